@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-lrmimo VERSION 0.1.0 LANGUAGES CXX C)
+
+option(ENABLE_BLOCKS "Build the GNU Radio blocks; OFF leaves the kernel alone" ON)
+option(ENABLE_PYTHON "Build the Python module and the gr_lrmimo program" ON)
+option(ENABLE_TESTS "Build the tests" OFF)
+option(ENABLE_BENCH "Build the benchmarks" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra)
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(GNUInstallDirs)
+
+find_package(Threads REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(hwy 1.0.3 REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+if(ENABLE_BLOCKS)
+    set(ENABLE_TESTING OFF) # or GNU Radio asks for Boost.Test, which we do not use
+    set(PYTHON_CHOSEN "${PYTHON_EXECUTABLE}")
+    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital fec)
+else()
+    set(ENABLE_PYTHON OFF)
+endif()
+
+# Installed programs and libraries find ours under any prefix.
+if(NOT CMAKE_INSTALL_PREFIX STREQUAL "/usr")
+    set(CMAKE_INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+endif()
+
+if(ENABLE_TESTS OR ENABLE_BENCH)
+    enable_testing()
+endif()
+
+add_subdirectory(lib)
+if(ENABLE_PYTHON)
+    add_subdirectory(python/lrmimo)
+endif()
+if(ENABLE_BENCH)
+    add_subdirectory(bench)
+endif()
+
+install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+if(ENABLE_BLOCKS)
+    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    install(DIRECTORY examples/
+            DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/lrmimo
+            USE_SOURCE_PERMISSIONS
+            PATTERN __pycache__ EXCLUDE)
+endif()

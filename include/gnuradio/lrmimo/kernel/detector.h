@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/lrmimo/kernel/grid.h>
+#include <gnuradio/lrmimo/kernel/reducer.h>
+
+namespace gr::lrmimo::kernel {
+
+constexpr int max_list_size = 64;
+constexpr int default_list_size = 16;
+constexpr int default_node_budget = 100000;
+constexpr double default_llr_clip = 10;
+
+//! LLRs with no noise variance assume one of this share of Es: 20 dB on a unit gain.
+constexpr double assumed_noise_share = 0.01;
+
+struct detector_options {
+    method_t method = method_t::sic;
+    output_t output = output_t::symbols;
+    int list_size = default_list_size;     //!< paths that kbest keeps
+    int node_budget = default_node_budget; //!< nodes that ml may visit for one vector
+    double llr_clip = default_llr_clip;
+};
+
+//! Refuses a value out of range, and byte indices for more than 256 points.
+LRMIMO_API void check_options(const detector_options& options, const grid& constellation);
+
+//! The bytes of one output item.
+LRMIMO_API std::size_t item_bytes(output_t output);
+
+//! The output items for one symbol: its bits for `bits` and `llr`, otherwise one.
+LRMIMO_API int items_per_symbol(output_t output, const grid& constellation);
+
+//! Totals since a detector was made.
+struct detector_counts {
+    std::uint64_t vectors = 0;
+    std::uint64_t erased = 0;      //!< vectors with no usable channel
+    std::uint64_t regularised = 0; //!< vectors on a regularised channel
+    std::uint64_t searched = 0;    //!< vectors for which ml ran a tree search
+    std::uint64_t exhausted = 0;   //!< searches that ran out of nodes
+};
+
+struct status_change {
+    std::size_t sample; //!< from the start of the call
+    status_t status;
+};
+
+/*!
+ * \brief Decides x from y = Hx + w, one vector in each SIMD lane.
+ *
+ * Give it a channel, then samples. Matrices are reduced and factored when a sample first
+ * needs them. Outputs do not depend on how the samples are cut into calls, and are finite
+ * and valid whatever y holds. Without a usable channel they are erasures: all zero bytes.
+ * An object serves one thread.
+ */
+class LRMIMO_API detector
+{
+public:
+    detector(int n_tx,
+             int n_rx,
+             const grid& constellation,
+             const detector_options& options = {});
+    detector(detector&&) noexcept;
+    detector& operator=(detector&&) noexcept;
+    ~detector();
+
+    const detector_options& options() const;
+
+    //! Keeps the channel and the counts. Changes nothing if it refuses.
+    void set_options(const detector_options& options);
+
+    //! Reduces the channel itself, with the same outputs as a reducer's results give.
+    void set_channel(const channel_state& channel, const reducer_options& options);
+
+    //! Takes a reducer's results. Any transforms and statuses at all are safe.
+    void set_channel(const reduced_channel& channel);
+
+    //! Erases, with this status, until the next channel. It starts at `no_estimate`.
+    void clear_channel(status_t cause);
+
+    /*!
+     * \brief Detects `length` vectors, from sample `position` of the channel's schedule.
+     *
+     * `in` has a stream for each antenna and `out` one for each transmit stream.
+     */
+    void detect(std::uint64_t position,
+                const cfloat* const* in,
+                void* const* out,
+                std::size_t length);
+
+    //! The same for arrays: `in` is length x n_rx, and `out` length x n_tx symbols.
+    void
+    detect_rows(std::uint64_t position, const cfloat* in, void* out, std::size_t length);
+
+    //! Where in the last call the status differed from the sample before; it starts ok.
+    const std::vector<status_change>& status_changes() const;
+
+    const detector_counts& counts() const;
+
+    class engine;
+
+private:
+    std::unique_ptr<engine> d_engine;
+};
+
+} // namespace gr::lrmimo::kernel

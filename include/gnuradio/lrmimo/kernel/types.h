@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <gnuradio/lrmimo/api.h>
+#include <string>
+
+namespace gr::lrmimo {
+
+using cfloat = std::complex<float>;
+
+constexpr int max_tx = 32;
+constexpr int max_rx = 128;
+constexpr std::size_t max_matrices_per_tag = 65536;
+
+//! How the unimodular U of H' = HU is found, once per channel.
+enum class reduction_t {
+    none,   //!< the identity
+    vblast, //!< the V-BLAST ordering, a permutation
+    clll,   //!< complex LLL
+    rlll,   //!< LLL on the real model of twice the size
+};
+
+//! How each vector is decided.
+enum class method_t {
+    zf,    //!< linear, then round
+    sic,   //!< successive cancellation
+    kbest, //!< a fixed number of paths; the nearest after limiting wins
+    ml,    //!< exact maximum likelihood
+};
+
+//! What a detector writes for each symbol.
+enum class output_t {
+    symbols,   //!< the constellation point, complex
+    indices,   //!< its position in the constellation, a byte
+    bits,      //!< the bits of that position, most significant first, a byte each
+    llr,       //!< log P(1)/P(0) of those bits, a float each
+    equalized, //!< the unbiased linear estimate before slicing, complex
+    indices32, //!< as indices, an int32: for more than 256 points
+};
+
+//! The state of the channel behind an output. From non_finite on, outputs are erasures.
+enum class status_t : std::uint8_t {
+    ok,
+    regularised, //!< singular or very ill-conditioned
+    non_finite,
+    no_estimate,
+    malformed,
+};
+
+constexpr bool is_erasure(status_t status) { return status >= status_t::non_finite; }
+
+//! Specialised for each enum that users choose by name; names are in the enum's order.
+template <class Choice>
+struct choices {
+    static constexpr std::array<const char*, 0> names{};
+};
+
+template <>
+struct choices<reduction_t> {
+    static constexpr const char* parameter = "reduction";
+    static constexpr std::array names{ "none", "vblast", "clll", "rlll" };
+};
+
+template <>
+struct choices<method_t> {
+    static constexpr const char* parameter = "method";
+    static constexpr std::array names{ "zf", "sic", "kbest", "ml" };
+};
+
+template <>
+struct choices<output_t> {
+    static constexpr const char* parameter = "output";
+    static constexpr std::array names{ "symbols", "indices",   "bits",
+                                       "llr",     "equalized", "indices32" };
+};
+
+template <>
+struct choices<status_t> {
+    static constexpr const char* parameter = "status";
+    static constexpr std::array names{
+        "ok", "regularised", "non_finite", "no_estimate", "malformed"
+    };
+};
+
+//! Throws std::invalid_argument: "<name> is <value>; it must be <allowed>".
+[[noreturn]] LRMIMO_API void
+refuse(const std::string& name, const std::string& value, const std::string& allowed);
+[[noreturn]] LRMIMO_API void
+refuse(const std::string& name, double value, const std::string& allowed);
+
+//! Refuses a value outside [low, high], and NaN.
+LRMIMO_API void
+check_range(const std::string& name, double value, double low, double high);
+
+//! Refuses all but 1 <= n_tx <= max_tx and n_tx <= n_rx <= max_rx.
+LRMIMO_API void check_antennas(int n_tx, int n_rx);
+
+//! Refuses all but 0.5 < delta <= 1.
+LRMIMO_API void check_delta(double delta);
+
+template <class Choice>
+const char* name_of(Choice choice)
+{
+    return choices<Choice>::names.at(static_cast<std::size_t>(choice));
+}
+
+template <class Choice>
+Choice parse_choice(const std::string& name)
+{
+    const auto& names = choices<Choice>::names;
+    for (std::size_t i = 0; i < names.size(); i++)
+        if (name == names[i])
+            return static_cast<Choice>(i);
+    std::string allowed;
+    for (const char* known : names)
+        allowed += (allowed.empty() ? "one of " : ", ") + std::string(known);
+    refuse(choices<Choice>::parameter, "'" + name + "'", allowed);
+}
+
+} // namespace gr::lrmimo

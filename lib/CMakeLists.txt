@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+function(lrmimo_add_library name)
+    set(target gnuradio-${name})
+    add_library(${target} SHARED ${ARGN})
+    add_library(gnuradio::${target} ALIAS ${target})
+    target_compile_features(${target} PUBLIC cxx_std_17)
+    target_include_directories(
+        ${target}
+        PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+        PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION}
+                                               SOVERSION ${PROJECT_VERSION_MAJOR})
+    install(TARGETS ${target} EXPORT ${target}-targets)
+endfunction()
+
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernel/*.cc)
+lrmimo_add_library(lrmimo-kernel ${kernel_sources})
+target_link_libraries(gnuradio-lrmimo-kernel PRIVATE hwy::hwy Eigen3::Eigen Boost::headers
+                                                     Threads::Threads)
+# Only the fused multiply-adds that we write are fused, so that a result does not depend
+# on which instantiation of a kernel computed it.
+target_compile_options(gnuradio-lrmimo-kernel PRIVATE -ffp-contract=off -fno-math-errno)
+target_compile_definitions(
+    gnuradio-lrmimo-kernel
+    # Our lane types hold vectors as members, which SVE's sizeless vectors cannot be.
+    PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+
+if(ENABLE_BLOCKS)
+    file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS tags/*.cc blocks/*.cc)
+    lrmimo_add_library(lrmimo ${block_sources})
+    target_link_libraries(
+        gnuradio-lrmimo
+        PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
+        PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-fec Volk::volk)
+    # Parsing GNU Radio's logger is most of the time it takes to compile a block.
+    target_precompile_headers(gnuradio-lrmimo PRIVATE <gnuradio/sync_block.h>
+                              <gnuradio/io_signature.h>)
+endif()
+
+if(ENABLE_TESTS)
+    add_subdirectory(qa)
+endif()

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+include(LrmimoPython)
+
+# The package is staged here, so that PYTHONPATH=<build>/test_modules imports it uninstalled.
+set(staged ${PROJECT_BINARY_DIR}/test_modules/gnuradio/lrmimo)
+set(installed ${LRMIMO_PYTHON_DIR}/gnuradio/lrmimo)
+
+# Each bindings/bind_x.cc defines bind_x(), which module.cc calls.
+file(GLOB binder_sources CONFIGURE_DEPENDS bindings/bind_*.cc)
+list(TRANSFORM binder_sources REPLACE "^.*/(bind_[a-z_]+)\\.cc$" "BINDER(\\1)"
+     OUTPUT_VARIABLE binders)
+list(JOIN binders "\n" binders)
+file(CONFIGURE OUTPUT binders.inc CONTENT "${binders}\n")
+
+pybind11_add_module(lrmimo_python NO_EXTRAS bindings/module.cc ${binder_sources})
+target_link_libraries(lrmimo_python PRIVATE gnuradio-lrmimo)
+target_include_directories(lrmimo_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_options(lrmimo_python PRIVATE -O1) # glue: compile time matters, speed not
+target_precompile_headers(lrmimo_python PRIVATE <pybind11/pybind11.h> <pybind11/numpy.h>
+                          <pybind11/stl.h> <gnuradio/sync_block.h>)
+set_target_properties(lrmimo_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged})
+install(TARGETS lrmimo_python DESTINATION ${installed})
+
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+     *.py *.pyi py.typed)
+list(FILTER modules EXCLUDE REGEX "^qa/")
+foreach(module ${modules})
+    get_filename_component(folder ${module} DIRECTORY)
+    file(MAKE_DIRECTORY ${staged}/${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${staged}/${module} SYMBOLIC)
+    install(FILES ${module} DESTINATION ${installed}/${folder})
+endforeach()
+
+if(ENABLE_TESTS)
+    set(environment
+        PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules
+        PYTHONDONTWRITEBYTECODE=1
+        GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
+        LRMIMO_SOURCE_DIR=${PROJECT_SOURCE_DIR}
+        LRMIMO_BUILD_DIR=${PROJECT_BINARY_DIR})
+    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
+    foreach(test ${tests})
+        get_filename_component(name ${test} NAME_WE)
+        add_test(NAME py_${name} COMMAND ${PYTHON_EXECUTABLE} ${test})
+        set_tests_properties(py_${name} PROPERTIES
+                             ENVIRONMENT "${environment}"
+                             SKIP_REGULAR_EXPRESSION "OK \\(skipped="
+                             LABELS python
+                             TIMEOUT 600)
+    endforeach()
+endif()
