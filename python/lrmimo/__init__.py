@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Lattice-reduction-aided MIMO detection for GNU Radio."""
+
+from .lrmimo_python import *  # noqa: F401,F403
+from .channel_files import load_channels, read_channel_file  # noqa: F401
