@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_constellation
+label: Gray QAM / PAM
+category: '[MIMO (lrmimo)]'
+flags: [show_id, python]
+
+parameters:
+-   id: family
+    label: Family
+    dtype: enum
+    default: qam
+    options: [qam, pam]
+    option_labels: [Square QAM, PAM]
+-   id: order
+    label: Points
+    dtype: int
+    default: '16'
+
+value: ${ getattr(lrmimo, str(family))(order) }
+
+asserts:
+- ${ family != 'qam' or order in (4, 16, 64, 256, 1024) }
+- ${ family != 'pam' or order in (2, 4, 8, 16, 32) }
+
+templates:
+    imports: from gnuradio import lrmimo
+    var_make: self.${id} = ${id} = lrmimo.${family}(${order})
+
+documentation: |-
+    A Gray-labelled constellation of unit mean power. Put this block's ID in the Constellation field of a MIMO block, or of the stock Constellation Encoder and Decoder.
+
+    Points: 4, 16, 64, 256 or 1024 for QAM; 2 (BPSK), 4, 8, 16 or 32 for PAM. Any other number is refused.
+
+    Companion cannot generate C++ for a variable that holds an object. In a C++ flowgraph, write lrmimo.qam(16) in the MIMO block's Constellation field instead.
+
+file_format: 1

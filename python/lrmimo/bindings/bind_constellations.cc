@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "casts.h"
+#include <gnuradio/lrmimo/constellations.h>
+
+void bind_constellations(py::module& module)
+{
+    module.def("qam",
+               &gr::lrmimo::qam,
+               py::arg("order"),
+               R"(Gray square QAM of unit mean power, as a digital.constellation.
+
+order is 4, 16, 64, 256 or 1024. The high half of an index's bits picks the real part.)");
+    module.def(
+        "pam",
+        &gr::lrmimo::pam,
+        py::arg("order"),
+        R"(Gray PAM of unit mean power on the real axis, as a digital.constellation.
+
+order is 2 (BPSK), 4, 8, 16 or 32.)");
+}
