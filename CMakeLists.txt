@@ -26,17 +26,18 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy 1.0.3 REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 if(ENABLE_BLOCKS)
-    set(ENABLE_TESTING OFF) # or GNU Radio asks for Boost.Test, which we do not use
+    set(ENABLE_TESTING OFF CACHE INTERNAL "") # or GNU Radio asks for Boost.Test
+    # GNU Radio's CMake files overwrite these two.
     set(PYTHON_CHOSEN "${PYTHON_EXECUTABLE}")
+    set(GR_PYTHON_DIR_CHOSEN "${GR_PYTHON_DIR}")
     find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital fec)
 else()
     set(ENABLE_PYTHON OFF)
 endif()
 
-# Installed programs and libraries find ours under any prefix.
-if(NOT CMAKE_INSTALL_PREFIX STREQUAL "/usr")
-    set(CMAKE_INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
-endif()
+# Installed files find each other by relative paths, so any `cmake --install --prefix` works.
+set(CMAKE_INSTALL_RPATH $ORIGIN)
+set(LRMIMO_CMAKE_DIR ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-lrmimo)
 
 if(ENABLE_TESTS OR ENABLE_BENCH)
     enable_testing()
@@ -44,17 +45,12 @@ endif()
 
 add_subdirectory(lib)
 if(ENABLE_PYTHON)
+    include(LrmimoPython)
     add_subdirectory(python/lrmimo)
+    add_subdirectory(apps)
 endif()
 if(ENABLE_BENCH)
     add_subdirectory(bench)
 endif()
 
-install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-if(ENABLE_BLOCKS)
-    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-    install(DIRECTORY examples/
-            DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/lrmimo
-            USE_SOURCE_PERMISSIONS
-            PATTERN __pycache__ EXCLUDE)
-endif()
+include(LrmimoInstall)

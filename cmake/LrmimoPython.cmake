@@ -19,16 +19,30 @@ function(lrmimo_ask_python result code)
     set(${result} "${output}" PARENT_SCOPE)
 endfunction()
 
-# Prefer a folder under the prefix that Python already searches.
-set(LRMIMO_PYTHON_DIR "" CACHE STRING "Where the Python package goes; empty to choose")
-if(NOT LRMIMO_PYTHON_DIR)
-    lrmimo_ask_python(LRMIMO_PYTHON_DIR "
-import os, site, sys
-lib = os.path.join('${CMAKE_INSTALL_PREFIX}', 'lib', '')
-known = [p for p in site.getsitepackages() + [site.getusersitepackages()] if p.startswith(lib)]
-own = lib + 'python%d.%d/site-packages' % sys.version_info[:2]
-print(os.path.relpath((known + [own])[0], '${CMAKE_INSTALL_PREFIX}'))")
+# Each prefix has its own folder for packages, and the prefix is final only at install time.
+# -DGR_PYTHON_DIR=... overrides the choice, as in other GNU Radio modules.
+if(IS_ABSOLUTE "${GR_PYTHON_DIR_CHOSEN}")
+    file(RELATIVE_PATH GR_PYTHON_DIR_CHOSEN ${CMAKE_INSTALL_PREFIX} ${GR_PYTHON_DIR_CHOSEN})
 endif()
+install(CODE "
+    get_filename_component(lrmimo_prefix \"\${CMAKE_INSTALL_PREFIX}/\" ABSOLUTE)
+    set(lrmimo_python_dir \"${GR_PYTHON_DIR_CHOSEN}\")
+    if(NOT lrmimo_python_dir)
+        execute_process(
+            COMMAND \"${PYTHON_EXECUTABLE}\" \"${CMAKE_CURRENT_LIST_DIR}/python_dir.py\"
+                    \"\${lrmimo_prefix}\"
+            OUTPUT_VARIABLE lrmimo_python_dir OUTPUT_STRIP_TRAILING_WHITESPACE)
+    endif()")
+set(LRMIMO_PACKAGE_DESTINATION "\${lrmimo_python_dir}/gnuradio/lrmimo")
+
+# Every folder that python_dir.py chooses is as deep as this one.
+set(packages lib/python3/site-packages)
+if(GR_PYTHON_DIR_CHOSEN)
+    set(packages ${GR_PYTHON_DIR_CHOSEN})
+endif()
+file(RELATIVE_PATH libraries ${CMAKE_INSTALL_PREFIX}/${packages}/gnuradio/lrmimo
+     ${CMAKE_INSTALL_FULL_LIBDIR})
+set(LRMIMO_PACKAGE_RPATH $ORIGIN/${libraries})
 
 # pybind11 modules share types only if their internals have the same name, which holds
 # pybind11's ABI version and the compiler's.

@@ -12,6 +12,7 @@ function(lrmimo_add_library name)
     set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION}
                                                SOVERSION ${PROJECT_VERSION_MAJOR})
     install(TARGETS ${target} EXPORT ${target}-targets)
+    install(EXPORT ${target}-targets NAMESPACE gnuradio:: DESTINATION ${LRMIMO_CMAKE_DIR})
 endfunction()
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernel/*.cc)

@@ -1,9 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-include(LrmimoPython)
-
 # The package is staged here, so that PYTHONPATH=<build>/test_modules imports it uninstalled.
 set(staged ${PROJECT_BINARY_DIR}/test_modules/gnuradio/lrmimo)
-set(installed ${LRMIMO_PYTHON_DIR}/gnuradio/lrmimo)
 
 # Each bindings/bind_x.cc defines bind_x(), which module.cc calls.
 file(GLOB binder_sources CONFIGURE_DEPENDS bindings/bind_*.cc)
@@ -18,8 +15,9 @@ target_include_directories(lrmimo_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_options(lrmimo_python PRIVATE -O1) # glue: compile time matters, speed not
 target_precompile_headers(lrmimo_python PRIVATE <pybind11/pybind11.h> <pybind11/numpy.h>
                           <pybind11/stl.h> <gnuradio/sync_block.h>)
-set_target_properties(lrmimo_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged})
-install(TARGETS lrmimo_python DESTINATION ${installed})
+set_target_properties(lrmimo_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged}
+                                               INSTALL_RPATH ${LRMIMO_PACKAGE_RPATH})
+install(TARGETS lrmimo_python DESTINATION ${LRMIMO_PACKAGE_DESTINATION})
 
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      *.py *.pyi py.typed)
@@ -28,13 +26,14 @@ foreach(module ${modules})
     get_filename_component(folder ${module} DIRECTORY)
     file(MAKE_DIRECTORY ${staged}/${folder})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${staged}/${module} SYMBOLIC)
-    install(FILES ${module} DESTINATION ${installed}/${folder})
+    install(FILES ${module} DESTINATION ${LRMIMO_PACKAGE_DESTINATION}/${folder})
 endforeach()
 
 if(ENABLE_TESTS)
     set(environment
         PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules
         PYTHONDONTWRITEBYTECODE=1
+        OPENBLAS_NUM_THREADS=1 # ctest already fills the cores
         GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
         LRMIMO_SOURCE_DIR=${PROJECT_SOURCE_DIR}
         LRMIMO_BUILD_DIR=${PROJECT_BINARY_DIR})
