@@ -20,6 +20,7 @@ if(ENABLE_BLOCKS)
     lrmimo_install_folder(grc ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
     lrmimo_install_folder(examples ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/lrmimo)
     lrmimo_install_folder(docs ${CMAKE_INSTALL_DOCDIR}/docs)
+    install(FILES README.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 endif()
 
 add_custom_target(uninstall

@@ -33,3 +33,12 @@ if(ENABLE_BLOCKS)
         message(STATUS "IT++ or fplll is missing: leaving out the tests against them")
     endif()
 endif()
+
+# The suites pass on any target, so a cross build must show that it ran the one it was for.
+if(LRMIMO_EXPECTED_SIMD)
+    add_executable(print_simd_target print_simd_target.cc)
+    target_link_libraries(print_simd_target PRIVATE gnuradio-lrmimo-kernel)
+    add_test(NAME simd_target_is_${LRMIMO_EXPECTED_SIMD} COMMAND print_simd_target)
+    set_tests_properties(simd_target_is_${LRMIMO_EXPECTED_SIMD}
+                         PROPERTIES PASS_REGULAR_EXPRESSION "^${LRMIMO_EXPECTED_SIMD}\n$")
+endif()

@@ -29,6 +29,9 @@ foreach(module ${modules})
     install(FILES ${module} DESTINATION ${LRMIMO_PACKAGE_DESTINATION}/${folder})
 endforeach()
 
+file(CONFIGURE OUTPUT ${staged}/_version.py CONTENT "__version__ = \"${PROJECT_VERSION}\"\n")
+install(FILES ${staged}/_version.py DESTINATION ${LRMIMO_PACKAGE_DESTINATION})
+
 if(ENABLE_TESTS)
     set(environment
         PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules

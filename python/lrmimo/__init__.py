@@ -2,4 +2,5 @@
 """Lattice-reduction-aided MIMO detection for GNU Radio."""
 
 from .lrmimo_python import *  # noqa: F401,F403
+from ._version import __version__  # noqa: F401
 from .channel_files import load_channels, read_channel_file  # noqa: F401
