@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <functional>
+#include <gnuradio/lrmimo/kernel/channel_state.h>
+#include <vector>
+
+namespace gr::lrmimo::kernel {
+
+//! What a simulated channel does beyond independent Rayleigh intervals and noise.
+struct channel_effects {
+    double k_factor = 0; //!< direct over scattered power of the first path; linear
+    std::vector<cfloat> line_of_sight; //!< the direct part, n_rx x n_tx; empty: all ones
+
+    //! E[h_ij conj(h_kl)] = rx[i][k] tx[j][l]. Each is empty, a matrix, or one number r,
+    //! which stands for the matrix with r^(i - k) below its diagonal.
+    std::vector<cfloat> rx_correlation;
+    std::vector<cfloat> tx_correlation;
+
+    //! The largest Doppler shift, in cycles per sample. None: independent intervals.
+    std::optional<double> doppler;
+
+    //! Linear power at a delay of 0, 1, 2... samples; scaled to a sum of 1.
+    std::vector<float> power_delay_profile;
+    int fft_size = 0;       //!< if not 0, states hold the response at so many carriers
+    bool fft_shift = false; //!< carriers start at -fft_size / 2, not at 0
+
+    double carrier_offset = 0;   //!< cycles per sample
+    double estimation_error = 0; //!< variance of the error in each reported gain
+};
+
+struct channel_settings {
+    int n_tx = 1;
+    int n_rx = 1;
+    double snr_db = 20;         //!< noise_var = n_tx / 10^(snr_db / 10); may be infinite
+    std::int64_t coherence = 1; //!< samples for which H is held
+    std::int64_t seed = 0;
+    int intervals_per_tag = 1;
+    std::vector<cfloat> channels; //!< matrices to use in turn, in place of fading
+    channel_effects effects;
+};
+
+/*!
+ * \brief y = Hx + w, with a report of the H that it used.
+ *
+ * Samples and reports depend on the settings alone, not on how the streams are cut into
+ * calls. Fading, noise and estimation error draw on separate random streams. A matrix of
+ * the table that is not finite is reported as it is, and lets only noise through.
+ */
+class LRMIMO_API channel_simulator
+{
+public:
+    //! Told the state from sample `at` of this call on. The state is valid until return.
+    using listener = std::function<void(std::size_t at, const channel_state& state)>;
+
+    explicit channel_simulator(channel_settings settings);
+    ~channel_simulator();
+
+    //! n_tx streams in, n_rx out; they must not overlap.
+    void run(const cfloat* const* in,
+             cfloat* const* out,
+             std::size_t length,
+             const listener& report);
+
+    //! Applies from the next sample; with an fft_size, from the next interval.
+    void set_snr_db(double snr_db);
+
+    //! Applies to intervals not yet reported. The fading goes on without a jump.
+    void set_doppler(std::optional<double> doppler);
+
+    double snr_db() const;
+    double noise_var() const;
+    std::optional<double> doppler() const;
+
+private:
+    class impl;
+    std::unique_ptr<impl> d_impl;
+};
+
+} // namespace gr::lrmimo::kernel
