@@ -23,7 +23,7 @@ constexpr std::size_t transform_floats(reduction_t reduction, int n_tx)
 
 //! Where results go, an entry for each matrix, in C order. Any pointer may be null.
 struct reduction_output {
-    float* transforms = nullptr; //!< U; the identity where the status is an erasure
+    float* transforms = nullptr; //!< U
     float* bases = nullptr;      //!< HU, whitened if need be, without the MMSE rows
     std::int32_t* swaps = nullptr;
     status_t* status = nullptr;

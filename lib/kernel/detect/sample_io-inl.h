@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#if defined(LRMIMO_SAMPLE_IO_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LRMIMO_SAMPLE_IO_INL
+#undef LRMIMO_SAMPLE_IO_INL
+#else
+#define LRMIMO_SAMPLE_IO_INL
+#endif
+
+#include "kernel/detect/engine.h"
+#include "kernel/detect/tile-inl.h"
+#include "kernel/simd/transpose-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::kernel::HWY_NAMESPACE {
+
+//! A table of 32-bit values, looked up in registers while it fits in four.
+class lookup_table
+{
+public:
+    explicit lookup_table(int size) : d_size(size), d_values(std::max(4, size / lanes)) {}
+
+    template <class Value>
+    void set(int index, Value value)
+    {
+        std::memcpy(d_values.floats() + index, &value, sizeof(float));
+    }
+
+    HWY_INLINE vec operator()(ivec index) const
+    {
+        if (d_size <= lanes)
+            return permute(d_values[0], index);
+        if (d_size > 4 * lanes)
+            return GatherIndex(float_tag(), d_values.floats(), index);
+        const ivec lane = index & splat_int(lanes - 1);
+        const mask odd = RebindMask(float_tag(), TestBit(index, splat_int(lanes)));
+        const mask upper = RebindMask(float_tag(), TestBit(index, splat_int(2 * lanes)));
+        return select(upper,
+                      select(odd, permute(d_values[3], lane), permute(d_values[2], lane)),
+                      select(odd, permute(d_values[1], lane), permute(d_values[0], lane)));
+    }
+
+private:
+    int d_size;
+    vec_buffer d_values;
+};
+
+/*!
+ * \brief Moves chunks between a call's buffers and a tile.
+ *
+ * A chunk is read and written whole wherever the call has room for it, even if only its
+ * first lanes count. Chunks are written in order, so the next one covers the surplus.
+ */
+class sample_io
+{
+public:
+    sample_io(const plan& plan, const grid& grid)
+        : d_n_tx(plan.n_tx),
+          d_n_rx(plan.n_rx),
+          d_output(plan.options.output),
+          d_per_symbol(plan.per_symbol),
+          d_bits(grid.bits),
+          d_cells(grid.points.size()),
+          d_symbol_bytes(item_bytes(d_output) * items_per_symbol(d_output, grid)),
+          d_labels(d_cells),
+          d_re(d_cells),
+          d_im(d_cells),
+          d_flat(plan.n_tx),
+          d_staging(plan.n_tx * std::max(2, grid.bits) + 16)
+    {
+        for (int cell = 0; cell < d_cells; cell++) {
+            const int label = grid.label_of_cell[cell];
+            d_labels.set(cell, label);
+            d_re.set(cell, grid.points[label].real());
+            d_im.set(cell, grid.points[label].imag());
+            for (int bit = 0; bit < 16 && d_output == output_t::bits; bit++)
+                d_patterns.push_back(bit < d_bits ? label >> (d_bits - 1 - bit) & 1 : 0);
+        }
+    }
+
+    //! Reads the chunks that start at these samples into strips.
+    HWY_INLINE void read(const call& call, const std::size_t (&starts)[tile_chunks], vec* y) const
+    {
+        if (call.in_rows || starts[tile_chunks - 1] + lanes > call.length) {
+            LRMIMO_EACH_CHUNK(c) { read_chunk(call, starts[c], y + c); }
+            return;
+        }
+        const std::size_t at[] = { starts[0], starts[1], starts[2], starts[3] };
+        for (int row = 0, rows = d_n_rx; row < rows; row++, y += 2 * tile_chunks) {
+            const auto* const stream = reinterpret_cast<const float*>(call.in[row]);
+            LRMIMO_EACH_CHUNK(c)
+            {
+                const float* const first = stream + 2 * at[c];
+                unzip(load(first), load(first + lanes), y[c], y[tile_chunks + c]);
+            }
+        }
+    }
+
+    //! Writes one chunk's results: a cell for each stream, or plan::per_symbol floats.
+    HWY_INLINE void write(const call& call, std::size_t start, const vec* results) const
+    {
+        const int count = std::min<std::size_t>(lanes, call.length - start);
+        if (call.in_rows)
+            write_rows(call, start, count, results);
+        else if (d_per_symbol > 0)
+            write_floats(call, start, count, results);
+        else if (count == lanes)
+            write_cells(results, call.out, start * d_symbol_bytes);
+        else
+            write_last_cells(call, start, count, results);
+    }
+
+private:
+    HWY_NOINLINE void read_chunk(const call& call, std::size_t start, vec* y) const
+    {
+        const int count = std::min<std::size_t>(lanes, call.length - start);
+        if (call.in_rows) {
+            const auto* const rows = reinterpret_cast<const float*>(call.in[0] + start * d_n_rx);
+            rows_to_lanes(rows, 2 * d_n_rx, count, y, tile_chunks);
+            return;
+        }
+        for (int row = 0; row < d_n_rx; row++) {
+            const auto* const first = reinterpret_cast<const float*>(call.in[row] + start);
+            rows_to_lanes(first, 2, count, y + 2 * row * tile_chunks, tile_chunks);
+        }
+    }
+
+    static std::uint8_t* bytes(void* stream, std::size_t offset)
+    {
+        return static_cast<std::uint8_t*>(stream) + offset;
+    }
+
+    //! Writes n_tx vectors of cells, each to its own stream.
+    HWY_INLINE void write_cells(const vec* cells, void* const* streams, std::size_t offset) const
+    {
+        const int n_tx = d_n_tx;
+        const ivec valid = splat_int(d_cells - 1);
+        if (d_output == output_t::symbols) {
+            for (int i = 0; i < n_tx; i++) {
+                const ivec cell = bits_of(in_zip_order(cells[i])) & valid;
+                auto* const out = reinterpret_cast<float*>(bytes(streams[i], offset));
+                vec first, second;
+                zip_ordered(d_re(cell), d_im(cell), first, second);
+                store(first, out);
+                store(second, out + lanes);
+            }
+        } else if (d_output == output_t::indices) {
+            const hn::Rebind<std::uint8_t, int_tag> byte_tag;
+            for (int i = 0; i < n_tx; i++) {
+                const vec label = d_labels(bits_of(cells[i]) & valid);
+                StoreU(TruncateTo(byte_tag, BitCast(hn::RebindToUnsigned<int_tag>(), label)),
+                       byte_tag,
+                       bytes(streams[i], offset));
+            }
+        } else if (d_output == output_t::indices32) {
+            for (int i = 0; i < n_tx; i++)
+                store(d_labels(bits_of(cells[i]) & valid),
+                      reinterpret_cast<float*>(bytes(streams[i], offset)));
+        } else {
+            for (int i = 0; i < n_tx; i++)
+                write_bits(bits_of(cells[i]) & valid, bytes(streams[i], offset));
+        }
+    }
+
+    HWY_NOINLINE void write_bits(ivec cells, std::uint8_t* out) const
+    {
+        HWY_ALIGN std::int32_t cell[lanes];
+        Store(cells, int_tag(), cell);
+        std::uint8_t spread[16 * lanes];
+        for (int lane = 0; lane < lanes; lane++)
+            std::memcpy(spread + lane * d_bits, &d_patterns[16 * cell[lane]], 16);
+        std::memcpy(out, spread, lanes * d_bits);
+    }
+
+    //! Writes n_tx vectors of cells one after the other.
+    HWY_NOINLINE void write_cells_in_turn(const vec* cells, void* out) const
+    {
+        void* places[max_tx];
+        for (int i = 0; i < d_n_tx; i++)
+            places[i] = bytes(out, i * lanes * d_symbol_bytes);
+        write_cells(cells, places, 0);
+    }
+
+    HWY_NOINLINE void
+    write_last_cells(const call& call, std::size_t start, int count, const vec* cells) const
+    {
+        write_cells_in_turn(cells, d_staging.floats());
+        for (int i = 0; i < d_n_tx; i++)
+            std::memcpy(bytes(call.out[i], start * d_symbol_bytes),
+                        bytes(d_staging.floats(), i * lanes * d_symbol_bytes),
+                        count * d_symbol_bytes);
+    }
+
+    HWY_NOINLINE void
+    write_floats(const call& call, std::size_t start, int count, const vec* values) const
+    {
+        for (int i = 0; i < d_n_tx; i++)
+            lanes_to_rows(values + i * d_per_symbol,
+                          d_per_symbol,
+                          count,
+                          static_cast<float*>(call.out[i]) + start * d_per_symbol);
+    }
+
+    HWY_NOINLINE void
+    write_rows(const call& call, std::size_t start, int count, const vec* results) const
+    {
+        void* const out = bytes(call.out[0], start * d_n_tx * d_symbol_bytes);
+        if (d_per_symbol > 0) {
+            lanes_to_rows(results, d_n_tx * d_per_symbol, count, static_cast<float*>(out));
+            return;
+        }
+        lanes_to_rows(results, d_n_tx, lanes, d_flat.floats());
+        write_cells_in_turn(d_flat.data(), count == lanes ? out : d_staging.floats());
+        if (count < lanes)
+            std::memcpy(out, d_staging.floats(), count * d_n_tx * d_symbol_bytes);
+    }
+
+    int d_n_tx;
+    int d_n_rx;
+    output_t d_output;
+    int d_per_symbol;
+    int d_bits;
+    int d_cells;
+    std::size_t d_symbol_bytes;
+    lookup_table d_labels;
+    lookup_table d_re;
+    lookup_table d_im;
+    std::vector<std::uint8_t> d_patterns; //!< 16 bytes a cell: its bits, then padding
+    vec_buffer d_flat;
+    vec_buffer d_staging;
+};
+
+} // namespace gr::lrmimo::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/lattice/double_path.h"
+#include "kernel/lattice/reference_lll.h"
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+
+namespace gr::lrmimo::kernel {
+
+namespace {
+
+using cdouble = std::complex<double>;
+
+constexpr double singular_pivot_ratio = 0x1p-17;
+constexpr double largest_exact_entry = 0x1p22;
+constexpr int max_rounds = 4;
+
+template <class Scalar>
+class double_path_for : public double_path
+{
+    using matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+    static constexpr bool is_complex = std::is_same_v<Scalar, cdouble>;
+
+public:
+    double_path_for(int rows, int columns)
+        : d_rows(rows),
+          d_extended(rows + columns, columns),
+          d_u(columns, columns),
+          d_product(columns, columns),
+          d_lll(rows + columns, columns)
+    {
+    }
+
+    bool is_singular(const lane_matrix& h) override
+    {
+        // Gram-Schmidt that takes the longest column first shows the rank.
+        extend(h, 0);
+        double largest = 0;
+        for (int j = 0; j < d_u.cols(); j++) {
+            Eigen::Index longest = 0;
+            const double pivot = d_extended.colwise().squaredNorm().maxCoeff(&longest);
+            largest = std::max(largest, pivot);
+            if (!(pivot > largest * singular_pivot_ratio * singular_pivot_ratio))
+                return true;
+            const auto q = d_extended.col(longest);
+            for (int k = 0; k < d_u.cols(); k++)
+                if (k != longest)
+                    d_extended.col(k) -= q * (q.dot(d_extended.col(k)) / pivot);
+            d_extended.col(longest).setZero();
+        }
+        return largest < 0x1p-40; // too faint to have been normalised
+    }
+
+    int reduce(const lane_matrix& h, double lambda, double delta, const lane_matrix& u) override
+    {
+        extend(h, lambda);
+        const int swaps = reduce_until_settled(delta);
+        if (swaps < 0)
+            d_u.setIdentity();
+        write(d_u, d_u.rows(), u);
+        return swaps;
+    }
+
+    void
+    multiply(const lane_matrix& h, const lane_matrix& u, const lane_matrix& basis) override
+    {
+        extend(h, 0);
+        read(u, d_u.rows(), d_u);
+        write(form_basis(), d_rows, basis);
+    }
+
+private:
+    template <class Matrix>
+    static void read(const lane_matrix& from, int rows, Matrix& to)
+    {
+        for (int j = 0; j < to.cols(); j++)
+            for (int i = 0; i < rows; i++) {
+                const float* entry = from.first + i * from.row_step + j * from.column_step;
+                to(i, j) = entry[0];
+                if constexpr (is_complex)
+                    to(i, j).imag(entry[from.part_step]);
+            }
+    }
+
+    template <class Matrix>
+    static void write(const Matrix& from, int rows, const lane_matrix& to)
+    {
+        for (int j = 0; j < from.cols(); j++)
+            for (int i = 0; i < rows; i++) {
+                float* entry = to.first + i * to.row_step + j * to.column_step;
+                entry[0] = std::real(from(i, j));
+                if constexpr (is_complex)
+                    entry[to.part_step] = from(i, j).imag();
+            }
+    }
+
+    void extend(const lane_matrix& h, double lambda)
+    {
+        d_extended.setZero();
+        read(h, d_rows, d_extended);
+        d_extended.bottomRows(d_u.rows()).diagonal().setConstant(lambda);
+    }
+
+    Eigen::Map<matrix> form_basis()
+    {
+        Eigen::Map<matrix> basis(&d_lll.h(0, 0), d_extended.rows(), d_extended.cols());
+        basis.noalias() = d_extended.lazyProduct(d_u);
+        return basis;
+    }
+
+    //! Algorithm 1 squares the condition number, so its result is reduced again.
+    int reduce_until_settled(double delta)
+    {
+        const int n = d_u.rows();
+        const Eigen::Map<matrix> step(&d_lll.u(0, 0), n, n);
+        d_u.setIdentity();
+        int swaps = 0;
+        for (int round = 0; round < max_rounds; round++) {
+            form_basis();
+            const bool ended = d_lll.reduce(delta, 200 * n * n);
+            swaps += d_lll.counts().swaps;
+            d_product.noalias() = d_u.lazyProduct(step);
+            d_u.swap(d_product);
+            if (!(d_u.squaredNorm() < largest_exact_entry * largest_exact_entry))
+                return -1;
+            if (ended && round > 0 && d_lll.counts().swaps == 0)
+                return swaps;
+        }
+        return -1;
+    }
+
+    int d_rows;
+    matrix d_extended;
+    matrix d_u;
+    matrix d_product;
+    reference_lll<Scalar> d_lll;
+};
+
+} // namespace
+
+std::unique_ptr<double_path> double_path::make(int parts, int rows, int columns)
+{
+    if (parts == 2)
+        return std::make_unique<double_path_for<cdouble>>(rows, columns);
+    return std::make_unique<double_path_for<double>>(rows, columns);
+}
+
+status_t find_whitener(const cfloat* covariance, int size, cdouble* scratch, cfloat* w)
+{
+    using c_order = Eigen::Matrix<cfloat, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    Eigen::Map<Eigen::MatrixXcd> factor(scratch, size, size);
+    Eigen::Map<c_order> whitener(w, size, size);
+    factor = Eigen::Map<const c_order>(covariance, size, size).cast<cdouble>();
+    whitener.setIdentity();
+    if (!factor.allFinite())
+        return status_t::non_finite;
+    if ((factor - factor.adjoint()).squaredNorm() > 1e-8 * factor.squaredNorm())
+        return status_t::malformed;
+    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXcd>>(factor).info() != Eigen::Success)
+        return status_t::malformed;
+
+    for (int j = 0; j < size; j++) {
+        Eigen::Matrix<cdouble, Eigen::Dynamic, 1, 0, max_rx> column(size);
+        column.setUnit(j);
+        factor.triangularView<Eigen::Lower>().solveInPlace(column);
+        whitener.col(j) = column.cast<cfloat>();
+    }
+    return status_t::ok;
+}
+
+} // namespace gr::lrmimo::kernel

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Between rows of floats in memory, a problem a row, and vectors, a problem a lane.
+
+#if defined(LRMIMO_TRANSPOSE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LRMIMO_TRANSPOSE_INL
+#undef LRMIMO_TRANSPOSE_INL
+#else
+#define LRMIMO_TRANSPOSE_INL
+#endif
+
+#include "kernel/simd/lanes-inl.h"
+#include <cstring>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::kernel::HWY_NAMESPACE {
+
+HWY_INLINE vec load(const float* from) { return LoadU(float_tag(), from); }
+HWY_INLINE void store(vec value, float* to) { StoreU(value, float_tag(), to); }
+
+HWY_INLINE vec permute(vec value, ivec source_lanes)
+{
+    return TableLookupLanes(value, IndicesFromVec(float_tag(), source_lanes));
+}
+
+//! Deals the floats of `first` then `second` into the even and the odd ones.
+HWY_INLINE void unzip(vec first, vec second, vec& even, vec& odd)
+{
+#if HWY_TARGET == HWY_SCALAR
+    even = first;
+    odd = second;
+#else
+    even = ConcatEven(float_tag(), second, first);
+    odd = ConcatOdd(float_tag(), second, first);
+#endif
+}
+
+//! Readies a vector for zip_ordered(), whose instructions work within 128-bit blocks.
+HWY_INLINE vec in_zip_order(vec value)
+{
+    if constexpr (lanes <= 4)
+        return value;
+    HWY_ALIGN static constexpr std::int32_t of_8[16] = { 0, 1, 4, 5, 2, 3, 6, 7 };
+    HWY_ALIGN static constexpr std::int32_t of_16[16] = { 0, 1, 8,  9,  2, 3, 10, 11,
+                                                          4, 5, 12, 13, 6, 7, 14, 15 };
+    return permute(value, Load(int_tag(), lanes == 8 ? of_8 : of_16));
+}
+
+//! Undoes unzip(), given both inputs in_zip_order().
+HWY_INLINE void zip_ordered(vec even, vec odd, vec& first, vec& second)
+{
+#if HWY_TARGET == HWY_SCALAR
+    first = even;
+    second = odd;
+#else
+    first = InterleaveLower(float_tag(), even, odd);
+    second = InterleaveUpper(float_tag(), even, odd);
+#endif
+}
+
+//! Turns `lanes` rows of Width floats into Width vectors, or back if Zip.
+template <int Width, bool Zip>
+HWY_INLINE void transpose(vec (&block)[Width])
+{
+    LRMIMO_UNROLL
+    for (int done = 1; done < Width; done *= 2) {
+        vec next[Width];
+        LRMIMO_UNROLL
+        for (int i = 0; i < Width / 2; i++) {
+            if constexpr (Zip)
+                zip_ordered(in_zip_order(block[i]),
+                            in_zip_order(block[Width / 2 + i]),
+                            next[2 * i],
+                            next[2 * i + 1]);
+            else
+                unzip(block[2 * i], block[2 * i + 1], next[i], next[Width / 2 + i]);
+        }
+        LRMIMO_UNROLL
+        for (int i = 0; i < Width; i++)
+            block[i] = next[i];
+    }
+}
+
+//! Loads Width vectors `from_step` floats apart, transposes, and stores them likewise.
+template <int Width, bool Zip = false>
+HWY_NOINLINE void transpose_block(const float* from, int from_step, float* to, int to_step)
+{
+    vec block[Width];
+    LRMIMO_UNROLL
+    for (int i = 0; i < Width; i++)
+        block[i] = load(from + i * from_step);
+    transpose<Width, Zip>(block);
+    LRMIMO_UNROLL
+    for (int i = 0; i < Width; i++)
+        store(block[i], to + i * to_step);
+}
+
+//! Handles rows of a power of two below `lanes` floats; returns false for other widths.
+template <bool Zip, int Width = 1>
+HWY_INLINE bool
+transpose_narrow(int width, const float* from, int from_step, float* to, int to_step)
+{
+    if constexpr (Width >= lanes) {
+        return false;
+    } else {
+        if (width != Width)
+            return transpose_narrow<Zip, 2 * Width>(width, from, from_step, to, to_step);
+        transpose_block<Width, Zip>(from, from_step, to, to_step);
+        return true;
+    }
+}
+
+/*!
+ * Element e of row r goes to lane r of to[e * stride]. Lanes past `count` repeat row 0,
+ * so that they cause no work of their own.
+ */
+inline void rows_to_lanes(const float* rows, int width, int count, vec* to, int stride = 1)
+{
+    auto* const floats = reinterpret_cast<float*>(to);
+    const int step = stride * lanes;
+    if (count < lanes) {
+        for (int e = 0; e < width; e++)
+            to[e * stride] = splat(rows[e]);
+        for (int row = 1; row < count; row++)
+            for (int e = 0; e < width; e++)
+                floats[e * step + row] = rows[row * width + e];
+    } else if (width >= lanes) {
+        for (int next = 0; next < width; next += lanes) {
+            const int e = std::min(next, width - lanes); // the last block may overlap
+            transpose_block<lanes>(rows + e, width, floats + e * step, step);
+        }
+    } else if (!transpose_narrow<false>(width, rows, lanes, floats, step)) {
+        HWY_ALIGN float padded[lanes * lanes];
+        std::memcpy(padded, rows, sizeof(float) * lanes * width);
+        store(splat(0), padded + lanes * width);
+        transpose_block<lanes>(padded, width, padded, lanes);
+        for (int e = 0; e < width; e++)
+            to[e * stride] = load(padded + e * lanes);
+    }
+}
+
+//! The reverse, for the first `count` lanes.
+inline void lanes_to_rows(const vec* from, int width, int count, float* rows, int stride = 1)
+{
+    const auto* const floats = reinterpret_cast<const float*>(from);
+    const int step = stride * lanes;
+    if (count < lanes) {
+        for (int row = 0; row < count; row++)
+            for (int e = 0; e < width; e++)
+                rows[row * width + e] = floats[e * step + row];
+    } else if (width >= lanes) {
+        for (int next = 0; next < width; next += lanes) {
+            const int e = std::min(next, width - lanes);
+            transpose_block<lanes>(floats + e * step, step, rows + e, width);
+        }
+    } else if (!transpose_narrow<true>(width, floats, step, rows, lanes)) {
+        HWY_ALIGN float padded[lanes * lanes];
+        for (int e = 0; e < lanes; e++)
+            store(e < width ? from[e * stride] : splat(0), padded + e * lanes);
+        transpose_block<lanes>(padded, lanes, padded, width); // each row covers the last's tail
+        std::memcpy(rows, padded, sizeof(float) * lanes * width);
+    }
+}
+
+} // namespace gr::lrmimo::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,227 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks' own kernels on NumPy arrays of any dtype and memory order."""
+
+import operator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Callable, NamedTuple, Optional, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import lrmimo_python as compiled
+from .lrmimo_python import DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET
+
+Result = TypeVar("Result")
+
+
+class Reduction(NamedTuple):
+    """What `reduce` found, with the leading axes of H.
+
+    Attributes:
+        basis: H U, complex64. For "rlll" it is the float32 model of twice the size.
+        U: unimodular, with exact integer parts, of the same type.
+        swaps: how many times neighbouring columns were exchanged, after sorting.
+        status: 0 reduced; 1 singular or nearly so, and regularised; 2 not finite.
+    """
+
+    basis: np.ndarray
+    U: np.ndarray
+    swaps: np.ndarray
+    status: np.ndarray
+
+
+def reduce(
+    H: ArrayLike, reduction: str = "clll", delta: float = 0.99, threads: int = 1
+) -> Reduction:
+    """Reduce the columns of each matrix of H, which is (..., n_rx, n_tx).
+
+    `reduction` is "none", "vblast", "clll" or "rlll"; 0.5 < delta <= 1.
+    """
+    matrices, batch = _as_matrices(H, "H", np.complex64)
+    count, n_rx, n_tx = matrices.shape
+    size, dtype = (2, np.dtype(np.float32)) if reduction == "rlll" else (1, np.dtype(np.complex64))
+    arrays = (
+        np.empty((count, size * n_rx, size * n_tx), dtype),
+        np.empty((count, size * n_tx, size * n_tx), dtype),
+        np.empty(count, np.int32),
+        np.empty(count, np.uint8),
+    )
+
+    def reduce_part(part: slice) -> None:
+        compiled._reduce_into(matrices[part], reduction, delta, *(a[part] for a in arrays))
+
+    _in_threads(reduce_part, count, threads)
+    return Reduction(*(array.reshape(batch + array.shape[1:]) for array in arrays))
+
+
+def is_reduced(basis: ArrayLike, delta: float = 0.99, tolerance: float = 1e-3) -> Any:
+    """Whether each basis, (..., rows, columns), is size-reduced and meets the Lovász condition.
+
+    The check is in double precision and shares no code with `reduce`. Both conditions are
+    relaxed by `tolerance`, since bases come in single precision. Returns a bool for each basis.
+    """
+    matrices, batch = _as_matrices(basis, "basis", np.complex128)
+    verdicts = compiled._are_reduced(matrices, delta, tolerance).reshape(batch)
+    return verdicts if batch else bool(verdicts)
+
+
+def detect(
+    H: ArrayLike,
+    y: ArrayLike,
+    constellation: Any,
+    reduction: str = "clll",
+    method: str = "sic",
+    noise_var: Optional[float] = None,
+    mmse: bool = True,
+    delta: float = 0.99,
+    list_size: int = DEFAULT_LIST_SIZE,
+    node_budget: int = DEFAULT_NODE_BUDGET,
+    noise_cov: Optional[ArrayLike] = None,
+    threads: int = 1,
+    return_counts: bool = False,
+) -> Any:
+    """Decide x from y = H x + w.
+
+    Args:
+        H: (K, n_rx, n_tx); K may be any number of axes, or none.
+        y: (K, T, n_rx) for T vectors through each matrix, or (K, n_rx) for one.
+        constellation: a digital.constellation, or its points, on a rectangular grid.
+        reduction: "none", "vblast", "clll" or "rlll".
+        method: "zf", "sic", "kbest" or "ml".
+        noise_var: E|w|^2 at one antenna. With `mmse`, it regularises the reduction and filter.
+        list_size: the paths that "kbest" keeps, 1 to 64.
+        node_budget: the nodes that "ml" may visit for one vector.
+        noise_cov: E[w w^H], (n_rx, n_rx) or one for each matrix. It replaces `noise_var`.
+        threads: how many share the matrices. The result does not depend on it.
+        return_counts: also return a dict of the vectors, and of how many were erased,
+            regularised, searched, and exhausted the budget.
+
+    Returns:
+        int32 positions in the constellation, (K, T, n_tx); 0 where H is not finite.
+    """
+    return _detect(
+        H, y, constellation, noise_var, noise_cov, threads, return_counts,
+        output="indices32", reduction=reduction, method=method, mmse=mmse, delta=delta,
+        list_size=list_size, node_budget=node_budget, llr_clip=1,
+    )
+
+
+def llr(
+    H: ArrayLike,
+    y: ArrayLike,
+    constellation: Any,
+    noise_var: Optional[float] = None,
+    method: str = "kbest",
+    llr_clip: float = 10,
+    reduction: str = "clll",
+    mmse: bool = True,
+    delta: float = 0.99,
+    list_size: int = DEFAULT_LIST_SIZE,
+    node_budget: int = DEFAULT_NODE_BUDGET,
+    noise_cov: Optional[ArrayLike] = None,
+    threads: int = 1,
+    return_counts: bool = False,
+) -> Any:
+    """Max-log log P(1)/P(0) of each bit, most significant first, within +-llr_clip.
+
+    The arguments are those of `detect`; `noise_var` or `noise_cov` must be given.
+    Returns float32 (K, T, n_tx, bits); 0 where H is not finite.
+    """
+    if noise_var is None and noise_cov is None:
+        raise ValueError("noise_var is None; LLRs need it, or noise_cov")
+    return _detect(
+        H, y, constellation, noise_var, noise_cov, threads, return_counts,
+        output="llr", reduction=reduction, method=method, mmse=mmse, delta=delta,
+        list_size=list_size, node_budget=node_budget, llr_clip=llr_clip,
+    )
+
+
+def _detect(
+    H: ArrayLike,
+    y: ArrayLike,
+    constellation: Any,
+    noise_var: Optional[float],
+    noise_cov: Optional[ArrayLike],
+    threads: int,
+    return_counts: bool,
+    **options: Any,
+) -> Any:
+    matrices, batch = _as_matrices(H, "H", np.complex64)
+    count, n_rx, n_tx = matrices.shape
+    samples = np.ascontiguousarray(y, np.complex64)
+    hold = samples.shape[len(batch):-1]
+    if samples.shape != (*batch, *hold, n_rx) or len(hold) > 1:
+        wanted = ", ".join(map(str, (*batch, "T", n_rx)))
+        raise ValueError(f"the shape of y is {samples.shape}; for this H it must be ({wanted})")
+    samples = samples.reshape(count, *(hold or (1,)), n_rx)
+    covariances = None if noise_cov is None else _as_covariances(noise_cov, count, n_rx)
+    points = _points_of(constellation)
+    for name in ("list_size", "node_budget"):
+        options[name] = _as_count(name, options[name])
+
+    is_soft = options["output"] == "llr"
+    per_vector = (n_tx, len(points).bit_length() - 1) if is_soft else (n_tx,)
+    out = np.empty(samples.shape[:2] + per_vector, np.float32 if is_soft else np.int32)
+
+    def detect_part(part: slice) -> dict[str, int]:
+        own = covariances if covariances is None or len(covariances) == 1 else covariances[part]
+        return compiled._detect_into(
+            matrices[part], samples[part], own, out[part], points, noise_var, **options
+        )
+
+    counts = _in_threads(detect_part, count, threads)
+    result = out.reshape(batch + hold + per_vector)
+    if return_counts:
+        return result, {key: sum(part[key] for part in counts) for key in counts[0]}
+    return result
+
+
+def _as_matrices(value: ArrayLike, name: str, dtype: type) -> tuple[np.ndarray, tuple[int, ...]]:
+    """Return (count, rows, columns) in C order, and the axes that were folded into count."""
+    array: np.ndarray = np.ascontiguousarray(value, dtype)
+    if array.ndim < 2 or 0 in array.shape[-2:]:
+        raise ValueError(f"the shape of {name} is {array.shape}; it must be (..., rows, columns)")
+    return array.reshape(-1, *array.shape[-2:]), array.shape[:-2]
+
+
+def _as_covariances(noise_cov: ArrayLike, count: int, n_rx: int) -> np.ndarray:
+    covariances, _ = _as_matrices(noise_cov, "noise_cov", np.complex64)
+    if covariances.shape not in ((1, n_rx, n_rx), (count, n_rx, n_rx)):
+        raise ValueError(
+            f"the shape of noise_cov is {np.shape(noise_cov)}; it must be ({n_rx}, {n_rx}), "
+            f"or one such for each of the {count} matrices in H"
+        )
+    if len(covariances) == 1:
+        # One bad covariance among many is data, and is erased; the only one is a mistake.
+        (only,) = covariances.astype(np.complex128)
+        is_hermitian = np.linalg.norm(only - only.conj().T) <= 1e-4 * np.linalg.norm(only)
+        if not (is_hermitian and np.linalg.eigvalsh(only)[0] > 0):
+            raise ValueError("noise_cov must be finite, Hermitian and positive definite")
+    return covariances
+
+
+def _points_of(constellation: Any) -> list[complex]:
+    points = constellation.points() if hasattr(constellation, "points") else constellation
+    if np.ndim(points) != 1:
+        raise ValueError(
+            f"constellation is {constellation!r}; it must be a digital.constellation, "
+            "such as lrmimo.qam(16), or a list of points"
+        )
+    return [complex(point) for point in points]
+
+
+def _as_count(name: str, value: Any) -> int:
+    if not (isinstance(value, (int, np.integer)) and 1 <= value < 2**31):
+        raise ValueError(f"{name} is {value!r}; it must be a whole number, 1 or more")
+    return operator.index(value)
+
+
+def _in_threads(work: Callable[[slice], Result], count: int, threads: int) -> list[Result]:
+    """Run `work` on slices that cover `count`. The kernels release the GIL."""
+    parts = min(_as_count("threads", threads), count)
+    if parts <= 1:
+        return [work(slice(None))]
+    slices = [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]
+    with ThreadPoolExecutor(parts - 1) as pool:
+        others = pool.map(work, slices[1:])
+        return [work(slices[0]), *others]

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The kernels on NumPy arrays. arrays.py shapes the arguments and shares out the threads.
+#include "casts.h"
+#include <gnuradio/lrmimo/kernel/detector.h>
+#include <gnuradio/lrmimo/kernel/is_reduced.h>
+#include <gnuradio/lrmimo/kernel/simd.h>
+
+using namespace gr::lrmimo;
+using namespace gr::lrmimo::bindings;
+
+namespace {
+
+//! Matrices in one channel state: few enough that their prepared form stays in cache.
+constexpr py::ssize_t slab_matrices = 256;
+
+void reduce_into(const c_array<cfloat>& h,
+                 reduction_t reduction,
+                 double delta,
+                 py::array basis,
+                 py::array u,
+                 py::array swaps,
+                 py::array status)
+{
+    kernel::reducer reducer(h.shape(2), h.shape(1), { reduction, delta });
+    kernel::channel_state channel;
+    channel.matrices = h.data();
+    channel.count = h.shape(0);
+    const kernel::reduction_output output{ static_cast<float*>(u.mutable_data()),
+                                           static_cast<float*>(basis.mutable_data()),
+                                           static_cast<std::int32_t*>(swaps.mutable_data()),
+                                           static_cast<status_t*>(status.mutable_data()) };
+    const py::gil_scoped_release unlocked;
+    if (channel.count > 0)
+        reducer.reduce(channel, output);
+}
+
+py::dict detect_into(const c_array<cfloat>& h,
+                     const c_array<cfloat>& y,
+                     const std::optional<c_array<cfloat>>& noise_cov,
+                     py::array out,
+                     const std::vector<cfloat>& points,
+                     std::optional<double> noise_var,
+                     const py::kwargs& given)
+{
+    const int n_rx = h.shape(1), n_tx = h.shape(2);
+    const py::ssize_t count = h.shape(0), hold = y.shape(1);
+    const kernel::grid grid(points);
+    const kernel::reducer_options reducing{ given["reduction"].cast<reduction_t>(),
+                                            given["delta"].cast<double>(),
+                                            given["mmse"].cast<bool>(),
+                                            grid.power };
+    kernel::detector detector(n_tx,
+                              n_rx,
+                              grid,
+                              { given["method"].cast<method_t>(),
+                                given["output"].cast<output_t>(),
+                                given["list_size"].cast<int>(),
+                                given["node_budget"].cast<int>(),
+                                given["llr_clip"].cast<double>() });
+    kernel::check_options(reducing);
+    auto* const results = static_cast<char*>(out.mutable_data());
+    const py::ssize_t result_bytes = count > 0 ? out.nbytes() / count : 0;
+    const bool has_many_covariances = noise_cov && noise_cov->shape(0) > 1;
+    {
+        const py::gil_scoped_release unlocked;
+        for (py::ssize_t first = 0; first < count && hold > 0; first += slab_matrices) {
+            kernel::channel_state slab;
+            slab.matrices = h.data(first);
+            slab.count = std::min(slab_matrices, count - first);
+            slab.hold = hold;
+            slab.noise_var = noise_var;
+            if (noise_cov) {
+                slab.noise_cov = noise_cov->data(has_many_covariances ? first : 0);
+                slab.noise_cov_count = has_many_covariances ? slab.count : 1;
+            }
+            detector.set_channel(slab, reducing);
+            detector.detect_rows(
+                0, y.data(first), results + first * result_bytes, slab.count * hold);
+        }
+    }
+    const kernel::detector_counts& counts = detector.counts();
+    using namespace py::literals;
+    return py::dict("vectors"_a = counts.vectors,
+                    "erased"_a = counts.erased,
+                    "regularised"_a = counts.regularised,
+                    "searched"_a = counts.searched,
+                    "exhausted"_a = counts.exhausted);
+}
+
+py::array_t<bool>
+are_reduced(const c_array<std::complex<double>>& bases, double delta, double tolerance)
+{
+    py::array_t<bool> verdicts(bases.shape(0));
+    bool* const out = verdicts.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        for (py::ssize_t i = 0; i < bases.shape(0); i++)
+            out[i] = kernel::is_reduced(
+                bases.data(i), bases.shape(1), bases.shape(2), delta, tolerance);
+    }
+    return verdicts;
+}
+
+} // namespace
+
+void bind_arrays(py::module& module)
+{
+    module.def("_reduce_into", &reduce_into);
+    module.def("_detect_into", &detect_into);
+    module.def("_are_reduced", &are_reduced);
+    module.attr("DEFAULT_LIST_SIZE") = kernel::default_list_size;
+    module.attr("DEFAULT_NODE_BUDGET") = kernel::default_node_budget;
+    module.def("simd_target",
+               &kernel::simd_target,
+               "The instruction set in use: the best, unless LRMIMO_SIMD names a cap.");
+    module.def("simd_targets",
+               &kernel::simd_targets,
+               "The instruction sets that this build has and this processor runs, best first.");
+}
