@@ -3,6 +3,7 @@
 
 #include "kernel/detect/engine.h"
 #include "kernel/simd/dispatch.h"
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/detect/pipeline.cc"

@@ -195,7 +195,7 @@ void sphere_search::factor()
         for (int k = j + 1; k < n; k++)
             shortest = d_layers[k].weight < d_layers[shortest].weight ? k : shortest;
         std::swap(d_layers[j], d_layers[shortest]);
-        q(j).swap(q(shortest));
+        std::swap_ranges(q(j).data(), q(j).data() + height, q(shortest).data());
         for (int l = 0; l < j; l++)
             std::swap(d_mu[l * n + j], d_mu[l * n + shortest]);
 
