@@ -3,10 +3,10 @@
 
 // Seeded channels and samples for tests and benchmarks.
 
-#include <gnuradio/lrmimo/kernel/detector.h>
-#include <gnuradio/lrmimo/kernel/simd.h>
 #include <boost/random/mersenne_twister.hpp>
 #include <boost/random/normal_distribution.hpp>
+#include <gnuradio/lrmimo/kernel/detector.h>
+#include <gnuradio/lrmimo/kernel/simd.h>
 
 namespace gr::lrmimo::qa {
 
@@ -111,7 +111,8 @@ struct link : link_shape {
     {
         kernel::detector detector(n_tx, n_rx, grid, options);
         detector.set_channel(state(), { reduction, 0.99, mmse, grid.power });
-        std::vector<Item> out(vectors * n_tx * kernel::items_per_symbol(options.output, grid) *
+        std::vector<Item> out(vectors * n_tx *
+                              kernel::items_per_symbol(options.output, grid) *
                               kernel::item_bytes(options.output) / sizeof(Item));
         detector.detect_rows(0, y.data(), out.data(), vectors);
         if (counts)

@@ -33,7 +33,8 @@ public:
             d_least[i] = splat(0x1p127f);
     }
 
-    //! Offers every point x + d of a stream, at distance + curvature |d|^2 - 2 Re(d* pull).
+    //! Offers every point x + d of a stream, at distance + curvature |d|^2 - 2 Re(d*
+    //! pull).
     HWY_INLINE void offer(int stream,
                           const complex_lanes& x,
                           vec distance,
@@ -66,7 +67,8 @@ public:
                     least++;
                 }
                 const vec llr = (with_zero - with_one) * inverse_noise;
-                *out++ = IfThenZeroElse(IsNaN(llr), clamp(llr, splat(-d_clip), splat(d_clip)));
+                *out++ =
+                    IfThenZeroElse(IsNaN(llr), clamp(llr, splat(-d_clip), splat(d_clip)));
             }
     }
 

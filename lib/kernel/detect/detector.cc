@@ -14,7 +14,8 @@ void check_options(const detector_options& options, const grid& constellation)
         refuse("llr_clip", options.llr_clip, "above 0 and at most 1e30");
     if (options.output == output_t::indices && constellation.points.size() > 256)
         refuse("output",
-               "'indices' with " + std::to_string(constellation.points.size()) + " points",
+               "'indices' with " + std::to_string(constellation.points.size()) +
+                   " points",
                "'indices32' or 'bits' above 256 points, since an index is a byte");
 }
 
@@ -100,8 +101,12 @@ private:
     {
         d_cleared = status_t::no_estimate; // stands if memory runs out
         if (!d_pipeline) {
-            d_plan.emplace(
-                d_n_tx, d_n_rx, d_grid, options, d_source.options.reduction, is_whitened(d_source));
+            d_plan.emplace(d_n_tx,
+                           d_n_rx,
+                           d_grid,
+                           options,
+                           d_source.options.reduction,
+                           is_whitened(d_source));
             d_pipeline.reset(d_factory(*d_plan, d_grid, report));
         }
         d_pipeline->set_channel(d_source);
@@ -122,8 +127,9 @@ private:
                                   items_per_symbol(options.output, d_grid) *
                                   (call.in_rows ? d_n_tx : 1);
         for (int stream = 0; stream < (call.in_rows ? 1 : d_n_tx); stream++)
-            std::memset(
-                static_cast<char*>(call.out[stream]) + run.sample * bytes, 0, length * bytes);
+            std::memset(static_cast<char*>(call.out[stream]) + run.sample * bytes,
+                        0,
+                        length * bytes);
     }
 
     int d_n_tx;
@@ -136,7 +142,10 @@ private:
     std::unique_ptr<pipeline> d_pipeline;
 };
 
-detector::detector(int n_tx, int n_rx, const grid& constellation, const detector_options& options)
+detector::detector(int n_tx,
+                   int n_rx,
+                   const grid& constellation,
+                   const detector_options& options)
     : d_engine(std::make_unique<engine>(n_tx, n_rx, constellation, options))
 {
 }
@@ -147,7 +156,10 @@ detector::~detector() = default;
 
 const detector_options& detector::options() const { return d_engine->options; }
 
-void detector::set_options(const detector_options& options) { d_engine->set_options(options); }
+void detector::set_options(const detector_options& options)
+{
+    d_engine->set_options(options);
+}
 
 void detector::set_channel(const channel_state& channel, const reducer_options& options)
 {
@@ -156,8 +168,10 @@ void detector::set_channel(const channel_state& channel, const reducer_options& 
 
 void detector::set_channel(const reduced_channel& channel)
 {
-    if (!channel.status || (!channel.transforms && channel.options.reduction != reduction_t::none))
-        refuse("a reduced channel", "without transforms or statuses", "a reducer's result");
+    if (!channel.status ||
+        (!channel.transforms && channel.options.reduction != reduction_t::none))
+        refuse(
+            "a reduced channel", "without transforms or statuses", "a reducer's result");
     d_engine->set_channel(channel);
 }
 
@@ -171,7 +185,10 @@ void detector::detect(std::uint64_t position,
     d_engine->detect(position, { in, out, length, false });
 }
 
-void detector::detect_rows(std::uint64_t position, const cfloat* in, void* out, std::size_t length)
+void detector::detect_rows(std::uint64_t position,
+                           const cfloat* in,
+                           void* out,
+                           std::size_t length)
 {
     d_engine->detect(position, { &in, &out, length, true });
 }

@@ -31,7 +31,8 @@ public:
     {
     }
 
-    //! `filtered` has a strip for each layer, before cancellation. Returns the paths kept.
+    //! `filtered` has a strip for each layer, before cancellation. Returns the paths
+    //! kept.
     int search(chunk_matrices matrices, const vec* filtered, int chunk)
     {
         int alive = 1;
@@ -77,7 +78,8 @@ private:
         int parents;
     };
 
-    //! The three nearest integers on one axis: what each adds to the distance and the code.
+    //! The three nearest integers on one axis: what each adds to the distance and the
+    //! code.
     struct axis_steps {
         vec extra[3];
         ivec code[3];
@@ -90,7 +92,8 @@ private:
         const vec top = d_limits.top.part[Axis];
         if (d_plan.limits) {
             second = select(is_outside(nearest + second, top), third, second);
-            third = select(is_outside(nearest - second, top), second + second, Neg(second));
+            third =
+                select(is_outside(nearest - second, top), second + second, Neg(second));
         }
         axis_steps steps{ { splat(0) }, { splat_int(0) } };
         LRMIMO_UNROLL
@@ -109,7 +112,7 @@ private:
 
     HWY_INLINE static mask is_outside(vec level, vec top)
     {
-        return Or(level < splat(0), level > top);
+        return Or(level<splat(0), level> top);
     }
 
     //! Inserts a key that has at least `first` better ones. Capacity 0 means `size`.
@@ -127,19 +130,24 @@ private:
     }
 
     template <int Capacity>
-    HWY_INLINE void
-    offer_children(const layer_view& view, int parent, number<P> estimate, ivec* sorted) const
+    HWY_INLINE void offer_children(const layer_view& view,
+                                   int parent,
+                                   number<P> estimate,
+                                   ivec* sorted) const
     {
-        const number<P> nearest = round(d_plan.limits ? d_limits.limit(estimate) : estimate);
+        const number<P> nearest =
+            round(d_plan.limits ? d_limits.limit(estimate) : estimate);
         const number<P> error = estimate - nearest;
         store_number(nearest,
                      &d_paths[parent / tile_chunks * d_group_size],
                      view.layer,
                      parent % tile_chunks);
         const vec distance = MulAdd(view.weight, norm(error), d_keys[parent]);
-        const ivec code = splat_int(parent | (no_step | no_step << step_bits) << parent_bits);
+        const ivec code =
+            splat_int(parent | (no_step | no_step << step_bits) << parent_bits);
         const axis_steps re = steps_on<0>(nearest.part[0], error.part[0], view.weight);
-        const axis_steps im = steps_on<1>(nearest.part[P - 1], error.part[P - 1], view.weight);
+        const axis_steps im =
+            steps_on<1>(nearest.part[P - 1], error.part[P - 1], view.weight);
         LRMIMO_UNROLL
         for (int b = 0; b < (P == 2 ? 3 : 1); b++) {
             LRMIMO_UNROLL
@@ -203,15 +211,16 @@ private:
                     LRMIMO_EACH_CHUNK(c)
                     {
                         const auto is_parent = parent_of[c] == splat_int(parent);
-                        decided.of[c] =
-                            select(RebindMask(float_tag(), is_parent), value, decided.of[c]);
+                        decided.of[c] = select(
+                            RebindMask(float_tag(), is_parent), value, decided.of[c]);
                     }
                 }
                 LRMIMO_EACH_CHUNK(c)
                 {
                     if (layer == last_layer)
-                        decided.of[c] = decided.of[c] +
-                                        make_number<P>(step_in<0>(keys[c]), step_in<1>(keys[c]));
+                        decided.of[c] =
+                            decided.of[c] +
+                            make_number<P>(step_in<0>(keys[c]), step_in<1>(keys[c]));
                     store_number(decided.of[c], out, layer, c);
                 }
             }

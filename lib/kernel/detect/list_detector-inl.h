@@ -70,7 +70,8 @@ private:
                                               n_tx);
             LRMIMO_EACH_CHUNK(c)
             {
-                distances.of[c].part[0] = add_norm(distances.of[c].part[0], residual.of[c]);
+                distances.of[c].part[0] =
+                    add_norm(distances.of[c].part[0], residual.of[c]);
                 if (d_plan.soft)
                     store_number(residual.of[c], d_residual.data(), row, c);
             }
@@ -108,10 +109,13 @@ private:
         const int n_rx = d_plan.n_rx;
         d_soft.reset();
         for (int first = 0; first < paths; first += tile_chunks) {
-            const strip<1> distances = measure(matrices, d_search.group(first / tile_chunks));
+            const strip<1> distances =
+                measure(matrices, d_search.group(first / tile_chunks));
             for (int stream = 0; stream < d_plan.n_tx; stream++) {
-                const strip<2> pulls = row_product<2>(
-                    matrices, d_plan.adjoint + 2 * stream * n_rx, d_residual.data(), n_rx);
+                const strip<2> pulls = row_product<2>(matrices,
+                                                      d_plan.adjoint + 2 * stream * n_rx,
+                                                      d_residual.data(),
+                                                      n_rx);
                 for (int c = 0; c < std::min(tile_chunks, paths - first); c++)
                     d_soft.offer(stream,
                                  load_number<2>(d_x.data(), stream, c),

@@ -68,7 +68,8 @@ HWY_NOINLINE void prove_tile(const plan& plan,
         at += (1 + plan.inputs + layer) * P;
         LRMIMO_EACH_CHUNK(c)
         {
-            const number<P> nearest = round(estimate.of[c]), error = estimate.of[c] - nearest;
+            const number<P> nearest = round(estimate.of[c]),
+                            error = estimate.of[c] - nearest;
             store_number(nearest, z, layer, c);
             const vec weight = matrices.get(c, plan.weights + layer);
             const vec detour = NegMulAdd(splat(2), largest_part(error), splat(1));

@@ -62,7 +62,8 @@ private:
     void detect_runs(const call& call, cursor at)
     {
         for (std::size_t begin = 0; begin < call.length; at.used = 0) {
-            const std::size_t end = begin + std::min(d_hold - at.used, call.length - begin);
+            const std::size_t end =
+                begin + std::min(d_hold - at.used, call.length - begin);
             detect_run(call, begin, end, at.matrix);
             at.matrix = at.matrix + 1 == d_count ? 0 : at.matrix + 1;
             begin = end;
@@ -70,7 +71,8 @@ private:
     }
 
     //! Samples that all see one matrix.
-    void detect_run(const call& call, std::size_t begin, std::size_t end, std::size_t matrix)
+    void
+    detect_run(const call& call, std::size_t begin, std::size_t end, std::size_t matrix)
     {
         const prepared_group& group = d_cache.group_of(matrix);
         const int lane = matrix - group.first;
@@ -88,14 +90,16 @@ private:
                     d_spread.floats()[e] = lane_of(group.values[e], lane);
         }
         for (tile tile; begin < end; begin += tile_chunks * lanes) {
-            tile.chunks = std::min<std::size_t>(tile_chunks, (end - begin - 1) / lanes + 1);
+            tile.chunks =
+                std::min<std::size_t>(tile_chunks, (end - begin - 1) / lanes + 1);
             LRMIMO_EACH_CHUNK(c)
             {
                 tile.starts[c] = begin + std::min(c, tile.chunks - 1) * lanes;
                 tile.usable[c] = first_lanes(end - tile.starts[c]);
             }
             if (listed)
-                d_tiles.detect(call, tile, tile_matrices{ { spread, spread, spread, spread } });
+                d_tiles.detect(
+                    call, tile, tile_matrices{ { spread, spread, spread, spread } });
             else
                 d_tiles.detect(call, tile, shared_matrix{ d_spread.floats() });
         }
@@ -120,8 +124,11 @@ private:
     }
 
     //! Takes as many samples as fit a chunk and have matrices in one group.
-    HWY_INLINE int add_chunk(
-        std::size_t begin, std::size_t left, cursor& at, tile& tile, tile_matrices& matrices)
+    HWY_INLINE int add_chunk(std::size_t begin,
+                             std::size_t left,
+                             cursor& at,
+                             tile& tile,
+                             tile_matrices& matrices)
     {
         const prepared_group& group = d_cache.group_of(at.matrix);
         const int c = tile.chunks++;
@@ -163,7 +170,8 @@ private:
         }
         lane_set usable = 0;
         for (int lane = 0; lane < count; lane++) {
-            const status_t status = group.status[source_lanes ? source_lanes[lane] : lane];
+            const status_t status =
+                group.status[source_lanes ? source_lanes[lane] : lane];
             d_tally.note(begin + lane, status);
             usable |= lane_set(!is_erasure(status)) << lane;
         }

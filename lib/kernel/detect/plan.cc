@@ -24,7 +24,11 @@ plan::plan(int n_tx,
            const detector_options& options,
            reduction_t asked,
            bool whitened)
-    : n_tx(n_tx), n_rx(n_rx), options(options), whitened(whitened), route(route_for(options))
+    : n_tx(n_tx),
+      n_rx(n_rx),
+      options(options),
+      whitened(whitened),
+      route(route_for(options))
 {
     reduction = route == route_t::linear ? reduction_t::none : asked;
     soft = options.output == output_t::llr;

@@ -53,11 +53,11 @@ struct plan {
     int slack;     //!< how much rounding may have changed a distance
     int gain;
     int inverse_noise;
-    int channel;       //!< -H, complex, in C order
-    int centre;        //!< complex
-    int adjoint;       //!< H^H, complex, in C order
+    int channel; //!< -H, complex, in C order
+    int centre;  //!< complex
+    int adjoint; //!< H^H, complex, in C order
     int column_norms;
-    int whitener;      //!< the lower triangle, by rows
+    int whitener; //!< the lower triangle, by rows
     int size;
 
     int row_length(int layer) const { return inputs + (cancels ? layer : 0); }

@@ -52,7 +52,8 @@ public:
             write_soft_parts(channel, symbol_energy, gain, out);
         if (d_plan.route == route_t::listed)
             for (int e = 0; e < 2 * d_plan.n_rx; e++)
-                out[d_plan.centre + e] = d_target[P == 2 ? e : model_index(e, d_plan.n_rx)];
+                out[d_plan.centre + e] =
+                    d_target[P == 2 ? e : model_index(e, d_plan.n_rx)];
         if (d_plan.whitened)
             write_whitener(channel, numbers<2>(out + d_plan.whitener));
     }
@@ -76,7 +77,8 @@ private:
     }
 
     //! What is added to the extended y to move the constellation onto the integers.
-    HWY_INLINE void find_target(const lattice_view<P>& a, const channel_lanes& channel) const
+    HWY_INLINE void find_target(const lattice_view<P>& a,
+                                const channel_lanes& channel) const
     {
         const int n_rx = d_plan.n_rx, n_tx = d_plan.n_tx;
         const complex_lanes shift = splat_complex(-d_grid.offset);
@@ -103,7 +105,8 @@ private:
             const int j = n - 1 - layer;
             const number<P>* const q = a.q(j);
             const vec to_dual = cancels ? inverse_of(a.norm(j)) : splat(1);
-            number<P> bias = inner_product(q, numbers<P>(d_target.data()), a.height()) * to_dual;
+            number<P> bias =
+                inner_product(q, numbers<P>(d_target.data()), a.height()) * to_dual;
             vec boost = splat(1), weight = a.norm(j);
             if (unbiases) {
                 // MMSE shrinks an estimate towards the middle, and limits are not shrunk.
@@ -111,7 +114,8 @@ private:
                 const vec kept = NegMulAdd(a.lambda() * a.lambda(), spread, splat(1));
                 boost = splat(1) / Max(kept, splat(0x1p-20f));
                 weight = inverse_of(spread * boost);
-                const auto mid = make_number<P>(splat(middle().real()), splat(middle().imag()));
+                const auto mid =
+                    make_number<P>(splat(middle().real()), splat(middle().imag()));
                 bias = bias * boost - mid * (boost - splat(1));
             }
             if (weighs)
@@ -152,7 +156,8 @@ private:
                           vec gain,
                           vec* out) const
     {
-        const double noise_var = channel.noise_var.value_or(assumed_noise_share * symbol_energy);
+        const double noise_var =
+            channel.noise_var.value_or(assumed_noise_share * symbol_energy);
         const vec deviation = splat(std::min(std::sqrt(noise_var), 0x1p127)) * gain;
         out[d_plan.inverse_noise] = inverse_of(deviation * deviation);
         if (d_plan.route != route_t::listed)

@@ -79,7 +79,8 @@ private:
         group.first = first;
         group.values = values;
         std::copy_n(channel.status, lanes, group.status);
-        group.all_ok = std::count(channel.status, channel.status + lanes, status_t::ok) == lanes;
+        group.all_ok =
+            std::count(channel.status, channel.status + lanes, status_t::ok) == lanes;
     }
 
     const plan& d_plan;

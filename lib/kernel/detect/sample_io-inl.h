@@ -34,9 +34,10 @@ public:
         const ivec lane = index & splat_int(lanes - 1);
         const mask odd = RebindMask(float_tag(), TestBit(index, splat_int(lanes)));
         const mask upper = RebindMask(float_tag(), TestBit(index, splat_int(2 * lanes)));
-        return select(upper,
-                      select(odd, permute(d_values[3], lane), permute(d_values[2], lane)),
-                      select(odd, permute(d_values[1], lane), permute(d_values[0], lane)));
+        return select(
+            upper,
+            select(odd, permute(d_values[3], lane), permute(d_values[2], lane)),
+            select(odd, permute(d_values[1], lane), permute(d_values[0], lane)));
     }
 
 private:
@@ -78,7 +79,8 @@ public:
     }
 
     //! Reads the chunks that start at these samples into strips.
-    HWY_INLINE void read(const call& call, const std::size_t (&starts)[tile_chunks], vec* y) const
+    HWY_INLINE void
+    read(const call& call, const std::size_t (&starts)[tile_chunks], vec* y) const
     {
         if (call.in_rows || starts[tile_chunks - 1] + lanes > call.length) {
             LRMIMO_EACH_CHUNK(c) { read_chunk(call, starts[c], y + c); }
@@ -114,12 +116,14 @@ private:
     {
         const int count = std::min<std::size_t>(lanes, call.length - start);
         if (call.in_rows) {
-            const auto* const rows = reinterpret_cast<const float*>(call.in[0] + start * d_n_rx);
+            const auto* const rows =
+                reinterpret_cast<const float*>(call.in[0] + start * d_n_rx);
             rows_to_lanes(rows, 2 * d_n_rx, count, y, tile_chunks);
             return;
         }
         for (int row = 0; row < d_n_rx; row++) {
-            const auto* const first = reinterpret_cast<const float*>(call.in[row] + start);
+            const auto* const first =
+                reinterpret_cast<const float*>(call.in[row] + start);
             rows_to_lanes(first, 2, count, y + 2 * row * tile_chunks, tile_chunks);
         }
     }
@@ -130,7 +134,8 @@ private:
     }
 
     //! Writes n_tx vectors of cells, each to its own stream.
-    HWY_INLINE void write_cells(const vec* cells, void* const* streams, std::size_t offset) const
+    HWY_INLINE void
+    write_cells(const vec* cells, void* const* streams, std::size_t offset) const
     {
         const int n_tx = d_n_tx;
         const ivec valid = splat_int(d_cells - 1);
@@ -147,9 +152,10 @@ private:
             const hn::Rebind<std::uint8_t, int_tag> byte_tag;
             for (int i = 0; i < n_tx; i++) {
                 const vec label = d_labels(bits_of(cells[i]) & valid);
-                StoreU(TruncateTo(byte_tag, BitCast(hn::RebindToUnsigned<int_tag>(), label)),
-                       byte_tag,
-                       bytes(streams[i], offset));
+                StoreU(
+                    TruncateTo(byte_tag, BitCast(hn::RebindToUnsigned<int_tag>(), label)),
+                    byte_tag,
+                    bytes(streams[i], offset));
             }
         } else if (d_output == output_t::indices32) {
             for (int i = 0; i < n_tx; i++)
@@ -165,9 +171,14 @@ private:
     {
         HWY_ALIGN std::int32_t cell[lanes];
         Store(cells, int_tag(), cell);
+        // Not memcpy, which GCC 12 turns into aligned stores here.
+        const hn::CappedTag<std::uint8_t, 16> byte_tag;
         std::uint8_t spread[16 * lanes];
         for (int lane = 0; lane < lanes; lane++)
-            std::memcpy(spread + lane * d_bits, &d_patterns[16 * cell[lane]], 16);
+            for (std::size_t i = 0; i < 16; i += Lanes(byte_tag))
+                StoreU(LoadU(byte_tag, &d_patterns[16 * cell[lane] + i]),
+                       byte_tag,
+                       spread + lane * d_bits + i);
         std::memcpy(out, spread, lanes * d_bits);
     }
 
@@ -180,8 +191,10 @@ private:
         write_cells(cells, places, 0);
     }
 
-    HWY_NOINLINE void
-    write_last_cells(const call& call, std::size_t start, int count, const vec* cells) const
+    HWY_NOINLINE void write_last_cells(const call& call,
+                                       std::size_t start,
+                                       int count,
+                                       const vec* cells) const
     {
         write_cells_in_turn(cells, d_staging.floats());
         for (int i = 0; i < d_n_tx; i++)
@@ -205,7 +218,8 @@ private:
     {
         void* const out = bytes(call.out[0], start * d_n_tx * d_symbol_bytes);
         if (d_per_symbol > 0) {
-            lanes_to_rows(results, d_n_tx * d_per_symbol, count, static_cast<float*>(out));
+            lanes_to_rows(
+                results, d_n_tx * d_per_symbol, count, static_cast<float*>(out));
             return;
         }
         lanes_to_rows(results, d_n_tx, lanes, d_flat.floats());

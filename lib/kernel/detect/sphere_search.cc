@@ -65,7 +65,8 @@ public:
         if (distance < d_best)
             return true;
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
-            for (int open = ~agreeing_bits(stream, index) & all_bits(); open; open &= open - 1)
+            for (int open = ~agreeing_bits(stream, index) & all_bits(); open;
+                 open &= open - 1)
                 if (distance < rival(stream, __builtin_ctz(open)))
                     return true;
         return false;
@@ -95,15 +96,19 @@ public:
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
             for (int bit = d_bits - 1; bit >= 0; bit--) {
                 const double least = rival(stream, bit);
-                const double size =
-                    least < radius() ? std::min((least - d_best) * inverse_noise, clip) : clip;
+                const double size = least < radius()
+                                        ? std::min((least - d_best) * inverse_noise, clip)
+                                        : clip;
                 *llrs++ = d_best_labels[stream] >> bit & 1 ? size : -size;
             }
     }
 
 private:
     int all_bits() const { return (1 << d_bits) - 1; }
-    double& rival(int stream, int bit) { return d_search.d_rivals[stream * d_bits + bit]; }
+    double& rival(int stream, int bit)
+    {
+        return d_search.d_rivals[stream * d_bits + bit];
+    }
 
     //! The bits that the layers from `index` up fix at the best point's values.
     int agreeing_bits(int stream, int index) const
@@ -132,7 +137,10 @@ private:
     int d_place[max_tx][2] = {};
 };
 
-sphere_search::sphere_search(int n_tx, int n_rx, const grid& constellation, int node_budget)
+sphere_search::sphere_search(int n_tx,
+                             int n_rx,
+                             const grid& constellation,
+                             int node_budget)
     : d_grid(constellation),
       d_n_tx(n_tx),
       d_n_rx(n_rx),
@@ -215,28 +223,34 @@ void sphere_search::factor()
 double sphere_search::start_from(const cdouble* y, const int* cells)
 {
     const int n = d_layers.size(), height = 2 * d_n_rx;
-    const Eigen::Map<const Eigen::VectorXd> samples(reinterpret_cast<const double*>(y), height);
+    const Eigen::Map<const Eigen::VectorXd> samples(reinterpret_cast<const double*>(y),
+                                                    height);
     double distance = 0;
     for (int j = n - 1; j >= 0; j--) {
         const layer& here = d_layers[j];
-        d_filtered[j] =
-            vector_view(&d_q[j * height], height).dot(samples - vector_view(d_shift.data(), height));
+        d_filtered[j] = vector_view(&d_q[j * height], height)
+                            .dot(samples - vector_view(d_shift.data(), height));
         const int cell = cells[here.stream];
         d_levels[j] = here.axis == 0 ? cell / d_grid.rows : cell % d_grid.rows;
-        double error = d_filtered[j] - d_levels[j];
-        for (int k = n - 1; k > j; k--)
-            error -= d_mu[j * n + k] * d_levels[k];
+        const double error = centre_of(j) - d_levels[j];
         distance += here.weight * error * error;
     }
     return distance;
 }
 
+//! The layer just above comes last: it is the one that the search has only now chosen.
+inline double sphere_search::centre_of(std::size_t index) const
+{
+    const std::size_t n = d_layers.size();
+    double centre = d_filtered[index];
+    for (std::size_t k = n - 1; k > index; k--)
+        centre -= d_mu[index * n + k] * d_levels[k];
+    return centre;
+}
+
 inline void sphere_search::enter(int index, double above)
 {
-    const int n = d_layers.size();
-    double centre = d_filtered[index];
-    for (int k = n - 1; k > index; k--)
-        centre -= d_mu[index * n + k] * d_levels[k];
+    const double centre = centre_of(index);
     const int next_up = std::clamp(centre + 1, 0.0, d_layers[index].top + 1.0);
     d_cursors[index] = { centre, above, next_up - 1, next_up };
 }
@@ -249,7 +263,8 @@ void sphere_search::write_cells(int* cells) const
             int(d_levels[j]) * (d_layers[j].axis == 0 ? d_grid.rows : 1);
 }
 
-//! Visits each layer's levels from the nearest outwards, while they are within the radius.
+//! Visits each layer's levels from the nearest outwards, while they are within the
+//! radius.
 template <class Goal>
 bool sphere_search::walk(Goal& goal)
 {

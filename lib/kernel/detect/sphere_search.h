@@ -22,7 +22,8 @@ public:
     //! Improves `cells` to the ML decision. Returns false if the nodes ran out first.
     bool decide(const std::complex<double>* y, int* cells);
 
-    //! Exact clipped max-log LLRs, by one search that starts from `cells`. Returns the same.
+    //! Exact clipped max-log LLRs, by one search that starts from `cells`. Returns the
+    //! same.
     bool find_llrs(const std::complex<double>* y,
                    const int* cells,
                    double inverse_noise,
@@ -51,6 +52,7 @@ private:
 
     void factor();
     double start_from(const std::complex<double>* y, const int* cells);
+    double centre_of(std::size_t index) const;
     void enter(int index, double above);
     void write_cells(int* cells) const;
 
@@ -65,11 +67,11 @@ private:
 
     std::vector<cfloat> d_h;
     std::vector<layer> d_layers;
-    std::vector<double> d_q;        //!< a row for each layer, divided by its weight
-    std::vector<double> d_mu;       //!< row j: the share of each later layer in layer j
-    std::vector<double> d_shift;    //!< what the grid's offset takes from each centre
+    std::vector<double> d_q;     //!< a row for each layer, divided by its weight
+    std::vector<double> d_mu;    //!< row j: the share of each later layer in layer j
+    std::vector<double> d_shift; //!< what the grid's offset takes from each centre
     std::vector<double> d_filtered;
-    std::vector<double> d_levels;   //!< the point in hand
+    std::vector<double> d_levels; //!< the point in hand
     std::vector<cursor> d_cursors;
     std::vector<double> d_rivals;
 };

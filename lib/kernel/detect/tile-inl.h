@@ -53,7 +53,10 @@ struct shared_matrix {
 struct tile_matrices {
     const vec* values[tile_chunks];
     HWY_INLINE vec get(int chunk, int at) const { return values[chunk][at]; }
-    float in_lane(int chunk, int lane, int at) const { return lane_of(values[chunk][at], lane); }
+    float in_lane(int chunk, int lane, int at) const
+    {
+        return lane_of(values[chunk][at], lane);
+    }
 };
 
 //! The matrices of one chunk, where a strip holds four paths of that chunk.
@@ -82,8 +85,9 @@ add_row(strip<P> sums, const Matrices& matrices, int at, const vec* strips, int 
     for (const int end = at + length * P; at < end; at += P, strips += P * tile_chunks) {
         LRMIMO_EACH_CHUNK(c)
         {
-            sums.of[c] = add_product(
-                sums.of[c], coefficient<P>(matrices, c, at), load_number<P>(strips, 0, c));
+            sums.of[c] = add_product(sums.of[c],
+                                     coefficient<P>(matrices, c, at),
+                                     load_number<P>(strips, 0, c));
         }
     }
     return sums;
@@ -98,7 +102,8 @@ row_product(const Matrices& matrices, int at, const vec* strips, int length)
 
 //! A layer's row: its bias, and then `length` coefficients.
 template <int P, class Matrices>
-HWY_INLINE strip<P> biased_row(const Matrices& matrices, int at, const vec* strips, int length)
+HWY_INLINE strip<P>
+biased_row(const Matrices& matrices, int at, const vec* strips, int length)
 {
     strip<P> sums;
     LRMIMO_EACH_CHUNK(c) { sums.of[c] = coefficient<P>(matrices, c, at); }
@@ -131,7 +136,8 @@ struct box {
 
 //! One stream of x = Uz, for layers z in the order of detection.
 template <int P, class Matrices>
-HWY_INLINE strip<2> stream_of(const plan& plan, const Matrices& matrices, const vec* z, int stream)
+HWY_INLINE strip<2>
+stream_of(const plan& plan, const Matrices& matrices, const vec* z, int stream)
 {
     const int n = plan.layers, at = plan.transform + 2 * stream * n;
     strip<2> x;

@@ -79,7 +79,8 @@ private:
         for (int row = 0; row < d_plan.n_rx; row++)
             for (int c = 0; c < tile_chunks; c++) {
                 const complex_lanes y = load_number<2>(d_y.data(), row, c);
-                store_number(add_product(real_number<2>(splat(0)), turn, y), d_y.data(), row, c);
+                store_number(
+                    add_product(real_number<2>(splat(0)), turn, y), d_y.data(), row, c);
             }
     }
 
@@ -89,14 +90,16 @@ private:
         const int n = d_plan.n_tx, row_size = 2 * (1 + d_plan.n_rx);
         vec* const estimates = &d_y[2 * d_plan.n_rx * tile_chunks];
         for (int layer = 0; layer < n; layer++) {
-            const strip<2> x = biased_row<2>(matrices, layer * row_size, d_y.data(), d_plan.n_rx);
+            const strip<2> x =
+                biased_row<2>(matrices, layer * row_size, d_y.data(), d_plan.n_rx);
             LRMIMO_EACH_CHUNK(c) { store_number(x.of[c], estimates, n - 1 - layer, c); }
         }
         for (int c = 0; c < tile_chunks; c++) {
             vec* const out = &d_floats[c * n * d_plan.per_symbol];
             if (!d_plan.soft) {
                 for (int stream = 0; stream < n; stream++)
-                    numbers<2>(out)[stream] = as_point(load_number<2>(estimates, stream, c));
+                    numbers<2>(out)[stream] =
+                        as_point(load_number<2>(estimates, stream, c));
                 continue;
             }
             d_soft.reset();
@@ -114,9 +117,10 @@ private:
     HWY_INLINE complex_lanes as_point(const complex_lanes& x) const
     {
         const complex_lanes zero = real_number<2>(splat(0));
-        const complex_lanes point = add_product(zero,
-                                                splat_complex(d_grid.step * d_grid.rotation),
-                                                x + splat_complex(d_grid.offset));
+        const complex_lanes point =
+            add_product(zero,
+                        splat_complex(d_grid.step * d_grid.rotation),
+                        x + splat_complex(d_grid.offset));
         return select(And(IsFinite(point.part[0]), IsFinite(point.part[1])), point, zero);
     }
 
@@ -145,18 +149,20 @@ private:
             y[e] = gain * lane_of(d_y[e * tile_chunks + c], lane);
         int cells[max_tx];
         for (int stream = 0; stream < n_tx; stream++) {
-            std::memcpy(&cells[stream], &lane_of(d_cells[c * n_tx + stream], lane), sizeof(int));
+            std::memcpy(
+                &cells[stream], &lane_of(d_cells[c * n_tx + stream], lane), sizeof(int));
             cells[stream] &= d_grid.points.size() - 1;
         }
 
         bool finished = false;
         if (d_plan.soft) {
             float llrs[max_tx * 10];
-            finished = d_search->find_llrs(d_lane_samples.data(),
-                                           cells,
-                                           matrices.in_lane(c, lane, d_plan.inverse_noise),
-                                           float(d_plan.options.llr_clip),
-                                           llrs);
+            finished =
+                d_search->find_llrs(d_lane_samples.data(),
+                                    cells,
+                                    matrices.in_lane(c, lane, d_plan.inverse_noise),
+                                    float(d_plan.options.llr_clip),
+                                    llrs);
             for (int e = 0; e < n_tx * d_grid.bits; e++)
                 lane_of(d_floats[c * n_tx * d_grid.bits + e], lane) = llrs[e];
         } else {

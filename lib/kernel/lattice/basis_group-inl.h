@@ -21,7 +21,8 @@ public:
     basis_group(int n_tx, int n_rx, bool real_model);
 
     //! Loads from matrix `first` on, and sets lambda as the options ask.
-    void load(const channel_state& source, std::size_t first, const reducer_options& options);
+    void
+    load(const channel_state& source, std::size_t first, const reducer_options& options);
 
     //! Finds U and the statuses.
     void reduce(reduction_t reduction, double delta);

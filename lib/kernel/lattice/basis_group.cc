@@ -21,6 +21,7 @@ constexpr float largest_lambda = 0x1p8f;
 
 //! Rounding errors reach mu multiplied by about |U| |H| / (the shortest pivot).
 constexpr float largest_amplification = 256;
+constexpr float harmless_u = 8;
 constexpr float largest_exact_u = 0x1p18f;
 
 //! At delta = 1 rounding alone could swap a tied pair for ever.
@@ -36,6 +37,13 @@ HWY_INLINE vec shortest_norm(const Lattice a)
     for (int j = 1; j < a.n(); j++)
         shortest = Min(shortest, a.norm(j));
     return shortest;
+}
+
+template <class Lattice>
+HWY_INLINE mask is_accurate(const Lattice a, vec largest_in_u)
+{
+    const vec growth = largest_in_u * splat(std::sqrt(a.n()) / largest_amplification);
+    return growth * growth < shortest_norm(a);
 }
 
 //! The stream with the shortest dual vector has the least noise, and is detected first.
@@ -102,7 +110,8 @@ basis_group::basis_group(int n_tx, int n_rx, bool real_model)
     a.parts = real_model ? 1 : 2;
     a.height = a.rows = 2 * n_rx / a.parts;
     a.columns = 2 * n_tx / a.parts;
-    const int tall = a.rows * a.columns * a.parts, square = a.columns * a.columns * a.parts;
+    const int tall = a.rows * a.columns * a.parts,
+              square = a.columns * a.columns * a.parts;
 
     d_memory.reserve(3 * tall + 3 * square + 2 * a.columns + 1);
     a.lambda = d_memory.data();
@@ -158,7 +167,8 @@ void basis_group::reduce_as(reduction_t reduction, double delta)
     const Lattice plain(d_arrays);
     copy_channel(plain);
     orthogonalise(plain, true);
-    lane_set suspect = own_lanes(shortest_norm(plain) < splat(suspect_pivot * suspect_pivot));
+    lane_set suspect =
+        own_lanes(shortest_norm(plain) < splat(suspect_pivot * suspect_pivot));
     while (suspect)
         if (const int lane = pop_lane(suspect); d_double->is_singular(h_in(lane)))
             regularise(lane);
@@ -198,8 +208,7 @@ lane_set basis_group::run_lll(float delta)
     }
     d_swaps = result.swaps;
 
-    const vec growth = result.largest_in_u * splat(std::sqrt(a.n()) / largest_amplification);
-    const mask accurate = growth * growth < shortest_norm(a);
+    const mask accurate = is_accurate(a, result.largest_in_u);
     return own_lanes(Or(Or(failed, result.unfinished), Not(accurate)));
 }
 
@@ -254,7 +263,13 @@ void basis_group::form_exact_basis()
 {
     const Lattice a(d_arrays);
     form_basis(a);
-    lane_set large = own_lanes(largest_in_u(a) > splat(largest_amplification / 4));
+    const vec largest = largest_in_u(a);
+    const mask is_large = largest > splat(harmless_u);
+    if (!any(is_large))
+        return;
+    for (int j = 0; j < a.n(); j++)
+        a.norm(j) = squared_length(a.q(j), a.height());
+    lane_set large = own_lanes(AndNot(is_accurate(a, largest), is_large));
     while (large) {
         const int lane = pop_lane(large);
         const lane_matrix basis = lane_in(d_arrays.q, 1, a.rows() + a.n(), lane);
@@ -283,7 +298,8 @@ void basis_group::store_as(const reduction_output& output, std::size_t first)
             for (int row = 0; row < a.n(); row++)
                 c_order[row * a.n() + j] = a.u(j)[row] + a.zero(); // no -0
         const int width = a.n() * a.n() * Lattice::parts;
-        lanes_to_rows(d_c_order, width, d_channel.count, output.transforms + first * width);
+        lanes_to_rows(
+            d_c_order, width, d_channel.count, output.transforms + first * width);
     }
     if (output.bases) {
         form_exact_basis<Lattice>();
@@ -317,10 +333,13 @@ lane_set basis_group::own_lanes(mask which) const
     return lanes_in(which) & ((1u << d_channel.count) - 1);
 }
 
-lane_matrix basis_group::lane_in(vec* array, int row_step, int column_step, int lane) const
+lane_matrix
+basis_group::lane_in(vec* array, int row_step, int column_step, int lane) const
 {
     const int floats = d_arrays.parts * lanes;
-    return { &lane_of(*array, lane), floats - lanes, row_step * floats, column_step * floats };
+    return {
+        &lane_of(*array, lane), floats - lanes, row_step * floats, column_step * floats
+    };
 }
 
 lane_matrix basis_group::h_in(int lane) const

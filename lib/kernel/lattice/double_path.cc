@@ -50,7 +50,10 @@ public:
         return largest < 0x1p-40; // too faint to have been normalised
     }
 
-    int reduce(const lane_matrix& h, double lambda, double delta, const lane_matrix& u) override
+    int reduce(const lane_matrix& h,
+               double lambda,
+               double delta,
+               const lane_matrix& u) override
     {
         extend(h, lambda);
         const int swaps = reduce_until_settled(delta);
@@ -60,8 +63,9 @@ public:
         return swaps;
     }
 
-    void
-    multiply(const lane_matrix& h, const lane_matrix& u, const lane_matrix& basis) override
+    void multiply(const lane_matrix& h,
+                  const lane_matrix& u,
+                  const lane_matrix& basis) override
     {
         extend(h, 0);
         read(u, d_u.rows(), d_u);
@@ -74,7 +78,8 @@ private:
     {
         for (int j = 0; j < to.cols(); j++)
             for (int i = 0; i < rows; i++) {
-                const float* entry = from.first + i * from.row_step + j * from.column_step;
+                const float* entry =
+                    from.first + i * from.row_step + j * from.column_step;
                 to(i, j) = entry[0];
                 if constexpr (is_complex)
                     to(i, j).imag(entry[from.part_step]);
@@ -146,7 +151,8 @@ std::unique_ptr<double_path> double_path::make(int parts, int rows, int columns)
 
 status_t find_whitener(const cfloat* covariance, int size, cdouble* scratch, cfloat* w)
 {
-    using c_order = Eigen::Matrix<cfloat, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    using c_order =
+        Eigen::Matrix<cfloat, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
     Eigen::Map<Eigen::MatrixXcd> factor(scratch, size, size);
     Eigen::Map<c_order> whitener(w, size, size);
     factor = Eigen::Map<const c_order>(covariance, size, size).cast<cdouble>();

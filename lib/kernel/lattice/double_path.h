@@ -41,7 +41,9 @@ public:
  *
  * `scratch` has room for size^2. Returns `non_finite` or `malformed` if there is none.
  */
-status_t
-find_whitener(const cfloat* covariance, int size, std::complex<double>* scratch, cfloat* w);
+status_t find_whitener(const cfloat* covariance,
+                       int size,
+                       std::complex<double>* scratch,
+                       cfloat* w);
 
 } // namespace gr::lrmimo::kernel

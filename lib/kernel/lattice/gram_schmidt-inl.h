@@ -144,8 +144,8 @@ HWY_INLINE void permutation_from_order(const Lattice a)
     for (int j = 0; j < a.n(); j++) {
         const vec source = a.order(j);
         for (int row = 0; row < a.n(); row++)
-            a.u(j)[row] =
-                real_number<Lattice::parts>(IfThenElseZero(source == splat(row), splat(1)));
+            a.u(j)[row] = real_number<Lattice::parts>(
+                IfThenElseZero(source == splat(row), splat(1)));
     }
 }
 

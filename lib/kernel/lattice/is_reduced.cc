@@ -1,16 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/lrmimo/kernel/is_reduced.h>
 #include <Eigen/Jacobi>
+#include <gnuradio/lrmimo/kernel/is_reduced.h>
 
 namespace gr::lrmimo::kernel {
 
-bool is_reduced(
-    const std::complex<double>* basis, int rows, int columns, double delta, double tolerance)
+bool is_reduced(const std::complex<double>* basis,
+                int rows,
+                int columns,
+                double delta,
+                double tolerance)
 {
     check_delta(delta);
     check_range("tolerance", tolerance, 0, 0.25);
     check_range("the number of columns", columns, 1, rows);
-    Eigen::MatrixXcd r = Eigen::Map<const Eigen::MatrixXcd>(basis, columns, rows).transpose();
+    Eigen::MatrixXcd r =
+        Eigen::Map<const Eigen::MatrixXcd>(basis, columns, rows).transpose();
     // Rotations, since Eigen's blocked Householder QR takes far longer to compile.
     for (int j = 0; j < columns; j++)
         for (int i = j + 1; i < rows; i++) {
@@ -24,7 +28,8 @@ bool is_reduced(
             return false;
         for (int j = 0; j < k; j++) {
             const std::complex<double> mu = r(j, k) / r(j, j);
-            if (std::max(std::abs(mu.real()), std::abs(mu.imag())) > 0.5 + tolerance) // (5)
+            if (std::max(std::abs(mu.real()), std::abs(mu.imag())) >
+                0.5 + tolerance) // (5)
                 return false;
         }
         if (k > 0 && std::norm(r(k, k)) + std::norm(r(k - 1, k)) <

@@ -13,12 +13,12 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 //! The arrays of `lanes` lattices. Sizes are those of the real model where it is in use.
 struct lattice_arrays {
-    int parts;   //!< 2 for complex entries, 1 for real
-    int rows;    //!< of H
+    int parts; //!< 2 for complex entries, 1 for real
+    int rows;  //!< of H
     int columns;
-    int height;  //!< rows, or rows + columns while any lane is extended
+    int height; //!< rows, or rows + columns while any lane is extended
     vec* h;
-    vec* q;      //!< a basis, and after orthogonalise() its Gram-Schmidt vectors
+    vec* q; //!< a basis, and after orthogonalise() its Gram-Schmidt vectors
     vec* mu;
     vec* u;
     vec* norms;  //!< the squared norms of the columns of q
@@ -40,8 +40,14 @@ public:
     HWY_INLINE int rows() const { return Size > 0 ? Size : d_arrays.rows; }
     HWY_INLINE int height() const { return d_arrays.height; }
 
-    HWY_INLINE entry& h(int row, int column) const { return at(d_arrays.h, row * n() + column); }
-    HWY_INLINE entry* q(int column) const { return &at(d_arrays.q, column * (rows() + n())); }
+    HWY_INLINE entry& h(int row, int column) const
+    {
+        return at(d_arrays.h, row * n() + column);
+    }
+    HWY_INLINE entry* q(int column) const
+    {
+        return &at(d_arrays.q, column * (rows() + n()));
+    }
     HWY_INLINE entry* u(int column) const { return &at(d_arrays.u, column * n()); }
 
     //! Row i of the coefficients: mu(i)[j] for j < i.
@@ -53,7 +59,10 @@ public:
     HWY_INLINE static entry zero() { return real_number<Parts>(splat(0)); }
 
 private:
-    HWY_INLINE static entry& at(vec* array, int index) { return numbers<Parts>(array)[index]; }
+    HWY_INLINE static entry& at(vec* array, int index)
+    {
+        return numbers<Parts>(array)[index];
+    }
 
     lattice_arrays d_arrays;
 };

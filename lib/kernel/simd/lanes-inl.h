@@ -9,10 +9,10 @@
 #define LRMIMO_LANES_INL
 #endif
 
-#include <hwy/aligned_allocator.h>
-#include <hwy/highway.h>
 #include <algorithm>
 #include <cstdint>
+#include <hwy/aligned_allocator.h>
+#include <hwy/highway.h>
 #include <new>
 
 #define LRMIMO_UNROLL _Pragma("GCC unroll 16")
@@ -222,13 +222,15 @@ HWY_INLINE number<P> with_product(number<P> sum, const number<P>& a, const numbe
 }
 
 template <int P>
-HWY_INLINE number<P> add_product(const number<P>& sum, const number<P>& a, const number<P>& b)
+HWY_INLINE number<P>
+add_product(const number<P>& sum, const number<P>& a, const number<P>& b)
 {
     return with_product<false, false>(sum, a, b);
 }
 
 template <int P>
-HWY_INLINE number<P> sub_product(const number<P>& sum, const number<P>& a, const number<P>& b)
+HWY_INLINE number<P>
+sub_product(const number<P>& sum, const number<P>& a, const number<P>& b)
 {
     return with_product<true, false>(sum, a, b);
 }

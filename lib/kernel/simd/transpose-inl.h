@@ -82,7 +82,8 @@ HWY_INLINE void transpose(vec (&block)[Width])
 
 //! Loads Width vectors `from_step` floats apart, transposes, and stores them likewise.
 template <int Width, bool Zip = false>
-HWY_NOINLINE void transpose_block(const float* from, int from_step, float* to, int to_step)
+HWY_NOINLINE void
+transpose_block(const float* from, int from_step, float* to, int to_step)
 {
     vec block[Width];
     LRMIMO_UNROLL
@@ -113,7 +114,8 @@ transpose_narrow(int width, const float* from, int from_step, float* to, int to_
  * Element e of row r goes to lane r of to[e * stride]. Lanes past `count` repeat row 0,
  * so that they cause no work of their own.
  */
-inline void rows_to_lanes(const float* rows, int width, int count, vec* to, int stride = 1)
+inline void
+rows_to_lanes(const float* rows, int width, int count, vec* to, int stride = 1)
 {
     auto* const floats = reinterpret_cast<float*>(to);
     const int step = stride * lanes;
@@ -139,7 +141,8 @@ inline void rows_to_lanes(const float* rows, int width, int count, vec* to, int 
 }
 
 //! The reverse, for the first `count` lanes.
-inline void lanes_to_rows(const vec* from, int width, int count, float* rows, int stride = 1)
+inline void
+lanes_to_rows(const vec* from, int width, int count, float* rows, int stride = 1)
 {
     const auto* const floats = reinterpret_cast<const float*>(from);
     const int step = stride * lanes;
@@ -156,7 +159,8 @@ inline void lanes_to_rows(const vec* from, int width, int count, float* rows, in
         HWY_ALIGN float padded[lanes * lanes];
         for (int e = 0; e < lanes; e++)
             store(e < width ? from[e * stride] : splat(0), padded + e * lanes);
-        transpose_block<lanes>(padded, lanes, padded, width); // each row covers the last's tail
+        transpose_block<lanes>(
+            padded, lanes, padded, width); // each row covers the last's tail
         std::memcpy(rows, padded, sizeof(float) * lanes * width);
     }
 }

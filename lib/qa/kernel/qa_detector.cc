@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_draws.h"
-#include <cppunit/extensions/HelperMacros.h>
 #include <algorithm>
+#include <cppunit/extensions/HelperMacros.h>
 #include <cstring>
 
 using namespace gr::lrmimo;
@@ -12,7 +12,9 @@ namespace {
 constexpr reduction_t reductions[] = {
     reduction_t::none, reduction_t::vblast, reduction_t::clll, reduction_t::rlll
 };
-constexpr method_t methods[] = { method_t::zf, method_t::sic, method_t::kbest, method_t::ml };
+constexpr method_t methods[] = {
+    method_t::zf, method_t::sic, method_t::kbest, method_t::ml
+};
 
 template <class Work>
 void for_every_detector(Work work)
@@ -20,7 +22,9 @@ void for_every_detector(Work work)
     qa::on_every_target([&](const std::string& target) {
         for (const reduction_t reduction : reductions)
             for (const method_t method : methods)
-                work(reduction, method, target + " " + name_of(reduction) + " " + name_of(method));
+                work(reduction,
+                     method,
+                     target + " " + name_of(reduction) + " " + name_of(method));
     });
 }
 
@@ -29,8 +33,10 @@ bytes detect_in_pieces(const qa::link& link,
                        const kernel::detector_options& options,
                        reduction_t reduction)
 {
-    kernel::reduced_channel channel{ link.state(), { reduction, 0.99, true, link.grid.power } };
-    std::vector<float> transforms(link.matrices * kernel::transform_floats(reduction, link.n_tx));
+    kernel::reduced_channel channel{ link.state(),
+                                     { reduction, 0.99, true, link.grid.power } };
+    std::vector<float> transforms(link.matrices *
+                                  kernel::transform_floats(reduction, link.n_tx));
     std::vector<status_t> status(link.matrices);
     kernel::reducer(link.n_tx, link.n_rx, channel.options)
         .reduce(channel.channel, { transforms.data(), nullptr, nullptr, status.data() });
@@ -39,8 +45,8 @@ bytes detect_in_pieces(const qa::link& link,
     kernel::detector detector(link.n_tx, link.n_rx, link.grid, options);
     detector.set_channel(channel);
 
-    const std::size_t symbol =
-        kernel::item_bytes(options.output) * kernel::items_per_symbol(options.output, link.grid);
+    const std::size_t symbol = kernel::item_bytes(options.output) *
+                               kernel::items_per_symbol(options.output, link.grid);
     bytes rows;
     qa::draws random(1);
     for (std::size_t done = 0, length = 0; done < link.vectors; done += length) {
@@ -60,7 +66,8 @@ bytes detect_in_pieces(const qa::link& link,
         detector.detect(done, in_streams, out_streams, length);
         for (std::size_t i = 0; i < length; i++)
             for (const bytes& stream : out)
-                rows.insert(rows.end(), &stream[i * symbol], &stream[i * symbol] + symbol);
+                rows.insert(
+                    rows.end(), &stream[i * symbol], &stream[i * symbol] + symbol);
     }
     return rows;
 }
@@ -81,29 +88,34 @@ class qa_detector : public CppUnit::TestFixture
 
     void without_noise_there_are_no_errors()
     {
-        const std::vector<cfloat> diamond{ 1, { 0, 1 }, -1, { 0, -1 } }, upright{ 0, { 0, 2 } };
-        const qa::link links[] = { { { 1, 1, 5, 7, 70 }, kernel::qam_points(1024), 140, 1 },
-                                   { { 2, 3, 20, 1, 70 }, kernel::qam_points(256), 140, 2 },
-                                   { { 3, 3, 2, 40, 90 }, kernel::pam_points(32), 140, 3 },
-                                   { { 4, 4, 33, 2, 70 }, kernel::qam_points(64), 140, 4 },
-                                   { { 5, 6, 3, 1, 20 }, diamond, 140, 5 },
-                                   { { 2, 2, 3, 1, 20 }, upright, 140, 6 },
-                                   { { 32, 128, 1, 1, 3 }, kernel::qam_points(16), 140, 7 } };
-        for_every_detector([&](reduction_t reduction, method_t method, const std::string& label) {
-            for (const qa::link& link : links)
-                CPPUNIT_ASSERT_MESSAGE(
-                    label + " " + std::to_string(link.n_tx),
-                    link.sent == link.detect<int>({ method, output_t::indices32 },
-                                                  reduction,
-                                                  link.n_tx % 2 == 0));
-        });
+        const std::vector<cfloat> diamond{ 1, { 0, 1 }, -1, { 0, -1 } },
+            upright{ 0, { 0, 2 } };
+        const qa::link links[] = {
+            { { 1, 1, 5, 7, 70 }, kernel::qam_points(1024), 140, 1 },
+            { { 2, 3, 20, 1, 70 }, kernel::qam_points(256), 140, 2 },
+            { { 3, 3, 2, 40, 90 }, kernel::pam_points(32), 140, 3 },
+            { { 4, 4, 33, 2, 70 }, kernel::qam_points(64), 140, 4 },
+            { { 5, 6, 3, 1, 20 }, diamond, 140, 5 },
+            { { 2, 2, 3, 1, 20 }, upright, 140, 6 },
+            { { 32, 128, 1, 1, 3 }, kernel::qam_points(16), 140, 7 }
+        };
+        for_every_detector(
+            [&](reduction_t reduction, method_t method, const std::string& label) {
+                for (const qa::link& link : links)
+                    CPPUNIT_ASSERT_MESSAGE(
+                        label + " " + std::to_string(link.n_tx),
+                        link.sent == link.detect<int>({ method, output_t::indices32 },
+                                                      reduction,
+                                                      link.n_tx % 2 == 0));
+            });
     }
 
     void outputs_agree_with_each_other()
     {
         qa::on_every_target([&](const std::string&) {
             for (const int order : { 4, 16, 64, 256 }) {
-                const qa::link link({ 3, 4, 9, 5, 45 }, kernel::qam_points(order), 80, order);
+                const qa::link link(
+                    { 3, 4, 9, 5, 45 }, kernel::qam_points(order), 80, order);
                 const auto get = [&](auto item, output_t output) {
                     return link.detect<decltype(item)>(
                         { method_t::sic, output }, reduction_t::clll, true);
@@ -133,28 +145,35 @@ class qa_detector : public CppUnit::TestFixture
                                           { 2, 5, 40, 3, 200 }, { 2, 2, 3, 70, 300 },
                                           { 4, 4, 1, 1, 130 },  { 9, 9, 18, 1, 40 } };
         int turn = 0;
-        for_every_detector([&](reduction_t reduction, method_t method, const std::string& label) {
-            turn++;
-            for (const qa::link_shape& shape : shapes) {
-                qa::link link(shape, kernel::qam_points(16), 16, shape.vectors);
-                if (shape.matrices > 2) {
-                    link.h[shape.n_tx * shape.n_rx] = NAN;
-                    std::fill_n(&link.h[2 * shape.n_tx * shape.n_rx], shape.n_tx * shape.n_rx, 1);
+        for_every_detector(
+            [&](reduction_t reduction, method_t method, const std::string& label) {
+                turn++;
+                for (const qa::link_shape& shape : shapes) {
+                    qa::link link(shape, kernel::qam_points(16), 16, shape.vectors);
+                    if (shape.matrices > 2) {
+                        link.h[shape.n_tx * shape.n_rx] = NAN;
+                        std::fill_n(&link.h[2 * shape.n_tx * shape.n_rx],
+                                    shape.n_tx * shape.n_rx,
+                                    1);
+                    }
+                    const kernel::detector_options options{
+                        method, output_t(turn++ % 6), 5, 500
+                    };
+                    CPPUNIT_ASSERT_MESSAGE(
+                        label + " " + name_of(options.output),
+                        link.detect<std::uint8_t>(options, reduction, true) ==
+                            detect_in_pieces(link, options, reduction));
                 }
-                const kernel::detector_options options{ method, output_t(turn++ % 6), 5, 500 };
-                CPPUNIT_ASSERT_MESSAGE(label + " " + name_of(options.output),
-                                       link.detect<std::uint8_t>(options, reduction, true) ==
-                                           detect_in_pieces(link, options, reduction));
-            }
-        });
+            });
     }
 
     void more_matrices_than_the_cache_holds()
     {
         const qa::link link({ 8, 8, 26001, 1, 26200 }, kernel::qam_points(4), 140, 1);
-        CPPUNIT_ASSERT(link.sent == link.detect<int>({ method_t::sic, output_t::indices32 },
-                                                     reduction_t::vblast,
-                                                     false));
+        CPPUNIT_ASSERT(link.sent ==
+                       link.detect<int>({ method_t::sic, output_t::indices32 },
+                                        reduction_t::vblast,
+                                        false));
     }
 
     void one_path_is_sic_and_more_are_better()
@@ -163,10 +182,12 @@ class qa_detector : public CppUnit::TestFixture
         qa::on_every_target([&](const std::string& target) {
             for (const reduction_t reduction : reductions) {
                 const auto run = [&](method_t method, int paths, bool mmse) {
-                    return link.detect<int>({ method, output_t::indices32, paths }, reduction, mmse);
+                    return link.detect<int>(
+                        { method, output_t::indices32, paths }, reduction, mmse);
                 };
-                CPPUNIT_ASSERT_MESSAGE(
-                    target, run(method_t::kbest, 1, false) == run(method_t::sic, 1, false));
+                CPPUNIT_ASSERT_MESSAGE(target,
+                                       run(method_t::kbest, 1, false) ==
+                                           run(method_t::sic, 1, false));
                 const auto exact = run(method_t::ml, 1, true);
                 std::vector<int> misses;
                 for (const int paths : { 1, 4, 13, 64 }) {
@@ -175,8 +196,10 @@ class qa_detector : public CppUnit::TestFixture
                     for (std::size_t i = 0; i < labels.size(); i++)
                         misses.back() += labels[i] != exact[i];
                 }
-                CPPUNIT_ASSERT_MESSAGE(target, std::is_sorted(misses.rbegin(), misses.rend()));
-                CPPUNIT_ASSERT_MESSAGE(target, 2 * misses[1] < misses[0] && misses[3] < 40);
+                CPPUNIT_ASSERT_MESSAGE(target,
+                                       std::is_sorted(misses.rbegin(), misses.rend()));
+                CPPUNIT_ASSERT_MESSAGE(target,
+                                       2 * misses[1] < misses[0] && misses[3] < 40);
             }
         });
     }
@@ -189,23 +212,26 @@ class qa_detector : public CppUnit::TestFixture
         link.y[2 * 17] = NAN;
         link.y[2 * 18] = -INFINITY;
         link.y[2 * 19] = 3e38;
-        for_every_detector([&](reduction_t reduction, method_t method, const std::string& label) {
-            kernel::detector_counts counts;
-            const auto labels =
-                link.detect<int>({ method, output_t::indices32 }, reduction, true, &counts);
-            CPPUNIT_ASSERT_MESSAGE(label, counts.erased == 4 && counts.regularised == 4);
-            for (int i = 0; i < 48; i++) {
-                const int vector = i / 2;
-                if (vector / 4 == 3 || (vector >= 17 && vector <= 19))
-                    CPPUNIT_ASSERT_MESSAGE(label, labels[i] >= 0 && labels[i] < 16);
-                else
-                    CPPUNIT_ASSERT_EQUAL_MESSAGE(
-                        label, vector / 4 == 1 ? 0 : link.sent[i], labels[i]);
-            }
-            for (const output_t output : { output_t::llr, output_t::equalized })
-                for (const float value : link.detect<float>({ method, output }, reduction, true))
-                    CPPUNIT_ASSERT_MESSAGE(label, std::isfinite(value));
-        });
+        for_every_detector(
+            [&](reduction_t reduction, method_t method, const std::string& label) {
+                kernel::detector_counts counts;
+                const auto labels = link.detect<int>(
+                    { method, output_t::indices32 }, reduction, true, &counts);
+                CPPUNIT_ASSERT_MESSAGE(label,
+                                       counts.erased == 4 && counts.regularised == 4);
+                for (int i = 0; i < 48; i++) {
+                    const int vector = i / 2;
+                    if (vector / 4 == 3 || (vector >= 17 && vector <= 19))
+                        CPPUNIT_ASSERT_MESSAGE(label, labels[i] >= 0 && labels[i] < 16);
+                    else
+                        CPPUNIT_ASSERT_EQUAL_MESSAGE(
+                            label, vector / 4 == 1 ? 0 : link.sent[i], labels[i]);
+                }
+                for (const output_t output : { output_t::llr, output_t::equalized })
+                    for (const float value :
+                         link.detect<float>({ method, output }, reduction, true))
+                        CPPUNIT_ASSERT_MESSAGE(label, std::isfinite(value));
+            });
     }
 
     void a_constellation_must_fill_a_grid()
@@ -213,9 +239,10 @@ class qa_detector : public CppUnit::TestFixture
         std::vector<cfloat> psk(8);
         for (int i = 0; i < 8; i++)
             psk[i] = std::polar(1.0, i * M_PI / 4);
-        const std::vector<cfloat> refused[] = {
-            psk, {}, { 1 }, { 0, 1, 2 }, { 1, 1 }, { 0, 1, 2, 4 }, { 0, NAN }, { 0, 1, 1, 3 }
-        };
+        const std::vector<cfloat> refused[] = { psk,        {},
+                                                { 1 },      { 0, 1, 2 },
+                                                { 1, 1 },   { 0, 1, 2, 4 },
+                                                { 0, NAN }, { 0, 1, 1, 3 } };
         for (const auto& points : refused)
             CPPUNIT_ASSERT_THROW(kernel::grid{ points }, std::invalid_argument);
     }

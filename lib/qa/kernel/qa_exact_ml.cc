@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_draws.h"
-#include <cppunit/extensions/HelperMacros.h>
 #include <algorithm>
+#include <cppunit/extensions/HelperMacros.h>
 #include <numeric>
 
 using namespace gr::lrmimo;
@@ -46,12 +46,14 @@ struct brute_force {
     //! Points and samples are floats, so distances this close are ties.
     bool accepts(const int* labels) const
     {
-        return distance_of(labels) <= std::min(least[0], least[1]) * (1 + 1e-6) + 1e-9;
+        return std::sqrt(distance_of(labels)) <=
+               std::sqrt(std::min(least[0], least[1])) + 5e-7;
     }
 
     double llr(int bit) const
     {
-        return std::clamp((least[2 * bit] - least[2 * bit + 1]) / link.noise_var, -10., 10.);
+        return std::clamp(
+            (least[2 * bit] - least[2 * bit + 1]) / link.noise_var, -10., 10.);
     }
 
     const qa::link& link;
@@ -64,8 +66,9 @@ std::vector<cfloat> awkward_points()
 {
     std::vector<cfloat> points;
     for (int label = 0; label < 16; label++)
-        points.push_back((kernel::qam_points(16)[(7 * label + 3) % 16] + cfloat(.2, -.1)) *
-                         std::polar(1.5f, 0.4f));
+        points.push_back(
+            (kernel::qam_points(16)[(7 * label + 3) % 16] + cfloat(.2, -.1)) *
+            std::polar(1.5f, 0.4f));
     return points;
 }
 
@@ -107,11 +110,14 @@ void check_decisions(const qa::link& link)
     }
 }
 
-void check_llrs(const qa::link& link, const kernel::detector_options& options, reduction_t by)
+void check_llrs(const qa::link& link,
+                const kernel::detector_options& options,
+                reduction_t by)
 {
     std::vector<std::vector<float>> results;
-    qa::on_every_target(
-        [&](const std::string&) { results.push_back(link.detect<float>(options, by, true)); });
+    qa::on_every_target([&](const std::string&) {
+        results.push_back(link.detect<float>(options, by, true));
+    });
     const int bits = link.n_tx * link.grid.bits;
     for (std::size_t i = 0; i < link.vectors; i++) {
         const brute_force truth(link, i);
@@ -141,7 +147,8 @@ class qa_exact_ml : public CppUnit::TestFixture
         unsigned seed = 0; // 9 shapes x 4 ratios x 3,000 = 108,000 cases
         for (const auto& [n_tx, n_rx, points] : small_cases())
             for (const double snr_db : { -5, 5, 14, 25 })
-                check_decisions({ { n_tx, n_rx, 3000, 1, 3000 }, points, snr_db, ++seed });
+                check_decisions(
+                    { { n_tx, n_rx, 3000, 1, 3000 }, points, snr_db, ++seed });
     }
 
     void equals_brute_force_at_4x4_16qam()
@@ -153,7 +160,9 @@ class qa_exact_ml : public CppUnit::TestFixture
 
     void equals_brute_force_on_singular_channels()
     {
-        const std::vector<cfloat> h{ 1, 1, 1, 1, 0, 0, 0, 0, 0, 1, 0, 2, 1, .3, 1, .30001 };
+        const std::vector<cfloat> h{
+            1, 1, 1, 1, 0, 0, 0, 0, 0, 1, 0, 2, 1, .3, 1, .30001
+        };
         const qa::link link({ 2, 2, 4, 50, 200 }, kernel::qam_points(16), 20, 1, h);
         check_decisions(link);
         check_llrs(link, { method_t::ml, output_t::llr }, reduction_t::clll);
@@ -166,7 +175,7 @@ class qa_exact_ml : public CppUnit::TestFixture
             for (const double snr_db : { 0, 12, 30 })
                 check_llrs({ { n_tx, n_rx, 200, 1, 200 }, points, snr_db, ++seed },
                            { method_t::ml, output_t::llr },
-                           seed % 2 ? reduction_t::clll : reduction_t::rlll);
+                           snr_db == 12 ? reduction_t::rlll : reduction_t::clll);
     }
 
     void other_llrs_are_exact_where_they_can_be()
@@ -186,11 +195,12 @@ class qa_exact_ml : public CppUnit::TestFixture
     {
         std::vector<cfloat> points = kernel::qam_points(16);
         for (cfloat& point : points)
-            point = { std::round(point.real() * 3.16f), std::round(point.imag() * 3.16f) };
+            point = { std::round(point.real() * 3.16f),
+                      std::round(point.imag() * 3.16f) };
         qa::link link({ 2, 2, 1, 1, 1 }, points, 20, 1, { 1, 1, 0, .1 });
         link.y = { { 2, 4 }, { -.22, .1 } };
-        const auto x =
-            link.detect<cfloat>({ method_t::ml, output_t::symbols }, reduction_t::clll, false);
+        const auto x = link.detect<cfloat>(
+            { method_t::ml, output_t::symbols }, reduction_t::clll, false);
         CPPUNIT_ASSERT(x == std::vector<cfloat>({ { 3, 3 }, { -1, 1 } }));
     }
 
@@ -198,16 +208,21 @@ class qa_exact_ml : public CppUnit::TestFixture
     {
         const qa::link link({ 4, 4, 5000, 1, 5000 }, kernel::qam_points(16), 24, 1);
         kernel::detector_counts counts;
-        link.detect<int>({ method_t::ml, output_t::indices32 }, reduction_t::clll, true, &counts);
-        CPPUNIT_ASSERT(counts.searched > 0 && counts.searched < 150 && counts.exhausted == 0);
+        link.detect<int>(
+            { method_t::ml, output_t::indices32 }, reduction_t::clll, true, &counts);
+        CPPUNIT_ASSERT(counts.searched > 0 && counts.searched < 150 &&
+                       counts.exhausted == 0);
     }
 
     void the_budget_ends_a_search()
     {
         const qa::link link({ 32, 32, 4, 5, 20 }, kernel::qam_points(64), 10, 1);
         kernel::detector_counts counts;
-        const auto labels = link.detect<int>(
-            { method_t::ml, output_t::indices32, 1, 1000 }, reduction_t::clll, true, &counts);
+        const auto labels =
+            link.detect<int>({ method_t::ml, output_t::indices32, 1, 1000 },
+                             reduction_t::clll,
+                             true,
+                             &counts);
         CPPUNIT_ASSERT_EQUAL(std::uint64_t(20), counts.exhausted);
         for (const int label : labels)
             CPPUNIT_ASSERT(label >= 0 && label < 64);

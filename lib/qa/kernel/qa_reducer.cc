@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_draws.h"
 #include <cppunit/extensions/HelperMacros.h>
-#include <gnuradio/lrmimo/kernel/is_reduced.h>
 #include <cstring>
+#include <gnuradio/lrmimo/kernel/is_reduced.h>
 
 using namespace gr::lrmimo;
 using cdouble = std::complex<double>;
@@ -36,7 +36,9 @@ bool is_unimodular(const std::vector<cdouble>& u, int n)
             determinant = determinant * a[j * n + j] % prime;
             const std::int64_t inverse = power(a[j * n + j], prime - 2);
             for (int i = j + 1; i < n; i++)
-                for (std::int64_t k = j, c = prime - a[i * n + j] * inverse % prime; k < n; k++)
+                for (std::int64_t k = j, c = prime - a[i * n + j] * inverse % prime;
+                     k < n;
+                     k++)
                     a[i * n + k] = (a[i * n + k] + c * a[j * n + k]) % prime;
         }
         if (power(determinant, 4) != 1)
@@ -46,7 +48,10 @@ bool is_unimodular(const std::vector<cdouble>& u, int n)
 }
 
 struct reduced {
-    reduced(const std::vector<cfloat>& h, int n_tx, int n_rx, kernel::reducer_options options = {})
+    reduced(const std::vector<cfloat>& h,
+            int n_tx,
+            int n_rx,
+            kernel::reducer_options options = {})
         : parts(options.reduction == reduction_t::rlll ? 1 : 2),
           rows(2 * n_rx / parts),
           n(2 * n_tx / parts),
@@ -70,7 +75,10 @@ struct reduced {
         return entries;
     }
 
-    std::vector<cdouble> u(std::size_t index = 0) const { return matrix(transforms, index); }
+    std::vector<cdouble> u(std::size_t index = 0) const
+    {
+        return matrix(transforms, index);
+    }
 
     cdouble model(std::size_t index, int i, int j) const
     {
@@ -78,7 +86,9 @@ struct reduced {
             return h[(index * rows + i) * n + j];
         const int m = rows / 2, half = n / 2;
         const cfloat gain = h[(index * m + i % m) * half + j % half];
-        return i / m == j / half ? gain.real() : i >= m ? gain.imag() : -gain.imag(); // (4)
+        return i / m == j / half ? gain.real()
+               : i >= m          ? gain.imag()
+                                 : -gain.imag(); // (4)
     }
 
     //! Checks HU as worked out here, and that the reducer's basis is that.
@@ -98,7 +108,8 @@ struct reduced {
             CPPUNIT_ASSERT_MESSAGE(where, status[index] == status_t::ok);
             CPPUNIT_ASSERT_MESSAGE(where, is_unimodular(transform, n));
             CPPUNIT_ASSERT_MESSAGE(where, error <= 1e-8 * size);
-            CPPUNIT_ASSERT_MESSAGE(where, kernel::is_reduced(basis.data(), rows, n, delta, 1e-4));
+            CPPUNIT_ASSERT_MESSAGE(
+                where, kernel::is_reduced(basis.data(), rows, n, delta, 1e-4));
         }
     }
 
@@ -116,7 +127,8 @@ std::vector<cfloat> nearly_singular(int n, int count, float gap, unsigned seed)
     std::vector<cfloat> h = random.gaussians(count * n * n);
     for (int index = 0; index < count; index++) {
         const std::vector<cfloat> mix = random.gaussians(n);
-        for (cfloat* row = &h[index * n * n]; row < h.data() + (index + 1) * n * n; row += n) {
+        for (cfloat* row = &h[index * n * n]; row < h.data() + (index + 1) * n * n;
+             row += n) {
             row[n - 1] = gap * row[n - 1] / std::abs(row[n - 1]);
             for (int j = 0; j + 1 < n; j++)
                 row[n - 1] += mix[j] * row[j];
@@ -157,14 +169,17 @@ class qa_reducer : public CppUnit::TestFixture
 
     void every_size_is_reduced()
     {
-        const int shapes[][2] = { { 1, 1 },   { 1, 5 },   { 2, 2 },   { 2, 3 },   { 3, 3 },
-                                  { 4, 4 },   { 4, 7 },   { 5, 5 },   { 6, 6 },   { 7, 7 },
-                                  { 8, 8 },   { 9, 9 },   { 12, 12 }, { 16, 16 }, { 16, 64 },
-                                  { 23, 24 }, { 32, 32 }, { 32, 128 } };
+        const int shapes[][2] = { { 1, 1 },   { 1, 5 },   { 2, 2 },   { 2, 3 },
+                                  { 3, 3 },   { 4, 4 },   { 4, 7 },   { 5, 5 },
+                                  { 6, 6 },   { 7, 7 },   { 8, 8 },   { 9, 9 },
+                                  { 12, 12 }, { 16, 16 }, { 16, 64 }, { 23, 24 },
+                                  { 32, 32 }, { 32, 128 } };
         qa::on_every_target([&](const std::string& target) {
             for (const auto* shape : shapes) {
-                const int n_tx = shape[0], n_rx = shape[1], count = 3 + 2000 / (n_tx * n_rx);
-                const auto h = qa::draws(n_tx + 100 * n_rx).gaussians(count * n_tx * n_rx);
+                const int n_tx = shape[0], n_rx = shape[1],
+                          count = 3 + 2000 / (n_tx * n_rx);
+                const auto h =
+                    qa::draws(n_tx + 100 * n_rx).gaussians(count * n_tx * n_rx);
                 const std::string label =
                     target + " " + std::to_string(n_rx) + "x" + std::to_string(n_tx);
                 for (const double delta : { 0.51, 0.99, 1.0 })
@@ -200,12 +215,14 @@ class qa_reducer : public CppUnit::TestFixture
         std::vector<cfloat> h;
         for (int i = 0; i < 1000; i++) {
             cfloat a = random.gaussian(), b = random.gaussian();
-            const float length = std::sqrt(std::norm(a) + std::norm(b)), tall = std::sqrt(.5f);
+            const float length = std::sqrt(std::norm(a) + std::norm(b)),
+                        tall = std::sqrt(.5f);
             a /= length;
             b /= length;
             const cfloat mu(.5, .5);
-            h.insert(h.end(),
-                     { a, a * mu - std::conj(b) * tall, b, b * mu + std::conj(a) * tall });
+            h.insert(
+                h.end(),
+                { a, a * mu - std::conj(b) * tall, b, b * mu + std::conj(a) * tall });
         }
         qa::on_every_target([&](const std::string& target) {
             reduced(h, 2, 2, { reduction_t::clll, 1.0 }).check(target);
@@ -228,15 +245,17 @@ class qa_reducer : public CppUnit::TestFixture
 
                 const reduced together(h, n, n);
                 for (int i = 0; i < 37; i++) {
-                    const auto expected = i == 20 || i == 21            ? status_t::non_finite
-                                          : i == 3 || i == 4 || i == 17 ? status_t::regularised
-                                                                        : status_t::ok;
+                    const auto expected = i == 20 || i == 21 ? status_t::non_finite
+                                          : i == 3 || i == 4 || i == 17
+                                              ? status_t::regularised
+                                              : status_t::ok;
                     const reduced alone({ &h[i * size], &h[i * size] + size }, n, n);
                     CPPUNIT_ASSERT_MESSAGE(target, together.status[i] == expected);
                     CPPUNIT_ASSERT_MESSAGE(target, is_unimodular(together.u(i), n));
                     CPPUNIT_ASSERT_MESSAGE(target, together.u(i) == alone.u());
-                    CPPUNIT_ASSERT_MESSAGE(
-                        target, together.matrix(together.bases, i) == alone.matrix(alone.bases, 0));
+                    CPPUNIT_ASSERT_MESSAGE(target,
+                                           together.matrix(together.bases, i) ==
+                                               alone.matrix(alone.bases, 0));
                 }
             }
         });
@@ -259,7 +278,8 @@ class qa_reducer : public CppUnit::TestFixture
             auto scaled = h;
             for (cfloat& gain : scaled)
                 gain *= scale;
-            CPPUNIT_ASSERT(reduced(scaled, 4, 4).transforms == reduced(h, 4, 4).transforms);
+            CPPUNIT_ASSERT(reduced(scaled, 4, 4).transforms ==
+                           reduced(h, 4, 4).transforms);
         }
     }
 };

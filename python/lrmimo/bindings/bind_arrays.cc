@@ -25,10 +25,12 @@ void reduce_into(const c_array<cfloat>& h,
     kernel::channel_state channel;
     channel.matrices = h.data();
     channel.count = h.shape(0);
-    const kernel::reduction_output output{ static_cast<float*>(u.mutable_data()),
-                                           static_cast<float*>(basis.mutable_data()),
-                                           static_cast<std::int32_t*>(swaps.mutable_data()),
-                                           static_cast<status_t*>(status.mutable_data()) };
+    const kernel::reduction_output output{
+        static_cast<float*>(u.mutable_data()),
+        static_cast<float*>(basis.mutable_data()),
+        static_cast<std::int32_t*>(swaps.mutable_data()),
+        static_cast<status_t*>(status.mutable_data())
+    };
     const py::gil_scoped_release unlocked;
     if (channel.count > 0)
         reducer.reduce(channel, output);
@@ -113,7 +115,8 @@ void bind_arrays(py::module& module)
     module.def("simd_target",
                &kernel::simd_target,
                "The instruction set in use: the best, unless LRMIMO_SIMD names a cap.");
-    module.def("simd_targets",
-               &kernel::simd_targets,
-               "The instruction sets that this build has and this processor runs, best first.");
+    module.def(
+        "simd_targets",
+        &kernel::simd_targets,
+        "The instruction sets that this build has and this processor runs, best first.");
 }
