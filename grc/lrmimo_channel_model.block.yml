@@ -181,7 +181,7 @@ cpp_templates:
             import numpy
             def gains(value):
                 flat = [] if value is None else numpy.ravel(value)
-                return ", ".join("gr_complex(%.9g, %.9g)" % (g.real, g.imag) for g in flat)
+                return ", ".join(map("gr_complex({0.real:.9g}, {0.imag:.9g})".format, flat))
         %>{
             gr::lrmimo::channel_effects effects;
         % if source == 'file':
@@ -193,7 +193,7 @@ cpp_templates:
             effects.rx_correlation = { ${gains(rx_correlation())} };
             effects.doppler = ${doppler if source == 'jakes' else 'std::nullopt'};
         % if fft_size():
-            effects.power_delay_profile = { ${", ".join("%.9g" % p for p in power_delay_profile())} };
+            effects.power_delay_profile = { ${", ".join(map(str, power_delay_profile()))} };
         % endif
         % endif
             effects.fft_size = ${fft_size};
