@@ -107,7 +107,7 @@ public:
     void run(const cfloat* const* in,
              cfloat* const* out,
              std::size_t length,
-             const listener& report)
+             const state_listener& report)
     {
         for (std::size_t done = 0; done < length;) {
             if (d_sample % d_group_length == 0)
@@ -260,7 +260,7 @@ channel_simulator::~channel_simulator() = default;
 void channel_simulator::run(const cfloat* const* in,
                             cfloat* const* out,
                             std::size_t length,
-                            const listener& report)
+                            const state_listener& report)
 {
     d_impl->run(in, out, length, report);
 }

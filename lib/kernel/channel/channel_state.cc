@@ -4,6 +4,12 @@
 
 namespace gr::lrmimo::kernel {
 
+void check_noise_var(std::optional<double> noise_var)
+{
+    if (noise_var && !(std::isfinite(*noise_var) && *noise_var >= 0))
+        refuse("noise_var", *noise_var, "finite and not negative");
+}
+
 void check_channel_state(const channel_state& state)
 {
     if (state.count == 0)
@@ -11,8 +17,7 @@ void check_channel_state(const channel_state& state)
     // The bound keeps count * hold, the period, inside 64 bits.
     check_range(
         "hold", state.hold, 1, 0x1p62 / std::max(state.count, max_matrices_per_tag));
-    if (state.noise_var && !(std::isfinite(*state.noise_var) && *state.noise_var >= 0))
-        refuse("noise_var", *state.noise_var, "finite and not negative");
+    check_noise_var(state.noise_var);
     if (state.noise_cov_count > 1 && state.noise_cov_count != state.count)
         refuse("noise_cov",
                std::to_string(state.noise_cov_count) + " matrices",

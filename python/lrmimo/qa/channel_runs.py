@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import blocks, gr, lrmimo
 
 
 def gaussian(seed, *shape):
@@ -15,6 +15,24 @@ def gaussian(seed, *shape):
 
 def make_tag(offset, key, value=pmt.PMT_T):
     return gr.tag_utils.python_to_tag((offset, pmt.intern(key), value, pmt.PMT_F))
+
+
+def message(H, offset=None, **entries):
+    value = lrmimo.make_csi(H, **entries)
+    if offset is None:
+        return value
+    return pmt.dict_add(value, pmt.intern("offset"), pmt.from_uint64(offset))
+
+
+def post(block, *messages):
+    for value in messages:
+        block.to_basic_block()._post(pmt.intern("csi"), value)
+
+
+def feed_matrices(run, block, H):
+    """Connects the side stream of a csi_ingest."""
+    run.graph.connect(blocks.vector_source_c(H.ravel(), vlen=H[0].size), (block, H.shape[1]))
+    return run
 
 
 class Run:

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <functional>
 #include <gnuradio/lrmimo/kernel/channel_state.h>
 #include <vector>
 
@@ -50,9 +49,6 @@ struct channel_settings {
 class LRMIMO_API channel_simulator
 {
 public:
-    //! Told the state from sample `at` of this call on. The state is valid until return.
-    using listener = std::function<void(std::size_t at, const channel_state& state)>;
-
     explicit channel_simulator(channel_settings settings);
     ~channel_simulator();
 
@@ -60,7 +56,7 @@ public:
     void run(const cfloat* const* in,
              cfloat* const* out,
              std::size_t length,
-             const listener& report);
+             const state_listener& report);
 
     //! Applies from the next sample; with an fft_size, from the next interval.
     void set_snr_db(double snr_db);

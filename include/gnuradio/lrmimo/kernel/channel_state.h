@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <functional>
 #include <gnuradio/lrmimo/kernel/types.h>
 #include <memory>
 #include <optional>
@@ -25,6 +26,12 @@ struct channel_state {
 
     std::shared_ptr<const void> owner;
 };
+
+//! Told the state from sample `at` of a call on. The state is valid until it returns.
+using state_listener = std::function<void(std::size_t at, const channel_state& state)>;
+
+//! Refuses a variance that is negative or not finite.
+LRMIMO_API void check_noise_var(std::optional<double> noise_var);
 
 //! Refuses a state with no matrices, hold 0, a bad noise variance or covariance count.
 LRMIMO_API void check_channel_state(const channel_state& state);

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/lrmimo/kernel/types.h>
+#include <optional>
+
+namespace gr::lrmimo {
+
+//! Where csi_ingest gets its estimates.
+enum class source_t {
+    message, //!< the port "csi"
+    stream,  //!< one more input, with one matrix to an item
+    table,
+};
+
+template <>
+struct choices<source_t> {
+    static constexpr const char* parameter = "source";
+    static constexpr std::array names{ "message", "stream", "table" };
+};
+
+/*!
+ * \brief Turns channel estimates into "csi" tags on n_rx streams that it passes through.
+ *
+ * A message is anything that a "csi" tag may hold. It applies from the sample named by
+ * its "offset" entry or, without one, from the next; see kernel::estimate_queue for late
+ * ones and the limits. A malformed one makes a malformed tag, which the detector flags.
+ * With `wait_for_estimate` no sample passes before the first message, or `wait_timeout`
+ * seconds.
+ *
+ * Each matrix of the side stream, or of the table `channels`, holds for `coherence`
+ * samples, and up to `intervals_per_tag` share a tag. The table repeats; the end of the
+ * side stream ends the output.
+ *
+ * `noise_var` goes into every tag whose estimate has none. Incoming "csi" tags are
+ * dropped; others stay on their port.
+ */
+class LRMIMO_API csi_ingest : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<csi_ingest>;
+
+    static sptr make(int n_tx,
+                     int n_rx,
+                     source_t source = source_t::message,
+                     std::int64_t coherence = 1,
+                     std::vector<cfloat> channels = {},
+                     std::optional<double> noise_var = {},
+                     int intervals_per_tag = 1,
+                     bool wait_for_estimate = false,
+                     double wait_timeout = 10);
+
+    //! Applies from the next tag.
+    virtual void set_noise_var(std::optional<double> noise_var) = 0;
+
+    virtual std::size_t queued() const = 0;
+    virtual std::uint64_t dropped() const = 0; //!< out of date, or over a limit
+    virtual std::uint64_t malformed() const = 0;
+};
+
+} // namespace gr::lrmimo

@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/complex_ports.h"
+#include "blocks/throttled_log.h"
+#include <condition_variable>
+#include <gnuradio/lrmimo/csi_ingest.h>
+#include <gnuradio/lrmimo/csi_tag.h>
+#include <gnuradio/lrmimo/kernel/estimate_queue.h>
+#include <gnuradio/lrmimo/kernel/matrix_table.h>
+#include <mutex>
+
+namespace gr::lrmimo {
+
+namespace {
+
+using clock = std::chrono::steady_clock;
+using seconds = std::chrono::duration<double>;
+
+gr::io_signature::sptr inputs(int n_tx, int n_rx, source_t source)
+{
+    std::vector<int> sizes(n_rx, sizeof(cfloat));
+    if (source == source_t::stream)
+        sizes.push_back(n_rx * n_tx * sizeof(cfloat));
+    return gr::io_signature::makev(sizes.size(), sizes.size(), sizes);
+}
+
+class csi_ingest_impl : public csi_ingest
+{
+public:
+    csi_ingest_impl(int n_tx,
+                    int n_rx,
+                    source_t source,
+                    std::int64_t coherence,
+                    std::vector<cfloat> channels,
+                    int intervals_per_tag,
+                    seconds longest_wait)
+        : gr::block("csi_ingest", inputs(n_tx, n_rx, source), complex_ports(n_rx)),
+          d_n_tx(n_tx),
+          d_n_rx(n_rx),
+          d_source(source),
+          d_coherence(coherence),
+          d_intervals_per_tag(intervals_per_tag),
+          d_longest_wait(longest_wait),
+          d_is_waiting(longest_wait.count() > 0),
+          d_queue(n_tx, n_rx)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        if (source == source_t::table) {
+            d_table.emplace(std::move(channels), n_tx, n_rx);
+            d_from_table.resize(d_intervals_per_tag * n_rx * n_tx);
+        }
+        if (source == source_t::message) {
+            message_port_register_in(csi_key());
+            set_msg_handler(csi_key(),
+                            [this](const pmt::pmt_t& message) { take(message); });
+        }
+    }
+
+    // GNU Radio's own message queue has no bound, so estimates bypass it: the sender's
+    // thread puts them straight into ours.
+    void post(pmt::pmt_t port, pmt::pmt_t message) override
+    {
+        if (d_source == source_t::message && pmt::eqv(port, csi_key()))
+            take(message);
+        else
+            gr::block::post(port, message);
+    }
+
+    void set_noise_var(std::optional<double> noise_var) override
+    {
+        kernel::check_noise_var(noise_var);
+        const std::lock_guard lock(d_mutex);
+        d_noise_var = noise_var;
+    }
+
+    std::size_t queued() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_queue.size();
+    }
+
+    std::uint64_t dropped() const override { return d_dropped; }
+    std::uint64_t malformed() const override { return d_malformed; }
+
+    void forecast(int /*items*/, gr_vector_int& required) override
+    {
+        std::fill(required.begin(), required.end(), 1);
+        if (d_source == source_t::stream && d_covered > 0)
+            required.back() = 0;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        int items =
+            std::min(room, *std::min_element(&available[0], available.data() + d_n_rx));
+        std::unique_lock lock(d_mutex);
+        if (d_source != source_t::message)
+            items = tag_intervals(
+                items, static_cast<const cfloat*>(in.back()), available.back());
+        else if (keeps_waiting(lock))
+            return 0;
+        else
+            d_queue.advance(items,
+                            [this](auto at, const auto& state) { tag(at, state); });
+        lock.unlock();
+
+        for (int port = 0; port < d_n_rx; port++)
+            pass_through(port, in[port], out[port], items);
+        return items;
+    }
+
+private:
+    void take(const pmt::pmt_t& message)
+    {
+        const std::lock_guard lock(d_mutex);
+        std::optional<std::uint64_t> offset;
+        kernel::channel_state state;
+        try {
+            offset = read_csi_offset(message);
+            state = read_csi(message, d_n_tx, d_n_rx);
+        } catch (const std::invalid_argument& fault) {
+            d_malformed++;
+            d_log.warn(*d_logger, std::string("malformed estimate: ") + fault.what());
+        }
+        if (const std::size_t dropped = d_queue.push(std::move(state), offset)) {
+            d_dropped += dropped;
+            d_log.warn(
+                *d_logger,
+                "dropped an estimate: a newer one is in force, or the queue is full "
+                "(65536 estimates or 64 MiB)");
+        }
+        d_is_waiting = false;
+        d_arrival.notify_one();
+    }
+
+    //! Naps briefly: the scheduler must get the thread back to stop it or deliver
+    //! messages.
+    bool keeps_waiting(std::unique_lock<std::mutex>& lock)
+    {
+        if (!d_is_waiting)
+            return false;
+        if (!d_waiting_since)
+            d_waiting_since = clock::now();
+        d_arrival.wait_for(lock, std::chrono::milliseconds(5));
+        if (d_is_waiting && clock::now() - *d_waiting_since >= d_longest_wait) {
+            d_log.warn(*d_logger,
+                       "no estimate within wait_timeout; passing samples on without");
+            d_is_waiting = false;
+        }
+        return d_is_waiting;
+    }
+
+    //! Tags as many of the next `items` samples as there are matrices for, and says how
+    //! many.
+    int tag_intervals(std::uint64_t items, const cfloat* side, std::size_t on_side)
+    {
+        std::size_t used = 0;
+        while (d_covered < items && (d_table || used < on_side)) {
+            kernel::channel_state state;
+            state.hold = d_coherence;
+            if (d_table) {
+                d_table->read(d_from_table);
+                state.matrices = d_from_table.data();
+                state.count = d_intervals_per_tag;
+            } else {
+                state.matrices = side + used * d_n_rx * d_n_tx;
+                state.count = std::min(d_intervals_per_tag, on_side - used);
+                used += state.count;
+            }
+            tag(d_covered, state);
+            d_covered += state.count * d_coherence;
+        }
+        if (used > 0)
+            consume(d_n_rx, used);
+        items = std::min(items, d_covered);
+        d_covered -= items;
+        return items;
+    }
+
+    //! A state without matrices stands for a malformed estimate.
+    void tag(std::uint64_t at, kernel::channel_state state)
+    {
+        if (!state.noise_var)
+            state.noise_var = d_noise_var;
+        const std::uint64_t offset = nitems_written(0) + at;
+        add_item_tag(0, offset, csi_key(), make_csi(state, d_n_tx, d_n_rx, offset));
+    }
+
+    void pass_through(int port, const void* in, void* out, int items)
+    {
+        std::memcpy(out, in, items * sizeof(cfloat));
+        get_tags_in_window(d_tags, port, 0, items);
+        for (gr::tag_t& tag : d_tags) {
+            tag.offset += nitems_written(port) - nitems_read(port);
+            if (!pmt::eqv(tag.key, csi_key()))
+                add_item_tag(port, tag);
+        }
+        consume(port, items);
+    }
+
+    const int d_n_tx;
+    const int d_n_rx;
+    const source_t d_source;
+    const std::uint64_t d_coherence;
+    const std::size_t d_intervals_per_tag;
+    const seconds d_longest_wait;
+
+    std::optional<kernel::matrix_table> d_table;
+    std::vector<cfloat> d_from_table;
+    std::uint64_t d_covered = 0; //!< samples to come that the tags so far cover
+    std::vector<gr::tag_t> d_tags;
+    std::atomic<std::uint64_t> d_dropped = 0;
+    std::atomic<std::uint64_t> d_malformed = 0;
+
+    mutable std::mutex d_mutex; //!< guards all below
+    std::condition_variable d_arrival;
+    bool d_is_waiting;
+    std::optional<clock::time_point> d_waiting_since;
+    kernel::estimate_queue d_queue;
+    std::optional<double> d_noise_var;
+    throttled_log d_log;
+};
+
+} // namespace
+
+csi_ingest::sptr csi_ingest::make(int n_tx,
+                                  int n_rx,
+                                  source_t source,
+                                  std::int64_t coherence,
+                                  std::vector<cfloat> channels,
+                                  std::optional<double> noise_var,
+                                  int intervals_per_tag,
+                                  bool wait_for_estimate,
+                                  double wait_timeout)
+{
+    check_antennas(n_tx, n_rx);
+    check_range("coherence", coherence, 1, kernel::max_coherence);
+    kernel::check_matrices_per_tag("intervals_per_tag", intervals_per_tag, n_tx, n_rx);
+    check_range("wait_timeout", wait_timeout, 0, 86400);
+    if (source != source_t::table && !channels.empty())
+        refuse("source", name_of(source), "table when channels is given");
+    const auto block = gnuradio::make_block_sptr<csi_ingest_impl>(
+        n_tx,
+        n_rx,
+        source,
+        coherence,
+        std::move(channels),
+        intervals_per_tag,
+        seconds(wait_for_estimate ? wait_timeout : 0));
+    block->set_noise_var(noise_var);
+    return block;
+}
+
+} // namespace gr::lrmimo
