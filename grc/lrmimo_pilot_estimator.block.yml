@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_pilot_estimator
+label: Pilot Estimator
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: Transmit Antennas
+    dtype: int
+    default: '2'
+-   id: n_rx
+    label: Receive Antennas
+    dtype: int
+    default: '2'
+-   id: framing
+    label: Frames Start
+    dtype: enum
+    default: period
+    options: [period, tag]
+    option_labels: [At a fixed period, At a tag]
+-   id: frame_tag
+    label: Frame Tag
+    dtype: string
+    default: frame_start
+    hide: ${ 'none' if framing == 'tag' else 'all' }
+-   id: payload_length
+    label: Payload (samples)
+    dtype: int
+    default: '200'
+-   id: pilots
+    label: Training
+    dtype: enum
+    default: orthogonal
+    options: [orthogonal, own]
+    option_labels: [Orthogonal, Own matrix]
+    hide: part
+-   id: training_length
+    label: Pilots (0 = 2 x antennas)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if pilots == 'orthogonal' else 'all' }
+-   id: training
+    label: Training Matrix
+    dtype: raw
+    default: '[[1, 1, 1, 1], [1, -1, 1, -1]]'
+    hide: ${ 'part' if pilots == 'own' else 'all' }
+-   id: estimator
+    label: Estimator
+    dtype: enum
+    default: ls
+    options: [ls, lmmse]
+    option_labels: [Least squares, LMMSE]
+-   id: channel_power
+    label: Channel Power
+    dtype: raw
+    default: None
+    hide: ${ 'part' if estimator == 'lmmse' else 'all' }
+-   id: noise_var
+    label: Noise Variance
+    dtype: raw
+    default: None
+    hide: ${ 'part' if noise_var is None else 'none' }
+-   id: noise_frames
+    label: Noise Average (frames)
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if noise_var is None else 'all' }
+
+inputs:
+-   label: rx
+    dtype: complex
+    multiplicity: ${ n_rx }
+
+outputs:
+-   label: rx
+    dtype: complex
+    multiplicity: ${ n_rx }
+
+asserts:
+- ${ 1 <= n_tx <= 32 }
+- ${ n_tx <= n_rx <= 128 }
+- ${ 0 <= payload_length <= 10**12 }
+- ${ pilots == 'own' or training_length == 0 or n_tx <= training_length <= 16384 }
+- ${ pilots != 'own' or len(training) == n_tx <= len(training[0]) <= 16384 }
+- ${ len(frame_tag) > 0 if framing == 'tag' else payload_length > 0 }
+- ${ estimator == 'ls' or noise_var is not None or n_tx != (len(training[0]) if pilots == 'own' else training_length) }
+- ${ noise_var is None or 0 <= noise_var < float('inf') }
+- ${ channel_power is None or 0 < channel_power < float('inf') }
+- ${ 1 <= noise_frames <= 10**6 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.pilot_estimator(
+            ${n_tx}, ${n_rx}, ${payload_length}, frame_tag=${frame_tag if framing == 'tag' else None},
+            ${'training=' + training if pilots == 'own' else 'training_length=' + training_length},
+            estimator="${estimator}", channel_power=${channel_power},
+            noise_var=${noise_var}, noise_frames=${noise_frames})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/pilot_estimator.h>']
+    declarations: gr::lrmimo::pilot_estimator::sptr ${id};
+    make: |-
+        <% import numpy %>this->${id} = gr::lrmimo::pilot_estimator::make(
+            ${n_tx}, ${n_rx}, ${payload_length}, ${0 if pilots == 'own' else training_length},
+            { ${", ".join(map("gr_complex({0.real:.9g}, {0.imag:.9g})".format, numpy.ravel(training() if pilots == 'own' else [])))} },
+            "${frame_tag() if framing == 'tag' else ''}",
+            { gr::lrmimo::estimator_t::${estimator},
+              ${'std::nullopt' if noise_var() is None else noise_var},
+              ${'std::nullopt' if channel_power() is None else channel_power},
+              ${noise_frames} });
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: ['gnuradio-lrmimo']
+
+documentation: |-
+    Estimates the channel and the noise from the pilots that the Pilot Inserter sent, removes them, and tags each payload for the MIMO Receiver. Give both blocks the same Payload and Training.
+
+    Frames start at a fixed period from the first sample, which suits a simulation, or at each Frame Tag on input 0, which marks the first pilot. With tags, samples outside frames are dropped, and Payload 0 means "until the next tag". The block does not synchronise, nor correct a carrier offset.
+
+    Least squares is unbiased. LMMSE has a smaller error at low SNR; Channel Power is the mean |h|^2, or None to take it from each frame.
+
+    Noise Variance: E|w|^2 at one antenna, or None to estimate it, which needs more pilots than transmit antennas. The estimate is averaged over about Noise Average frames.
+
+    Tags: "csi" on output 0, at the first sample of each payload. Incoming "csi" tags are dropped. Others stay on their port and sample, but those on pilots move to the first sample of the payload.
+
+    Bad input: a Frame Tag inside a frame ends that frame, with a log line. NaN among the pilots makes the receiver flag that frame alone as erasures.
+
+file_format: 1

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_pilot_inserter
+label: Pilot Inserter
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: Transmit Antennas
+    dtype: int
+    default: '2'
+-   id: payload_length
+    label: Payload (samples)
+    dtype: int
+    default: '200'
+-   id: pilots
+    label: Training
+    dtype: enum
+    default: orthogonal
+    options: [orthogonal, own]
+    option_labels: [Orthogonal, Own matrix]
+    hide: part
+-   id: training_length
+    label: Pilots (0 = 2 x antennas)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if pilots == 'orthogonal' else 'all' }
+-   id: training
+    label: Training Matrix
+    dtype: raw
+    default: '[[1, 1, 1, 1], [1, -1, 1, -1]]'
+    hide: ${ 'part' if pilots == 'own' else 'all' }
+-   id: frame_tag
+    label: Frame Tag
+    dtype: string
+    default: frame_start
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+    multiplicity: ${ n_tx }
+
+outputs:
+-   label: tx
+    dtype: complex
+    multiplicity: ${ n_tx }
+
+asserts:
+- ${ 1 <= n_tx <= 32 }
+- ${ 0 <= payload_length <= 10**12 }
+- ${ pilots == 'own' or training_length == 0 or n_tx <= training_length <= 16384 }
+- ${ pilots != 'own' or len(training) == n_tx <= len(training[0]) <= 16384 }
+- ${ payload_length > 0 or len(frame_tag) > 0 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.pilot_inserter(
+            ${n_tx}, ${payload_length}, frame_tag=${frame_tag},
+            ${'training=' + training if pilots == 'own' else 'training_length=' + training_length})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/pilot_inserter.h>']
+    declarations: gr::lrmimo::pilot_inserter::sptr ${id};
+    make: |-
+        <% import numpy %>this->${id} = gr::lrmimo::pilot_inserter::make(
+            ${n_tx}, ${payload_length}, ${0 if pilots == 'own' else training_length},
+            { ${", ".join(map("gr_complex({0.real:.9g}, {0.imag:.9g})".format, numpy.ravel(training() if pilots == 'own' else [])))} },
+            "${frame_tag()}");
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: ['gnuradio-lrmimo']
+
+documentation: |-
+    Puts training symbols before every Payload samples, for the Pilot Estimator to find the channel from. Give both blocks the same Payload and Training.
+
+    Orthogonal training has unit power on every antenna. It needs as many pilots as antennas, and more to estimate the noise; the default is twice as many. Your own matrix has a row for each antenna.
+
+    With Payload 0, a frame starts at the first sample and at each Frame Tag on input 0.
+
+    Tags: Frame Tag, unless empty, marks the first pilot on output 0. Others stay on their port and sample, but those on the first sample of a payload (tx_sob, tx_time) move to the first pilot. Length tags are not adjusted.
+
+    Bad input: training that is too short, not finite or has dependent rows is refused at the start.
+
+file_format: 1

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Companion definitions of the channel, estimation and error-rate blocks."""
+
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+from channel_runs import Run, gaussian
+from companion import block_errors, place_block
+from gnuradio import lrmimo
+from numpy.testing import assert_allclose
+
+H = gaussian(1, 4, 3, 2).astype(np.complex64)
+TABLE = dict(n_rx=3, source="table", channels=H.tolist())
+
+GOOD = dict(
+    channel_model=[
+        {}, TABLE,
+        dict(source="jakes", k_factor=2, line_of_sight="[[1, 1j], [1j, 1]]", rx_correlation=0.5),
+        dict(fft_size=64, fft_shift=True, tx_correlation="[[1, .5], [.5, 1]]", carrier_offset=1e-4),
+    ],
+    csi_ingest=[dict(wait_for_estimate=True), dict(source="stream", noise_var=0.1), TABLE],
+    pilot_inserter=[{}, dict(pilots="own", payload_length=0), dict(frame_tag="")],
+    pilot_estimator=[
+        {}, dict(framing="tag", payload_length=0),
+        dict(pilots="own", estimator="lmmse", channel_power=2, noise_var=0.1),
+    ],
+    error_rate=[{}, dict(n_streams=3, measure="vector", window=10**5)],
+)
+BAD = dict(
+    channel_model=[
+        dict(n_tx=3), dict(coherence=0), dict(intervals_per_tag=65537), dict(fft_size=2),
+        dict(source="jakes", doppler=70), dict(source="file"), dict(source="table", n_rx=3),
+        dict(k_factor=-1), dict(rx_correlation=2), dict(carrier_offset=1000),
+    ],
+    csi_ingest=[dict(n_rx=129), dict(noise_var=-1), dict(source="file"), dict(wait_timeout=-1)],
+    pilot_inserter=[
+        dict(training_length=1), dict(pilots="own", n_tx=3), dict(payload_length=0, frame_tag=""),
+    ],
+    pilot_estimator=[dict(payload_length=0), dict(estimator="lmmse", training_length=2)],
+    error_rate=[dict(bits_per_symbol=9), dict(window=-1), dict(period=0)],
+)
+
+
+def each(cases):
+    return [(f"lrmimo_{name}", fields) for name, many in cases.items() for fields in many]
+
+
+def make(placed):
+    return eval(placed.templates.render("make"), {"lrmimo": lrmimo})
+
+
+def item_sizes(ports):
+    sizes = dict(byte=1, float=4, complex=8)
+    return [sizes[port.dtype] * port.vlen for port in ports if port.domain == "stream"]
+
+
+class Definitions(unittest.TestCase):
+    def test_good_fields_make_a_block_with_the_ports_shown(self):
+        for block_id, fields in each(GOOD):
+            with self.subTest(block_id, **fields):
+                self.assertEqual(block_errors(block_id, **fields), [])
+                placed = place_block(block_id, **fields)
+                block = make(placed)
+                for callback in placed.templates.render("callbacks"):
+                    eval(f"block.{callback}")
+                for ports, signature in ((placed.active_sinks, block.input_signature()),
+                                         (placed.active_sources, block.output_signature())):
+                    sizes = map(signature.sizeof_stream_item, range(signature.max_streams()))
+                    self.assertEqual(item_sizes(ports), list(sizes))
+                self.assertIn("::make(", placed.cpp_templates.render("make"))
+
+    def test_bad_fields_are_caught_on_the_canvas(self):
+        for block_id, fields in each(BAD):
+            with self.subTest(block_id, **fields):
+                self.assertRegex(" ".join(block_errors(block_id, **fields)), "Assertion .* failed")
+
+    def test_file_field(self):
+        with tempfile.TemporaryDirectory() as folder:
+            np.save(Path(folder, "my room.npy"), H)
+            np.savez(Path(folder, "two.npz"), other=H[::-1], gains=H.T)
+            for fields in (dict(file=Path(folder, "my room.npy")),
+                           dict(file=Path(folder, "two.npz"), variable="gains", axes="tx,rx,...")):
+                for block_id, ports in (("lrmimo_channel_model", 2), ("lrmimo_csi_ingest", 3)):
+                    placed = place_block(block_id, n_rx=3, source="file", coherence=1, **fields)
+                    assert_allclose(Run(np.ones((ports, 4)), make(placed)).run().matrices(2), H)
+
+
+if __name__ == "__main__":
+    unittest.main()
