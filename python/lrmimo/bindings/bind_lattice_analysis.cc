@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Private helpers of lattice_analysis.py, which checks and shapes the arrays.
+
+#include "casts.h"
+#include <gnuradio/lrmimo/kernel/lattice_analysis.h>
+
+using namespace gr::lrmimo;
+using namespace gr::lrmimo::bindings;
+
+namespace {
+
+c_array<std::int64_t> count_operations(const c_array<std::complex<double>>& H,
+                                       reduction_t reduction,
+                                       double delta)
+{
+    check_range("the number of axes", H.ndim(), 3, 3);
+    c_array<std::int64_t> table({ H.shape(0), py::ssize_t(5) });
+    const py::gil_scoped_release released;
+    for (py::ssize_t k = 0; k < H.shape(0); k++) {
+        const auto counts =
+            kernel::count_operations(H.data(k), H.shape(2), H.shape(1), reduction, delta);
+        const std::array row{ counts.reduction_flops,
+                              counts.qr_flops,
+                              counts.swaps,
+                              counts.line_22_tests,
+                              counts.line_22_passes };
+        std::copy(row.begin(), row.end(), table.mutable_data(k));
+    }
+    return table;
+}
+
+double shortest_vector_length(const c_array<double>& basis, std::int64_t node_budget)
+{
+    check_range("the number of axes", basis.ndim(), 2, 2);
+    const py::gil_scoped_release released;
+    return kernel::shortest_vector_length(
+        basis.data(), basis.shape(0), basis.shape(1), node_budget);
+}
+
+} // namespace
+
+void bind_lattice_analysis(py::module& module)
+{
+    module.def(
+        "_count_operations",
+        &count_operations,
+        py::arg("H"),
+        py::arg("reduction"),
+        py::arg("delta"),
+        "For H (K, n_rx, n_tx), a row of the fields of operation_counts a matrix.");
+    module.def("_shortest_vector_length",
+               &shortest_vector_length,
+               py::arg("basis"),
+               py::arg("node_budget"),
+               "Of the lattice of one real basis; NaN if it cannot be found.");
+}

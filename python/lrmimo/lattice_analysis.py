@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a reduction costs, and how good a basis is. Equation numbers are Gan, Ling and Mow's."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .lrmimo_python import _count_operations, _shortest_vector_length
+
+
+class OperationCounts(NamedTuple):
+    """Counts for each matrix. A complex sum is 2 flops and a product 6; rounding is free."""
+
+    reduction_flops: np.ndarray
+    qr_flops: np.ndarray
+    swaps: np.ndarray
+    line_22_tests: np.ndarray
+    line_22_passes: np.ndarray
+
+
+class BasisQuality(NamedTuple):
+    """Measures of each basis; NaN for one that is singular or not finite.
+
+    Attributes:
+        orthogonality_defect: the product of the column lengths over the volume, as in (46).
+        first_vector_ratio: the first column's length over the n-th root of the volume, as in (47).
+        shortest_vector: the length of the lattice's shortest nonzero vector.
+        zf_ratios, sic_ratios: (..., n), the ratios inside (24) and (25). The largest is the
+            factor of SNR that the detector can lose to ML on this basis.
+    """
+
+    orthogonality_defect: np.ndarray
+    first_vector_ratio: np.ndarray
+    shortest_vector: np.ndarray
+    zf_ratios: np.ndarray
+    sic_ratios: np.ndarray
+
+
+class QualityBounds(NamedTuple):
+    """What no CLLL-reduced basis exceeds: (46), (47), (43) and (36), in that order."""
+
+    orthogonality_defect: float
+    first_vector_ratio: float
+    zf_ratio: float
+    sic_ratio: float
+
+
+def _as_matrices(name: str, value: ArrayLike) -> np.ndarray:
+    array = np.asarray(value)
+    if array.ndim < 2 or not 1 <= array.shape[-1] <= array.shape[-2]:
+        raise ValueError(f"the shape of {name} is {array.shape}; it must be (..., rows, columns) "
+                         "with 1 <= columns <= rows")
+    return array.astype(complex if np.iscomplexobj(array) else float)
+
+
+def count_operations(H: ArrayLike, reduction: str = "clll", delta: float = 0.99) -> OperationCounts:
+    """Run Algorithm 1, then a modified Gram-Schmidt QR, on a scalar type that counts.
+
+    H is (..., n_rx, n_tx), finite and of full rank; reduction is "clll" or "rlll". This is the
+    paper's algorithm as printed: `reduce` sorts first and orders its work for SIMD.
+    """
+    matrices = _as_matrices("H", H)
+    table = _count_operations(matrices.reshape(-1, *matrices.shape[-2:]), reduction, delta)
+    return OperationCounts(*(column.reshape(matrices.shape[:-2]) for column in table.T))
+
+
+def orthogonality_defect(basis: ArrayLike) -> np.ndarray:
+    """The product of the column lengths over the lattice's volume: 1 if they are orthogonal."""
+    matrices = _as_matrices("basis", basis)
+    return _defect(matrices, _triangle(matrices))
+
+
+def basis_quality(basis: ArrayLike, node_budget: int = 100_000_000) -> BasisQuality:
+    """Measure bases (..., rows, n): complex over the Gaussian integers, real over the integers.
+
+    The shortest vector is exact. Its search grows exponentially with n; where it would pass
+    `node_budget` nodes, it and the ratios are NaN.
+    """
+    matrices = _as_matrices("basis", basis)
+    triangle = _triangle(matrices)
+    pivots = _pivots(triangle)
+    real = matrices
+    if np.iscomplexobj(matrices):
+        real = np.block([[matrices.real, -matrices.imag], [matrices.imag, matrices.real]])  # (4)
+    lengths = [_shortest_vector_length(b, node_budget) for b in real.reshape(-1, *real.shape[-2:])]
+    shortest = np.reshape(lengths, matrices.shape[:-2])
+    squared = shortest[..., None] ** 2
+    # Row i of the inverse has length 1 / (|h_i| sin theta_i).
+    dual_norms = np.sum(np.abs(np.linalg.inv(triangle)) ** 2, axis=-1)
+    return BasisQuality(
+        orthogonality_defect=_defect(matrices, triangle),
+        first_vector_ratio=pivots[..., 0] / np.exp(np.mean(np.log(pivots), axis=-1)),
+        shortest_vector=shortest,
+        zf_ratios=squared * dual_norms,
+        sic_ratios=squared / pivots**2,
+    )
+
+
+def quality_bounds(n: int, delta: float = 0.99) -> QualityBounds:
+    """The bounds on `basis_quality` of a CLLL-reduced basis of n columns."""
+    if n not in range(1, 33):
+        raise ValueError(f"n is {n}; it must be from 1 to 32")
+    if not 0.5 < delta <= 1:
+        raise ValueError(f"delta is {delta}; it must be above 0.5 and at most 1")
+    alpha = np.float64(1 / (delta - 0.5))
+    with np.errstate(over="ignore"):
+        return QualityBounds(
+            orthogonality_defect=float(alpha ** (n * (n - 1) / 4)),
+            first_vector_ratio=float(alpha ** ((n - 1) / 4)),
+            zf_ratio=float(((1.5 + math.sqrt(2)) * alpha) ** (n - 1)),
+            sic_ratio=float(alpha ** (n - 1)),
+        )
+
+
+def _pivots(triangle: np.ndarray) -> np.ndarray:
+    return np.abs(np.diagonal(triangle, axis1=-2, axis2=-1))
+
+
+def _triangle(matrices: np.ndarray) -> np.ndarray:
+    """R of each QR decomposition; all NaN where the matrix is singular or not finite."""
+    finite = np.isfinite(matrices).all(axis=(-2, -1), keepdims=True)
+    triangle = np.asarray(np.linalg.qr(np.where(finite, matrices, 0), mode="r"))
+    pivots = _pivots(triangle)
+    usable = pivots.min(axis=-1) > 1e-12 * pivots.max(axis=-1)
+    return np.where(usable[..., None, None], triangle, np.nan)
+
+
+def _defect(matrices: np.ndarray, triangle: np.ndarray) -> np.ndarray:
+    return np.prod(np.linalg.norm(np.abs(matrices), axis=-2) / _pivots(triangle), axis=-1)
