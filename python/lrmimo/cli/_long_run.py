@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the long-running subcommands share: a progress bar, and their common options."""
+
+import argparse
+import contextlib
+import datetime
+import signal
+import sys
+import time
+import warnings
+from typing import Any, Iterator
+
+_WIDTH = 30
+
+
+class ProgressBar:
+    """One line on a terminal; in a log, a line now and then. It keeps the latest results."""
+
+    def __init__(self, quiet: bool) -> None:
+        self.results: Any = None
+        self._quiet = quiet
+        self._on_terminal = sys.stderr.isatty()
+        self._started = self._shown = time.monotonic()
+
+    def __call__(self, results: Any, share: float) -> None:
+        self.results = results
+        now = time.monotonic()
+        if self._quiet or now < self._shown + (0.2 if self._on_terminal else 30):
+            return
+        self._shown = now
+        elapsed = datetime.timedelta(seconds=round(now - self._started))
+        vectors = sum(point.vectors for point in results.points)
+        line = f"[{'#' * int(share * _WIDTH):{_WIDTH}}] {share:4.0%} {elapsed} {vectors:,} vectors"
+        print(f"\r{line}\x1b[K" if self._on_terminal else line + "\n",
+              end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._on_terminal and self._shown > self._started:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def long_run(args: argparse.Namespace) -> Iterator[ProgressBar]:
+    """Show progress, print each warning as one line, and treat SIGTERM as Ctrl-C."""
+    def show(message: Any, *_: Any, **__: Any) -> None:
+        print(f"gr_lrmimo {args.command}: warning: {message}", file=sys.stderr)
+
+    bar = ProgressBar(args.quiet)
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show
+            yield bar
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+        bar.clear()
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("running")
+    group.add_argument("--seed", type=int, default=0, help="fixes the counts (default 0)")
+    group.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    group.add_argument("--resume", action="store_true", help="continue from the saved results")
+    group.add_argument("--overwrite", action="store_true", help="replace existing files")
+    group.add_argument("-q", "--quiet", action="store_true", help="show no progress")

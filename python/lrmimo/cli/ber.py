@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure error rates against SNR, for any detectors on the same draws.
+
+Example: gr_lrmimo ber -d zf clll-sic kbest:4 ml --snr 10:2:26 -o rates.csv --plot rates.png
+"""
+
+import argparse
+import math
+import os
+import re
+import sys
+from typing import Any
+
+from ._long_run import add_run_options, long_run
+
+_MOST_SNRS = 1000
+
+
+def _snr_values(text: str) -> list[float]:
+    try:
+        if ":" not in text:
+            return [float(value) for value in text.split(",")]
+        first, *middle, last = map(float, text.split(":"))
+        (step,) = middle or [1.0]
+        count = math.floor((last - first) / step + 1e-9) + 1
+        if 1 <= count <= _MOST_SNRS and (count > 1 or first == last):
+            return [first + step * index for index in range(count)]
+    except (ValueError, ArithmeticError):
+        pass
+    raise argparse.ArgumentTypeError(
+        f"{text!r} must be a number, or FIRST:STEP:LAST with 2 to {_MOST_SNRS} values")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Or argparse takes "--snr -4:2:10" for an unknown option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # type: ignore[attr-defined]
+    parser.add_argument(
+        "-d", "--detectors", nargs="+", metavar="NAME",
+        default=["zf", "mmse", "clll-mmse-sic", "ml"],
+        help="[vblast-|clll-|rlll-][mmse-]zf|sic|kbest|ml, or mmse, vblast, kbest, ml; then any of "
+             ":list_size=N (or kbest:N), :delta=X, :node_budget=N, :llr_clip=X, :hard "
+             "(default: zf mmse clll-mmse-sic ml)")
+    parser.add_argument("--snr", nargs="+", type=_snr_values, default=[_snr_values("10:2:26")],
+                        metavar="DB", help="values, or FIRST:STEP:LAST (default 10:2:26)")
+    parser.add_argument("-o", "--output", metavar="CSV", help="keep the results here, as they come")
+    parser.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .pdf or .svg")
+
+    link = parser.add_argument_group("link")
+    link.add_argument("--n-tx", type=int, metavar="N", help="default: the file's, or 4")
+    link.add_argument("--n-rx", type=int, metavar="N", help="default: the file's, or as --n-tx")
+    link.add_argument("-c", "--constellation", default="16qam", metavar="NAME",
+                      help="bpsk, qpsk, 16qam (default) to 1024qam, 4pam to 32pam")
+    link.add_argument("--coherence", type=int, default=1, metavar="N",
+                      help="vectors that share a channel (default 1)")
+    link.add_argument("--coded", action="store_true",
+                      help="send interleaved frames of the rate 1/2, K = 7 convolutional code")
+    link.add_argument("--frame-bits", type=int, metavar="N", help="before coding (default 1024)")
+    link.add_argument("--channels", metavar="FILE", help="draw from a file (default: Rayleigh)")
+    link.add_argument("--variable", metavar="NAME", help="the variable to read from that file")
+    link.add_argument("--axes", help="its axes, such as rx,tx,...")
+    link.add_argument("--normalise", "--normalize", action="store_true",
+                      help="scale each of its matrices to mean |h|^2 = 1")
+
+    stop = parser.add_argument_group("a point stops at the first of")
+    stop.add_argument("--max-errors", type=float, default=200, metavar="N",
+                      help="channels or frames with an error (default 200; 0 for no limit)")
+    stop.add_argument("--max-vectors", type=float, default=1e6, metavar="N", help="default 1e6")
+    add_run_options(parser)
+
+
+def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
+    from ..channel_files import load_channels
+
+    settings = {name: getattr(args, name) for name in (
+        "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed")}
+    if args.frame_bits is not None:
+        if not args.coded:
+            raise ValueError("--frame-bits needs --coded")
+        settings["frame_bits"] = args.frame_bits
+    if args.channels is not None:
+        settings["channels"] = load_channels(args.channels, args.n_rx, args.n_tx, args.variable,
+                                             args.axes)
+    elif args.variable or args.axes:
+        raise ValueError("--variable and --axes need --channels")
+    return settings
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..simulation import error_rates, plotting
+    from ..simulation.results import rate_names
+
+    replace_plot = args.overwrite or args.resume
+    files = [os.path.realpath(name) for name in (args.output, args.plot, args.channels) if name]
+    if len(set(files)) < len(files):
+        raise ValueError("--output, --plot and --channels must be different files")
+    if args.plot:
+        plotting.check_plot(args.plot, replace_plot)
+    with long_run(args) as bar:
+        try:
+            results = error_rates(
+                " ".join(args.detectors), sum(args.snr, []), **_link_settings(args),
+                max_errors=args.max_errors or None, max_vectors=args.max_vectors,
+                threads=args.threads, scheduler=args.scheduler, output=args.output,
+                resume=args.resume, overwrite=args.overwrite, progress=bar)
+        except KeyboardInterrupt:
+            bar.clear()
+            if bar.results:
+                print(bar.results, flush=True)
+            advice = "--resume continues it" if args.output else "with --output it could resume"
+            print(f"gr_lrmimo ber: interrupted; {advice}", file=sys.stderr)
+            raise
+    print(results)
+    if args.plot:
+        plotting.save_plot(args.plot, results, rate_names(results.link), replace_plot)
+    return 0

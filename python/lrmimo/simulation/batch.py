@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One batch of trials: its random draws, and what a detector makes of them.
+
+A batch's draws follow from the link and the batch's number alone. Every detector and every SNR
+sees the same ones, wherever and whenever it runs. Changing the sizes or the order of the draws
+changes the counts of a seed, and so needs a new `result_file.FORMAT`.
+"""
+
+import math
+from typing import NamedTuple, Optional
+
+import numpy as np
+from gnuradio import lrmimo
+
+from .coding import Frames
+from .counts import Counts, count_errors
+from .detectors import Detector
+from .link import Link, Scenario
+
+_VALUES_PER_BATCH = 1 << 18  # gains and samples: 2 MiB
+_SHORT_BATCHES = 16  # the first are short, since a point with many errors needs few trials
+
+
+class Schedule:
+    """Which trials each batch holds."""
+
+    def __init__(self, link: Link) -> None:
+        values = link.channels_per_trial * link.n_rx * (link.n_tx + link.coherence)
+        self._full = max(1, _VALUES_PER_BATCH // values)
+        self._short = max(1, self._full // _SHORT_BATCHES)
+
+    def start(self, batch: int) -> int:
+        short = min(batch, _SHORT_BATCHES)
+        return short * self._short + (batch - short) * self._full
+
+    def batch_of(self, trial: int) -> int:
+        beyond = trial - self.start(_SHORT_BATCHES)
+        return trial // self._short if beyond < 0 else _SHORT_BATCHES + beyond // self._full
+
+
+class Case(NamedTuple):
+    """One point of one curve."""
+
+    snr_db: float
+    detector: Detector
+
+
+class Job(NamedTuple):
+    """Batches to run, and for each case the range of trials that it still lacks."""
+
+    batches: range
+    wanted: dict[Case, range]
+
+
+def _complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
+    parts = rng.standard_normal((*shape, 2), np.float32)
+    parts *= np.float32(math.sqrt(0.5))
+    return parts.view(np.complex64)[..., 0]
+
+
+class Batch:
+    def __init__(self, scenario: Scenario, number: int) -> None:
+        link, schedule = scenario.link, Schedule(scenario.link)
+        self._scenario = scenario
+        self.trials = range(schedule.start(number), schedule.start(number + 1))
+        rng = np.random.Generator(np.random.SFC64(
+            np.random.SeedSequence(link.seed, spawn_key=(number,))))
+        count = len(self.trials) * link.channels_per_trial
+        if scenario.matrices is None:
+            self._channels = _complex_normal(rng, count, link.n_rx, link.n_tx)
+        else:
+            self._channels = scenario.matrices[rng.integers(0, len(scenario.matrices), count)]
+        self._frames = Frames(link, len(self.trials), rng) if link.coded else None
+        shape = (count, link.coherence, link.n_tx)
+        self._labels = (self._frames.labels.reshape(shape) if self._frames
+                        else rng.integers(0, len(scenario.points), shape, np.int32))
+        symbols = np.array(scenario.points, np.complex64)[self._labels]
+        self._signal = np.einsum("krt,kct->kcr", self._channels, symbols, order="C")
+        self._noise = _complex_normal(rng, *self._signal.shape)
+        self._snr_db: Optional[float] = None
+
+    def run(self, case: Case, trials: range) -> Counts:
+        """Count one case's errors over some of the batch's trials."""
+        link, detector = self._scenario.link, case.detector
+        if case.snr_db != self._snr_db:
+            self._snr_db, self._noise_var = case.snr_db, self._scenario.noise_var(case.snr_db)
+            self._received = self._noise * np.float32(math.sqrt(self._noise_var)) + self._signal
+        first, last = trials.start - self.trials.start, trials.stop - self.trials.start
+        part = slice(first * link.channels_per_trial, last * link.channels_per_trial)
+        inputs = (self._channels[part], self._received[part], self._scenario.constellation)
+        options = dict(detector.keywords(), noise_var=self._noise_var, return_counts=True)
+        if self._frames and not detector.hard:
+            output, totals = lrmimo.llr(*inputs, llr_clip=detector.llr_clip, **options)
+        else:
+            output, totals = lrmimo.detect(*inputs, **options)
+        if self._frames:
+            llrs = self._frames.hard_llrs(output) if detector.hard else output
+            counts = count_errors(self._frames.bits[first:last], self._frames.decode(llrs))
+        else:
+            counts = count_errors(self._labels[part], output)
+        return counts._replace(exhausted=totals["exhausted"])
+
+
+def run_job(scenario: Scenario, job: Job) -> list[tuple[Case, Counts]]:
+    """The counts of each case in each batch, in the order of the batches."""
+    found = []
+    for number in job.batches:
+        batch = Batch(scenario, number)
+        for case, wanted in job.wanted.items():
+            trials = range(max(wanted.start, batch.trials.start),
+                           min(wanted.stop, batch.trials.stop))
+            if trials:
+                found.append((case, batch.run(case, trials)))
+    return found
+
+
+def check_detector(scenario: Scenario, detector: Detector) -> None:
+    """Let the kernel refuse a detector's settings now, and not on some worker."""
+    link = scenario.link
+    if detector.hard and not link.coded:
+        raise ValueError(f"{detector.name}: hard applies to a coded link only")
+    try:
+        lrmimo.llr(np.eye(link.n_rx, link.n_tx)[None], np.zeros((1, 1, link.n_rx)),
+                   scenario.constellation, 0.01, llr_clip=detector.llr_clip, **detector.keywords())
+    except TypeError:
+        raise ValueError(f"{detector.name}: a setting is too large or of the wrong type") from None
+    except ValueError as error:
+        raise ValueError(f"{detector.name}: {error}") from None

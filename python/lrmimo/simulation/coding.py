@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The coded link: gr-fec's rate 1/2, K = 7 code, and a random bit interleaver."""
+
+import numpy as np
+
+from ..lrmimo_python import _decode_frames, _encode_frames
+from .link import Link
+
+# The decoder reads bytes around 128. This fills them with LLRs up to 10, as a gain of 0.25 before
+# fec.extended_decoder does.
+_STEPS_PER_LLR = 12
+_HARD_LLR = 4
+
+
+class Frames:
+    """Random frames for some trials, and the symbols that carry them."""
+
+    def __init__(self, link: Link, trials: int, rng: np.random.Generator) -> None:
+        self._link = link
+        self._shifts = np.arange(link.bits_per_symbol - 1, -1, -1)
+        self.bits = rng.integers(0, 2, (trials, link.words_per_trial, link.frame_bits), np.uint8)
+        encoded = _encode_frames(self.bits.reshape(-1, link.frame_bits), link.frame_bits)
+        encoded = encoded.reshape(trials, -1)
+        capacity = link.vectors_per_trial * link.bits_per_vector
+        self._places = rng.permutation(capacity)[: encoded.shape[1]]
+        slots = rng.integers(0, 2, (trials, capacity), np.uint8)  # spare ones stay random
+        slots[:, self._places] = encoded
+        self.labels = slots.reshape(-1, link.bits_per_symbol) @ (1 << self._shifts)
+
+    def hard_llrs(self, labels: np.ndarray) -> np.ndarray:
+        """Equally sure LLRs for the bits of decided labels."""
+        bits = np.arange(1 << len(self._shifts))[:, None] >> self._shifts & 1
+        return np.where(bits, _HARD_LLR, -_HARD_LLR).astype(np.float32)[labels]
+
+    def decode(self, llrs: np.ndarray) -> np.ndarray:
+        """The bits, shaped as `bits`, from the LLRs of a whole number of trials."""
+        link = self._link
+        soft = np.clip(llrs * _STEPS_PER_LLR + 128, 0, 255).astype(np.uint8)
+        slots = soft.reshape(-1, link.vectors_per_trial * link.bits_per_vector)
+        frames = np.take(slots, self._places, axis=1).reshape(-1, link.code_bits)
+        return _decode_frames(frames, link.frame_bits).reshape(-1, *self.bits.shape[1:])

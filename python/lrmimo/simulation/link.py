@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is simulated, apart from the SNR and the detector."""
+
+import functools
+import hashlib
+import math
+import os
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any, Optional
+
+import numpy as np
+from gnuradio import digital, lrmimo
+
+from .checks import refuse, whole_number
+
+RAYLEIGH = "rayleigh"
+TAIL_BITS = 6
+MAX_COHERENCE = 100_000
+MAX_FRAME_BITS = 65_536
+
+
+@dataclass(frozen=True)
+class Link:
+    """The settings that fix the random draws. Results of equal links can be joined.
+
+    A trial is the least that is independent of the rest: the vectors of one channel or, on a coded
+    link, the channels and frames that one interleaver spans.
+    """
+
+    n_rx: int
+    n_tx: int
+    constellation: str  # a name, or a digest of the points
+    bits_per_symbol: int
+    coherence: int
+    channels: str  # RAYLEIGH, or a digest of the matrices
+    frame_bits: int  # 0 if uncoded
+    seed: int
+
+    @property
+    def coded(self) -> bool:
+        return self.frame_bits > 0
+
+    @property
+    def code_bits(self) -> int:
+        """The length of an encoded frame."""
+        return 2 * (self.frame_bits + TAIL_BITS)
+
+    @property
+    def bits_per_vector(self) -> int:
+        return self.n_tx * self.bits_per_symbol
+
+    @property
+    def channels_per_trial(self) -> int:
+        if not self.coded:
+            return 1
+        return math.ceil(self.code_bits / (self.coherence * self.bits_per_vector))
+
+    @property
+    def vectors_per_trial(self) -> int:
+        return self.channels_per_trial * self.coherence
+
+    @property
+    def words_per_trial(self) -> int:
+        """A word is what is judged right or wrong as a whole: a vector or, if coded, a frame."""
+        if not self.coded:
+            return self.coherence
+        return self.vectors_per_trial * self.bits_per_vector // self.code_bits
+
+    @property
+    def bits_per_word(self) -> int:
+        return self.frame_bits or self.bits_per_vector
+
+    def __str__(self) -> str:
+        fading = "Rayleigh" if self.channels == RAYLEIGH else "given channels"
+        code = f", rate 1/2 frames of {self.frame_bits} bits" if self.coded else ""
+        return (f"{self.n_rx} rx x {self.n_tx} tx, {self.constellation}, {fading}, "
+                f"coherence {self.coherence}{code}")
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A link with the arrays behind its names: all that a worker needs."""
+
+    link: Link
+    points: tuple[complex, ...]
+    matrices: Optional[np.ndarray]
+
+    @property
+    def constellation(self) -> Any:
+        return _constellation_of(self.points)
+
+    def noise_var(self, snr_db: float) -> float:
+        power = float(np.mean(np.abs(self.points) ** 2))
+        return self.link.n_tx * power / 10 ** (snr_db / 10)
+
+
+@functools.lru_cache(maxsize=8)
+def _constellation_of(points: tuple[complex, ...]) -> Any:
+    # GNU Radio's constellation objects cannot be pickled, so workers build their own.
+    return digital.constellation_calcdist(points, [], 1, 1, digital.constellation.NO_NORMALIZATION)
+
+
+def _digest(array: np.ndarray) -> str:
+    return hashlib.sha256(np.ascontiguousarray(array, "<c8").data).hexdigest()[:12]
+
+
+def name_and_points(constellation: Any) -> tuple[str, tuple[complex, ...]]:
+    """Of a name such as "16qam", "qam16", "qpsk" or "4pam", or of a digital.constellation."""
+    if hasattr(constellation, "points"):
+        points = tuple(constellation.points())
+        return f"points-{_digest(np.array(points))}", points
+    name = str(constellation).lower().replace("-", "")
+    name = {"bpsk": "2pam", "qpsk": "4qam"}.get(name, name)
+    match = re.fullmatch(r"(\d{1,4})(qam|pam)", re.sub(r"^(qam|pam)(\d+)$", r"\2\1", name))
+    if not match:
+        refuse("constellation", constellation, "bpsk, qpsk, 4qam to 1024qam, or 2pam to 32pam")
+    return name, tuple(getattr(lrmimo, match[2])(int(match[1])).points())
+
+
+def usable_matrices(channels: Any, n_rx: Optional[int], n_tx: Optional[int],
+                    normalise: bool) -> np.ndarray:
+    """The finite matrices of a file or an array (..., n_rx, n_tx); warns of any others."""
+    if isinstance(channels, (str, os.PathLike)):
+        channels = lrmimo.load_channels(channels, n_rx, n_tx)
+    array = np.asarray(channels, np.complex64)
+    if array.ndim < 2 or array.size == 0 or any(
+            asked not in (None, found) for asked, found in zip((n_rx, n_tx), array.shape[-2:])):
+        refuse("the shape of channels", array.shape, f"(..., {n_rx or 'n_rx'}, {n_tx or 'n_tx'})")
+    matrices = array.reshape(-1, *array.shape[-2:])
+    power = np.mean(np.square(np.abs(matrices), dtype=float), axis=(1, 2))
+    usable = np.isfinite(power) & ((power > 0) | (not normalise))
+    fault = "hold NaN or infinity" + (", or only zeros" if normalise else "")
+    if not usable.any():
+        raise ValueError(f"all {len(matrices)} channel matrices {fault}")
+    if not usable.all():
+        warnings.warn(f"left out {np.sum(~usable)} of {len(matrices)} channel matrices, "
+                      f"which {fault}", stacklevel=4)
+    matrices, power = matrices[usable], power[usable]
+    if normalise:
+        return (matrices / np.sqrt(power)[:, None, None]).astype(np.complex64)
+    if not 0.5 < power.mean() < 2:
+        warnings.warn(f"the channels have mean |h|^2 = {power.mean():.3g}, and the SNR assumes 1; "
+                      "normalise scales each matrix to that", stacklevel=4)
+    return matrices
+
+
+def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, coherence: int,
+                  channels: Any, normalise: bool, frame_bits: Optional[int], seed: int) -> Scenario:
+    """Check the settings of `error_rates`; frame_bits is None for an uncoded link."""
+    matrices = None
+    if channels is not None:
+        matrices = usable_matrices(channels, n_rx, n_tx, normalise)
+        n_rx, n_tx = matrices.shape[1:]
+    elif normalise:
+        refuse("normalise", normalise, "off for Rayleigh channels")
+    n_tx = whole_number("n_tx", min(n_rx or 4, 4) if n_tx is None else n_tx, 1, 32)
+    name, points = name_and_points(constellation)
+    link = Link(
+        n_rx=whole_number("n_rx", n_tx if n_rx is None else n_rx, n_tx, 128),
+        n_tx=n_tx,
+        constellation=name,
+        bits_per_symbol=len(points).bit_length() - 1,
+        coherence=whole_number("coherence", coherence, 1, MAX_COHERENCE),
+        channels=RAYLEIGH if matrices is None else f"matrices-{_digest(matrices)}",
+        frame_bits=0 if frame_bits is None else whole_number(
+            "frame_bits", frame_bits, 8, MAX_FRAME_BITS),
+        seed=whole_number("seed", seed, 0),
+    )
+    return Scenario(link, points, matrices)

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running a sweep from its settings to its file."""
+
+import collections
+import contextlib
+import dataclasses
+import os
+import time
+from typing import Any, Callable, Iterable, Iterator, Optional, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .batch import Case, check_detector
+from .checks import refuse, whole_number
+from .detectors import Detector
+from .files import PathLike, check_writable
+from .link import Link, make_scenario
+from .result_file import read_results, write_results
+from .results import Point, Results
+from .tally import Tally
+from .workers import Cluster, Threads, core_count
+
+SAVE_SECONDS = 5.0
+_POLL_SECONDS = 0.5
+
+
+def error_rates(
+    detectors: Union[str, Iterable[Union[str, Detector]]],
+    snr_db: ArrayLike,
+    *,
+    n_tx: Optional[int] = None,
+    n_rx: Optional[int] = None,
+    constellation: Any = "16qam",
+    coherence: int = 1,
+    channels: Any = None,
+    normalise: bool = False,
+    coded: bool = False,
+    frame_bits: int = 1024,
+    max_errors: Optional[int] = 200,
+    max_vectors: int = 1_000_000,
+    seed: int = 0,
+    threads: Optional[int] = None,
+    scheduler: Optional[str] = None,
+    output: Optional[PathLike] = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Optional[Callable[[Results, float], None]] = None,
+) -> Results:
+    """Measure bit and vector error rates, with every detector on the same random draws.
+
+    Args:
+        detectors: names such as "zf", "clll-sic", "clll-mmse-sic", "kbest:4" and "ml", or
+            `Detector` objects.
+        snr_db: the SNRs; noise_var = n_tx Es / 10^(snr_db/10).
+        n_tx, n_rx: by default those of `channels`, or 4 and as many as n_tx.
+        constellation: a name such as "qpsk", "64qam" or "4pam", or a digital.constellation.
+        coherence: the vectors that share a channel.
+        channels: None for Rayleigh fading, or a file or an array (..., n_rx, n_tx) to draw from.
+            Matrices that are not finite are left out, with a warning.
+        normalise: scale each of those matrices to mean |h|^2 = 1.
+        coded, frame_bits: send interleaved frames of the rate 1/2, K = 7 convolutional code.
+        max_errors: a point stops once this many independent trials (channels, or frames) have
+            had an error; None for no such limit.
+        max_vectors: it stops here at the latest, rounded up to whole trials.
+        seed: with the link's settings, it fixes the counts, however the work is shared out.
+        threads: by default, one for each core.
+        scheduler: the address of a Dask scheduler, whose workers then do the work.
+        output: a CSV file, kept up to date during the run and when it is interrupted.
+        resume: continue from `output`, if it exists. Detectors, SNRs and limits may differ.
+        overwrite: replace `output`, if it exists.
+        progress: called often with the results so far, and the estimated share that is done.
+
+    Raises:
+        ValueError: a setting is wrong. OSError: a file or the cluster cannot be used.
+    """
+    scenario = make_scenario(n_tx, n_rx, constellation, coherence, channels, normalise,
+                             frame_bits if coded else None, seed)
+    chosen = _parse_detectors(detectors)
+    for detector in chosen:
+        check_detector(scenario, detector)
+    if scheduler is not None and threads is not None:
+        refuse("threads", threads, "left out with a scheduler, whose workers set their own")
+    threads = core_count() if threads is None else whole_number("threads", threads, 1, 4096)
+    earlier = _earlier_points(scenario.link, output, resume, overwrite)
+    tally = Tally(scenario.link,
+                  [Case(snr, detector) for snr in _parse_snrs(snr_db) for detector in chosen],
+                  earlier,
+                  None if max_errors is None else whole_number("max_errors", max_errors, 1),
+                  whole_number("max_vectors", max_vectors, 1, 10**18))
+
+    workers: Union[Threads, Cluster] = (
+        Threads(scenario, threads) if scheduler is None else Cluster(scenario, scheduler))
+    with contextlib.closing(workers), _saving(tally, output, overwrite or bool(earlier)) as save:
+        for _ in _steps(tally, workers):
+            save()
+            if progress:
+                progress(tally.results(), tally.share_done())
+    return tally.results()
+
+
+def _steps(tally: Tally, workers: Union[Threads, Cluster]) -> Iterator[None]:
+    """Keep a few jobs under way until the tally is finished, and pause after each wait."""
+    under_way: collections.deque[Any] = collections.deque()
+    while not tally.finished:
+        while len(under_way) < workers.capacity() and (job := tally.next_job()):
+            under_way.append(workers.submit(job))
+        found = workers.result(under_way[0], _POLL_SECONDS)
+        if found is not None:
+            under_way.popleft()
+            tally.add(found)
+        yield
+
+
+@contextlib.contextmanager
+def _saving(tally: Tally, path: Optional[PathLike],
+            overwrite: bool) -> Iterator[Callable[[], None]]:
+    """Write the file now, when called if it is stale, and at the end, whatever ends the run."""
+    saved_at = time.monotonic()
+
+    def save(replace: bool = True) -> None:
+        nonlocal saved_at
+        if path is not None:
+            write_results(path, tally.results(with_others=True), replace)
+        saved_at = time.monotonic()
+
+    def save_if_stale() -> None:
+        if time.monotonic() >= saved_at + SAVE_SECONDS:
+            save()
+
+    save(overwrite)
+    try:
+        yield save_if_stale
+    finally:
+        save()
+
+
+def _parse_detectors(detectors: Union[str, Iterable[Union[str, Detector]]]) -> list[Detector]:
+    names = detectors.replace(",", " ").split() if isinstance(detectors, str) else detectors
+    chosen = list(dict.fromkeys(map(Detector.parse, names)))
+    if not chosen:
+        refuse("detectors", detectors, "one or more")
+    return chosen
+
+
+def _parse_snrs(snr_db: ArrayLike) -> list[float]:
+    # Rounded, so that a resumed run knows its points however the steps were added up.
+    snrs = np.unique(np.round(np.asarray(snr_db, float), 9)).tolist()
+    if not snrs:
+        refuse("snr_db", snr_db, "one or more values")
+    for snr in snrs:
+        if not -100 <= snr <= 200:
+            refuse("snr_db", snr, "from -100 to 200")
+    return snrs
+
+
+def _earlier_points(link: Link, output: Optional[PathLike], resume: bool,
+                    overwrite: bool) -> tuple[Point, ...]:
+    if resume and (output is None or overwrite):
+        raise ValueError("resume needs an output file, and cannot go with overwrite")
+    if output is None:
+        return ()
+    check_writable(output, overwrite or resume, "resume or overwrite")
+    if not (resume and os.path.exists(output)):
+        return ()
+    earlier = read_results(output)
+    for name, value in dataclasses.asdict(earlier.link).items():
+        if getattr(link, name) != value:
+            refuse(name, getattr(link, name), f"{value!r} to resume {output}")
+    return earlier.points
