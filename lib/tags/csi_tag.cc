@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tags/fields.h"
+#include "tags/stamp.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <vector>
 
@@ -7,18 +8,17 @@ namespace gr::lrmimo {
 
 namespace {
 
+const fields::key gains_key("H");
+const fields::key hold_key("hold");
+const fields::key noise_var_key("noise_var");
+const fields::key noise_cov_key("noise_cov");
+const fields::key offset_key("offset");
+
 //! A c32vector is borrowed from its PMT; every other form is copied.
 struct gains {
     pmt::pmt_t borrowed;
     std::vector<cfloat> copied;
-
-    std::size_t size() const { return borrowed ? pmt::length(borrowed) : copied.size(); }
-
-    const cfloat* data() const
-    {
-        std::size_t length = 0;
-        return borrowed ? pmt::c32vector_elements(borrowed, length) : copied.data();
-    }
+    const cfloat* data = nullptr;
 };
 
 class matrix_reader
@@ -32,15 +32,20 @@ public:
     //! Returns the number of matrices.
     std::size_t read(const pmt::pmt_t& value, gains& out) const
     {
-        if (value && pmt::is_c32vector(value))
+        std::size_t length = 0;
+        if (value && value->is_c32vector()) {
             out.borrowed = value;
-        else
+            out.data = pmt::c32vector_elements(value, length);
+        } else {
             append(value, 0, out.copied);
+            out.data = out.copied.data();
+            length = out.copied.size();
+        }
         const std::size_t size = d_rows * d_columns;
-        if (out.size() == 0 || out.size() % size != 0)
-            refuse_as(std::to_string(out.size()) + " gains");
-        check_count(out.size());
-        return out.size() / size;
+        if (length == 0 || length % size != 0)
+            refuse_as(std::to_string(length) + " gains");
+        check_count(length);
+        return length / size;
     }
 
 private:
@@ -123,19 +128,22 @@ private:
 //! A PDU is a pair of a dict, which may be empty, and a vector.
 bool is_gain_pdu(const pmt::pmt_t& value)
 {
-    return value && pmt::is_pair(value) && pmt::is_uniform_vector(pmt::cdr(value));
+    if (!value || !pmt::is_pair(value))
+        return false;
+    const pmt::pmt_t payload = pmt::cdr(value);
+    return payload && payload->is_uniform_vector();
 }
 
-pmt::pmt_t entries_of(const pmt::pmt_t& value)
+fields::entries entries_of(const pmt::pmt_t& value)
 {
-    return is_gain_pdu(value) ? pmt::car(value) : value;
+    return fields::entries(is_gain_pdu(value) ? pmt::car(value) : value);
 }
 
-pmt::pmt_t gains_of(const pmt::pmt_t& value)
+pmt::pmt_t gains_of(const pmt::pmt_t& value, const fields::entries& entries)
 {
     if (is_gain_pdu(value))
         return pmt::cdr(value);
-    return fields::is_filled_dict(value) ? fields::require(value, "H") : value;
+    return entries.empty() ? value : entries.require(gains_key);
 }
 
 } // namespace
@@ -151,47 +159,47 @@ pmt::pmt_t make_csi(const kernel::channel_state& state,
                     int n_rx,
                     std::optional<std::uint64_t> stamp)
 {
-    pmt::pmt_t value =
-        fields::add(pmt::make_dict(),
-                    "H",
-                    pmt::init_c32vector(state.count * n_rx * n_tx, state.matrices));
-    value = fields::add(value, "hold", pmt::from_long(state.hold));
+    pmt::pmt_t value = pmt::make_dict();
+    fields::add(
+        value, gains_key, pmt::init_c32vector(state.count * n_rx * n_tx, state.matrices));
+    fields::add(value, hold_key, pmt::from_long(state.hold));
     if (state.noise_var)
-        value = fields::add(value, "noise_var", pmt::from_double(*state.noise_var));
+        fields::add(value, noise_var_key, pmt::from_double(*state.noise_var));
     if (state.noise_cov_count > 0)
-        value = fields::add(
+        fields::add(
             value,
-            "noise_cov",
+            noise_cov_key,
             pmt::init_c32vector(state.noise_cov_count * n_rx * n_rx, state.noise_cov));
     if (stamp)
-        value = fields::add(value, "stamp", pmt::from_uint64(*stamp));
+        add_stamp(value, *stamp);
     return value;
 }
 
 kernel::channel_state read_csi(const pmt::pmt_t& value, int n_tx, int n_rx)
 {
     check_antennas(n_tx, n_rx);
-    const auto arrays = std::make_shared<std::pair<gains, gains>>();
-    const pmt::pmt_t entries = entries_of(value);
+    auto arrays = std::make_shared<std::pair<gains, gains>>();
+    const fields::entries entries = entries_of(value);
 
     kernel::channel_state state;
-    state.owner = arrays;
-    state.count = matrix_reader("H", n_rx, n_tx).read(gains_of(value), arrays->first);
-    state.matrices = arrays->first.data();
-    state.hold = fields::count(entries, "hold").value_or(1);
-    state.noise_var = fields::number(entries, "noise_var");
-    if (const pmt::pmt_t covariance = fields::find(entries, "noise_cov")) {
+    state.count =
+        matrix_reader("H", n_rx, n_tx).read(gains_of(value, entries), arrays->first);
+    state.matrices = arrays->first.data;
+    state.hold = entries.count(hold_key).value_or(1);
+    state.noise_var = entries.number(noise_var_key);
+    if (const pmt::pmt_t& covariance = entries.find(noise_cov_key)) {
         state.noise_cov_count =
             matrix_reader("noise_cov", n_rx, n_rx).read(covariance, arrays->second);
-        state.noise_cov = arrays->second.data();
+        state.noise_cov = arrays->second.data;
     }
+    state.owner = std::move(arrays);
     kernel::check_channel_state(state);
     return state;
 }
 
 std::optional<std::uint64_t> read_csi_offset(const pmt::pmt_t& message)
 {
-    return fields::count(entries_of(message), "offset");
+    return entries_of(message).count(offset_key);
 }
 
 } // namespace gr::lrmimo

@@ -7,10 +7,20 @@ namespace gr::lrmimo::fields {
 
 namespace {
 
+constexpr int max_entries = 4096; // a list can be circular
+
 // Not pmt::is_pair, which says no to the pairs that make up a dict.
-bool is_link(const pmt::pmt_t& value)
+bool is_link(const pmt::pmt_t& value) { return value && value->is_pair(); }
+
+//! Calls visit(key, entry) until it returns false.
+template <class Visitor>
+void walk(pmt::pmt_t link, Visitor visit)
 {
-    return value && !pmt::is_null(value) && (pmt::is_pair(value) || pmt::is_dict(value));
+    for (int i = 0; i < max_entries && is_link(link); i++, link = pmt::cdr(link)) {
+        const pmt::pmt_t entry = pmt::car(link);
+        if (is_link(entry) && !visit(pmt::car(entry), entry))
+            return;
+    }
 }
 
 } // namespace
@@ -24,63 +34,76 @@ std::string describe(const pmt::pmt_t& value)
     if (pmt::is_number(value) || pmt::is_uint64(value) || pmt::is_bool(value))
         return pmt::write_string(value);
     if (pmt::is_uniform_vector(value))
-        return "a vector that is not complex";
+        return "a vector of another type";
     return "a PMT of another kind";
 }
 
-bool is_filled_dict(const pmt::pmt_t& value)
+entries::entries(const pmt::pmt_t& dict)
 {
-    return is_link(value) && is_link(pmt::car(value)) &&
-           (is_link(pmt::cdr(value)) || pmt::is_null(pmt::cdr(value)));
+    walk(dict, [this](pmt::pmt_t name, const pmt::pmt_t& entry) {
+        d_entries.emplace_back(std::move(name), pmt::cdr(entry));
+        return true;
+    });
 }
 
-pmt::pmt_t find(const pmt::pmt_t& dict, const char* key)
+const pmt::pmt_t& entries::find(const key& wanted) const
 {
-    const pmt::pmt_t symbol = pmt::intern(key);
-    for (pmt::pmt_t link = dict; is_link(link); link = pmt::cdr(link)) {
-        const pmt::pmt_t entry = pmt::car(link);
-        if (is_link(entry) && pmt::eq(pmt::car(entry), symbol))
-            return pmt::is_null(pmt::cdr(entry)) ? nullptr : pmt::cdr(entry);
-    }
-    return nullptr;
+    static const pmt::pmt_t absent;
+    for (const auto& [name, value] : d_entries)
+        if (name == wanted.symbol)
+            return !value || value->is_null() ? absent : value;
+    return absent;
 }
 
-pmt::pmt_t require(const pmt::pmt_t& dict, const char* key)
+const pmt::pmt_t& entries::require(const key& wanted) const
 {
-    pmt::pmt_t value = find(dict, key);
+    const pmt::pmt_t& value = find(wanted);
     if (!value)
-        refuse(key, "missing", "an entry of the dict");
+        refuse(wanted.name, "missing", "an entry of the dict");
     return value;
 }
 
-std::optional<double> number(const pmt::pmt_t& dict, const char* key)
+std::optional<double> entries::number(const key& wanted) const
 {
-    const pmt::pmt_t value = find(dict, key);
+    const pmt::pmt_t& value = find(wanted);
     if (!value)
         return {};
-    if (pmt::is_uint64(value))
+    if (value->is_uint64())
         return static_cast<double>(pmt::to_uint64(value));
-    if (!pmt::is_real(value) && !pmt::is_integer(value))
-        refuse(key, describe(value), "a real number");
+    if (!value->is_real() && !value->is_integer())
+        refuse(wanted.name, describe(value), "a real number");
     return pmt::to_double(value);
 }
 
-std::optional<std::uint64_t> count(const pmt::pmt_t& dict, const char* key)
+std::optional<std::uint64_t> entries::count(const key& wanted) const
 {
-    const pmt::pmt_t value = find(dict, key);
+    const pmt::pmt_t& value = find(wanted);
     if (!value)
         return {};
-    if (pmt::is_uint64(value) || (pmt::is_integer(value) && pmt::to_long(value) >= 0))
+    if (value->is_uint64())
         return pmt::to_uint64(value);
-    const double real = *number(dict, key);
+    if (const long whole = value->is_integer() ? pmt::to_long(value) : -1; whole >= 0)
+        return whole;
+    const double real = number(wanted).value_or(-1);
     if (!(real >= 0 && real < 0x1p63 && real == std::floor(real)))
-        refuse(key, real, "a whole number, not negative");
+        refuse(wanted.name, real, "a whole number, not negative");
     return static_cast<std::uint64_t>(real);
 }
 
-pmt::pmt_t add(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value)
+pmt::pmt_t find(const pmt::pmt_t& dict, const key& wanted)
 {
-    return pmt::dict_add(dict, pmt::intern(key), value);
+    pmt::pmt_t found;
+    walk(dict, [&](const pmt::pmt_t& name, const pmt::pmt_t& entry) {
+        if (name == wanted.symbol)
+            found = pmt::cdr(entry);
+        return name != wanted.symbol;
+    });
+    return found;
+}
+
+void add(pmt::pmt_t& dict, const key& name, const pmt::pmt_t& value)
+{
+    dict = pmt::acons(name.symbol, value, dict);
 }
 
 } // namespace gr::lrmimo::fields

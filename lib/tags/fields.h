@@ -4,29 +4,51 @@
 // Checked access to PMT values. Whatever they hold, these throw std::invalid_argument
 // only.
 
+#include <boost/container/small_vector.hpp>
 #include <optional>
 #include <pmt/pmt.h>
 #include <string>
 
 namespace gr::lrmimo::fields {
 
+//! The name of an entry. Make it once: interning takes a lock.
+struct key {
+    explicit key(const char* name) : name(name), symbol(pmt::intern(name)) {}
+
+    const char* name;
+    pmt::pmt_t symbol;
+};
+
 //! A few words on what a value is, for messages.
 std::string describe(const pmt::pmt_t& value);
 
-//! Whether this is a dict with entries. pmt::is_dict says yes to nil and to bad lists.
-bool is_filled_dict(const pmt::pmt_t& value);
+//! The entries of a dict, read in one walk. Any other value has none.
+class entries
+{
+public:
+    explicit entries(const pmt::pmt_t& dict);
 
-//! The entry, or a null pointer if it is absent or nil, or if this is no dict.
-pmt::pmt_t find(const pmt::pmt_t& dict, const char* key);
+    bool empty() const { return d_entries.empty(); }
 
-//! The entry; throws if it is absent.
-pmt::pmt_t require(const pmt::pmt_t& dict, const char* key);
+    //! The entry, or a null pointer if it is absent or nil.
+    const pmt::pmt_t& find(const key& wanted) const;
 
-std::optional<double> number(const pmt::pmt_t& dict, const char* key);
+    //! The entry; throws if it is absent.
+    const pmt::pmt_t& require(const key& wanted) const;
 
-//! A whole number from 0 up, however the PMT stores it.
-std::optional<std::uint64_t> count(const pmt::pmt_t& dict, const char* key);
+    std::optional<double> number(const key& wanted) const;
 
-pmt::pmt_t add(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value);
+    //! A whole number from 0 up, however the PMT stores it.
+    std::optional<std::uint64_t> count(const key& wanted) const;
+
+private:
+    boost::container::small_vector<std::pair<pmt::pmt_t, pmt::pmt_t>, 12> d_entries;
+};
+
+//! One entry, or a null pointer. It walks no further than that entry, and never throws.
+pmt::pmt_t find(const pmt::pmt_t& dict, const key& wanted);
+
+//! Puts an entry in front of a dict, which must not have it yet.
+void add(pmt::pmt_t& dict, const key& name, const pmt::pmt_t& value);
 
 } // namespace gr::lrmimo::fields
