@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_clll_preprocessor
+label: CLLL Preprocessor
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: TX Streams
+    dtype: int
+    default: '2'
+-   id: n_rx
+    label: RX Antennas
+    dtype: int
+    default: '2'
+-   id: reduction
+    label: Reduction
+    dtype: raw
+    default: '"clll"'
+    options: ['"clll"', '"rlll"', '"vblast"', '"none"']
+    option_labels: [Complex LLL, Real LLL, V-BLAST order, None]
+-   id: delta
+    label: Delta
+    dtype: real
+    default: '0.99'
+    hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'none' }
+-   id: mmse
+    label: MMSE
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+-   id: symbol_energy
+    label: Symbol Energy
+    dtype: real
+    default: '1.0'
+    hide: ${ 'all' if not mmse and symbol_energy > 0 else 'part' }
+-   id: vlen
+    label: Vector Length
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if vlen == 1 else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
+
+outputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
+
+asserts:
+- ${ 1 <= n_tx <= 32 }
+- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= vlen <= 65536 }
+- ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
+- ${ 0.5 < delta <= 1 }
+- ${ 1e-30 <= symbol_energy <= 1e30 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.clll_preprocessor(
+            n_tx=${n_tx},
+            n_rx=${n_rx},
+            reduction=${reduction},
+            delta=${delta},
+            mmse=${mmse},
+            symbol_energy=${symbol_energy},
+            vlen=${vlen})
+    callbacks:
+    - set_reduction(${reduction})
+    - set_delta(${delta})
+    - set_mmse(${mmse})
+    - set_symbol_energy(${symbol_energy})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/clll_preprocessor.h>']
+    declarations: lrmimo::clll_preprocessor::sptr ${id};
+    make: |-
+        this->${id} = lrmimo::clll_preprocessor::make(
+            ${n_tx},
+            ${n_rx},
+            lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}),
+            ${delta},
+            ${mmse},
+            ${symbol_energy},
+            ${vlen});
+    callbacks:
+    - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
+    - set_delta(${delta})
+    - set_mmse(${mmse})
+    - set_symbol_energy(${symbol_energy})
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: [gnuradio-lrmimo]
+    translations:
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    Reduces the channel in each "csi" tag on port 0, and adds an "lr_basis" tag there for one or more MIMO Detectors. Samples and other tags pass through unchanged. For a single output, MIMO Receiver does both jobs faster.
+
+    Reduction: Complex LLL gives full diversity; None is plain ZF or SIC. Delta, above 0.5 and at most 1, trades swaps for a better basis. MMSE takes the tag's noise variance into account, if it has one. Symbol Energy is the constellation's mean power.
+
+    A setting changed while running acts on the channel in force.
+
+    Bad input: a singular or non-finite matrix, or a tag that cannot be read, is marked in "lr_basis". The detector then regularises or erases, and logs the cause.
+
+file_format: 1

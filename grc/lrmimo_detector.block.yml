@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_detector
+label: MIMO Detector
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: TX Streams
+    dtype: int
+    default: '2'
+-   id: n_rx
+    label: RX Antennas
+    dtype: int
+    default: '2'
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: lrmimo.qam(16)
+-   id: method
+    label: Method
+    dtype: raw
+    default: '"sic"'
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"']
+    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML]
+-   id: list_size
+    label: List Size
+    dtype: int
+    default: '16'
+    hide: ${ 'all' if method != 'kbest' and 1 <= list_size <= 64 else 'none' }
+-   id: node_budget
+    label: Node Budget
+    dtype: int
+    default: '100000'
+    hide: ${ 'all' if method != 'ml' and 1 <= node_budget <= 10**9 else 'part' }
+-   id: output
+    label: Output
+    dtype: enum
+    default: symbols
+    options: [symbols, indices, indices32, bits, llr, equalized]
+    option_labels: [Symbols, Indices (byte), Indices (int), Bits, LLRs, Equalized]
+    option_attributes:
+        type: [complex, byte, int, byte, float, complex]
+-   id: llr_clip
+    label: LLR Clip
+    dtype: real
+    default: '10.0'
+    hide: ${ 'all' if output != 'llr' and 0 < llr_clip <= 1e30 else 'none' }
+-   id: vlen
+    label: Vector Length
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if vlen == 1 else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
+
+outputs:
+-   domain: stream
+    dtype: ${ output.type }
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
+
+asserts:
+- ${ 1 <= n_tx <= 32 }
+- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= vlen <= 65536 }
+- ${ lrmimo.is_rectangular_grid(constellation) }
+- ${ output != 'indices' or constellation.arity() <= 256 }
+- ${ method in ('zf', 'sic', 'kbest', 'ml') }
+- ${ 1 <= list_size <= 64 }
+- ${ 1 <= node_budget <= 10**9 }
+- ${ 0 < llr_clip <= 1e30 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.detector(
+            n_tx=${n_tx},
+            n_rx=${n_rx},
+            constellation=${constellation},
+            method=${method},
+            output="${output}",
+            vlen=${vlen},
+            list_size=${list_size},
+            llr_clip=${llr_clip},
+            node_budget=${node_budget})
+    callbacks:
+    - set_method(${method})
+    - set_list_size(${list_size})
+    - set_llr_clip(${llr_clip})
+    - set_node_budget(${node_budget})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/detector.h>']
+    declarations: lrmimo::detector::sptr ${id};
+    make: |-
+        this->${id} = lrmimo::detector::make(
+            ${n_tx},
+            ${n_rx},
+            ${constellation},
+            lrmimo::parse_choice<lrmimo::method_t>(${method}),
+            lrmimo::output_t::${output},
+            ${vlen},
+            ${list_size},
+            ${llr_clip},
+            ${node_budget});
+    callbacks:
+    - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
+    - set_list_size(${list_size})
+    - set_llr_clip(${llr_clip})
+    - set_node_budget(${node_budget})
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: [gnuradio-lrmimo]
+    translations:
+        'lrmimo[.]': 'lrmimo::'
+
+documentation: |-
+    Decides the transmitted streams on the reduced channel in the last "lr_basis" tag on port 0, which a CLLL Preprocessor writes. The constellation must fill a rectangular grid: BPSK, QPSK, PAM or QAM.
+
+    Method: ZF and SIC are the fastest. K-best keeps List Size paths (1 to 64) at a fixed cost, and is the one to use for LLRs. Exact ML searches only the vectors that SIC cannot prove, up to Node Budget nodes each.
+
+    Output: constellation points; their indices (a byte holds up to 256 points); bits, one a byte, most significant first; LLRs, log P(1)/P(0), within LLR Clip; or the linear estimate before slicing, for a constellation display. Bits and LLRs give one item for each bit. With no noise variance in the tag, LLRs assume 1% of the constellation's power, and the log says so.
+
+    Bad input: a singular channel is regularised. With no channel yet, or a non-finite or malformed one, the outputs are zero. Each change is marked by an "lr_status" tag on every output, and the log names the cause. The "csi" and "lr_basis" tags end here; other tags go once to each output.
+
+file_format: 1

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_receiver
+label: MIMO Receiver
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: TX Streams
+    dtype: int
+    default: '2'
+-   id: n_rx
+    label: RX Antennas
+    dtype: int
+    default: '2'
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: lrmimo.qam(16)
+-   id: reduction
+    label: Reduction
+    dtype: raw
+    default: '"clll"'
+    options: ['"clll"', '"rlll"', '"vblast"', '"none"']
+    option_labels: [Complex LLL, Real LLL, V-BLAST order, None]
+-   id: delta
+    label: Delta
+    dtype: real
+    default: '0.99'
+    hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'none' }
+-   id: mmse
+    label: MMSE
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+-   id: method
+    label: Method
+    dtype: raw
+    default: '"sic"'
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"']
+    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML]
+-   id: list_size
+    label: List Size
+    dtype: int
+    default: '16'
+    hide: ${ 'all' if method != 'kbest' and 1 <= list_size <= 64 else 'none' }
+-   id: node_budget
+    label: Node Budget
+    dtype: int
+    default: '100000'
+    hide: ${ 'all' if method != 'ml' and 1 <= node_budget <= 10**9 else 'part' }
+-   id: output
+    label: Output
+    dtype: enum
+    default: symbols
+    options: [symbols, indices, indices32, bits, llr, equalized]
+    option_labels: [Symbols, Indices (byte), Indices (int), Bits, LLRs, Equalized]
+    option_attributes:
+        type: [complex, byte, int, byte, float, complex]
+-   id: llr_clip
+    label: LLR Clip
+    dtype: real
+    default: '10.0'
+    hide: ${ 'all' if output != 'llr' and 0 < llr_clip <= 1e30 else 'none' }
+-   id: vlen
+    label: Vector Length
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if vlen == 1 else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
+
+outputs:
+-   domain: stream
+    dtype: ${ output.type }
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
+-   domain: message
+    id: diagnostics
+    optional: true
+
+asserts:
+- ${ 1 <= n_tx <= 32 }
+- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= vlen <= 65536 }
+- ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
+- ${ 0.5 < delta <= 1 }
+- ${ lrmimo.is_rectangular_grid(constellation) }
+- ${ output != 'indices' or constellation.arity() <= 256 }
+- ${ method in ('zf', 'sic', 'kbest', 'ml') }
+- ${ 1 <= list_size <= 64 }
+- ${ 1 <= node_budget <= 10**9 }
+- ${ 0 < llr_clip <= 1e30 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.receiver(
+            n_tx=${n_tx},
+            n_rx=${n_rx},
+            constellation=${constellation},
+            reduction=${reduction},
+            delta=${delta},
+            mmse=${mmse},
+            method=${method},
+            output="${output}",
+            vlen=${vlen},
+            list_size=${list_size},
+            llr_clip=${llr_clip},
+            node_budget=${node_budget})
+    callbacks:
+    - set_reduction(${reduction})
+    - set_delta(${delta})
+    - set_mmse(${mmse})
+    - set_method(${method})
+    - set_list_size(${list_size})
+    - set_llr_clip(${llr_clip})
+    - set_node_budget(${node_budget})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/receiver.h>']
+    declarations: lrmimo::receiver::sptr ${id};
+    make: |-
+        this->${id} = lrmimo::receiver::make(
+            ${n_tx},
+            ${n_rx},
+            ${constellation},
+            lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}),
+            ${delta},
+            ${mmse},
+            lrmimo::parse_choice<lrmimo::method_t>(${method}),
+            lrmimo::output_t::${output},
+            ${vlen},
+            ${list_size},
+            ${llr_clip},
+            ${node_budget});
+    callbacks:
+    - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
+    - set_delta(${delta})
+    - set_mmse(${mmse})
+    - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
+    - set_list_size(${list_size})
+    - set_llr_clip(${llr_clip})
+    - set_node_budget(${node_budget})
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: [gnuradio-lrmimo]
+    translations:
+        'True': 'true'
+        'False': 'false'
+        'lrmimo[.]': 'lrmimo::'
+
+documentation: |-
+    Decides the transmitted streams x from y = Hx + w: CLLL Preprocessor and MIMO Detector in one block. H comes from the last "csi" tag on port 0. The constellation must fill a rectangular grid: BPSK, QPSK, PAM or QAM.
+
+    Reduction: Complex LLL gives full diversity; None is plain ZF or SIC. Delta, above 0.5 and at most 1, trades swaps for a better basis. MMSE takes the tag's noise variance into account, if it has one.
+
+    Method: ZF and SIC are the fastest. K-best keeps List Size paths (1 to 64) at a fixed cost, and is the one to use for LLRs. Exact ML searches only the vectors that SIC cannot prove, up to Node Budget nodes each.
+
+    Output: constellation points; their indices (a byte holds up to 256 points); bits, one a byte, most significant first; LLRs, log P(1)/P(0), within LLR Clip; or the linear estimate before slicing, for a constellation display. Bits and LLRs give one item for each bit. With no noise variance in the tag, LLRs assume 1% of the constellation's power, and the log says so.
+
+    The diagnostics port, if connected, gives a dict up to ten times a second: condition numbers before and after reduction, swaps, the share of vectors searched, and faults.
+
+    Bad input: a singular channel is regularised. With no channel yet, or a non-finite or malformed one, the outputs are zero. Each change is marked by an "lr_status" tag on every output, and the log names the cause. The "csi" and "lr_basis" tags end here; other tags go once to each output.
+
+file_format: 1

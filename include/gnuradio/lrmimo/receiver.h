@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/lrmimo/constellations.h>
+#include <gnuradio/lrmimo/detection_block.h>
+#include <gnuradio/lrmimo/reduction_settings.h>
+
+namespace gr::lrmimo {
+
+/*!
+ * \brief clll_preprocessor and detector in one: decides on the last csi tag on port 0.
+ *
+ * The message port "diagnostics", if connected, gives a dict up to ten times a second:
+ * condition_before, condition_after, swaps and matrices as in kernel::conditioning,
+ * share_searched since the last message, and the totals vectors, erased and faults.
+ */
+class LRMIMO_API receiver : virtual public detection_block,
+                            virtual public reduction_settings
+{
+public:
+    using sptr = std::shared_ptr<receiver>;
+
+    //! The parameters are those of the two blocks. Es is the constellation's mean power.
+    static sptr make(int n_tx,
+                     int n_rx,
+                     const digital::constellation_sptr& constellation,
+                     reduction_t reduction = reduction_t::clll,
+                     double delta = 0.99,
+                     bool mmse = true,
+                     method_t method = method_t::sic,
+                     output_t output = output_t::symbols,
+                     int vlen = 1,
+                     int list_size = kernel::default_list_size,
+                     double llr_clip = kernel::default_llr_clip,
+                     int node_budget = kernel::default_node_budget);
+};
+
+} // namespace gr::lrmimo

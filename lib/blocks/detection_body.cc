@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/detection_body.h"
+#include "blocks/tag_forwarding.h"
+#include <gnuradio/lrmimo/csi_tag.h>
+#include <gnuradio/lrmimo/lr_basis_tag.h>
+#include <gnuradio/lrmimo/lr_status_tag.h>
+
+namespace gr::lrmimo {
+
+using kernel::detector_options;
+
+detection_layout::detection_layout(
+    int n_tx, int n_rx, kernel::grid grid, const detector_options& options, int vlen)
+    : n_tx(n_tx),
+      n_rx(n_rx),
+      vlen(vlen),
+      grid(std::move(grid)),
+      options(options),
+      items_per_symbol(kernel::items_per_symbol(options.output, this->grid)),
+      inputs(antenna_ports(n_tx, n_rx, vlen)),
+      outputs(
+          gr::io_signature::make(n_tx, n_tx, kernel::item_bytes(options.output) * vlen))
+{
+}
+
+detection_body::detection_body(const detection_layout& layout,
+                               const pmt::pmt_t& channel_key)
+    : d_layout(layout),
+      d_kernel(layout.n_tx, layout.n_rx, layout.grid, layout.options),
+      d_live_detection(layout.options,
+                       [this](const detector_options& changed) {
+                           kernel::check_options(changed, d_layout.grid);
+                       }),
+      d_channel_tags(channel_key),
+      d_in(layout.n_rx),
+      d_out(layout.n_tx)
+{
+    set_tag_propagation_policy(TPP_DONT);
+}
+
+detector_options detection_body::detection_options() const
+{
+    return d_live_detection.get();
+}
+
+void detection_body::set_method(method_t method)
+{
+    d_live_detection.set(&detector_options::method, method);
+}
+
+void detection_body::set_list_size(int list_size)
+{
+    d_live_detection.set(&detector_options::list_size, list_size);
+}
+
+void detection_body::set_llr_clip(double llr_clip)
+{
+    d_live_detection.set(&detector_options::llr_clip, llr_clip);
+}
+
+void detection_body::set_node_budget(int node_budget)
+{
+    d_live_detection.set(&detector_options::node_budget, node_budget);
+}
+
+kernel::detector_counts detection_body::counts() const
+{
+    const std::scoped_lock lock(d_counts_mutex);
+    return d_counts;
+}
+
+std::uint64_t detection_body::faults() const { return d_faults; }
+
+int detection_body::work(int noutput_items,
+                         gr_vector_const_void_star& in,
+                         gr_vector_void_star& out)
+{
+    if (const auto options = d_live_detection.take_change())
+        d_kernel.set_options(*options);
+
+    const int items = noutput_items / d_layout.items_per_symbol;
+    const std::uint64_t first = nitems_read(0);
+    std::size_t done = 0;
+    for (const gr::tag_t& tag : d_channel_tags.next(*this, items)) {
+        const std::size_t tagged = (tag.offset - first) * d_layout.vlen;
+        detect(in, out, done, tagged);
+        adopt(tag.value);
+        done = tagged;
+    }
+    detect(in, out, done, std::size_t(items) * d_layout.vlen);
+    forward_tags(items);
+
+    const std::scoped_lock lock(d_counts_mutex);
+    d_counts = d_kernel.counts();
+    return noutput_items;
+}
+
+void detection_body::adopt(const pmt::pmt_t& value)
+{
+    try {
+        d_position = read_channel(value);
+        d_tag_error.clear();
+    } catch (const std::exception& error) {
+        d_kernel.clear_channel(status_t::malformed);
+        d_tag_error = error.what();
+    }
+}
+
+void detection_body::warn_if_noise_is_assumed(const kernel::channel_state& channel)
+{
+    if (d_layout.options.output != output_t::llr || channel.noise_var ||
+        channel.noise_cov_count > 0 || std::exchange(d_warned_of_noise, true))
+        return;
+    d_logger->warn("the csi tag has no noise_var, so LLRs assume {:g}",
+                   kernel::assumed_noise_share * d_layout.grid.power);
+}
+
+void detection_body::detect(const gr_vector_const_void_star& in,
+                            const gr_vector_void_star& out,
+                            std::size_t begin,
+                            std::size_t end)
+{
+    if (begin == end)
+        return;
+    const std::size_t symbol_bytes =
+        kernel::item_bytes(d_layout.options.output) * d_layout.items_per_symbol;
+    for (std::size_t port = 0; port < d_in.size(); port++)
+        d_in[port] = static_cast<const cfloat*>(in[port]) + begin;
+    for (std::size_t port = 0; port < d_out.size(); port++)
+        d_out[port] = static_cast<char*>(out[port]) + begin * symbol_bytes;
+
+    d_kernel.detect(d_position, d_in.data(), d_out.data(), end - begin);
+    d_position += end - begin;
+    for (const kernel::status_change& change : d_kernel.status_changes())
+        report(change.status, begin + change.sample);
+}
+
+void detection_body::report(status_t status, std::size_t sample)
+{
+    const std::uint64_t input_sample = nitems_read(0) * d_layout.vlen + sample;
+    gr::tag_t tag;
+    tag.key = lr_status_key();
+    tag.value = make_lr_status(status, input_sample);
+    tag_every_output(*this, tag, output_offset(sample));
+    if (status == status_t::ok)
+        return;
+    d_faults++;
+    d_logs[static_cast<std::size_t>(status)].warn(
+        *d_logger,
+        "from sample " + std::to_string(input_sample) + ": " + explain(status));
+}
+
+std::string detection_body::explain(status_t status) const
+{
+    if (status == status_t::regularised)
+        return "the channel is singular, or nearly so; regularising it";
+    if (status == status_t::non_finite)
+        return "the channel holds a NaN or an infinity; erasing";
+    const std::string key = pmt::symbol_to_string(d_channel_tags.key());
+    if (status == status_t::no_estimate)
+        return "no " + key + " tag has come on port 0 yet; erasing" +
+               (d_channel_tags.key() == lr_basis_key()
+                    ? " (a clll_preprocessor writes it)"
+                    : "");
+    return "the " + key + " tag is malformed (" +
+           (d_tag_error.empty() ? "noise_cov is not positive definite" : d_tag_error) +
+           "); erasing";
+}
+
+void detection_body::forward_tags(int items)
+{
+    distinct_input_tags(*this, items, d_passing);
+    for (const gr::tag_t& tag : d_passing)
+        if (tag.key != csi_key() && tag.key != lr_basis_key())
+            tag_every_output(
+                *this, tag, output_offset((tag.offset - nitems_read(0)) * d_layout.vlen));
+}
+
+//! The output item that holds the first value for this sample of the call.
+std::uint64_t detection_body::output_offset(std::size_t sample)
+{
+    return nitems_written(0) + sample * d_layout.items_per_symbol / d_layout.vlen;
+}
+
+} // namespace gr::lrmimo

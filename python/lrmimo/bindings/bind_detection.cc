@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "casts.h"
+#include <gnuradio/lrmimo/clll_preprocessor.h>
+#include <gnuradio/lrmimo/detector.h>
+#include <gnuradio/lrmimo/receiver.h>
+
+using namespace gr::lrmimo;
+using namespace gr::lrmimo::bindings;
+
+namespace {
+
+const kernel::reducer_options reducer_defaults;
+const kernel::detector_options detector_defaults;
+
+void bind_reduction_settings(py::module& module)
+{
+    using self = reduction_settings;
+    py::class_<self, std::shared_ptr<self>>(
+        module,
+        "reduction_settings",
+        "The settings of a block that reduces. A change acts on the channel in force.")
+        .def("reduction", &self::reduction, "How U is found.")
+        .def("delta", &self::delta, "The delta of the Lovasz condition.")
+        .def("mmse", &self::mmse, "Whether H is extended when the noise is known.")
+        .def("set_reduction",
+             &self::set_reduction,
+             py::arg("reduction"),
+             R"("none", "vblast", "clll" or "rlll".)")
+        .def("set_delta", &self::set_delta, py::arg("delta"), "Above 0.5 and at most 1.")
+        .def("set_mmse",
+             &self::set_mmse,
+             py::arg("mmse"),
+             "Reduce [H; sqrt(N0/Es) I] whenever N0 is known.");
+}
+
+void bind_detection_block(py::module& module)
+{
+    using self = detection_block;
+    block_class<self, gr::sync_interpolator, gr::sync_block>(
+        module,
+        "detection_block",
+        "The settings and counters that detector and receiver share.")
+        .def("method", &self::method, "How each vector is decided.")
+        .def("list_size", &self::list_size, "The paths that kbest keeps.")
+        .def("llr_clip", &self::llr_clip, "The largest magnitude of an LLR.")
+        .def("node_budget",
+             &self::node_budget,
+             "The nodes that ml may visit for a vector.")
+        .def("set_method",
+             &self::set_method,
+             py::arg("method"),
+             R"("zf", "sic", "kbest" or "ml".)")
+        .def("set_list_size", &self::set_list_size, py::arg("list_size"), "1 to 64.")
+        .def("set_llr_clip", &self::set_llr_clip, py::arg("llr_clip"), "Above 0.")
+        .def("set_node_budget",
+             &self::set_node_budget,
+             py::arg("node_budget"),
+             "1 to 10^9.")
+        .def("vectors", &self::vectors, "Vectors detected or erased so far.")
+        .def("erased", &self::erased, "Vectors that had no usable channel.")
+        .def("regularised", &self::regularised, "Vectors on a singular channel.")
+        .def("searched", &self::searched, "Vectors for which ml ran a tree search.")
+        .def("exhausted", &self::exhausted, "Searches that ran out of nodes.")
+        .def("share_searched", &self::share_searched, "searched() / vectors(), or 0.")
+        .def("faults", &self::faults, "How often the status changed to anything but ok.");
+}
+
+void bind_preprocessor(py::module& module)
+{
+    using self = clll_preprocessor;
+    block_class<self, reduction_settings, gr::sync_block>(
+        module,
+        "clll_preprocessor",
+        R"(Reduces the channel of each "csi" tag, and adds an "lr_basis" tag for a detector.
+
+The n_rx complex streams, of vlen samples an item, pass through with their tags.
+reduction is "none", "vblast", "clll" or "rlll", and 0.5 < delta <= 1. With mmse, it
+reduces [H; sqrt(N0/Es) I] whenever the tag gives the noise; Es is symbol_energy.)")
+        .def(py::init(&self::make),
+             py::arg("n_tx"),
+             py::arg("n_rx"),
+             py::arg("reduction") = reducer_defaults.reduction,
+             py::arg("delta") = reducer_defaults.delta,
+             py::arg("mmse") = reducer_defaults.mmse,
+             py::arg("symbol_energy") = reducer_defaults.symbol_energy,
+             py::arg("vlen") = 1,
+             "Raises ValueError for a parameter out of range.")
+        .def("symbol_energy", &self::symbol_energy, "The constellation's mean power.")
+        .def("set_symbol_energy",
+             &self::set_symbol_energy,
+             py::arg("symbol_energy"),
+             "Above 0.")
+        .def("matrices", &self::matrices, "Matrices in the csi tags read so far.")
+        .def("faults",
+             &self::faults,
+             "Unreadable tags, and singular or unusable matrices.");
+}
+
+//! Both constructors end in the same arguments.
+template <class Class, class... Leading>
+void def_constructor(Class block, const Leading&... leading)
+{
+    block.def(py::init(&Class::type::make),
+              py::arg("n_tx"),
+              py::arg("n_rx"),
+              py::arg("constellation"),
+              leading...,
+              py::arg("method") = detector_defaults.method,
+              py::arg("output") = detector_defaults.output,
+              py::arg("vlen") = 1,
+              py::arg("list_size") = detector_defaults.list_size,
+              py::arg("llr_clip") = detector_defaults.llr_clip,
+              py::arg("node_budget") = detector_defaults.node_budget,
+              "Raises ValueError for a parameter out of range.");
+}
+
+} // namespace
+
+void bind_detection(py::module& module)
+{
+    bind_reduction_settings(module);
+    bind_detection_block(module);
+    bind_preprocessor(module);
+
+    def_constructor(block_class<detector, detection_block>(
+        module,
+        "detector",
+        R"(Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
+
+constellation is any digital.constellation whose points fill a rectangular grid.
+method is "zf", "sic", "kbest" (keeps list_size paths) or "ml" (within node_budget).
+output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
+"bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
+With no usable channel the outputs are zero, and an "lr_status" tag says why.)"));
+
+    def_constructor(
+        block_class<receiver, detection_block, reduction_settings>(
+            module,
+            "receiver",
+            R"(clll_preprocessor and detector in one: decides on the last "csi" tag on port 0.
+
+The parameters are theirs; the symbol energy is the constellation's mean power. The
+message port "diagnostics" gives condition numbers and counts up to ten times a second.)"),
+        py::arg("reduction") = reducer_defaults.reduction,
+        py::arg("delta") = reducer_defaults.delta,
+        py::arg("mmse") = reducer_defaults.mmse);
+}
