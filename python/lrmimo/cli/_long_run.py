@@ -4,6 +4,7 @@
 import argparse
 import contextlib
 import datetime
+import logging
 import signal
 import sys
 import time
@@ -47,11 +48,13 @@ def long_run(args: argparse.Namespace) -> Iterator[ProgressBar]:
 
     bar = ProgressBar(args.quiet)
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.disable(logging.ERROR)  # Dask logs tracebacks for what we report in a line
     try:
         with warnings.catch_warnings():
             warnings.showwarning = show
             yield bar
     finally:
+        logging.disable(logging.NOTSET)
         signal.signal(signal.SIGTERM, handler)
         bar.clear()
 

@@ -122,7 +122,5 @@ def check_detector(scenario: Scenario, detector: Detector) -> None:
     try:
         lrmimo.llr(np.eye(link.n_rx, link.n_tx)[None], np.zeros((1, 1, link.n_rx)),
                    scenario.constellation, 0.01, llr_clip=detector.llr_clip, **detector.keywords())
-    except TypeError:
-        raise ValueError(f"{detector.name}: a setting is too large or of the wrong type") from None
     except ValueError as error:
         raise ValueError(f"{detector.name}: {error}") from None

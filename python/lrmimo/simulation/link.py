@@ -116,7 +116,8 @@ def name_and_points(constellation: Any) -> tuple[str, tuple[complex, ...]]:
     match = re.fullmatch(r"(\d{1,4})(qam|pam)", re.sub(r"^(qam|pam)(\d+)$", r"\2\1", name))
     if not match:
         refuse("constellation", constellation, "bpsk, qpsk, 4qam to 1024qam, or 2pam to 32pam")
-    return name, tuple(getattr(lrmimo, match[2])(int(match[1])).points())
+    order, family = int(match[1]), match[2]
+    return f"{order}{family}", tuple(getattr(lrmimo, family)(order).points())
 
 
 def usable_matrices(channels: Any, n_rx: Optional[int], n_tx: Optional[int],
