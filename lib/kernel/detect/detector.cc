@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/detect/engine.h"
+#include "kernel/detect/tempered_pipeline.h"
 #include <cstring>
 
 namespace gr::lrmimo::kernel {
@@ -107,7 +107,9 @@ private:
                            options,
                            d_source.options.reduction,
                            is_whitened(d_source));
-            d_pipeline.reset(d_factory(*d_plan, d_grid, report));
+            if (tempered_pipeline::linear_share(*d_plan) > 0)
+d_pipeline = std::make_unique<tempered_pipeline>(d_factory, *d_plan, d_grid, report);
+else d_pipeline.reset(d_factory(*d_plan, d_grid, report));
         }
         d_pipeline->set_channel(d_source);
         d_cleared.reset();

@@ -4,6 +4,7 @@
 // Algorithms 1 and 2 of Gan, Ling and Mow, line by line, with indices from 0.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -55,17 +56,13 @@ class reference_lll
 {
     using traits = scalar_traits<Scalar>;
     using real = typename traits::real;
+template <class Item, int Size>
+using storage = std::conditional_t<Size == 0, std::vector<Item>, std::array<Item, Size>>;
 
 public:
     explicit reference_lll(int rows = Rows, int columns = Columns)
-        : d_rows(rows),
-          d_columns(columns),
-          d_h(rows * columns),
-          d_u(columns * columns),
-          d_mu(columns * columns),
-          d_norms(columns)
-    {
-    }
+        : d_rows(rows), d_columns(columns) {
+if constexpr (Columns == 0) { d_h.resize(rows * columns); d_u.resize(columns * columns); d_mu.resize(columns * columns); d_norms.resize(columns); } }
 
     int rows() const { return Rows > 0 ? Rows : d_rows; }
     int columns() const { return Columns > 0 ? Columns : d_columns; }
@@ -177,10 +174,10 @@ private:
 
     int d_rows;
     int d_columns;
-    std::vector<Scalar> d_h;
-    std::vector<Scalar> d_u;
-    std::vector<Scalar> d_mu;
-    std::vector<real> d_norms; //!< the squared norms of the orthogonalised vectors
+    storage<Scalar, Rows * Columns> d_h{};
+storage<Scalar, Columns * Columns> d_u{};
+storage<Scalar, Columns * Columns> d_mu{};
+storage<real, Columns> d_norms{}; //!< the squared norms of the orthogonalised vectors
     lll_counts d_counts;
 };
 
