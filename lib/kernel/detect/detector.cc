@@ -108,8 +108,10 @@ private:
                            d_source.options.reduction,
                            is_whitened(d_source));
             if (tempered_pipeline::linear_share(*d_plan) > 0)
-d_pipeline = std::make_unique<tempered_pipeline>(d_factory, *d_plan, d_grid, report);
-else d_pipeline.reset(d_factory(*d_plan, d_grid, report));
+                d_pipeline = std::make_unique<tempered_pipeline>(
+                    d_factory, *d_plan, d_grid, report);
+            else
+                d_pipeline.reset(d_factory(*d_plan, d_grid, report));
         }
         d_pipeline->set_channel(d_source);
         d_cleared.reset();

@@ -16,14 +16,18 @@ namespace gr::lrmimo::kernel {
 class tempered_pipeline final : public pipeline
 {
 public:
-    //! Fitted to the Bhattacharyya bound of the LLRs, 2x2 to 8x8; nothing from 16 paths on.
+    //! Fitted to the Bhattacharyya bound of the LLRs, 2x2 to 8x8; nothing from 16 paths
+    //! on.
     static float linear_share(const plan& plan)
     {
         const bool is_soft_list = plan.soft && plan.route == route_t::listed;
         return is_soft_list ? std::max(0.0, 0.15 * std::log2(16.0 / plan.paths)) : 0;
     }
 
-    tempered_pipeline(pipeline_factory make, const plan& listed, const grid& grid, tally& tally)
+    tempered_pipeline(pipeline_factory make,
+                      const plan& listed,
+                      const grid& grid,
+                      tally& tally)
         : d_plan(listed.n_tx,
                  listed.n_rx,
                  grid,
@@ -74,7 +78,8 @@ private:
     {
         const float share = d_share, clip = d_clip;
         for (std::size_t i = 0; i < count; i++)
-            llrs[i] = std::min(std::max(llrs[i] + share * (linear[i] - llrs[i]), -clip), clip);
+            llrs[i] =
+                std::min(std::max(llrs[i] + share * (linear[i] - llrs[i]), -clip), clip);
     }
 
     plan d_plan;

@@ -56,13 +56,21 @@ class reference_lll
 {
     using traits = scalar_traits<Scalar>;
     using real = typename traits::real;
-template <class Item, int Size>
-using storage = std::conditional_t<Size == 0, std::vector<Item>, std::array<Item, Size>>;
+    template <class Item, int Size>
+    using storage =
+        std::conditional_t<Size == 0, std::vector<Item>, std::array<Item, Size>>;
 
 public:
     explicit reference_lll(int rows = Rows, int columns = Columns)
-        : d_rows(rows), d_columns(columns) {
-if constexpr (Columns == 0) { d_h.resize(rows * columns); d_u.resize(columns * columns); d_mu.resize(columns * columns); d_norms.resize(columns); } }
+        : d_rows(rows), d_columns(columns)
+    {
+        if constexpr (Columns == 0) {
+            d_h.resize(rows * columns);
+            d_u.resize(columns * columns);
+            d_mu.resize(columns * columns);
+            d_norms.resize(columns);
+        }
+    }
 
     int rows() const { return Rows > 0 ? Rows : d_rows; }
     int columns() const { return Columns > 0 ? Columns : d_columns; }
@@ -175,9 +183,9 @@ private:
     int d_rows;
     int d_columns;
     storage<Scalar, Rows * Columns> d_h{};
-storage<Scalar, Columns * Columns> d_u{};
-storage<Scalar, Columns * Columns> d_mu{};
-storage<real, Columns> d_norms{}; //!< the squared norms of the orthogonalised vectors
+    storage<Scalar, Columns * Columns> d_u{};
+    storage<Scalar, Columns * Columns> d_mu{};
+    storage<real, Columns> d_norms{}; //!< the squared norms of the orthogonalised vectors
     lll_counts d_counts;
 };
 
