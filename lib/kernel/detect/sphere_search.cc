@@ -266,11 +266,11 @@ void sphere_search::write_cells(int* cells) const
 //! Visits each layer's levels from the nearest outwards, while they are within the
 //! radius.
 template <class Goal>
-bool sphere_search::walk(Goal& goal)
+bool sphere_search::walk(Goal& goal, int& nodes, int limit)
 {
     const int root = d_layers.size() - 1;
     enter(root, 0);
-    for (int index = root, nodes = 0; index <= root;) {
+    for (int index = root; index <= root;) {
         cursor& at = d_cursors[index];
         const layer& here = d_layers[index];
         const bool has_below = at.below_next >= 0, has_above = at.above_next <= here.top;
@@ -283,8 +283,9 @@ bool sphere_search::walk(Goal& goal)
             index++;
             continue;
         }
-        if (nodes++ == d_node_budget)
+        if (nodes == limit)
             return false;
+        nodes++;
         at.below_next -= goes_down;
         at.above_next += !goes_down;
         d_levels[index] = level;
@@ -301,7 +302,22 @@ bool sphere_search::walk(Goal& goal)
 bool sphere_search::decide(const cdouble* y, int* cells)
 {
     nearest_point goal(*this, start_from(y, cells), cells);
-    return !std::isfinite(goal.radius()) || walk(goal);
+    int nodes = 0;
+    const int first_try = std::min<int>(d_node_budget, 64 * d_layers.size());
+    if (!std::isfinite(goal.radius()) || walk(goal, nodes, first_try))
+        return true;
+
+    // After a wrong turn near the root, a wide sphere can spend any budget in one
+    // subtree. Grow it instead: the first that holds a point holds the nearest.
+    for (int halvings = 8; halvings >= 0; halvings--) {
+        const double radius = std::ldexp(goal.radius(), -halvings);
+        nearest_point within(*this, radius, cells);
+        if (!walk(within, nodes, d_node_budget))
+            return false;
+        if (within.radius() < radius)
+            break;
+    }
+    return true;
 }
 
 bool sphere_search::find_llrs(
@@ -313,7 +329,8 @@ bool sphere_search::find_llrs(
         return true;
     }
     bit_rivals goal(*this, distance, clip / inverse_noise);
-    const bool finished = walk(goal);
+    int nodes = 0;
+    const bool finished = walk(goal, nodes, d_node_budget);
     goal.write(inverse_noise, clip, llrs);
     return finished;
 }

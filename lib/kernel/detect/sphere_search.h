@@ -57,7 +57,7 @@ private:
     void write_cells(int* cells) const;
 
     template <class Goal>
-    bool walk(Goal& goal);
+    bool walk(Goal& goal, int& nodes, int limit);
 
     const grid& d_grid;
     int d_n_tx;
