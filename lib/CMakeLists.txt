@@ -26,6 +26,11 @@ target_compile_definitions(
     gnuradio-lrmimo-kernel
     # Our lane types hold vectors as members, which SVE's sizeless vectors cannot be.
     PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
+    # NEON is always there. This turns off Highway's run-time choice, whose NEON also asks for
+    # the AES instructions: some processors lack them, and g++ cannot inline across the change.
+    target_compile_definitions(gnuradio-lrmimo-kernel PRIVATE TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 
 if(ENABLE_BLOCKS)
     file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS tags/*.cc blocks/*.cc)

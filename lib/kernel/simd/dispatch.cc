@@ -25,7 +25,13 @@ constexpr named_target known_targets[] = {
     { "scalar", HWY_EMU128 | HWY_SCALAR },
 };
 
-std::int64_t usable_targets() { return hwy::SupportedTargets() & HWY_TARGETS; }
+std::int64_t usable_targets()
+{
+    // Highway, if asked, denies NEON to an ARM processor that has no AES instructions.
+    if constexpr (HWY_TARGETS == HWY_STATIC_TARGET)
+        return HWY_STATIC_TARGET;
+    return hwy::SupportedTargets() & HWY_TARGETS;
+}
 
 std::int64_t lowest_bit(std::int64_t bits) { return bits & -bits; }
 
