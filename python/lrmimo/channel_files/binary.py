@@ -55,4 +55,9 @@ def read_raw(path: Path) -> Contents:
         raise ChannelFileError(
             f"no known format, and {size:,} bytes are not a whole number of raw complex64 values"
         )
-    return Contents("raw complex64", {"": np.fromfile(path, np.complex64)})
+    contents = Contents("raw complex64", {"": np.fromfile(path, np.complex64)})
+    # The low half of a double, read as a float, has any exponent.
+    parts = contents.arrays[""][:4096].view(np.float32)
+    if (np.abs(parts[np.isfinite(parts)]) > 1e20).any():
+        contents.notes.append("values above 1e20: this may be complex128, or not gains at all")
+    return contents

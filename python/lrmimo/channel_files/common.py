@@ -36,8 +36,10 @@ class Contents:
     is_table: bool = False
     # Rows between blank or title lines, if that is the same throughout.
     block_rows: Optional[int] = None
-    # Where the column titles put real and imaginary parts: "pairs", "halves" or "irregular".
-    parts: Optional[str] = None
+    # One for each column of a table, in lower case, or none.
+    titles: list[str] = field(default_factory=list)
+    # Whether the titles show that the columns are pairs of real and imaginary parts.
+    has_parts: bool = False
 
 
 def check_size(what: str, size: int, limit: int = MAX_BINARY_BYTES) -> None:

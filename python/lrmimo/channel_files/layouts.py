@@ -7,9 +7,28 @@ from typing import Optional
 import numpy as np
 
 from .axes import COUNT_FIRST, COUNT_LAST, Axes, Reading, Size, ambiguity, option
-from .common import ChannelFileError, Contents
+from .column_titles import read_titles
+from .common import ChannelFileError, Contents, listing
 
 _SIDE_BY_SIDE: Axes = ("rx", "...", "tx")
+
+
+def follow_titles(contents: Contents) -> None:
+    """Put a table's columns in the order that their titles give."""
+    table = contents.arrays[""]
+    order, has_parts = read_titles(contents.titles)
+    if has_parts and np.iscomplexobj(table):
+        return
+    if order is None:
+        raise ChannelFileError(
+            "the column titles show unequal numbers of real and imaginary parts; remove other "
+            'columns, or give their order, such as axes="...,rx,ri,tx"'
+        )
+    contents.arrays[""], contents.has_parts = table[:, order], has_parts
+    gains = order[:: 2 if has_parts else 1]
+    if gains != sorted(gains):
+        titles = listing(contents.titles[column] for column in order)
+        contents.notes.append(f"columns put in the order {titles}; axes= takes them as they stand")
 
 
 def folded_reading(array: np.ndarray, axes: Axes, size: Size) -> Optional[Reading]:
@@ -41,18 +60,11 @@ def infer_folded(array: np.ndarray, size: Size, contents: Contents) -> Optional[
     whole = _layout(array, size, contents, ())
     if np.iscomplexobj(array) or not contents.is_table:
         return whole
-    if contents.parts == "irregular":
-        raise ChannelFileError(
-            "the column titles show real and imaginary parts neither in pairs nor in halves; "
-            'remove other columns, or give their order, such as axes="...,rx,ri,tx"'
-        )
     paired = _layout(array, size, contents, ("ri",)) if array.shape[1] % 2 == 0 else None
-    if paired is None or contents.parts == "pairs":
-        return paired or (None if contents.parts else whole)
+    if paired is None or contents.has_parts:
+        return paired or (None if contents.has_parts else whole)
     is_stacked = array.shape[1] == 2 * paired.size[1]
     halves = ("...", "rx", "ri", "tx") if is_stacked else ("...", "ri", "rx", "tx")
-    if contents.parts == "halves":
-        return folded_reading(array, halves, size) if paired.axes[0] == "..." else None
     if whole and array.shape[1] == size.n_tx:
         raise ambiguity(array.shape, [whole, paired])
     note = f"columns read as re, im pairs; give {option(halves)} if all real parts come first"

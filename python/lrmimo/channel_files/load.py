@@ -12,6 +12,7 @@ import numpy as np
 from .axes import Size, parse_axes
 from .common import ChannelFileError, ChannelFileWarning, Shape
 from .formats import read_contents
+from .layouts import follow_titles
 from .variables import choose_variable
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -54,6 +55,8 @@ def read_channel_file(
     names = parse_axes(axes) if axes else None
     try:
         contents = read_contents(Path(path).expanduser())
+        if contents.titles and not names:
+            follow_titles(contents)
         chosen = choose_variable(contents, size, variable, names)
         stored = chosen.matrices(contents.matlab_order)
     except ChannelFileError as error:

@@ -24,7 +24,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # #N/A and #DIV/0! are a spreadsheet's missing values, not comments.
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//)")
 _CONSOLE_OUTPUT = re.compile(
-    r"^ *(?:Columns? \d+(?: (?:through|to|and) \d+)?:?|[\d.]+e[-+]\d+ +\*) *$|\[.*\.\.\.|^ *\.\.\.",
+    r"^ *(?:Columns? \d+(?: (?:through|to|and) \d+)?:?|[\d.]+e[-+]\d+ +\*) *$"
+    r"|\[[^\[\n]*\.\.\.|^ *\.\.\.",
     re.MULTILINE,
 )
 _DELIMITERS = (";", "\t", "|", ",", " ")
@@ -111,7 +112,7 @@ def _split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    """Pick the delimiter that leaves the most digits inside well-formed numbers."""
+    """Pick the delimiter that leaves the most characters inside well-formed numbers."""
     filled = [line for line in lines if line.strip()]
     sample = filled[:: max(1, len(filled) // _SAMPLE_LINES)]
 
@@ -119,7 +120,7 @@ def _find_delimiter(lines: list[str]) -> str:
         used_in = [line for line in sample if delimiter in line or delimiter == " "]
         cells = [cell for line in used_in for cell in _split_cells(line, delimiter)]
         numbers = [cell for cell in cells if parse_number(cell, True) is not None]
-        return sum(map(str.isdigit, "".join(numbers)))
+        return sum(map(str.isalnum, "".join(numbers)))
 
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
     # Splitting at spaces also finds numbers in titles, so it must win clearly.

@@ -16,9 +16,10 @@ _STARTS_AS_NUMBER = re.compile(r"[(\[]?[-+]?[.,]?\d(?!\d*(?:x\d|[-/]\d+[-/]\d|:\
 _INDEX_TITLE = re.compile(
     r"index|idx|id|no\.?|row|time|timestamp|packet|frame|sample|(sub)?carrier|freq(uency)?"
 )
-_OTHER_LAYOUT = re.compile(r"(?<![a-z])(mag(nitude)?|abs|amp(litude)?|phase|angle)(?![a-z])|^[rt]x$")
-_REAL_TITLE = re.compile(r"(?<![a-z])(real|re|r)(?![a-z])")
-_IMAG_TITLE = re.compile(r"(?<![a-z])(imag(inary)?|im|q)(?![a-z])")
+_OTHER_LAYOUT = re.compile(
+    r"(?<![a-z])(mag(nitude)?|abs|amp(litude)?|phase|angle)(?![a-z])|^[rt]x$"
+)
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 class Row(NamedTuple):
@@ -52,7 +53,7 @@ def build_table(rows: list[Row]) -> Contents:
     columns = _drop_labels(header, data, columns, contents.notes)
     contents.arrays[""] = np.array([[row.values[column] for column in columns] for row in data])
     if header:
-        contents.parts = _parts([header[column] for column in columns])
+        contents.titles = [header[column] for column in columns]
     contents.block_rows = _block_rows(rows, data)
     return contents
 
@@ -101,7 +102,7 @@ def _data_rows(rows: list[Row], columns: tuple[int, ...], notes: list[str]) -> l
             data.append(row)
         elif not data and (_is_title(row) or _is_caption(row, columns)):
             opening_titles.add(row.wording())
-            doubtful += [row.number] if row.number_columns() else []
+            doubtful += [row.number] if row.number_columns() or not _is_title(row) else []
         elif _is_title(row) and row.wording() in opening_titles:
             continue
         elif _is_title(row) and sum(map(bool, row.cells)) != len(columns):
@@ -115,10 +116,10 @@ def _data_rows(rows: list[Row], columns: tuple[int, ...], notes: list[str]) -> l
 
 
 def _is_caption(row: Row, columns: tuple[int, ...]) -> bool:
-    """A line such as "SNR 12.5", which starts with a word and is not as wide as the data."""
+    """A line such as "SNR 12.5" or "Room 4, 5 GHz": a word first, and no row of numbers."""
     cells = [cell for cell in row.cells if cell]
     is_word = cells[0][0].isalpha() and row.values[0] is None and not _MISSING.fullmatch(cells[0])
-    return is_word and len(cells) < len(columns)
+    return is_word and (len(cells) < len(columns) or not row.number_columns())
 
 
 def _fault(row: Row, columns: tuple[int, ...]) -> str:
@@ -155,7 +156,7 @@ def _header(rows: list[Row], first: Row, columns: tuple[int, ...]) -> list[str]:
     above = [row for row in rows if row.number < first.number and any(row.cells)]
     if not above or not columns[-1] < len(above[-1].cells) <= len(first.cells):
         return []
-    titles = [cell.lower() for cell in above[-1].cells]
+    titles = [_CAMEL_HUMP.sub(" ", cell).lower() for cell in above[-1].cells]
     other = [titles[column] for column in columns if _OTHER_LAYOUT.search(titles[column])]
     if len(other) > 1:
         raise ChannelFileError(
@@ -172,7 +173,7 @@ def _drop_labels(
 
     def is_index(column: int) -> bool:
         if header[column] or column:
-            return _INDEX_TITLE.fullmatch(header[column]) is not None
+            return _INDEX_TITLE.fullmatch(header[column].replace(" ", "")) is not None
         return all(row.cells[0].isdigit() for row in data)
 
     kept = tuple(c for c in columns if not (header and is_index(c))) or columns
@@ -180,23 +181,6 @@ def _drop_labels(
     if labels := sorted(used - set(kept)):
         notes.append(f"left out as labels: column {listing(column + 1 for column in labels)}")
     return kept
-
-
-def _parts(titles: list[str]) -> Optional[str]:
-    """Where titles such as re_h11, im_h11 put the imaginary parts."""
-    marked = [column for column, title in enumerate(titles) if _IMAG_TITLE.search(title)]
-    if not marked:
-        real = {column for column, title in enumerate(titles) if _REAL_TITLE.search(title)}
-        marked = [column for column in range(len(titles)) if real and column not in real]
-    if not marked or len(marked) == len(titles):
-        return None
-    if 2 * len(marked) == len(titles) and marked == list(range(1, len(titles), 2)):
-        return "pairs"
-    if 2 * len(marked) == len(titles) and marked[0] == len(marked):
-        return "halves"
-    if 2 * len(marked) != len(titles) and not any(map(_IMAG_TITLE.search, titles)):
-        return None
-    return "irregular"
 
 
 def _block_rows(rows: list[Row], data: list[Row]) -> Optional[int]:

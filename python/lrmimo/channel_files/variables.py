@@ -8,11 +8,16 @@ from typing import Optional
 
 import numpy as np
 
-from .axes import AmbiguousAxes, Axes, Reading, Size, ambiguity, infer_reading, named_reading, option
-from .common import MAX_RX, MAX_TX, ChannelFileError, Contents, Shape, describe_shape, listing
+from .axes import (
+    AmbiguousAxes, Axes, Reading, Size, ambiguity, infer_reading, named_reading, option
+)
+from .common import (
+    MAX_RX, MAX_TX, ChannelFileError, Contents, Shape, describe_shape, join_parts, listing
+)
 from .layouts import folded_reading, infer_folded
 
 _INDEX = re.compile(r"\{\d+\}|\(\d+\)")
+_PART = re.compile(r"(?P<stem>.*?)[._/]?(?:(?P<real>re|real)|im|imag)", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -34,6 +39,7 @@ class Candidate:
 def choose_variable(
     contents: Contents, size: Size, variable: Optional[str], axes: Optional[Axes]
 ) -> Candidate:
+    joined = _join_named_parts(contents, variable)
     variables = _select(contents, variable)
     shaped, folded = [], []
     for name, arrays in variables.items():
@@ -48,12 +54,29 @@ def choose_variable(
     best = [c for c in fitting if any(map(np.iscomplexobj, variables[c.name]))] or fitting
     chosen = best[0] if len(best) == 1 else _one_of_copies(best, variables, contents.matlab_order)
     names = {candidate.name for candidate in best}
-    passed_over = [c.name for c in fitting if c.name not in names]
+    passed_over = [c.name for c in fitting if c.name not in names and variables[c.name][0].size > 1]
     if not np.iscomplexobj(variables[chosen.name][0]):
         passed_over += [c.name for c in folded if c.name not in names and c not in fitting]
     if passed_over:
         chosen.notes.append(f"read {chosen.name}, not {listing(passed_over)}; variable= chooses")
+    chosen.notes += [joined[chosen.name]] if chosen.name in joined else []
     return chosen
+
+
+def _join_named_parts(contents: Contents, variable: Optional[str]) -> dict[str, str]:
+    """Make H of H_re and H_im, unless one of them is asked for. Returns a note for each."""
+    arrays, notes = contents.arrays, {}
+    parts = {
+        (match["stem"], bool(match["real"])): name
+        for name, array in arrays.items()
+        if (match := _PART.fullmatch(name)) and name != variable and not np.iscomplexobj(array)
+    }
+    for (stem, is_real), real in parts.items():
+        imag, name = parts.get((stem, False)), stem or real
+        if is_real and imag and arrays[real].shape == arrays[imag].shape and stem not in arrays:
+            arrays[name] = join_parts(arrays.pop(real), arrays.pop(imag))
+            notes[name] = f"{real} and {imag} read as real and imaginary parts"
+    return notes
 
 
 def _select(contents: Contents, variable: Optional[str]) -> dict[str, list[np.ndarray]]:
@@ -176,7 +199,8 @@ def _one_of_copies(
             )
             return chosen
     choices = (f'variable="{c.name}" ({_describe(variables[c.name])})' for c in candidates)
-    raise ChannelFileError(f"several variables fit; give {listing(choices, ' or ')}")
+    doubt = f". Also, in {chosen.name}: {chosen.doubt}" if chosen.doubt else ""
+    raise ChannelFileError(f"several variables fit; give {listing(choices, ' or ')}{doubt}")
 
 
 def _differ_only_in_gain(first: np.ndarray, second: np.ndarray) -> bool:
@@ -206,8 +230,8 @@ def _nothing_fits(
     found = listing((f"{name} ({_describe(arrays)})" for name, arrays in largest_first), most=4)
     if "" in variables:
         array = variables[""][0]
-        kind = "table" if is_table else "list" if array.ndim == 1 else "array"
-        found = f"a {kind} of {describe_shape(array.shape)} numbers"
+        kind = "a table" if is_table else "a list" if array.ndim == 1 else "an array"
+        found = f"{kind} of {describe_shape(array.shape)} numbers"
     asked = [f"{name}={count}" for name, count in vars(size).items() if count]
     asked += [option(axes)] if axes else []
     if not size.is_known:

@@ -236,5 +236,18 @@ class Formats(FileTest):
             self.refused("1,024 MiB", self.folder / name)
 
 
+class Habits(FileTest):
+    def test_parts_saved_as_two_variables(self):
+        path = self.mat(H_re=H_MATLAB.real, H_im=H_MATLAB.imag)
+        self.check(H, path, 3, 2, note="H_re and H_im")
+        self.check(H, path, 3, 2, variable="H", note="H_re and H_im")
+        self.check(H.real, path, 3, 2, variable="H_re")
+        self.check(H, self.mat(csi=dict(real=H.real, imag=H.imag)), 3, 2, note="csi.real and")
+
+    def test_raw_doubles_are_noticed(self):
+        (H.astype(np.complex128) / 3).tofile(self.folder / "h.bin")
+        self.assertIn("complex128", read_channel_file(self.folder / "h.bin", 3, 2).notes[0])
+
+
 if __name__ == "__main__":
     unittest.main()

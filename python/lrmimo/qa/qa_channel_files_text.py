@@ -76,6 +76,7 @@ class Text(unittest.TestCase):
             self.check(top + CLEAN + "\n\n")
         self.check(CLEAN.replace("\n", ",\n\n"))
         self.check("SNR 12.5 dB\n" + table(delimiter=" "), note="line 1")
+        self.check("Room 4, 5 GHz\n" + CLEAN, note="line 1")
         blocks = "".join(f"H(:,:,{k}) =\n\n" + table(rows=h) for k, h in enumerate(H, 1))
         self.check(blocks, size=())
 
@@ -109,6 +110,19 @@ class Text(unittest.TestCase):
         self.refused(table("{0}"), "more than one way.*axes=")
         self.check(table("{0}"), H.real, axes="...,rx,tx")
         self.refused("mag1,phase1,mag2,phase2\n" + PAIRS, "mag1")
+
+    def test_titles_give_the_order_of_the_columns(self):
+        self.check("tx2,tx1\n" + table(rows=ROWS[:, ::-1]), note="order tx1, tx2")
+        self.check("tx2,tx1\n" + CLEAN, axes="...,rx,tx")
+        self.check("im2,re2,im1,re1\n" + table("{1},{0}", rows=ROWS[:, ::-1]), note="order re1")
+        halves = savetxt(np.hstack([ROWS.real, ROWS.imag]), delimiter=",")
+        self.check("RealH1,RealH2,ImagH1,ImagH2\n" + halves)
+        for titles in ("I1,Q1,I2,Q2\n", "h1r,h1i,h2r,h2i\n", "re,im,re,im\n"):
+            self.check(titles + PAIRS)
+        for title in ("h{r}{t}", "H({r} {t})", "Tx{t}_Rx{r}"):
+            titles = ",".join(title.format(r=r, t=t) for t in (1, 2) for r in (1, 2, 3))
+            self.check(f"{titles}\n" + table(rows=H.transpose(0, 2, 1).reshape(4, 6)), note="order")
+        self.refused("re1,im1,re2,gain\n" + PAIRS, "unequal numbers")
 
     def test_one_matrix_a_line(self):
         self.check(table(rows=H.reshape(4, 6)), note='axes="...,tx,rx"')
