@@ -130,12 +130,9 @@ def _from_own_axes(
     if axes is None:
         return None
     left_out: Counter[Shape] = Counter()
-    for array in arrays:
-        # A single stream may be stored without its axis.
-        for view in (array, array[..., None])[: 2 if size.n_tx == 1 else 1]:
-            if (reading := named_reading(view, axes)) and size.allows(*reading.size):
-                found.packets.append((array, reading))
-                break
+    for array, reading in zip(arrays, _packet_readings(arrays, axes, size)):
+        if reading:
+            found.packets.append((array, reading))
         else:
             left_out[array.shape] += 1
     if len(sizes := {reading.size for _, reading in found.packets}) > 1:
@@ -149,6 +146,20 @@ def _from_own_axes(
     return found if found.packets else None
 
 
+def _packet_readings(arrays: list[np.ndarray], axes: Axes, size: Size) -> list[Optional[Reading]]:
+    def fit(array: np.ndarray) -> Optional[Reading]:
+        reading = named_reading(array, axes)
+        return reading if reading and size.allows(*reading.size) else None
+
+    if size.n_tx != 1:
+        return [fit(array) for array in arrays]
+    # A single stream may be stored without its axis. Beside packets that fit, one with the
+    # most axes lacks none: it has more streams.
+    most_axes = max(array.ndim for array in arrays)
+    readings = [fit(a) or (fit(a[..., None]) if a.ndim < most_axes else None) for a in arrays]
+    return readings if any(readings) else [fit(array[..., None]) for array in arrays]
+
+
 def _shared_axes(
     arrays: list[np.ndarray], size: Size, matlab_order: bool, notes: list[str]
 ) -> Optional[Axes]:
@@ -160,6 +171,8 @@ def _shared_axes(
             readings += filter(None, [infer_reading(array, size, matlab_order)])
         except AmbiguousAxes as doubt:
             doubts.append(doubt)
+    most_axes = max(array.ndim for array in samples)
+    readings = [reading for reading in readings if len(reading.shape) <= most_axes] or readings
     rank = max((len(reading.shape) for reading in readings), default=0)
     if doubts and rank < 3:
         raise doubts[0]

@@ -244,6 +244,11 @@ class Habits(FileTest):
         self.check(H.real, path, 3, 2, variable="H_re")
         self.check(H, self.mat(csi=dict(real=H.real, imag=H.imag)), 3, 2, note="csi.real and")
 
+    def test_packets_of_more_streams_are_not_split_into_single_ones(self):
+        one, more = gains(5, 3, 1), [gains(5, 3, 2), gains(5, 3, 3)]
+        for packets in ([one, *more], [one[..., 0], *more], [one.T, *(h.T for h in more)]):
+            self.check(one, self.mat(csi=cell(*packets)), 3, 1, note="left out 2 of other sizes")
+
     def test_raw_doubles_are_noticed(self):
         (H.astype(np.complex128) / 3).tofile(self.folder / "h.bin")
         self.assertIn("complex128", read_channel_file(self.folder / "h.bin", 3, 2).notes[0])

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import scipy.io
+from channel_runs import Run, through
+from gnuradio import lrmimo
 from gnuradio.lrmimo.channel_files import ChannelFileError, load_channels, read_channel_file
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 DATA = Path(os.environ.get("LRMIMO_TEST_DATA", ""))
 
@@ -28,6 +30,19 @@ class Measured(unittest.TestCase):
         stored = scipy.io.loadmat(path)["csi_data"]
         assert_array_equal(matrices, np.concatenate(stored).astype(np.complex64))
         self.assertEqual(np.isnan(matrices).any(axis=(1, 2)).sum(), 220)
+
+    def test_nan_carriers_are_flagged_erasures_and_the_rest_of_the_tag_decodes(self):
+        H = load_channels(DATA / "files" / "ubilocate_4x4_with_nan.mat", 4, 4)
+        is_nan, qpsk = np.isnan(H).any(axis=(1, 2)), lrmimo.qam(4)
+        x = np.random.default_rng(1).choice(qpsk.points(), (4, len(H)))
+        for streams, front in (
+            (x, lrmimo.channel_model(4, 4, np.inf, 1, intervals_per_tag=256, channels=H)),
+            (through(np.nan_to_num(H), x), lrmimo.csi_ingest(4, 4, "table", 1, H, None, 256)),
+        ):
+            run = Run(streams, front, lrmimo.receiver(4, 4, qpsk)).run()
+            assert_allclose(run.output, x * ~is_nan, atol=1e-6)
+            changes = np.flatnonzero(np.diff(is_nan, prepend=False))
+            assert_array_equal(run.offsets("lr_status"), changes)
 
     def test_cells_give_the_packets_of_the_asked_size(self):
         path = DATA / "files" / "csikit_cells.mat"
