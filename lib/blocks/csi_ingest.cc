@@ -124,7 +124,7 @@ private:
             d_malformed++;
             d_log.warn(*d_logger, std::string("malformed estimate: ") + fault.what());
         }
-        if (const std::size_t dropped = d_queue.push(std::move(state), offset)) {
+        if (const std::size_t dropped = d_queue.push(state, offset)) {
             d_dropped += dropped;
             d_log.warn(
                 *d_logger,

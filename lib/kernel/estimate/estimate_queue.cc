@@ -16,13 +16,29 @@ std::size_t estimate_queue::bytes_of(const channel_state& state) const
            (state.count * d_matrix_size + state.noise_cov_count * d_covariance_size);
 }
 
+// The sender may reuse its arrays. Holding on to a PMT's aligned ones would also
+// fragment the heap, and memory would creep up under a flood.
+channel_state estimate_queue::copy_of(channel_state state) const
+{
+    const std::size_t gains = state.count * d_matrix_size;
+    const auto copy =
+        std::make_shared<std::vector<cfloat>>(bytes_of(state) / sizeof(cfloat));
+    std::copy_n(state.matrices, gains, copy->data());
+    std::copy_n(state.noise_cov, copy->size() - gains, copy->data() + gains);
+    state.matrices = copy->data();
+    state.noise_cov = copy->data() + gains;
+    state.owner = copy;
+    return state;
+}
+
 void estimate_queue::erase(waiting::iterator estimate)
 {
     d_bytes -= bytes_of(estimate->second);
     d_waiting.erase(estimate);
 }
 
-std::size_t estimate_queue::push(channel_state state, std::optional<std::uint64_t> offset)
+std::size_t estimate_queue::push(const channel_state& state,
+                                 std::optional<std::uint64_t> offset)
 {
     const std::uint64_t from = offset.value_or(d_position);
     if (from < d_origin)
@@ -30,7 +46,7 @@ std::size_t estimate_queue::push(channel_state state, std::optional<std::uint64_
     if (const auto replaced = d_waiting.find(from); replaced != d_waiting.end())
         erase(replaced);
     d_bytes += bytes_of(state);
-    d_waiting.emplace(from, std::move(state));
+    d_waiting.emplace(from, copy_of(state));
 
     // Of those that are due, only the newest will ever apply.
     while (size() > 1 && std::next(d_waiting.begin())->first <= d_position)

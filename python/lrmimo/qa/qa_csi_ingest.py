@@ -44,6 +44,11 @@ class Messages(unittest.TestCase):
             self.assertEqual([run.offsets("mark", port) for port in range(3)], [[5]] * 3)
             self.assertEqual((block.queued(), block.dropped()), (1, 0))
 
+    def test_noise_covariance_is_kept(self):
+        block, covariance = lrmimo.csi_ingest(2, 3), H @ H.conj().swapaxes(1, 2)
+        post(block, message(H, 3, noise_cov=covariance))
+        assert_array_equal(Run(Y, block).run().tags()[0][1]["noise_cov"], covariance.ravel())
+
     def test_malformed_estimate_replaces_the_old_one(self):
         for bad in (pmt.intern("H"), pmt.make_dict(), pmt.init_c32vector(3, [1, 2, 3]),
                     pmt.dict_add(message(H[0]), pmt.intern("offset"), pmt.from_long(-1))):
@@ -108,8 +113,8 @@ class Messages(unittest.TestCase):
         large, key = np.ones((1 << 14, 3, 2)), pmt.intern("offset")
         for matrices, count, kept in ((H[1], 66_000, 65_535), (large, 100, (64 << 20) // 786_432)):
             block, value = lrmimo.csi_ingest(2, 3), lrmimo.make_csi(matrices)
-            for offset in range(2**62, 2**62 + count):
-                post(block, pmt.dict_add(value, key, pmt.from_uint64(offset)))
+            offsets = map(pmt.from_uint64, range(2**62, 2**62 + count))
+            post(block, *(pmt.dict_add(value, key, offset) for offset in offsets))
             post(block, message(H[0], 5))
             assert_array_equal(Run(Y, block).run().matrices(2), H[:1])
             self.assertEqual((block.queued(), block.dropped()), (kept, count - kept))

@@ -22,13 +22,12 @@ public:
     estimate_queue(int n_tx, int n_rx);
 
     /*!
-     * \brief Queues a state that owns its arrays; returns how many estimates were
-     * dropped.
+     * \brief Queues a copy of the state; returns how many estimates were dropped.
      *
      * Without an offset it applies from the next sample. So does a late one, whose
      * matrices still count from its offset; it is dropped if a newer one is in force.
      */
-    std::size_t push(channel_state state, std::optional<std::uint64_t> offset);
+    std::size_t push(const channel_state& state, std::optional<std::uint64_t> offset);
 
     //! Moves on by `length` samples, and reports the estimates that fall due.
     void advance(std::size_t length, const state_listener& report);
@@ -40,6 +39,7 @@ private:
     static constexpr std::uint64_t never = ~std::uint64_t(0);
 
     std::size_t bytes_of(const channel_state& state) const;
+    channel_state copy_of(channel_state state) const;
     void erase(waiting::iterator estimate);
     channel_state current_from(std::uint64_t sample);
 

@@ -1,0 +1,89 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks that resident memory stays flat over a long run, and under a flood of estimates."""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Callable, Iterator
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, lrmimo
+
+ANTENNAS = 2
+READINGS = 10
+ALLOWED_GROWTH_MIB = 4
+QAM = lrmimo.qam(16)
+
+
+def resident_mib() -> float:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+
+
+def into_receiver(front: gr.basic_block, limiter: Callable[[], gr.basic_block]) -> gr.top_block:
+    graph, receiver = gr.top_block(), lrmimo.receiver(ANTENNAS, ANTENNAS, QAM, output="indices")
+    for port in range(ANTENNAS):
+        source = blocks.vector_source_c(QAM.points()[port:] * 100, repeat=True)
+        graph.connect(source, limiter(), (front, port), (receiver, port), blocks.null_sink(1))
+    return graph
+
+
+def long_run(samples: int) -> Iterator[float]:
+    """Readings at even steps through the samples, with a new channel every 1,000."""
+    channel = lrmimo.channel_model(ANTENNAS, ANTENNAS, 20, 1000)
+    graph = into_receiver(channel, lambda: blocks.head(gr.sizeof_gr_complex, samples))
+    graph.start()
+    for step in range(1, READINGS + 1):
+        while channel.nitems_written(0) < samples * step // READINGS:
+            time.sleep(0.02)
+        yield resident_mib()
+    graph.wait()
+
+
+def flood(messages: int, carriers: int) -> Iterator[float]:
+    """Readings at even steps through estimates that never fall due, while samples flow."""
+    ingest = lrmimo.csi_ingest(ANTENNAS, ANTENNAS)
+    graph = into_receiver(ingest, lambda: blocks.throttle(gr.sizeof_gr_complex, 1e5))
+    sender, port = gr.basic_block("sender", None, None), pmt.intern("out")
+    sender.message_port_register_out(port)
+    graph.msg_connect(sender, "out", ingest, "csi")
+    graph.start()
+    H = np.tile(np.eye(ANTENNAS, dtype=np.complex64), (carriers, 1, 1))
+    sender.message_port_pub(port, lrmimo.make_csi(H))
+    for sent in range(1, messages + 1):
+        offset = pmt.from_uint64(2**62 - sent)  # each is the nearest so far, so it is kept
+        estimate = pmt.dict_add(lrmimo.make_csi(H), pmt.intern("offset"), offset)
+        sender.message_port_pub(port, estimate)
+        if sent % (messages // READINGS) == 0:
+            yield resident_mib()
+    graph.stop()
+    graph.wait()
+    print(f"({ingest.queued():,} queued, {ingest.dropped():,} dropped)")
+
+
+def stays_flat(title: str, readings: Iterator[float]) -> bool:
+    print(title, flush=True)
+    mib = list(readings)
+    growth = max(mib) - mib[0]
+    print("  resident MiB:", *(f"{value:.1f}" for value in mib), f"(growth {growth:.1f})")
+    return growth <= ALLOWED_GROWTH_MIB
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=float, default=1e9, help="on each antenna")
+    samples = int(parser.parse_args().samples)
+    cases = {
+        f"{samples:,} samples on each antenna, channel_model to receiver": long_run(samples),
+        "1,000,000 far-future estimates of one matrix": flood(1_000_000, 1),
+        "20,000 far-future estimates of 2,048 matrices": flood(20_000, 2048),
+    }
+    verdicts = [stays_flat(title, readings) for title, readings in cases.items()]
+    return 0 if all(verdicts) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
