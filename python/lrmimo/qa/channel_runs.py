@@ -25,8 +25,9 @@ def message(H, offset=None, **entries):
 
 
 def post(block, *messages):
+    target, port = block.to_basic_block(), pmt.intern("csi")
     for value in messages:
-        block.to_basic_block()._post(pmt.intern("csi"), value)
+        target._post(port, value)
 
 
 def feed_matrices(run, block, H):
