@@ -1,0 +1,198 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_ofdm_rx
+label: MIMO-OFDM Receiver
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: TX Streams
+    dtype: int
+    default: '2'
+-   id: n_rx
+    label: RX Antennas
+    dtype: int
+    default: '2'
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: lrmimo.qam(16)
+-   id: fft_len
+    label: FFT Size
+    dtype: int
+    default: '64'
+    hide: ${ 'all' if layout else 'none' }
+-   id: cp_len
+    label: Prefix (samples)
+    dtype: int
+    default: '16'
+    hide: ${ 'all' if layout else 'none' }
+-   id: layout
+    label: Custom Layout
+    dtype: raw
+    default: None
+    hide: ${ 'none' if layout else 'part' }
+-   id: reduction
+    label: Reduction
+    dtype: raw
+    default: '"clll"'
+    options: ['"clll"', '"rlll"', '"vblast"', '"none"']
+    option_labels: [Complex LLL, Real LLL, V-BLAST order, None]
+-   id: delta
+    label: Delta
+    dtype: real
+    default: '0.99'
+    hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'part' }
+-   id: mmse
+    label: MMSE
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+-   id: method
+    label: Method
+    dtype: raw
+    default: '"sic"'
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"']
+    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML]
+-   id: list_size
+    label: List Size
+    dtype: int
+    default: '16'
+    hide: ${ 'all' if method != 'kbest' and 1 <= list_size <= 64 else 'part' }
+-   id: node_budget
+    label: Node Budget
+    dtype: int
+    default: '100000'
+    hide: ${ 'all' if method != 'ml' and node_budget >= 1 else 'part' }
+-   id: threshold
+    label: Threshold
+    dtype: real
+    default: '0.5'
+    hide: part
+-   id: max_carrier_offset
+    label: Max Offset (carriers)
+    dtype: real
+    default: '4'
+    hide: part
+-   id: equalized
+    label: Symbol Outputs
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ max(1, min(n_rx, 128)) }
+
+outputs:
+-   domain: stream
+    label: sym
+    dtype: complex
+    multiplicity: ${ max(1, min(n_tx, 8)) }
+    hide: ${ not equalized }
+-   domain: message
+    id: pdus
+    optional: true
+
+asserts:
+- ${ 1 <= n_tx <= 8 }
+- ${ n_tx <= n_rx <= 128 }
+- ${ lrmimo.is_rectangular_grid(constellation) }
+- ${ layout is None or isinstance(layout, lrmimo.ofdm_layout) }
+- ${ layout is not None or (32 <= fft_len <= 2048 and fft_len % 8 == 0) }
+- ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
+- ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
+- ${ 0.5 < delta <= 1 }
+- ${ method in ('zf', 'sic', 'kbest', 'ml') }
+- ${ 1 <= list_size <= 64 }
+- ${ 1 <= node_budget < 2**31 }
+- ${ 0.3 <= threshold <= 0.95 }
+- ${ 0.5 <= max_carrier_offset <= (layout.fft_len if layout else fft_len) // 4 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.ofdm_rx(
+            n_tx=${n_tx},
+            n_rx=${n_rx},
+            constellation=${constellation},
+        % if layout():
+            layout=${layout},
+        % else:
+            layout=lrmimo.ofdm_layout(${fft_len}, ${cp_len}),
+        % endif
+            reduction=${reduction},
+            delta=${delta},
+            mmse=${mmse},
+            method=${method},
+            list_size=${list_size},
+            node_budget=${node_budget},
+            threshold=${threshold},
+            max_carrier_offset=${max_carrier_offset},
+            equalized=${equalized},
+        )
+    callbacks:
+    - set_reduction(${reduction})
+    - set_delta(${delta})
+    - set_mmse(${mmse})
+    - set_method(${method})
+    - set_list_size(${list_size})
+    - set_node_budget(${node_budget})
+    - set_threshold(${threshold})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/ofdm_rx.h>']
+    declarations: lrmimo::ofdm_rx::sptr ${id};
+    make: |-
+        % if layout():
+        static_assert(false, "${id}: a custom layout needs a Python flowgraph");
+        % endif
+        this->${id} = lrmimo::ofdm_rx::make(
+            ${n_tx},
+            ${n_rx},
+            ${constellation},
+            lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
+            lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}),
+            ${delta},
+            ${mmse},
+            lrmimo::parse_choice<lrmimo::method_t>(${method}),
+            ${list_size},
+            ${node_budget},
+            ${threshold},
+            ${max_carrier_offset},
+            ${equalized});
+    callbacks:
+    - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
+    - set_delta(${delta})
+    - set_mmse(${mmse})
+    - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
+    - set_list_size(${list_size})
+    - set_node_budget(${node_budget})
+    - set_threshold(${threshold})
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: [gnuradio-lrmimo]
+    translations:
+        'True': 'true'
+        'False': 'false'
+        'lrmimo[.]': 'lrmimo::'
+
+documentation: |-
+    From each antenna's samples to PDUs: MIMO-OFDM Synchronizer, MIMO-OFDM Demodulator, MIMO Receiver and MIMO-OFDM Decoder in one block. Whether the code is on is read from each frame's header.
+
+    Custom Layout: None for the standard carriers at this FFT Size (a multiple of 8 from 32 to 2048) and Prefix (up to a quarter of it), or a lrmimo.ofdm_layout(...) with your own carriers, pilots, preamble and training (Python flowgraphs only). Both ends need the same streams, constellation and layout.
+
+    Reduction, Delta, MMSE and Method are those of MIMO Receiver. K-best gives the decoder the best LLRs.
+
+    Threshold, 0.3 to 0.95: the least correlation between the preamble's halves. A frame gives SNR / (SNR + 1) at any level, so 0.5 finds frames from about 0 dB. Max Offset: the carrier offset to search, in carrier spacings (the sample rate over the FFT size).
+
+    Symbol Outputs: each stream's payload symbols from a linear equaliser, for a constellation display.
+
+    Metadata: snr_db, carrier_offset (in carrier spacings), clock_offset_ppm, condition_number, sample (where the frame began), symbols, length, sequence and coded. No tag is needed on the inputs. For a Function Probe: detected, delivered, dropped and packet_error_rate.
+
+    Bad input: noise gives no packets. A damaged frame, or one that an overflow cut, is dropped and counted, and the next one decodes.
+
+file_format: 1

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/lrmimo/constellations.h>
+#include <gnuradio/lrmimo/kernel/detector.h>
+#include <gnuradio/lrmimo/ofdm_synchronizer.h>
+
+namespace gr::lrmimo {
+
+/*!
+ * \brief The whole MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
+ *
+ * It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row, and its
+ * parameters are theirs. A PDU's metadata are snr_db, carrier_offset (in carrier
+ * spacings), clock_offset_ppm, condition_number, sample, symbols, length, sequence and
+ * coded. Noise gives no packets. A damaged frame is dropped and counted.
+ */
+class LRMIMO_API ofdm_rx : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<ofdm_rx>;
+
+    //! With `equalized`, n_tx outputs give each stream's symbols before slicing.
+    static sptr
+    make(int n_tx,
+         int n_rx,
+         const digital::constellation_sptr& constellation,
+         const ofdm_layout& layout = {},
+         reduction_t reduction = reduction_t::clll,
+         double delta = 0.99,
+         bool mmse = true,
+         method_t method = method_t::sic,
+         int list_size = kernel::default_list_size,
+         int node_budget = kernel::default_node_budget,
+         double threshold = ofdm_synchronizer::default_threshold,
+         double max_carrier_offset = ofdm_synchronizer::default_max_carrier_offset,
+         bool equalized = false);
+
+    virtual void set_reduction(reduction_t reduction) = 0;
+    virtual void set_delta(double delta) = 0;
+    virtual void set_mmse(bool mmse) = 0;
+    virtual void set_method(method_t method) = 0;
+    virtual void set_list_size(int list_size) = 0;
+    virtual void set_node_budget(int node_budget) = 0;
+    virtual void set_threshold(double threshold) = 0;
+
+    //! Each frame detected is in the end delivered or dropped, unless the stream stops.
+    virtual std::uint64_t detected() const = 0;
+    virtual std::uint64_t delivered() const = 0;
+    virtual std::uint64_t dropped() const = 0;
+
+    //! See ofdm_decoder.
+    virtual double packet_error_rate() const = 0;
+};
+
+} // namespace gr::lrmimo

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <chrono>
+#include <gnuradio/lrmimo/kernel/types.h>
+#include <pmt/pmt.h>
+
+namespace gr::lrmimo::ofdm {
+
+//! Gives bursts a tx_time that is still to come and does not overlap the burst before.
+class burst_clock
+{
+public:
+    burst_clock(double sample_rate, double lead_time) : d_lead_time(lead_time)
+    {
+        check_range("lead_time", lead_time, 0, 3600);
+        set_sample_rate(sample_rate);
+        set_radio_time(
+            seconds(std::chrono::system_clock::now().time_since_epoch()).count());
+    }
+
+    void set_sample_rate(double sample_rate)
+    {
+        check_range("sample_rate", sample_rate, 0, 1e10);
+        d_sample_rate = sample_rate;
+    }
+
+    void set_radio_time(long double now)
+    {
+        check_range("the radio's time", now, 0, 1e12);
+        const long double offset = now - steady_now();
+        if (std::abs(offset - d_radio_offset) > reset_step)
+            d_free_from = 0;
+        d_radio_offset = offset;
+    }
+
+    //! UHD's form: whole seconds as a uint64, and the rest as a double.
+    static bool is_time(const pmt::pmt_t& value)
+    {
+        return pmt::is_tuple(value) && pmt::length(value) == 2 &&
+               pmt::is_uint64(pmt::tuple_ref(value, 0)) &&
+               pmt::is_real(pmt::tuple_ref(value, 1));
+    }
+
+    //! Books the radio for a burst. Returns a null pointer if there is no sample rate.
+    pmt::pmt_t book(std::int64_t samples)
+    {
+        if (d_sample_rate == 0)
+            return {};
+        const long double start =
+            std::max(d_free_from, steady_now() + d_radio_offset + d_lead_time);
+        d_free_from = start + samples / d_sample_rate + turnaround;
+        const auto whole = std::uint64_t(start);
+        return pmt::make_tuple(pmt::from_uint64(whole), pmt::from_double(start - whole));
+    }
+
+private:
+    // A double holds Unix time to only a quarter of a microsecond.
+    using seconds = std::chrono::duration<long double>;
+
+    static constexpr double turnaround = 20e-6; //!< for the radio to end a burst
+    static constexpr double reset_step = 1;     //!< a greater change is no drift
+
+    static long double steady_now()
+    {
+        return seconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+    }
+
+    double d_lead_time;
+    double d_sample_rate = 0;
+    long double d_radio_offset = 0;
+    long double d_free_from = 0;
+};
+
+} // namespace gr::lrmimo::ofdm

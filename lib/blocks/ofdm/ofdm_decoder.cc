@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/ports.h"
+#include "blocks/ofdm/signal/packet_codec.h"
+#include "blocks/throttled_log.h"
+#include "kernel/ofdm/loss_window.h"
+#include "tags/ofdm_tags.h"
+#include <gnuradio/lrmimo/ofdm_decoder.h>
+
+namespace gr::lrmimo {
+
+namespace {
+
+class ofdm_decoder_impl : public ofdm_decoder
+{
+public:
+    ofdm_decoder_impl(int n_tx, int bits_per_symbol, const ofdm_layout& layout)
+        : gr::sync_block(
+              "ofdm_decoder", ofdm::ports<float>(n_tx), io_signature::make(0, 0, 0)),
+          d_format(n_tx, layout),
+          d_bits_per_symbol(bits_per_symbol),
+          d_decoder(d_format, bits_per_symbol)
+    {
+        message_port_register_out(ofdm::pdu_port());
+    }
+
+    std::uint64_t delivered() const override { return d_delivered; }
+    std::uint64_t dropped() const override { return d_dropped; }
+    double packet_error_rate() const override { return d_error_rate; }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
+    {
+        get_tags_in_window(d_tags, 0, 0, count, ofdm::frame_tag::key());
+        int done = 0;
+        for (const tag_t& tag : d_tags) {
+            const int at = tag.offset - nitems_read(0);
+            collect(inputs, done, at);
+            begin_frame(tag.value);
+            done = at;
+        }
+        collect(inputs, done, count);
+        return count;
+    }
+
+private:
+    void begin_frame(const pmt::pmt_t& metadata)
+    {
+        if (d_collected < d_frame_items)
+            d_dropped++;
+        d_collected = d_frame_items = 0;
+        try {
+            d_header = ofdm::frame_tag::read_header(metadata, d_bits_per_symbol);
+        } catch (const std::invalid_argument& error) {
+            d_dropped++;
+            d_log.warn(*d_logger,
+                       std::string("unusable ofdm_frame tag: ") + error.what());
+            return;
+        }
+        d_metadata = metadata;
+        d_frame_items =
+            d_header.payload_symbols(d_format) * d_format.n_data * d_bits_per_symbol;
+        d_soft.resize(d_format.n_tx * d_frame_items);
+    }
+
+    void collect(const gr_vector_const_void_star& inputs, int begin, int end)
+    {
+        const int count = std::min(end - begin, d_frame_items - d_collected);
+        if (count == 0)
+            return;
+        for (int stream = 0; stream < d_format.n_tx; stream++)
+            ofdm::soften(static_cast<const float*>(inputs[stream]) + begin,
+                         count,
+                         &d_soft[stream * d_frame_items + d_collected]);
+        d_collected += count;
+        if (d_collected == d_frame_items)
+            end_frame();
+    }
+
+    void end_frame()
+    {
+        const ofdm::bytes* packet = d_decoder.decode(d_header, d_soft);
+        d_losses.record(d_header.sequence, packet != nullptr);
+        d_error_rate = d_losses.share_lost();
+        if (!packet) {
+            d_dropped++;
+            return;
+        }
+        message_port_pub(
+            ofdm::pdu_port(),
+            pmt::cons(d_metadata, pmt::init_u8vector(packet->size(), *packet)));
+        d_delivered++;
+    }
+
+    const ofdm::format d_format;
+    const int d_bits_per_symbol;
+    ofdm::packet_decoder d_decoder;
+    ofdm::header d_header;
+    pmt::pmt_t d_metadata;
+    ofdm::bytes d_soft;
+    int d_frame_items = 0; //!< on each port
+    int d_collected = 0;
+    std::vector<tag_t> d_tags;
+    ofdm::loss_window d_losses;
+    std::atomic<std::uint64_t> d_delivered{ 0 }, d_dropped{ 0 };
+    std::atomic<double> d_error_rate{ 0 };
+    throttled_log d_log;
+};
+
+} // namespace
+
+ofdm_decoder::sptr ofdm_decoder::make(int n_tx,
+                                      const digital::constellation_sptr& constellation,
+                                      const ofdm_layout& layout)
+{
+    ofdm::check_ports(n_tx, n_tx);
+    return gnuradio::make_block_sptr<ofdm_decoder_impl>(
+        n_tx, grid_of(constellation).bits, layout);
+}
+
+} // namespace gr::lrmimo

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/ports.h"
+#include "blocks/ofdm/signal/frame_demodulator.h"
+#include "blocks/throttled_log.h"
+#include "tags/ofdm_tags.h"
+#include <gnuradio/lrmimo/csi_tag.h>
+#include <gnuradio/lrmimo/ofdm_demodulator.h>
+
+namespace gr::lrmimo {
+
+namespace {
+
+class ofdm_demodulator_impl : public ofdm_demodulator
+{
+public:
+    ofdm_demodulator_impl(int n_tx,
+                          int n_rx,
+                          const kernel::grid& constellation,
+                          const ofdm_layout& layout,
+                          int payload_symbols)
+        : gr::block("ofdm_demodulator", ofdm::ports(n_rx), ofdm::ports(n_rx)),
+          d_format(n_tx, layout),
+          d_point_scale(1 / std::sqrt(constellation.power)),
+          d_demodulator(d_format,
+                        n_rx,
+                        constellation.bits,
+                        payload_symbols,
+                        [this](const std::string& cause) { drop(cause); }),
+          d_outputs(n_rx)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        set_output_multiple(d_format.n_data);
+    }
+
+    std::uint64_t frames() const override { return d_frames; }
+    std::uint64_t dropped() const override { return d_dropped; }
+
+    //! A frame that is going out needs no more input, which may never come.
+    void forecast(int, gr_vector_int& required) override
+    {
+        std::fill(required.begin(), required.end(), d_sending ? 0 : 1);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!d_sending) {
+            take(inputs, *std::min_element(available.begin(), available.end()));
+            next_frame();
+        }
+        for (std::size_t port = 0; port < outputs.size(); port++)
+            d_outputs[port] = static_cast<cfloat*>(outputs[port]);
+        int made = 0;
+        for (; d_sending && made + d_format.n_data <= room; made += d_format.n_data) {
+            write_symbol(made);
+            if (++d_symbol == d_demodulator.symbols())
+                next_frame();
+        }
+        return made;
+    }
+
+private:
+    void take(const gr_vector_const_void_star& inputs, int count)
+    {
+        const std::int64_t to_position = d_demodulator.received() - nitems_read(0);
+        d_demodulator.append(inputs, count);
+        get_tags_in_window(d_tags, 0, 0, count, ofdm::start_tag::key());
+        for (const tag_t& tag : d_tags)
+            try {
+                const auto start = ofdm::start_tag::read(
+                    tag.value, d_format, ofdm::max_finding_lag(d_format));
+                const std::int64_t found_at = tag.offset + to_position;
+                d_demodulator.announce(
+                    { found_at - start.lag, found_at, start.carrier_offset });
+            } catch (const std::invalid_argument& error) {
+                drop(std::string("its ofdm_start tag is malformed: ") + error.what());
+            }
+        consume_each(count);
+    }
+
+    void drop(const std::string& cause)
+    {
+        d_dropped++;
+        d_log.warn(*d_logger, "dropped a frame: " + cause);
+    }
+
+    void next_frame()
+    {
+        d_sending = d_demodulator.next();
+        d_symbol = d_demodulator.first_payload_symbol();
+    }
+
+    void write_symbol(int at)
+    {
+        ofdm::received_frame& frame = d_demodulator.frame();
+        const std::uint64_t offset = nitems_written(0) + at;
+        const bool first = d_symbol == d_demodulator.first_payload_symbol();
+        if (first)
+            tag_frame(frame, offset);
+        if (first || frame.has_drifted(d_tagged_symbol, d_symbol))
+            tag_channel(frame, offset);
+        frame.correct(d_symbol, d_outputs.data(), at);
+    }
+
+    void tag_frame(const ofdm::received_frame& frame, std::uint64_t offset)
+    {
+        const ofdm::frame_tag tag{ d_demodulator.head(),
+                                   d_demodulator.symbols() - d_symbol,
+                                   frame.position() + d_format.cp_len / 2,
+                                   frame.estimate().snr_db(),
+                                   frame.carrier_offset(),
+                                   frame.clock_offset() * 1e6,
+                                   frame.estimate().condition_number() };
+        add_item_tag(0, offset, ofdm::frame_tag::key(), tag.write());
+        d_frames++;
+    }
+
+    void tag_channel(ofdm::received_frame& frame, std::uint64_t offset)
+    {
+        frame.channel(d_symbol, d_point_scale, d_matrices);
+        kernel::channel_state state;
+        state.matrices = d_matrices.data();
+        state.count = d_format.n_data;
+        state.noise_var = frame.estimate().noise_var();
+        add_item_tag(0,
+                     offset,
+                     csi_key(),
+                     make_csi(state, d_format.n_tx, d_outputs.size(), offset));
+        d_tagged_symbol = d_symbol;
+    }
+
+    const ofdm::format d_format;
+    const float d_point_scale;
+    ofdm::frame_demodulator d_demodulator;
+    bool d_sending = false;
+    int d_symbol = 0;
+    int d_tagged_symbol = 0;
+    std::vector<cfloat*> d_outputs;
+    std::vector<cfloat> d_matrices;
+    std::vector<tag_t> d_tags;
+    std::atomic<std::uint64_t> d_frames{ 0 }, d_dropped{ 0 };
+    throttled_log d_log;
+};
+
+} // namespace
+
+ofdm_demodulator::sptr
+ofdm_demodulator::make(int n_tx,
+                       int n_rx,
+                       const digital::constellation_sptr& constellation,
+                       const ofdm_layout& layout,
+                       int payload_symbols)
+{
+    ofdm::check_ports(n_tx, n_rx);
+    check_range("payload_symbols", payload_symbols, 0, 65535);
+    return gnuradio::make_block_sptr<ofdm_demodulator_impl>(
+        n_tx, n_rx, grid_of(constellation), layout, payload_symbols);
+}
+
+} // namespace gr::lrmimo

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/ports.h"
+#include <gnuradio/lrmimo/ofdm_decoder.h>
+#include <gnuradio/lrmimo/ofdm_demodulator.h>
+#include <gnuradio/lrmimo/ofdm_rx.h>
+#include <gnuradio/lrmimo/receiver.h>
+
+namespace gr::lrmimo {
+
+namespace {
+
+struct parts {
+    ofdm_synchronizer::sptr synchronizer;
+    ofdm_demodulator::sptr demodulator;
+    receiver::sptr detector;
+    ofdm_decoder::sptr decoder;
+    receiver::sptr equalizer; //!< null without the outputs for a display
+};
+
+class ofdm_rx_impl : public ofdm_rx
+{
+public:
+    ofdm_rx_impl(int n_tx, int n_rx, parts made)
+        : gr::hier_block2(
+              "ofdm_rx", ofdm::ports(n_rx), ofdm::ports(made.equalizer ? n_tx : 0)),
+          d_parts(std::move(made))
+    {
+        connect_ports(self(), d_parts.synchronizer, n_rx);
+        connect_ports(d_parts.synchronizer, d_parts.demodulator, n_rx);
+        connect_ports(d_parts.demodulator, d_parts.detector, n_rx);
+        connect_ports(d_parts.detector, d_parts.decoder, n_tx);
+        message_port_register_hier_out(ofdm::pdu_port());
+        msg_connect(d_parts.decoder, ofdm::pdu_port(), self(), ofdm::pdu_port());
+        if (d_parts.equalizer) {
+            connect_ports(d_parts.demodulator, d_parts.equalizer, n_rx);
+            connect_ports(d_parts.equalizer, self(), n_tx);
+        }
+    }
+
+    void set_reduction(reduction_t value) override
+    {
+        d_parts.detector->set_reduction(value);
+    }
+    void set_delta(double value) override { d_parts.detector->set_delta(value); }
+    void set_method(method_t value) override { d_parts.detector->set_method(value); }
+    void set_list_size(int value) override { d_parts.detector->set_list_size(value); }
+    void set_node_budget(int value) override { d_parts.detector->set_node_budget(value); }
+    void set_threshold(double value) override
+    {
+        d_parts.synchronizer->set_threshold(value);
+    }
+
+    void set_mmse(bool value) override
+    {
+        d_parts.detector->set_mmse(value);
+        if (d_parts.equalizer)
+            d_parts.equalizer->set_mmse(value);
+    }
+
+    std::uint64_t detected() const override { return d_parts.synchronizer->detected(); }
+    std::uint64_t delivered() const override { return d_parts.decoder->delivered(); }
+
+    std::uint64_t dropped() const override
+    {
+        return d_parts.demodulator->dropped() + d_parts.decoder->dropped();
+    }
+
+    double packet_error_rate() const override
+    {
+        return d_parts.decoder->packet_error_rate();
+    }
+
+private:
+    void
+    connect_ports(const basic_block_sptr& from, const basic_block_sptr& to, int count)
+    {
+        for (int port = 0; port < count; port++)
+            connect(from, port, to, port);
+    }
+
+    const parts d_parts;
+};
+
+} // namespace
+
+ofdm_rx::sptr ofdm_rx::make(int n_tx,
+                            int n_rx,
+                            const digital::constellation_sptr& constellation,
+                            const ofdm_layout& layout,
+                            reduction_t reduction,
+                            double delta,
+                            bool mmse,
+                            method_t method,
+                            int list_size,
+                            int node_budget,
+                            double threshold,
+                            double max_carrier_offset,
+                            bool equalized)
+{
+    const auto make_receiver = [&](reduction_t reduce, method_t decide, output_t output) {
+        return receiver::make(
+            n_tx, n_rx, constellation, reduce, delta, mmse, decide, output);
+    };
+    // The parts are made first: a hierarchy whose constructor throws is never freed.
+    parts made{
+        ofdm_synchronizer::make(n_tx, n_rx, layout, threshold, max_carrier_offset),
+        ofdm_demodulator::make(n_tx, n_rx, constellation, layout),
+        make_receiver(reduction, method, output_t::llr),
+        ofdm_decoder::make(n_tx, constellation, layout),
+        equalized ? make_receiver(reduction_t::none, method_t::zf, output_t::equalized)
+                  : nullptr
+    };
+    made.detector->set_list_size(list_size);
+    made.detector->set_node_budget(node_budget);
+    return gnuradio::make_block_sptr<ofdm_rx_impl>(n_tx, n_rx, std::move(made));
+}
+
+} // namespace gr::lrmimo

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/ports.h"
+#include "blocks/ofdm/signal/frame_finder.h"
+#include "tags/ofdm_tags.h"
+#include <gnuradio/lrmimo/ofdm_synchronizer.h>
+
+namespace gr::lrmimo {
+
+namespace {
+
+class ofdm_synchronizer_impl : public ofdm_synchronizer
+{
+public:
+    ofdm_synchronizer_impl(int n_tx,
+                           int n_rx,
+                           const ofdm_layout& layout,
+                           double threshold,
+                           double max_carrier_offset)
+        : gr::sync_block("ofdm_synchronizer", ofdm::ports(n_rx), ofdm::ports(n_rx)),
+          d_format(n_tx, layout),
+          d_finder(d_format, n_rx, threshold, max_carrier_offset)
+    {
+        set_tag_propagation_policy(TPP_ONE_TO_ONE);
+    }
+
+    void set_threshold(double threshold) override { d_finder.set_threshold(threshold); }
+
+    std::uint64_t detected() const override { return d_detected; }
+
+    int work(int count,
+             gr_vector_const_void_star& inputs,
+             gr_vector_void_star& outputs) override
+    {
+        // A restarted flowgraph may count its items afresh; the finder does not.
+        const std::uint64_t to_offset = nitems_written(0) - d_finder.received();
+        for (const ofdm::frame_start& start : d_finder.scan(inputs, count)) {
+            const ofdm::start_tag tag{ int(start.found_at - start.position),
+                                       start.carrier_offset };
+            add_item_tag(
+                0, start.found_at + to_offset, ofdm::start_tag::key(), tag.write());
+            d_detected++;
+        }
+        for (std::size_t port = 0; port < inputs.size(); port++)
+            std::memcpy(outputs[port], inputs[port], count * sizeof(cfloat));
+        return count;
+    }
+
+private:
+    const ofdm::format d_format;
+    ofdm::frame_finder d_finder;
+    std::atomic<std::uint64_t> d_detected{ 0 };
+};
+
+} // namespace
+
+ofdm_synchronizer::sptr ofdm_synchronizer::make(int n_tx,
+                                                int n_rx,
+                                                const ofdm_layout& layout,
+                                                double threshold,
+                                                double max_carrier_offset)
+{
+    ofdm::check_ports(n_tx, n_rx);
+    return gnuradio::make_block_sptr<ofdm_synchronizer_impl>(
+        n_tx, n_rx, layout, threshold, max_carrier_offset);
+}
+
+} // namespace gr::lrmimo

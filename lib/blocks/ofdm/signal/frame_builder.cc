@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/signal/frame_builder.h"
+
+namespace gr::lrmimo::ofdm {
+
+frame_builder::frame_builder(const format& f, const kernel::grid& constellation)
+    : d_format(f),
+      d_points(constellation.points),
+      d_header_map(f),
+      d_encoder(f, constellation.bits),
+      d_fft(f.fft_len),
+      d_data(f.n_data),
+      d_samples(f.n_tx)
+{
+    for (cfloat& point : d_points)
+        point /= float(std::sqrt(constellation.power));
+    for (int stream = 0; stream < f.n_tx; stream++)
+        append_known_symbols(stream);
+}
+
+std::int64_t frame_builder::frame_len(const header& head) const
+{
+    return d_format.symbol_start(d_header_map.symbols() + head.payload_symbols(d_format));
+}
+
+void frame_builder::build(const header& head, const bytes& packet)
+{
+    const format& f = d_format;
+    const bytes header_bits = d_encoder.encode_header(head);
+    const std::vector<int> labels = d_encoder.encode(head, packet);
+    for (int stream = 0; stream < f.n_tx; stream++) {
+        d_samples[stream].resize(f.symbol_start(0));
+        int symbol = 0;
+        for (; symbol < d_header_map.symbols(); symbol++) {
+            for (int place = 0; place < f.n_data; place++) {
+                const header_map::cell& cell = d_header_map.at(symbol, place);
+                const float value = header_bits[cell.bit] ? cell.one : -cell.one;
+                d_data[place] = cell.stream == stream ? value : 0;
+            }
+            append_symbol(stream, symbol);
+        }
+        for (std::size_t first = 0; first < labels.size(); first += f.n_data * f.n_tx) {
+            for (int place = 0; place < f.n_data; place++)
+                d_data[place] = d_points[labels[first + place * f.n_tx + stream]];
+            append_symbol(stream, symbol++);
+        }
+    }
+}
+
+void frame_builder::append_known_symbols(int stream)
+{
+    const format& f = d_format;
+    if (!f.preamble.empty()) {
+        const double turn = -two_pi * f.preamble_delay(stream) / f.fft_len;
+        for (int bin = 0; bin < f.fft_len; bin++)
+            d_fft.get_inbuf()[bin] = f.preamble[bin] * phasor(turn * bin);
+        append_transform(stream, f.training_cp_len, 2);
+    }
+    for (int slot = 0; slot < f.slots; slot++) {
+        std::copy_n(f.training_of(slot, stream), f.fft_len, d_fft.get_inbuf());
+        append_transform(stream, f.training_cp_len, f.repeats);
+    }
+}
+
+void frame_builder::append_symbol(int stream, int symbol)
+{
+    const format& f = d_format;
+    cfloat* bins = d_fft.get_inbuf();
+    std::fill_n(bins, f.fft_len, cfloat());
+    for (int place = 0; place < f.n_data; place++)
+        bins[f.bins[place]] = d_data[place];
+    for (int pilot = 0; pilot < f.n_pilots; pilot++)
+        bins[f.bins[f.n_data + pilot]] =
+            f.pilots[stream * f.n_pilots + pilot] * f.pilot_sign(symbol);
+    append_transform(stream, f.cp_len, 1);
+}
+
+void frame_builder::append_transform(int stream, int prefix, int repeats)
+{
+    d_fft.execute();
+    cfloat *begin = d_fft.get_outbuf(), *end = begin + d_format.fft_len;
+    const float scale = 1 / std::sqrt(float(d_format.n_used()));
+    std::for_each(begin, end, [scale](cfloat& sample) { sample *= scale; });
+
+    std::vector<cfloat>& samples = d_samples[stream];
+    samples.insert(samples.end(), end - prefix, end);
+    for (int repeat = 0; repeat < repeats; repeat++)
+        samples.insert(samples.end(), begin, end);
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/signal/frame_finder.h"
+#include <numeric>
+#include <volk/volk.h>
+
+namespace gr::lrmimo::ofdm {
+
+namespace {
+
+constexpr int hops_behind_peak = 3; // with nothing higher, before it counts as the peak
+
+// How far the share of energy inside the window must go from that of noise towards 1.
+constexpr double least_match = 0.4;
+constexpr double certain_match = 0.8;
+
+int period_of(const std::vector<cfloat>& spectrum)
+{
+    const int size = spectrum.size();
+    int first = -1, spacing = size;
+    for (int bin = 0; bin < size; bin++)
+        if (spectrum[bin] != cfloat()) {
+            first = first < 0 ? bin : first;
+            spacing = std::gcd(spacing, bin - first);
+        }
+    check_range("the period of the symbol that opens a frame", size / spacing, 8, size);
+    return size / spacing;
+}
+
+} // namespace
+
+frame_finder::frame_finder(const format& f,
+                           int n_rx,
+                           double threshold,
+                           double max_carrier_offset)
+    : d_format(f),
+      d_opening(f.opening()),
+      d_period(period_of(d_opening)),
+      d_span(std::min(f.cp_len + f.preamble_delay(f.n_tx - 1) + 3, d_period / 2)),
+      d_max_carrier_offset(max_carrier_offset),
+      d_samples(n_rx, max_finding_lag(f)),
+      d_repeats(f, n_rx),
+      d_transform(f.fft_len),
+      d_profile(f.fft_len),
+      d_spectra(n_rx * f.fft_len)
+{
+    set_threshold(threshold);
+    const int most_spacings = f.fft_len / 4;
+    check_range("max_carrier_offset", max_carrier_offset, 0.5, most_spacings);
+    for (cfloat& value : d_opening)
+        value = std::conj(value);
+}
+
+void frame_finder::set_threshold(double threshold)
+{
+    check_range("threshold", threshold, 0.3, 0.95);
+    d_threshold = threshold * threshold;
+}
+
+const std::vector<frame_start>&
+frame_finder::scan(const std::vector<const void*>& streams, int count)
+{
+    d_found.clear();
+    d_samples.release_before(d_scanned - max_finding_lag(d_format));
+    d_samples.append(streams, count);
+    while (d_scanned + d_repeats.hop() <= d_samples.end()) {
+        d_scanned += d_repeats.hop();
+        weigh(d_repeats.advance(d_samples, d_scanned));
+    }
+    return d_found;
+}
+
+void frame_finder::weigh(double repetition)
+{
+    if (repetition > std::max<double>(d_peak, d_threshold) && d_scanned > d_deaf_until) {
+        d_peak = repetition;
+        d_peak_end = d_scanned;
+    }
+    if (d_peak == 0 || d_scanned < d_peak_end + hops_behind_peak * d_repeats.hop())
+        return;
+    d_peak = 0;
+    if (const auto start = confirm()) {
+        d_found.push_back(*start);
+        // Training repeats too, and may be the very symbol that opens a frame.
+        d_deaf_until = start->position + d_format.symbol_start(0) + 2 * d_format.fft_len;
+    }
+}
+
+std::optional<frame_start> frame_finder::confirm()
+{
+    const int size = d_format.fft_len;
+    const std::int64_t first = d_peak_end - 2 * size;
+    const double fraction = std::arg(repeat_covariance(d_samples, first, size)) / two_pi;
+    if (!std::isfinite(fraction))
+        return {};
+    d_transform.set_carrier_offset(fraction);
+    std::fill(d_spectra.begin(), d_spectra.end(), cfloat());
+    for (int antenna = 0; antenna < d_samples.n_rx(); antenna++)
+        for (const int elapsed : { 0, size }) {
+            const cfloat* window = d_samples.at(antenna, first + elapsed);
+            const cfloat* bins =
+                d_transform.transform(window, sum_of(window, size) / float(size));
+            const cfloat alignment = d_transform.alignment(elapsed);
+            for (int bin = 0; bin < size; bin++)
+                d_spectra[antenna * size + bin] += bins[bin] * alignment;
+        }
+
+    delay_window best;
+    int best_spacings = 0;
+    for (int trial = 0; trial <= 2 * d_max_carrier_offset + 1; trial++) {
+        const int spacings = trial % 2 == 0 ? trial / 2 : -(trial + 1) / 2;
+        if (std::abs(spacings + fraction) > d_max_carrier_offset)
+            continue;
+        if (const delay_window window = match(spacings); window.share > best.share) {
+            best = window;
+            best_spacings = spacings;
+        }
+        if (best.share > certain_match)
+            break;
+    }
+    if (best.share < least_match)
+        return {};
+
+    // The paths lie mid-window, and tell where the first repeat begins modulo the period.
+    const int paths =
+        best.first + (d_span - d_format.preamble_delay(d_format.n_tx - 1)) / 2;
+    const int plateau = d_format.training_cp_len + size - d_repeats.window();
+    const int repeat = plateau / 2 + nearest_alias(paths - plateau / 2, d_period);
+    return frame_start{ first + repeat - d_format.training_cp_len - d_format.cp_len / 2,
+                        d_scanned - 1,
+                        best_spacings + fraction };
+}
+
+//! The share is on a scale from 0 for noise to 1 for a clean preamble.
+delay_window frame_finder::match(int whole_spacings)
+{
+    const int size = d_format.fft_len, shift = d_format.bin(whole_spacings);
+    double on_its_carriers = 0, in_all = 0;
+    d_profile.clear();
+    for (int antenna = 0; antenna < d_samples.n_rx(); antenna++) {
+        const cfloat* bins = &d_spectra[antenna * size];
+        cfloat* response = d_profile.response();
+        std::rotate_copy(bins, bins + shift, bins + size, response);
+        for (int bin = 0; bin < size; bin++) {
+            in_all += std::norm(response[bin]);
+            on_its_carriers += d_opening[bin] != cfloat() ? std::norm(response[bin]) : 0;
+        }
+        volk_32fc_x2_multiply_32fc(response, response, d_opening.data(), size);
+        d_profile.add();
+    }
+    d_one_period.assign(d_profile.power().begin(), d_profile.power().begin() + d_period);
+    delay_window window = best_window(d_one_period, d_span);
+    const double of_noise = double(d_span) / d_period;
+    window.share = (window.share - of_noise) / (1 - of_noise) * on_its_carriers / in_all;
+    return window;
+}
+
+} // namespace gr::lrmimo::ofdm

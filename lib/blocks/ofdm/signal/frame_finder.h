@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/ofdm/signal/frame_start.h"
+#include "blocks/ofdm/signal/repeat_detector.h"
+#include "blocks/ofdm/signal/spectrum.h"
+#include "kernel/ofdm/timing.h"
+#include <atomic>
+
+namespace gr::lrmimo::ofdm {
+
+/*!
+ * \brief Finds the symbol that opens a frame twice.
+ *
+ * A peak of repetition gives the carrier offset modulo one spacing. Dividing by the known
+ * spectrum must then give a short impulse response, which tells a frame from a tone, and
+ * gives the timing and the whole spacings. Results do not depend on how samples are cut.
+ */
+class frame_finder
+{
+public:
+    //! The format must outlive this.
+    frame_finder(const format& f, int n_rx, double threshold, double max_carrier_offset);
+
+    //! Any thread may call this.
+    void set_threshold(double threshold);
+
+    std::int64_t received() const { return d_samples.end(); }
+
+    //! Returns the frames that these samples reveal.
+    const std::vector<frame_start>& scan(const std::vector<const void*>& streams,
+                                         int count);
+
+private:
+    void weigh(double repetition);
+    std::optional<frame_start> confirm();
+    delay_window match(int whole_spacings);
+
+    const format& d_format;
+    std::vector<cfloat> d_opening; //!< conjugated
+    int d_period; //!< of the opening symbol, which is below fft_len if it is sparse
+    int d_span;   //!< the delays over which a channel may spread it
+    double d_max_carrier_offset;
+    std::atomic<double> d_threshold{ 0 }; //!< squared
+
+    sample_history d_samples;
+    repeat_detector d_repeats;
+    window_transform d_transform;
+    delay_profile d_profile;
+    std::vector<cfloat> d_spectra;
+    std::vector<float> d_one_period;
+
+    std::int64_t d_scanned = 0;
+    std::int64_t d_deaf_until = 0;
+    std::int64_t d_peak_end = 0;
+    double d_peak = 0;
+    std::vector<frame_start> d_found;
+};
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The two tags that join the OFDM receiver's parts. Readers throw std::invalid_argument.
+
+#include "kernel/ofdm/header.h"
+#include <pmt/pmt.h>
+
+namespace gr::lrmimo::ofdm {
+
+//! "ofdm_start": a frame began `lag` samples before this one.
+struct start_tag {
+    static const pmt::pmt_t& key();
+    static start_tag read(const pmt::pmt_t& value, const format& f, int max_lag);
+    pmt::pmt_t write() const;
+
+    int lag = 0;
+    double carrier_offset = 0;
+};
+
+//! "ofdm_frame": on a frame's first carrier. Its value becomes the PDU's metadata.
+struct frame_tag {
+    static const pmt::pmt_t& key();
+    static header read_header(const pmt::pmt_t& value, int bits_per_symbol);
+    pmt::pmt_t write() const;
+
+    std::optional<header> head;
+    int symbols = 0;
+    std::int64_t position = 0;
+    double snr_db = 0;
+    double carrier_offset = 0;
+    double clock_offset_ppm = 0;
+    double condition_number = 0;
+};
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "casts.h"
+#include <gnuradio/lrmimo/ofdm_decoder.h>
+#include <gnuradio/lrmimo/ofdm_demodulator.h>
+#include <gnuradio/lrmimo/ofdm_rx.h>
+#include <gnuradio/lrmimo/ofdm_tx.h>
+
+using namespace gr::lrmimo;
+using namespace gr::lrmimo::bindings;
+using namespace pybind11::literals;
+
+namespace {
+
+template <class T>
+std::vector<T> flattened(const py::object& value)
+{
+    if (value.is_none())
+        return {};
+    const c_array<T> array(value);
+    return { array.data(), array.data() + array.size() };
+}
+
+py::arg_v layout_argument() { return { "layout", ofdm_layout(), "ofdm_layout()" }; }
+
+void bind_layout(py::module& module)
+{
+    py::class_<ofdm_layout>(
+        module, "ofdm_layout", R"(Carriers and known symbols of a link.
+
+A frame is the preamble, the training slots, and then symbols of data and pilots. What is
+None takes its standard value. A carrier is a signed number or an FFT bin. Spectra have
+fft_len bins with DC first, on the scale where data have a mean power of 1. The blocks
+check a layout when they are made.)")
+        .def(py::init([](int fft_len,
+                         std::optional<int> cp_len,
+                         const py::object& data_carriers,
+                         const py::object& pilot_carriers,
+                         const py::object& pilots,
+                         const py::object& pilot_polarity,
+                         const py::object& preamble,
+                         const py::object& training,
+                         int training_repeats,
+                         std::optional<int> training_cp_len) {
+                 return ofdm_layout{ fft_len,
+                                     cp_len,
+                                     flattened<int>(data_carriers),
+                                     flattened<int>(pilot_carriers),
+                                     flattened<cfloat>(pilots),
+                                     flattened<float>(pilot_polarity),
+                                     preamble.is_none()
+                                         ? std::nullopt
+                                         : std::optional(flattened<cfloat>(preamble)),
+                                     flattened<cfloat>(training),
+                                     training_repeats,
+                                     training_cp_len };
+             }),
+             "fft_len"_a = 64,
+             "cp_len"_a = py::none(),
+             "data_carriers"_a = py::none(),
+             "pilot_carriers"_a = py::none(),
+             "pilots"_a = py::none(),
+             "pilot_polarity"_a = py::none(),
+             "preamble"_a = py::none(),
+             "training"_a = py::none(),
+             "training_repeats"_a = 2,
+             "training_cp_len"_a = py::none(),
+             R"(fft_len: a multiple of 8 from 32 to 2048.
+cp_len: 1 to fft_len / 4, which is the standard.
+data_carriers, pilot_carriers: both or neither; at least 8 and 2.
+pilots: (n_tx, pilots), or one row for all streams.
+pilot_polarity: a sign for each symbol, repeated.
+preamble: one spectrum, sent twice by all streams; [] if the first slot stands in for it.
+training: spectra, (slots, n_tx, fft_len).
+training_repeats: of a slot's symbol behind its one prefix, 1 or 2.
+training_cp_len: the prefix of the preamble and each slot; the standard is 2 cp_len.)")
+        .def_readonly("fft_len", &ofdm_layout::fft_len, "The size of the FFT.");
+}
+
+void bind_transmitter(py::module& module)
+{
+    block_class<ofdm_tx, gr::sync_block>(
+        module, "ofdm_tx", R"(Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
+
+A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
+metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
+counted and left out.)")
+        .def(py::init(&ofdm_tx::make),
+             "n_tx"_a,
+             "constellation"_a,
+             layout_argument(),
+             "coded"_a = true,
+             "amplitude"_a = ofdm_tx::default_amplitude,
+             "gap"_a = ofdm_tx::default_gap,
+             "length_tag"_a = "packet_len",
+             "sample_rate"_a = 0.0,
+             "lead_time"_a = ofdm_tx::default_lead_time,
+             R"(n_tx: streams, 1 to 8.
+coded: whether the payload has the convolutional code of rate 1/2.
+amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
+gap: zeros at the end of each burst.
+length_tag: the key of the tag with a burst's length; "" for none.
+sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.)")
+        .def("set_coded", &ofdm_tx::set_coded, "coded"_a, "Acts from the next burst on.")
+        .def("set_amplitude",
+             &ofdm_tx::set_amplitude,
+             "amplitude"_a,
+             "Acts from the next burst on.")
+        .def("set_sample_rate",
+             &ofdm_tx::set_sample_rate,
+             "sample_rate"_a,
+             "Acts from the next burst on; 0 stops the tx_time tags.")
+        .def("set_radio_time",
+             &ofdm_tx::set_radio_time,
+             "seconds"_a,
+             "What the radio's clock shows now. Until told, it is taken to be Unix time.")
+        .def("burst_len",
+             &ofdm_tx::burst_len,
+             "length"_a,
+             "The samples of the burst for a packet of this many bytes, with the gap.")
+        .def("sent", &ofdm_tx::sent, "The bursts begun so far.")
+        .def("refused", &ofdm_tx::refused, "The PDUs left out so far.");
+}
+
+constexpr const char* threshold_help =
+    "The least correlation of the preamble's halves, 0.3 to 0.95.";
+constexpr const char* error_rate_help =
+    "The share lost of the last 200 packets sent, judged by their sequence numbers.";
+
+void bind_parts(py::module& module)
+{
+    block_class<ofdm_synchronizer, gr::sync_block>(
+        module, "ofdm_synchronizer", "Passes samples on, with an ofdm_start tag a frame.")
+        .def(py::init(&ofdm_synchronizer::make),
+             "n_tx"_a,
+             "n_rx"_a,
+             layout_argument(),
+             "threshold"_a = ofdm_synchronizer::default_threshold,
+             "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
+             R"(threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
+max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.)")
+        .def("set_threshold",
+             &ofdm_synchronizer::set_threshold,
+             "threshold"_a,
+             threshold_help)
+        .def("detected", &ofdm_synchronizer::detected, "The frames tagged so far.");
+
+    block_class<ofdm_demodulator>(module,
+                                  "ofdm_demodulator",
+                                  "From samples with ofdm_start tags to payload carriers "
+                                  "with csi and ofdm_frame tags.")
+        .def(
+            py::init(&ofdm_demodulator::make),
+            "n_tx"_a,
+            "n_rx"_a,
+            "constellation"_a,
+            layout_argument(),
+            "payload_symbols"_a = 0,
+            "payload_symbols: 0 to read the header; the length of frames that have none.")
+        .def("frames", &ofdm_demodulator::frames, "The frames passed on so far.")
+        .def("dropped",
+             &ofdm_demodulator::dropped,
+             "The frames with a damaged header, or cut short by the next.");
+
+    block_class<ofdm_decoder, gr::sync_block>(
+        module, "ofdm_decoder", R"(From LLRs with ofdm_frame tags to PDUs on "pdus".)")
+        .def(py::init(&ofdm_decoder::make),
+             "n_tx"_a,
+             "constellation"_a,
+             layout_argument(),
+             "The parameters are those of the transmitter.")
+        .def("delivered", &ofdm_decoder::delivered, "The packets delivered so far.")
+        .def("dropped", &ofdm_decoder::dropped, "The frames with a wrong CRC or tag.")
+        .def("packet_error_rate", &ofdm_decoder::packet_error_rate, error_rate_help);
+}
+
+void bind_receiver(py::module& module)
+{
+    constexpr const char* as_receiver = "As that of receiver.";
+    py::class_<ofdm_rx, gr::hier_block2, std::shared_ptr<ofdm_rx>>(
+        module,
+        "ofdm_rx",
+        R"(The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
+
+It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
+metadata are snr_db, carrier_offset (in carrier spacings), clock_offset_ppm,
+condition_number, sample, symbols, length, sequence and coded. Noise gives no packets. A
+damaged frame is dropped and counted.)")
+        .def(py::init(&ofdm_rx::make),
+             "n_tx"_a,
+             "n_rx"_a,
+             "constellation"_a,
+             layout_argument(),
+             "reduction"_a = reduction_t::clll,
+             "delta"_a = 0.99,
+             "mmse"_a = true,
+             "method"_a = method_t::sic,
+             "list_size"_a = kernel::default_list_size,
+             "node_budget"_a = kernel::default_node_budget,
+             "threshold"_a = ofdm_synchronizer::default_threshold,
+             "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
+             "equalized"_a = false,
+             R"(The parameters are those of the parts.
+equalized: whether n_tx outputs give each stream's symbols before slicing.)")
+        .def("set_reduction", &ofdm_rx::set_reduction, "reduction"_a, as_receiver)
+        .def("set_delta", &ofdm_rx::set_delta, "delta"_a, as_receiver)
+        .def("set_mmse", &ofdm_rx::set_mmse, "mmse"_a, as_receiver)
+        .def("set_method", &ofdm_rx::set_method, "method"_a, as_receiver)
+        .def("set_list_size", &ofdm_rx::set_list_size, "list_size"_a, as_receiver)
+        .def("set_node_budget", &ofdm_rx::set_node_budget, "node_budget"_a, as_receiver)
+        .def("set_threshold", &ofdm_rx::set_threshold, "threshold"_a, threshold_help)
+        .def("detected", &ofdm_rx::detected, "The frames found so far.")
+        .def("delivered", &ofdm_rx::delivered, "The packets delivered so far.")
+        .def("dropped", &ofdm_rx::dropped, "The frames found and not delivered.")
+        .def("packet_error_rate", &ofdm_rx::packet_error_rate, error_rate_help);
+}
+
+} // namespace
+
+void bind_ofdm(py::module& module)
+{
+    bind_layout(module);
+    bind_transmitter(module);
+    bind_parts(module);
+    bind_receiver(module);
+}

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The OFDM examples and Companion blocks. Those for a USRP are compiled and never run."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from companion import EXAMPLES, block_errors, compile_flowgraph, run_flowgraph
+from gnuradio import gr_unittest
+
+OFDM = EXAMPLES / "ofdm"
+
+
+class qa_ofdm_examples(gr_unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+        self.sent, self.received = self.folder / "sent", self.folder / "received"
+        self.sent.write_bytes(np.random.default_rng(9).bytes(123_457))
+
+    def test_simulated_link(self):
+        dropped, error_rate = run_flowgraph(
+            OFDM / "simulated_link.grc", "[tb.rx.dropped(), tb.error_rate]",
+            until="tb.delivered >= 30")
+        self.assertEqual((dropped, error_rate), (0, 0))
+
+    def test_send_file(self):
+        run_flowgraph(OFDM / "send_file.grc", "None",
+                      parameters=dict(in_file=str(self.sent), out_file=str(self.received)))
+        self.assertTrue(self.received.read_bytes() == self.sent.read_bytes())
+
+    def test_record_and_decode_later(self):
+        prefix = str(self.folder / "antenna")
+        run_flowgraph(OFDM / "record.grc", "None",
+                      parameters=dict(in_file=str(self.sent), prefix=prefix))
+        run_flowgraph(OFDM / "decode_recording.grc", "None",
+                      parameters=dict(prefix=prefix, out_file=str(self.received)))
+        self.assertTrue(self.received.read_bytes() == self.sent.read_bytes())
+
+    def test_uhd_examples_compile(self):
+        for name in ("uhd_tx", "uhd_rx", "uhd_loopback"):
+            with self.subTest(name):
+                source = compile_flowgraph(OFDM / f"{name}.grc", self.folder).read_text()
+                compile(source, name, "exec")
+                if name != "uhd_rx":
+                    # Timed bursts on the clock that the radio is set to, under one length tag.
+                    self.assertIn("sample_rate=samp_rate", source)
+                    self.assertIn("set_time_now(uhd.time_spec(time.time())", source)
+                    self.assertEqual(source.count("'packet_len'"), 2)
+
+    def test_companion_holds_the_blocks_to_their_limits(self):
+        shared = [dict(n_tx=9), dict(fft_len=100), dict(cp_len=17), dict(layout="64")]
+        own = dict(tx=[dict(amplitude=1), dict(gap=-1)],
+                   rx=[dict(n_rx=1), dict(delta=0.5), dict(threshold=1)],
+                   synchronizer=[dict(max_carrier_offset=17)],
+                   demodulator=[dict(payload_symbols=-1)], decoder=[dict(constellation="None")])
+        for name, faults in own.items():
+            block = f"lrmimo_ofdm_{name}"
+            self.assertEqual(block_errors(block), [])
+            self.assertEqual(block_errors(block, layout="lrmimo.ofdm_layout(256)"), [])
+            for fields in shared + faults:
+                self.assertTrue(block_errors(block, **fields), (block, fields))
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_ofdm_examples)
