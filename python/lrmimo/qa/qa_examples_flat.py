@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The examples in examples/flat, each run to a checked result."""
+
+import subprocess
+import sys
+import unittest
+
+import reference_rates
+from companion import EXAMPLES, run_flowgraph
+
+FLAT = EXAMPLES / "flat"
+
+
+def reference_ber(**fields):
+    return reference_rates.find(reference_rates.RAYLEIGH, **fields).ber
+
+
+class FlatExamples(unittest.TestCase):
+    def test_live_error_rates_follow_the_slider(self):
+        zf, clll_sic = run_flowgraph(
+            FLAT / "live_error_rates.grc", setup="tb.set_snr_db(24)",
+            until="tb.zf.vectors() > 300_000",
+            report="[tb.zf_errors.ber(), tb.clll_sic_errors.ber()]")
+        self.assertAlmostEqual(zf, rayleigh_16qam_ber(10**2.4 / 2), delta=0.1 * zf)
+        self.assertTrue(0 < clll_sic < zf / 2, (zf, clll_sic))
+
+    def test_decoding_removes_the_errors_of_the_coded_link(self):
+        raw, decoded = run_flowgraph(
+            FLAT / "coded_link.grc", until="tb.receiver.vectors() > 150_000",
+            report="[tb.raw_errors.ber(), tb.decoded_errors.ber()]")
+        self.assertTrue(0.05 < raw < 0.15, raw)
+        self.assertTrue(0 < decoded < raw / 30, decoded)
+
+    def test_the_script_meets_the_reference(self):
+        text = subprocess.check_output([sys.executable, FLAT / "compare_detectors.py"], text=True)
+        zf, sic, ml = (float(line.split()[1]) for line in text.splitlines())
+        expected = reference_ber(n_tx=4, qam=16, snr_db=24, reduction="none", method="zf")
+        self.assertAlmostEqual(zf, expected, delta=0.1 * expected)
+        self.assertTrue(0 < ml < sic < zf / 10, text)
+
+
+def rayleigh_16qam_ber(snr):
+    """The closed form for one Rayleigh branch, which is what ZF leaves of a square channel."""
+    def tail(steps):
+        gain = steps**2 * snr / 10
+        return (1 - (gain / (1 + gain)) ** 0.5) / 2
+
+    return (3 * tail(1) + 2 * tail(3) - tail(5)) / 4
+
+
+if __name__ == "__main__":
+    unittest.main()
