@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The coded link: its code against a plain Viterbi decoder, and what soft output gains."""
+
+import unittest
+
+import numpy as np
+from gnuradio.lrmimo.simulation import error_rates
+from gnuradio.lrmimo.simulation.coding import Frames
+from gnuradio.lrmimo.simulation.link import make_scenario
+from scipy import stats
+
+
+def viterbi_ber(snr_db, hard, frames=400, length=1024):
+    """Of the K = 7 code on BPSK in white noise, in double precision. It sends zeros."""
+    rng = np.random.default_rng(1)
+    received = rng.normal(-1, np.sqrt(10 ** (-snr_db / 10) / 2), (length + 6, frames, 2))
+    if hard:
+        received = np.sign(received) + rng.normal(0, 1e-6, received.shape)  # breaks ties fairly
+    signs = np.array([[2 * (bin(register & taps).count("1") % 2) - 1 for register in range(128)]
+                      for taps in (109, 79)])
+    registers = np.arange(128)
+    scores, ones = np.where(registers[:64] == 0, 0, -1e9) * np.ones((frames, 1)), np.zeros((1, 64))
+    for pair in received:
+        scores = (scores[:, registers >> 1] + pair @ signs).reshape(frames, 2, 64)
+        ones = (ones[:, registers >> 1] + (registers & 1)).reshape(-1, 2, 64)
+        ones = np.where(scores[:, 0] > scores[:, 1], ones[:, 0], ones[:, 1])
+        scores = scores.max(axis=1)
+    return ones[:, 0].mean() / length
+
+
+class Code(unittest.TestCase):
+    def test_white_noise_against_plain_viterbi(self):
+        """gr-fec's byte metrics may cost up to 0.3 dB."""
+        for detector, snr_db in (("ml", -1), ("ml:hard", 1)):
+            (point,) = error_rates(detector, snr_db, channels=[[1]], constellation="bpsk",
+                                   coded=True, max_errors=None, max_vectors=2e6).points
+            hard = point.detector.hard
+            self.assertGreater(point.ber, viterbi_ber(snr_db + 0.1, hard))
+            self.assertLess(point.ber, viterbi_ber(snr_db - 0.3, hard))
+
+    def test_frames_of_any_shape_survive_a_clean_link(self):
+        for coherence, frame_bits in ((1, 8), (1, 1001), (7, 100), (5000, 333)):
+            results = error_rates("mmse kbest ml clll-sic:hard", 70, n_tx=3, n_rx=4, coded=True,
+                                  constellation="64qam", coherence=coherence,
+                                  frame_bits=frame_bits, max_vectors=10_000)
+            for point in results.points:
+                self.assertEqual(point.bit_errors, 0)
+                self.assertTrue(0.1 < point.bits / (18 * point.vectors) < 0.5)
+
+    def test_the_interleaver_spreads_a_burst(self):
+        link = make_scenario(4, 4, "16qam", 1, None, False, 1024, 0).link
+        frames = Frames(link, 1, np.random.default_rng(2))
+        self.assertGreater(stats.chisquare(np.bincount(frames.labels)).pvalue, 1e-3)
+        frames.labels[100:110] ^= 15
+        np.testing.assert_array_equal(frames.decode(frames.hard_llrs(frames.labels)), frames.bits)
+
+    def test_counts_do_not_depend_on_threads(self):
+        one, two = (error_rates("mmse kbest:4", 10, coded=True, threads=threads, max_errors=None,
+                                max_vectors=50_000) for threads in (1, 2))
+        self.assertEqual(one, two)
+        self.assertGreater(one.points[0].frame_errors, 0)
+
+
+if __name__ == "__main__":
+    unittest.main()
