@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(benchmark REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(BENCH_PEERS REQUIRED IMPORTED_TARGET itpp fplll)
+find_library(NTL_LIBRARY ntl REQUIRED)
+
+add_executable(lrmimo_bench main.cc ours.cc baselines.cc peers.cc)
+target_include_directories(lrmimo_bench PRIVATE ${PROJECT_SOURCE_DIR}/lib
+                                                ${PROJECT_SOURCE_DIR}/lib/qa)
+target_link_libraries(lrmimo_bench PRIVATE gnuradio-lrmimo-kernel benchmark::benchmark
+                      Eigen3::Eigen hwy::hwy PkgConfig::BENCH_PEERS ${NTL_LIBRARY})
+set_source_files_properties(baselines.cc PROPERTIES
+                            COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC
+                            COMPILE_OPTIONS "-O3;-march=native;-fcx-limited-range")
+
+if(ENABLE_PYTHON)
+    add_test(NAME bench_runs COMMAND ${PYTHON_EXECUTABLE}
+             ${CMAKE_CURRENT_SOURCE_DIR}/report.py ${PROJECT_BINARY_DIR} --brief)
+    set_tests_properties(bench_runs PROPERTIES TIMEOUT 600 ENVIRONMENT
+                         "PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules;PYTHONDONTWRITEBYTECODE=1")
+endif()

@@ -1,0 +1,142 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs lrmimo_bench, and turns its timings into ratios."""
+
+import json
+import subprocess
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+from typing import Iterator
+
+import numpy as np
+from figures import Figure, print_table, ratio
+from gnuradio import lrmimo
+
+Timings = dict[str, Figure]
+
+
+class KernelRun:
+    """Nanoseconds for each matrix or vector, by case and then by contestant."""
+
+    def __init__(self, program: Path, channels: dict[str, np.ndarray], repetitions: int) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            command = [
+                str(program),
+                "--benchmark_format=json",
+                "--benchmark_enable_random_interleaving=true",
+                f"--benchmark_repetitions={repetitions}",
+                f"--benchmark_min_time={0.02 if repetitions > 1 else 1e-6}",
+            ]
+            for index, (name, matrices) in enumerate(channels.items()):
+                matrices.tofile(path := f"{folder}/{index}")
+                command += [name, *map(str, matrices.shape[1:]), path]
+            runs = json.loads(subprocess.check_output(command))["benchmarks"]
+        samples = defaultdict(list)
+        self.counters = {}
+        for run in runs:
+            if run["run_type"] == "iteration":
+                samples[run["name"]].append(1e9 / run["items_per_second"])
+                self.counters[run["name"]] = run
+        self.cases: dict[str, Timings] = defaultdict(dict)
+        for name in sorted(samples, key=lambda name: self.counters[name]["family_index"]):
+            case, who = name.rsplit("/", 1)
+            self.cases[case][who] = Figure.of(samples[name])
+
+    def of_kind(self, kind: str) -> Iterator[tuple[str, Timings]]:
+        for case, timings in self.cases.items():
+            if case.startswith(kind + "/"):
+                yield case[len(kind) + 1:], timings
+
+    def check_that_everyone_did_the_job(self) -> None:
+        """A contestant that decides wrongly could be any speed."""
+        for name, run in self.counters.items():
+            if run.get("symbol_errors", 0) > 0.3:
+                raise SystemExit(f"{name} got {run['symbol_errors']:.0%} of its symbols wrong")
+
+
+def print_tables(run: KernelRun) -> None:
+    lesser = [name for name in lrmimo.simd_targets() if name in run.cases["reduce/4x4"]]
+    print_table(
+        "Reduction: nanoseconds a matrix, and how many times longer the others take",
+        ["Size", "Ours", "Algorithm 1", "Our real LLL", "fplll (general)", "NTL (general)",
+         *(f"Ours on {target}" for target in lesser)],
+        (
+            [size, t["ours"].show()]
+            + [ratio(t.get(who), t["ours"]) for who in ("baseline", "rlll", "fplll", "ntl", *lesser)]
+            for size, t in run.of_kind("reduce")
+        ),
+    )
+    _print_sic(run, lesser)
+    _print_cost_per_flop(run)
+    _print_searches(run)
+
+
+def _fma_share(run: KernelRun, size: str, timing: Figure) -> str:
+    n_rx, n_tx = map(int, size.split("x"))
+    fmas = 4 * (n_rx * n_tx + n_tx * (n_tx - 1) // 2 + n_tx * n_tx)
+    return run.cases["core/peak"]["fma"].over(timing).times(100 * fmas).show("%")
+
+
+def _print_sic(run: KernelRun, lesser: list[str]) -> None:
+    print_table(
+        "CLLL-SIC at 1,024 vectors a channel: nanoseconds a vector",
+        ["Size", "With preparation", "Without", "Share of the FMA rate, with", "Without",
+         "Scalar Eigen", *(f"Ours on {target}" for target in lesser)],
+        (
+            [size, t["ours"].show(), t["prepared"].show()]
+            + [_fma_share(run, size, t[who]) for who in ("ours", "prepared")]
+            + [ratio(t.get(who), t["ours"]) for who in ("baseline", *lesser)]
+            for size, t in run.of_kind("held")
+        ),
+    )
+    fading = run.cases["fading/4x4"]
+    print_table(
+        "CLLL-SIC on channels that change with every vector",
+        ["Case", "Nanoseconds a vector", "Ratio", "Of"],
+        [
+            *(
+                [f"{size}, 256 carriers, preparation apart", t["ours"].show(),
+                 ratio(t["ours"], run.cases[f"held/{size}"]["prepared"]), "this to one channel"]
+                for size, t in run.of_kind("ofdm")
+            ),
+            *(
+                [f"4x4, never the same twice{note}", fading[who].show(),
+                 ratio(fading["baseline"], fading[who]), "Algorithm 1, Eigen QR and SIC to this"]
+                for who, note in (("ours", ""), ("mmse", ", MMSE"))
+            ),
+        ],
+    )
+
+
+def _print_cost_per_flop(run: KernelRun) -> None:
+    def per_flop(n: int) -> Figure:
+        flops = lrmimo.operation_counts(n, trials=200)["clll"].flops
+        return run.cases[f"reduce/{n}x{n}"]["ours"].times(1000 / flops)
+
+    sizes = (3, 4, 5, 6, 7, 8, 12, 16)
+    print_table(
+        "Reduction: picoseconds for each flop that Algorithm 1 needs",
+        [f"{n}x{n}" for n in sizes],
+        [[per_flop(n).show() for n in sizes]],
+    )
+
+
+def _print_searches(run: KernelRun) -> None:
+    print_table(
+        "ML and K-best at 256 vectors a channel: time beside SIC's",
+        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths", "kbest LLRs, 16 paths"],
+        (
+            [link, t["sic"].show(), ratio(t["ml"], t["sic"]),
+             f"{run.counters[f'search held/{link}/ml']['searched']:.1%}",
+             ratio(t["kbest"], t["sic"]), ratio(t["kbest llr"], t["sic"])]
+            for link, t in run.of_kind("search held")
+        ),
+    )
+    print_table(
+        "ML with a new channel for every vector",
+        ["Link", "ml, ns", "IT++'s sphere decoder"],
+        (
+            [link, t["ml"].show(), ratio(t["itpp"], t["ml"])]
+            for link, t in run.of_kind("search fading")
+        ),
+    )

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "cases.h"
+#include <hwy/aligned_allocator.h>
+
+namespace gr::lrmimo::bench {
+
+namespace {
+
+void time_reducer(benchmark::State& state,
+                  const reduction_case& task,
+                  reduction_t reduction)
+{
+    kernel::reducer reducer(task.n_tx, task.n_rx, { reduction, delta });
+    const std::size_t floats =
+        task.count() * kernel::transform_floats(reduction, task.n_tx);
+    std::vector<float> transforms(floats), bases(floats / task.n_tx * task.n_rx);
+    std::vector<std::int32_t> swaps(task.count());
+    std::vector<status_t> status(task.count());
+    repeat(state, task.count(), [&] {
+        reducer.reduce(qa::state_of(task.h, task.n_tx, task.n_rx),
+                       { transforms.data(), bases.data(), swaps.data(), status.data() });
+    });
+}
+
+//! Streams in and symbols out, aligned as the scheduler's buffers are.
+void time_detector(benchmark::State& state,
+                   const detection_case& task,
+                   const kernel::detector_options& options,
+                   bool mmse,
+                   bool prepares)
+{
+    const qa::link& link = task.link;
+    // Without preparation, one buffer's worth goes round, as it would between blocks.
+    const std::size_t length =
+        prepares ? link.vectors : std::max<std::size_t>(link.hold, 1024);
+    const std::size_t room = length * kernel::items_per_symbol(options.output, link.grid);
+    std::vector<hwy::AlignedFreeUniquePtr<cfloat[]>> buffers;
+    const cfloat* in[max_rx];
+    void* out[max_tx];
+    for (int rx = 0; rx < link.n_rx; rx++) {
+        buffers.push_back(hwy::AllocateAligned<cfloat>(length));
+        std::copy_n(link.stream(rx).begin(), length, buffers.back().get());
+        in[rx] = buffers.back().get();
+    }
+    for (int tx = 0; tx < link.n_tx; tx++)
+        out[tx] = buffers.emplace_back(hwy::AllocateAligned<cfloat>(room)).get();
+
+    kernel::detector detector(link.n_tx, link.n_rx, link.grid, options);
+    const kernel::reducer_options reducing{ reduction_t::clll, delta, mmse };
+    detector.set_channel(link.state(), reducing);
+    detector.detect(0, in, out, length);
+    repeat(state, length, [&] {
+        if (prepares)
+            detector.set_channel(link.state(), reducing);
+        detector.detect(0, in, out, length);
+    });
+
+    state.counters["searched"] =
+        double(detector.counts().searched) / detector.counts().vectors;
+    if (options.output == output_t::symbols)
+        report_errors(state, link, length, [&](std::size_t i, int tx) {
+            return static_cast<const cfloat*>(out[tx])[i];
+        });
+}
+
+void add_on(const std::string& target, const std::string& name, const body& body)
+{
+    add(name, [=](benchmark::State& state) {
+        kernel::cap_simd_target(target);
+        body(state);
+    });
+}
+
+const std::string& best_target()
+{
+    static const std::string target = kernel::simd_target();
+    return target;
+}
+
+//! The targets below the one in use.
+std::vector<std::string> lesser_targets()
+{
+    auto targets = kernel::simd_targets();
+    return { std::find(targets.begin(), targets.end(), best_target()) + 1,
+             targets.end() };
+}
+
+} // namespace
+
+void add_ours(const reduction_case& task)
+{
+    const auto reducing = [&task](reduction_t reduction) {
+        return [&task, reduction](benchmark::State& state) {
+            time_reducer(state, task, reduction);
+        };
+    };
+    add_on(best_target(), task.name + "/ours", reducing(reduction_t::clll));
+    add_on(best_target(), task.name + "/rlll", reducing(reduction_t::rlll));
+    for (const std::string& target : lesser_targets())
+        add_on(target, task.name + "/" + target, reducing(reduction_t::clll));
+}
+
+void add_ours(const detection_case& task)
+{
+    const auto add_detector = [&](const std::string& who,
+                                  const kernel::detector_options& options,
+                                  bool mmse,
+                                  bool prepares,
+                                  const std::string& target = best_target()) {
+        add_on(target, task.name + "/" + who, [=, &task](benchmark::State& state) {
+            time_detector(state, task, options, mmse, prepares);
+        });
+    };
+    if (task.searches) {
+        add_detector("sic", {}, true, true);
+        add_detector("ml", { method_t::ml }, true, true);
+        add_detector("kbest", { method_t::kbest, output_t::symbols, 4 }, true, true);
+        add_detector("kbest llr", { method_t::kbest, output_t::llr }, true, true);
+        return;
+    }
+    // The baselines are the paper's detector, which has no MMSE.
+    add_detector("ours", {}, false, task.prepares);
+    if (task.link.hold > 1)
+        add_detector("prepared", {}, false, false);
+    else if (task.prepares)
+        add_detector("mmse", {}, true, true);
+    for (const std::string& target : lesser_targets())
+        add_detector(target, {}, false, task.prepares, target);
+}
+
+} // namespace gr::lrmimo::bench
