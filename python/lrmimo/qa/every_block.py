@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draws a Companion flowgraph that holds each of our blocks with its default settings."""
+
+from pathlib import Path
+
+import yaml
+
+import companion
+
+DEFINITIONS = {
+    path.name: yaml.safe_load(path.read_text())
+    for path in sorted((Path(__file__).resolve().parents[3] / "grc").glob("*.block.yml"))}
+BLOCK_IDS = [definition["id"] for definition in DEFINITIONS.values()]
+CPP_BLOCK_IDS = [definition["id"] for definition in DEFINITIONS.values()
+                 if "cpp" in definition.get("flags", [])]
+
+
+def _add(graph, block_id, **parameters):
+    block = graph.new_block(block_id)
+    for name, value in dict(parameters, id=f"{block_id}_{len(graph.blocks)}").items():
+        block.params[name].set_value(str(value))
+    block.states.update(coordinate=(0, 0), rotation=0)
+    graph.rewrite()
+    return block
+
+
+def _terminate(graph, port):
+    """Connects a stock block to a port that may not stay open."""
+    if port.domain == "stream":
+        end = _add(graph, "blocks_null_source" if port.is_sink else "blocks_null_sink",
+                   type=port.dtype, vlen=port.vlen)
+    else:
+        end = _add(graph, "blocks_message_strobe" if port.is_sink else "blocks_message_debug")
+    if port.is_sink:
+        graph.connect(end.sources[0], port)
+    else:
+        graph.connect(port, end.sinks[0])
+
+
+def write_flowgraph(path, block_ids, language="python"):
+    """The flowgraph's id is the stem of `path`."""
+    graph = companion.platform().make_flow_graph()
+    options = dict(id=path.stem, generate_options="no_gui", output_language=language)
+    for name, value in options.items():
+        graph.options_block.params[name].set_value(value)
+    graph.options_block.states.update(coordinate=(0, 0), rotation=0)
+    for block_id in block_ids:
+        block = _add(graph, block_id)
+        for port in [*block.active_sinks, *block.active_sources]:
+            if not port.optional:
+                _terminate(graph, port)
+    companion.platform().save_flow_graph(str(path), graph)
+    return path

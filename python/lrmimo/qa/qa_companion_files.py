@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What holds for every block definition and every example flowgraph."""
+
+import tempfile
+import unittest
+
+from gnuradio import gr, lrmimo
+
+import companion
+from every_block import BLOCK_IDS, CPP_BLOCK_IDS, DEFINITIONS
+
+
+class BlockDefinitions(unittest.TestCase):
+    def test_each_has_help_labels_and_the_one_category(self):
+        for name, definition in DEFINITIONS.items():
+            with self.subTest(name):
+                self.assertEqual(name, definition["id"] + ".block.yml")
+                self.assertEqual(definition["category"], "[MIMO (lrmimo)]")
+                self.assertGreater(len(definition.get("documentation", "").split()), 30)
+                for field in definition["parameters"]:
+                    self.assertTrue(field.get("label"), field["id"])
+                    if field.get("dtype") == "enum":
+                        self.assertEqual(len(field.get("option_labels", [])),
+                                         len(field["options"]), field["id"])
+
+    def test_each_is_valid_as_it_is_dropped_on_the_canvas(self):
+        for block_id in BLOCK_IDS:
+            with self.subTest(block_id):
+                self.assertEqual(companion.block_errors(block_id), [])
+
+    def test_each_cpp_block_generates_cpp(self):
+        compiled = [name for name, value in vars(lrmimo.lrmimo_python).items()
+                    if isinstance(value, type) and issubclass(value, gr.gr_python.basic_block)]
+        in_companion = {f"lrmimo_{name}" for name in compiled} & set(BLOCK_IDS)
+        self.assertIn("lrmimo_receiver", in_companion)
+        self.assertLessEqual(in_companion, set(CPP_BLOCK_IDS))
+
+
+class Examples(unittest.TestCase):
+    def test_grcc_compiles_each(self):
+        examples = sorted(companion.EXAMPLES.rglob("*.grc"))
+        self.assertTrue(examples)
+        for example in examples:
+            with self.subTest(example.name), tempfile.TemporaryDirectory() as folder:
+                script = companion.compile_flowgraph(example, folder)
+                compile(script.read_text(), script.name, "exec")
+
+
+if __name__ == "__main__":
+    unittest.main()
