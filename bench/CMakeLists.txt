@@ -12,6 +12,10 @@ target_link_libraries(lrmimo_bench PRIVATE gnuradio-lrmimo-kernel benchmark::ben
 set_source_files_properties(baselines.cc PROPERTIES
                             COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC
                             COMPILE_OPTIONS "-O3;-march=native;-fcx-limited-range")
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # GCC 12 warns about its own AVX-512 header wherever Eigen multiplies complex numbers.
+    set_property(SOURCE baselines.cc APPEND PROPERTY COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()
 
 if(ENABLE_PYTHON)
     add_test(NAME bench_runs COMMAND ${PYTHON_EXECUTABLE}

@@ -74,7 +74,7 @@ public:
             d_filter.col(j) = d_inverse.cwiseProduct(column);
         }
         d_shift = d_filter * d_shift;
-        d_filter /= d_step;
+        d_filter *= 1 / d_step;
     }
 
     void detect(const cfloat* y, cfloat* x) const

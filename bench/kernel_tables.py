@@ -11,6 +11,7 @@ from typing import Iterator
 import numpy as np
 from figures import Figure, print_table, ratio
 from gnuradio import lrmimo
+from python_tables import rayleigh
 
 Timings = dict[str, Figure]
 
@@ -110,7 +111,7 @@ def _print_sic(run: KernelRun, lesser: list[str]) -> None:
 
 def _print_cost_per_flop(run: KernelRun) -> None:
     def per_flop(n: int) -> Figure:
-        flops = lrmimo.operation_counts(n, trials=200)["clll"].flops
+        flops = lrmimo.count_operations(rayleigh(200, n, n)).reduction_flops.mean()
         return run.cases[f"reduce/{n}x{n}"]["ours"].times(1000 / flops)
 
     sizes = (3, 4, 5, 6, 7, 8, 12, 16)

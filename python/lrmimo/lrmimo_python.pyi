@@ -1,0 +1,667 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by scripts/regenerate from the bindings.
+
+import numpy
+import pmt
+from typing import Any, Optional, Sequence
+from numpy.typing import ArrayLike, NDArray
+from gnuradio import digital, gr
+
+def _reduce_into(
+    arg0: ArrayLike,
+    arg1: str,
+    arg2: float,
+    arg3: ArrayLike,
+    arg4: ArrayLike,
+    arg5: ArrayLike,
+    arg6: ArrayLike,
+) -> None: ...
+
+def _detect_into(
+    arg0: ArrayLike,
+    arg1: ArrayLike,
+    arg2: Optional[ArrayLike],
+    arg3: ArrayLike,
+    arg4: Sequence[complex],
+    arg5: Optional[float],
+    **kwargs,
+) -> dict: ...
+
+def _are_reduced(arg0: ArrayLike, arg1: float, arg2: float) -> NDArray[bool]: ...
+
+DEFAULT_LIST_SIZE: int
+
+DEFAULT_NODE_BUDGET: int
+
+def simd_target() -> str:
+    """The instruction set in use: the best, unless LRMIMO_SIMD names a cap."""
+
+def simd_targets() -> list[str]:
+    """The instruction sets that this build has and this processor runs, best first."""
+
+def qam(order: int) -> digital.constellation:
+    """Gray square QAM of unit mean power, as a digital.constellation.
+
+    order is 4, 16, 64, 256 or 1024. The high half of an index's bits picks the real part.
+    """
+
+def pam(order: int) -> digital.constellation:
+    """Gray PAM of unit mean power on the real axis, as a digital.constellation.
+
+    order is 2 (BPSK), 4, 8, 16 or 32.
+    """
+
+def is_rectangular_grid(constellation: digital.constellation) -> bool:
+    """Whether the detectors take this digital.constellation.
+
+    They take 2 to 1024 points, a power of two, that fill an evenly spaced rectangle.
+    """
+
+class reduction_settings:
+    """The settings of a block that reduces. A change acts on the channel in force."""
+
+    def reduction(self) -> str:
+        """How U is found."""
+
+    def delta(self) -> float:
+        """The delta of the Lovasz condition."""
+
+    def mmse(self) -> bool:
+        """Whether H is extended when the noise is known."""
+
+    def set_reduction(self, reduction: str) -> None:
+        """"none", "vblast", "clll" or "rlll"."""
+
+    def set_delta(self, delta: float) -> None:
+        """Above 0.5 and at most 1."""
+
+    def set_mmse(self, mmse: bool) -> None:
+        """Reduce [H; sqrt(N0/Es) I] whenever N0 is known."""
+
+class detection_block(gr.sync_interpolator, gr.sync_block, gr.block, gr.basic_block):
+    """The settings and counters that detector and receiver share."""
+
+    def method(self) -> str:
+        """How each vector is decided."""
+
+    def list_size(self) -> int:
+        """The paths that kbest keeps."""
+
+    def llr_clip(self) -> float:
+        """The largest magnitude of an LLR."""
+
+    def node_budget(self) -> int:
+        """The nodes that ml may visit for a vector."""
+
+    def set_method(self, method: str) -> None:
+        """"zf", "sic", "kbest" or "ml"."""
+
+    def set_list_size(self, list_size: int) -> None:
+        """1 to 64."""
+
+    def set_llr_clip(self, llr_clip: float) -> None:
+        """Above 0."""
+
+    def set_node_budget(self, node_budget: int) -> None:
+        """1 to 10^9."""
+
+    def vectors(self) -> int:
+        """Vectors detected or erased so far."""
+
+    def erased(self) -> int:
+        """Vectors that had no usable channel."""
+
+    def regularised(self) -> int:
+        """Vectors on a singular channel."""
+
+    def searched(self) -> int:
+        """Vectors for which ml ran a tree search."""
+
+    def exhausted(self) -> int:
+        """Searches that ran out of nodes."""
+
+    def share_searched(self) -> float:
+        """searched() / vectors(), or 0."""
+
+    def faults(self) -> int:
+        """How often the status changed to anything but ok."""
+
+class clll_preprocessor(reduction_settings, gr.sync_block, gr.block, gr.basic_block):
+    """Reduces the channel of each "csi" tag, and adds an "lr_basis" tag for a detector.
+
+    The n_rx complex streams, of vlen samples an item, pass through with their tags.
+    reduction is "none", "vblast", "clll" or "rlll", and 0.5 < delta <= 1. With mmse, it
+    reduces [H; sqrt(N0/Es) I] whenever the tag gives the noise; Es is symbol_energy.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        reduction: str = 'clll',
+        delta: float = 0.99,
+        mmse: bool = True,
+        symbol_energy: float = 1.0,
+        vlen: int = 1,
+    ) -> None:
+        """Raises ValueError for a parameter out of range."""
+
+    def symbol_energy(self) -> float:
+        """The constellation's mean power."""
+
+    def set_symbol_energy(self, symbol_energy: float) -> None:
+        """Above 0."""
+
+    def matrices(self) -> int:
+        """Matrices in the csi tags read so far."""
+
+    def faults(self) -> int:
+        """Unreadable tags, and singular or unusable matrices."""
+
+class detector(detection_block, gr.block, gr.basic_block):
+    """Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
+
+    constellation is any digital.constellation whose points fill a rectangular grid.
+    method is "zf", "sic", "kbest" (keeps list_size paths) or "ml" (within node_budget).
+    output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
+    "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
+    With no usable channel the outputs are zero, and an "lr_status" tag says why.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        constellation: digital.constellation,
+        method: str = 'sic',
+        output: str = 'symbols',
+        vlen: int = 1,
+        list_size: int = 16,
+        llr_clip: float = 10.0,
+        node_budget: int = 100000,
+    ) -> None:
+        """Raises ValueError for a parameter out of range."""
+
+class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
+    """clll_preprocessor and detector in one: decides on the last "csi" tag on port 0.
+
+    The parameters are theirs; the symbol energy is the constellation's mean power. The
+    message port "diagnostics" gives condition numbers and counts up to ten times a second.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        constellation: digital.constellation,
+        reduction: str = 'clll',
+        delta: float = 0.99,
+        mmse: bool = True,
+        method: str = 'sic',
+        output: str = 'symbols',
+        vlen: int = 1,
+        list_size: int = 16,
+        llr_clip: float = 10.0,
+        node_budget: int = 100000,
+    ) -> None:
+        """Raises ValueError for a parameter out of range."""
+
+class csi_ingest(gr.block, gr.basic_block):
+    """Turns channel estimates into "csi" tags on n_rx streams that it passes through."""
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        source: str = 'message',
+        coherence: int = 1,
+        channels: Any = None,
+        noise_var: Optional[float] = None,
+        intervals_per_tag: int = 1,
+        wait_for_estimate: bool = False,
+        wait_timeout: float = 10.0,
+    ) -> None:
+        """Args:
+            source: "message" reads the port "csi": what make_csi gives, with an optional entry
+                "offset" naming the sample it applies from. "stream" reads input n_rx, whose
+        items
+                are matrices in C order. "table" reads channels.
+            coherence: samples for each matrix of the stream or table.
+            channels: an array (..., n_rx, n_tx), used in turn and repeated.
+            noise_var: E|w|^2 at one antenna, for estimates that bring none.
+            intervals_per_tag: matrices of the stream or table that may share a tag.
+            wait_for_estimate: pass no sample before the first message.
+            wait_timeout: seconds after which to pass them anyway.
+        """
+
+    def set_noise_var(self, noise_var: Optional[float]) -> None:
+        """Change the noise variance, from the next tag."""
+
+    def queued(self) -> int:
+        """Estimates that wait for their samples."""
+
+    def dropped(self) -> int:
+        """Estimates dropped as out of date, or over the queue's limits."""
+
+    def malformed(self) -> int:
+        """Messages that were no estimate."""
+
+def training_matrix(n_tx: int, training_length: int = 0) -> NDArray[numpy.complex64]:
+    """The pilot blocks' default training: (n_tx, training_length or 2 * n_tx)."""
+
+class pilot_inserter(gr.block, gr.basic_block):
+    """Puts training symbols before each payload of n_tx streams."""
+
+    def __init__(
+        self,
+        n_tx: int,
+        payload_length: int,
+        training_length: int = 0,
+        training: Any = None,
+        frame_tag: Optional[str] = 'frame_start',
+    ) -> None:
+        """Args:
+            payload_length: samples between pilots; 0 starts a frame at each frame_tag on input
+        0.
+            training_length: pilots in a frame, n_tx or more; 0 means 2 * n_tx.
+            training: your own pilots, (n_tx, length), in place of the orthogonal ones.
+            frame_tag: the key that marks the first pilot on output 0; None writes no tag.
+        """
+
+    def training_length(self) -> int:
+        """Pilots in a frame."""
+
+class pilot_estimator(gr.block, gr.basic_block):
+    """Removes the pilots from n_rx streams, and puts a "csi" tag on each payload."""
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        payload_length: int,
+        training_length: int = 0,
+        training: Any = None,
+        frame_tag: Optional[str] = None,
+        estimator: str = 'ls',
+        noise_var: Optional[float] = None,
+        channel_power: Optional[float] = None,
+        noise_frames: int = 1,
+    ) -> None:
+        """Args:
+            payload_length, training_length, training: as at the pilot_inserter.
+            frame_tag: the key that marks each first pilot on input 0. With None, frames follow
+                one another from the first sample.
+            estimator: "ls" or "lmmse".
+            noise_var: E|w|^2 at one antenna. None estimates it, given more than n_tx pilots.
+            channel_power: E|h|^2, for "lmmse". None takes it from each frame.
+            noise_frames: the noise estimate is averaged over about this many frames.
+        """
+
+    def training_length(self) -> int:
+        """Pilots in a frame."""
+
+    def frames(self) -> int:
+        """Estimates made."""
+
+    def frames_cut_short(self) -> int:
+        """Frames that a frame tag ended early."""
+
+    def noise_var(self) -> float:
+        """The noise variance in the latest tag; NaN if it had none."""
+
+def _encode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
+    """Rows of bits to rows of the terminated rate 1/2, K = 7 code."""
+
+def _decode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
+    """Rows of soft bits, from 0 for a sure 0 to 255 for a sure 1, to rows of bits."""
+
+def _count_operations(H: ArrayLike, reduction: str, delta: float) -> NDArray[numpy.int64]:
+    """For H (K, n_rx, n_tx), a row of the fields of operation_counts a matrix."""
+
+def _shortest_vector_length(basis: ArrayLike, node_budget: int) -> float:
+    """Of the lattice of one real basis; NaN if it cannot be found."""
+
+class ofdm_layout:
+    """Carriers and known symbols of a link.
+
+    A frame is the preamble, the training slots, and then symbols of data and pilots. What is
+    None takes its standard value. A carrier is a signed number or an FFT bin. Spectra have
+    fft_len bins with DC first, on the scale where data have a mean power of 1. The blocks
+    check a layout when they are made.
+    """
+
+    def __init__(
+        self,
+        fft_len: int = 64,
+        cp_len: Optional[int] = None,
+        data_carriers: Any = None,
+        pilot_carriers: Any = None,
+        pilots: Any = None,
+        pilot_polarity: Any = None,
+        preamble: Any = None,
+        training: Any = None,
+        training_repeats: int = 2,
+        training_cp_len: Optional[int] = None,
+    ) -> None:
+        """fft_len: a multiple of 8 from 32 to 2048.
+        cp_len: 1 to fft_len / 4, which is the standard.
+        data_carriers, pilot_carriers: both or neither; at least 8 and 2.
+        pilots: (n_tx, pilots), or one row for all streams.
+        pilot_polarity: a sign for each symbol, repeated.
+        preamble: one spectrum, sent twice by all streams; [] if the first slot stands in for it.
+        training: spectra, (slots, n_tx, fft_len).
+        training_repeats: of a slot's symbol behind its one prefix, 1 or 2.
+        training_cp_len: the prefix of the preamble and each slot; the standard is 2 cp_len.
+        """
+
+    @property
+    def fft_len(self) -> int:
+        """The size of the FFT."""
+
+class ofdm_tx(gr.sync_block, gr.block, gr.basic_block):
+    """Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
+
+    A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
+    metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
+    counted and left out.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        constellation: digital.constellation,
+        layout: ofdm_layout = ...,
+        coded: bool = True,
+        amplitude: float = 0.15,
+        gap: int = 64,
+        length_tag: str = 'packet_len',
+        sample_rate: float = 0.0,
+        lead_time: float = 0.1,
+    ) -> None:
+        """n_tx: streams, 1 to 8.
+        coded: whether the payload has the convolutional code of rate 1/2.
+        amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
+        gap: zeros at the end of each burst.
+        length_tag: the key of the tag with a burst's length; "" for none.
+        sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
+        """
+
+    def set_coded(self, coded: bool) -> None:
+        """Acts from the next burst on."""
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """Acts from the next burst on."""
+
+    def set_sample_rate(self, sample_rate: float) -> None:
+        """Acts from the next burst on; 0 stops the tx_time tags."""
+
+    def set_radio_time(self, seconds: float) -> None:
+        """What the radio's clock shows now. Until told, it is taken to be Unix time."""
+
+    def burst_len(self, length: int) -> int:
+        """The samples of the burst for a packet of this many bytes, with the gap."""
+
+    def sent(self) -> int:
+        """The bursts begun so far."""
+
+    def refused(self) -> int:
+        """The PDUs left out so far."""
+
+class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
+    """Passes samples on, with an ofdm_start tag a frame."""
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        layout: ofdm_layout = ...,
+        threshold: float = 0.5,
+        max_carrier_offset: float = 4.0,
+    ) -> None:
+        """threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
+        max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.
+        """
+
+    def set_threshold(self, threshold: float) -> None:
+        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+
+    def detected(self) -> int:
+        """The frames tagged so far."""
+
+class ofdm_demodulator(gr.block, gr.basic_block):
+    """From samples with ofdm_start tags to payload carriers with csi and ofdm_frame tags."""
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        constellation: digital.constellation,
+        layout: ofdm_layout = ...,
+        payload_symbols: int = 0,
+    ) -> None:
+        """payload_symbols: 0 to read the header; the length of frames that have none."""
+
+    def frames(self) -> int:
+        """The frames passed on so far."""
+
+    def dropped(self) -> int:
+        """The frames with a damaged header, or cut short by the next."""
+
+class ofdm_decoder(gr.sync_block, gr.block, gr.basic_block):
+    """From LLRs with ofdm_frame tags to PDUs on "pdus"."""
+
+    def __init__(
+        self,
+        n_tx: int,
+        constellation: digital.constellation,
+        layout: ofdm_layout = ...,
+    ) -> None:
+        """The parameters are those of the transmitter."""
+
+    def delivered(self) -> int:
+        """The packets delivered so far."""
+
+    def dropped(self) -> int:
+        """The frames with a wrong CRC or tag."""
+
+    def packet_error_rate(self) -> float:
+        """The share lost of the last 200 packets sent, judged by their sequence numbers."""
+
+class ofdm_rx(gr.hier_block2_pb):
+    """The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
+
+    It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
+    metadata are snr_db, carrier_offset (in carrier spacings), clock_offset_ppm,
+    condition_number, sample, symbols, length, sequence and coded. Noise gives no packets. A
+    damaged frame is dropped and counted.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        constellation: digital.constellation,
+        layout: ofdm_layout = ...,
+        reduction: str = 'clll',
+        delta: float = 0.99,
+        mmse: bool = True,
+        method: str = 'sic',
+        list_size: int = 16,
+        node_budget: int = 100000,
+        threshold: float = 0.5,
+        max_carrier_offset: float = 4.0,
+        equalized: bool = False,
+    ) -> None:
+        """The parameters are those of the parts.
+        equalized: whether n_tx outputs give each stream's symbols before slicing.
+        """
+
+    def set_reduction(self, reduction: str) -> None:
+        """As that of receiver."""
+
+    def set_delta(self, delta: float) -> None:
+        """As that of receiver."""
+
+    def set_mmse(self, mmse: bool) -> None:
+        """As that of receiver."""
+
+    def set_method(self, method: str) -> None:
+        """As that of receiver."""
+
+    def set_list_size(self, list_size: int) -> None:
+        """As that of receiver."""
+
+    def set_node_budget(self, node_budget: int) -> None:
+        """As that of receiver."""
+
+    def set_threshold(self, threshold: float) -> None:
+        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+
+    def detected(self) -> int:
+        """The frames found so far."""
+
+    def delivered(self) -> int:
+        """The packets delivered so far."""
+
+    def dropped(self) -> int:
+        """The frames found and not delivered."""
+
+    def packet_error_rate(self) -> float:
+        """The share lost of the last 200 packets sent, judged by their sequence numbers."""
+
+class channel_model(gr.sync_block, gr.block, gr.basic_block):
+    """A MIMO channel, y = Hx + w, that tags what it did.
+
+    n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise variance.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        snr_db: float,
+        coherence: int,
+        seed: int = 0,
+        intervals_per_tag: int = 1,
+        channels: Any = None,
+        *,
+        k_factor: float = 0.0,
+        line_of_sight: Any = None,
+        rx_correlation: Any = None,
+        tx_correlation: Any = None,
+        doppler: Optional[float] = None,
+        power_delay_profile: Optional[Sequence[float]] = None,
+        fft_size: int = 0,
+        fft_shift: bool = False,
+        carrier_offset: float = 0.0,
+        estimation_error: float = 0.0,
+    ) -> None:
+        """Args:
+            snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
+            coherence: samples for which H is held.
+            seed: one seed gives one channel and one noise, whatever the scheduler does.
+            intervals_per_tag: coherence intervals that share a tag.
+            channels: an array (..., n_rx, n_tx), used in turn and repeated in place of fading.
+            k_factor: direct over scattered power of the first path; linear, not dB.
+            line_of_sight: the direct part, (n_rx, n_tx); all ones by default.
+            rx_correlation, tx_correlation: a correlation matrix, or the correlation r of
+                neighbours, which gives r**distance.
+            doppler: the largest shift in cycles per sample. None makes intervals independent.
+            power_delay_profile: linear power at a delay of 0, 1, 2... samples. Needs fft_size.
+            fft_size: if not 0, each tag holds the response at this many carriers.
+            fft_shift: the carriers start at -fft_size / 2, not at 0.
+            carrier_offset: in cycles per sample.
+            estimation_error: variance of the error added to each gain in the tag.
+        """
+
+    def set_snr_db(self, snr_db: float) -> None:
+        """Change the SNR at once; with an fft_size, from the next interval."""
+
+    def set_doppler(self, doppler: Optional[float]) -> None:
+        """Change the Doppler shift, in cycles per sample, from the next tag."""
+
+    def snr_db(self) -> float:
+        """The SNR in dB."""
+
+    def noise_var(self) -> float:
+        """E|w|^2 at one antenna."""
+
+    def doppler(self) -> Optional[float]:
+        """Cycles per sample, or None."""
+
+class error_rate(gr.block, gr.basic_block):
+    """Bit, symbol and vector error rates over several streams.
+
+    Inputs 0 to n_streams - 1 are the reference and the rest what was received, one symbol to a
+    byte. The float output may be left unconnected.
+    """
+
+    def __init__(
+        self,
+        n_streams: int,
+        bits_per_symbol: int,
+        window: int = 0,
+        period: int = 1000,
+        measure: str = 'bit',
+    ) -> None:
+        """Args:
+            bits_per_symbol: how many low bits of each byte are compared, 1 to 8.
+            window: rates cover this many vectors, rounded up to whole periods; 0 means all.
+            period: vectors for each output item.
+            measure: the rate on the output: "bit", "symbol" or "vector".
+        """
+
+    def reset(self) -> None:
+        """Forget everything counted so far."""
+
+    def ber(self) -> float:
+        """The bit error rate over the window."""
+
+    def ser(self) -> float:
+        """The symbol error rate over the window."""
+
+    def ver(self) -> float:
+        """The vector error rate over the window."""
+
+    def vectors(self) -> int:
+        """The count since the start or reset(), whatever the window."""
+
+    def bit_errors(self) -> int:
+        """The count since the start or reset(), whatever the window."""
+
+    def symbol_errors(self) -> int:
+        """The count since the start or reset(), whatever the window."""
+
+    def vector_errors(self) -> int:
+        """The count since the start or reset(), whatever the window."""
+
+def make_csi(
+    H: Any,
+    noise_var: Optional[float] = None,
+    hold: int = 1,
+    noise_cov: Any = None,
+    stamp: Optional[int] = None,
+) -> pmt.pmt_base:
+    """The value of a "csi" tag, or an estimate message, as a PMT.
+
+    H is (..., n_rx, n_tx). Sample i after the tag sees matrix (i // hold) % K of its K.
+    noise_var is E|w|^2 at one antenna. noise_cov, (n_rx, n_rx) or one for each matrix, is
+    E[w w^H]; it replaces noise_var. Give the tag's offset as stamp if K > 1 and the stream
+    may be replayed by a file_meta_source, which repeats old tags.
+    """
+
+def read_csi(value: pmt.pmt_base, n_tx: int, n_rx: int) -> dict:
+    """Reads the value of a "csi" tag, in any form that the blocks read.
+
+    Returns a dict of make_csi's arguments: H (K, n_rx, n_tx), noise_var, hold and noise_cov.
+    Raises ValueError naming what is malformed.
+    """
+
+def read_lr_basis(value: pmt.pmt_base, n_tx: int, n_rx: int) -> dict:
+    """Reads the value of an "lr_basis" tag.
+
+    Returns read_csi's dict with these added: U (K, n_tx, n_tx), or real and twice the size
+    for rlll; status (K,), 0 where the matrix was reduced; reduction, delta, mmse and
+    symbol_energy; and position, the tagged sample's place in the schedule of the K matrices.
+    Raises ValueError naming what is malformed.
+    """
