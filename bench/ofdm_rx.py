@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Samples a second through the whole OFDM receiver, beside GNU Radio's single-antenna one.
 
-Every receiver gets its own transmitter's 1,000-byte packets at 30 dB, back to back but for a
+Every receiver gets its own transmitter's 500-byte packets at 30 dB, back to back but for a
 short gap, from a file in a loop. A sample is one instant on all antennas. The flowgraphs use
 every core; the last figure is for one.
 """
@@ -21,7 +21,7 @@ import ofdm_air as air  # noqa: E402
 import ofdm_harness as harness  # noqa: E402
 
 PACKETS = 40
-PACKET_BYTES = 1000
+PACKET_BYTES = 500  # with 1,000, the stock transmitter stalls on its default buffers
 GAP = 400
 SNR_DB = 30
 CARRIER_OFFSET = 0.2

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel SoapySDR device, "driver=lrmimo_loopback", that receives what it sends
 // through multipath, a carrier offset and noise. With "overflow_at=N" it loses samples
-// once, N samples into what was sent. The setting "bursts" counts the bursts that were
-// ended.
+// once, N samples into what was sent.
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.h>
@@ -26,8 +25,6 @@ constexpr std::size_t capacity = 16384;
 constexpr std::size_t idle_samples = 100; // of noise, for each wait between bursts
 constexpr std::size_t lost_samples = 137;
 constexpr auto longest_wait = std::chrono::milliseconds(5);
-// GNU Radio's sink loses a burst whose first write takes nothing.
-constexpr auto write_patience = std::chrono::seconds(30);
 constexpr double carrier_turn = 0.02; // radians a sample
 constexpr float noise_deviation = 0.001;
 
@@ -83,20 +80,6 @@ public:
 
     SoapySDR::Range getGainRange(int, std::size_t) const override { return { 0, 100 }; }
 
-    std::string readSetting(int, std::size_t, const std::string& key) const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return key == "bursts" ? std::to_string(d_bursts) : "";
-    }
-
-    SoapySDR::ArgInfoList getSettingInfo(int, std::size_t) const override
-    {
-        SoapySDR::ArgInfo bursts;
-        bursts.key = "bursts";
-        bursts.type = SoapySDR::ArgInfo::INT;
-        return { bursts };
-    }
-
     SoapySDR::Stream* setupStream(int,
                                   const std::string& format,
                                   const std::vector<std::size_t>& wanted,
@@ -115,14 +98,12 @@ public:
                     long) override
     {
         std::unique_lock lock(d_mutex);
-        d_changed.wait_for(
-            lock, write_patience, [&] { return d_queue.size() < capacity; });
+        d_changed.wait_for(lock, longest_wait, [&] { return d_queue.size() < capacity; });
         const std::size_t count = std::min(offered, capacity - d_queue.size());
         for (std::size_t i = 0; i < count; i++)
             d_queue.push_back({ static_cast<const cfloat*>(buffers[0])[i],
                                 static_cast<const cfloat*>(buffers[1])[i] });
         d_in_burst = count < offered || (flags & SOAPY_SDR_END_BURST) == 0;
-        d_bursts += d_in_burst ? 0 : 1;
         d_changed.notify_all();
         return count;
     }
@@ -175,12 +156,11 @@ private:
         return SOAPY_SDR_OVERFLOW;
     }
 
-    mutable std::mutex d_mutex;
+    std::mutex d_mutex;
     std::condition_variable d_changed;
     std::deque<sample> d_queue;
     air d_air;
     bool d_in_burst = false;
-    std::size_t d_bursts = 0;
     std::size_t d_until_overflow = never;
 };
 

@@ -25,16 +25,26 @@ def _add(graph, block_id, **parameters):
 
 
 def _terminate(graph, port):
-    """Connects a stock block to a port that may not stay open."""
+    """Connects a block to a port that may not stay open."""
     if port.domain == "stream":
         end = _add(graph, "blocks_null_source" if port.is_sink else "blocks_null_sink",
                    type=port.dtype, vlen=port.vlen)
+    elif port.is_sink:
+        end = _add_terminated(graph, "lrmimo_ofdm_rx")  # Message Strobe has no C++ output
     else:
-        end = _add(graph, "blocks_message_strobe" if port.is_sink else "blocks_message_debug")
+        end = _add(graph, "blocks_message_debug")
     if port.is_sink:
-        graph.connect(end.sources[0], port)
+        graph.connect(end.active_sources[0], port)
     else:
         graph.connect(port, end.sinks[0])
+
+
+def _add_terminated(graph, block_id):
+    block = _add(graph, block_id)
+    for port in [*block.active_sinks, *block.active_sources]:
+        if not port.optional:
+            _terminate(graph, port)
+    return block
 
 
 def write_flowgraph(path, block_ids, language="python"):
@@ -45,9 +55,6 @@ def write_flowgraph(path, block_ids, language="python"):
         graph.options_block.params[name].set_value(value)
     graph.options_block.states.update(coordinate=(0, 0), rotation=0)
     for block_id in block_ids:
-        block = _add(graph, block_id)
-        for port in [*block.active_sinks, *block.active_sources]:
-            if not port.optional:
-                _terminate(graph, port)
+        _add_terminated(graph, block_id)
     companion.platform().save_flow_graph(str(path), graph)
     return path

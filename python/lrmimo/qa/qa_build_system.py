@@ -33,7 +33,7 @@ class Configuring(NewUserTestCase):
                        f"-DCMAKE_CXX_COMPILER={cache_entry('CMAKE_CXX_COMPILER')}",
                        "-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON")
         commands = json.loads((self.folder / "compile_commands.json").read_text())
-        binding, = [entry for entry in commands if entry["file"].endswith("/bind_csi_tag.cc")]
+        binding, = [entry for entry in commands if entry["file"].endswith("/bind_tags.cc")]
         self.call("env", "-C", binding["directory"], "sh", "-c",
                   binding["command"] + " -fsyntax-only")
 
