@@ -11,10 +11,14 @@ target_link_libraries(lrmimo_bench PRIVATE gnuradio-lrmimo-kernel benchmark::ben
                       Eigen3::Eigen hwy::hwy PkgConfig::BENCH_PEERS ${NTL_LIBRARY})
 set_source_files_properties(baselines.cc PROPERTIES
                             COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC
-                            COMPILE_OPTIONS "-O3;-march=native;-fcx-limited-range")
+                            COMPILE_OPTIONS "-O3;-march=native")
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # GCC 12 warns about its own AVX-512 header wherever Eigen multiplies complex numbers.
-    set_property(SOURCE baselines.cc APPEND PROPERTY COMPILE_OPTIONS -Wno-maybe-uninitialized)
+    set_property(SOURCE baselines.cc APPEND PROPERTY COMPILE_OPTIONS -Wno-maybe-uninitialized
+                 -fcx-limited-range)
+else()
+    # Clang 14 lacks -fcx-limited-range; this too drops the NaN checks from complex products.
+    set_property(SOURCE baselines.cc APPEND PROPERTY COMPILE_OPTIONS -ffinite-math-only)
 endif()
 
 if(ENABLE_PYTHON)

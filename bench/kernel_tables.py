@@ -57,13 +57,14 @@ class KernelRun:
 
 def print_tables(run: KernelRun) -> None:
     lesser = [name for name in lrmimo.simd_targets() if name in run.cases["reduce/4x4"]]
+    rivals = ("baseline", "rlll", "fplll", "ntl")
     print_table(
         "Reduction: nanoseconds a matrix, and how many times longer the others take",
         ["Size", "Ours", "Algorithm 1", "Our real LLL", "fplll (general)", "NTL (general)",
          *(f"Ours on {target}" for target in lesser)],
         (
             [size, t["ours"].show()]
-            + [ratio(t.get(who), t["ours"]) for who in ("baseline", "rlll", "fplll", "ntl", *lesser)]
+            + [ratio(t.get(who), t["ours"]) for who in (*rivals, *lesser)]
             for size, t in run.of_kind("reduce")
         ),
     )

@@ -116,7 +116,7 @@ cpp_templates:
             ${coded},
             ${amplitude},
             ${gap},
-            ${length_tag},
+            "${length_tag()}",
             ${sample_rate},
             ${lead_time});
     callbacks:

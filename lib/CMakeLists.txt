@@ -26,6 +26,10 @@ target_compile_definitions(
     gnuradio-lrmimo-kernel
     # Our lane types hold vectors as members, which SVE's sizeless vectors cannot be.
     PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # The loops over a matrix of fixed size are longer than GCC would unroll by itself.
+    set_property(SOURCE kernel/lattice/basis_group.cc PROPERTY COMPILE_OPTIONS --param=max-completely-peeled-insns=3000)
+endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
     # NEON is always there. This turns off Highway's run-time choice, whose NEON also asks for
     # the AES instructions: some processors lack them, and g++ cannot inline across the change.

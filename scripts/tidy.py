@@ -21,6 +21,7 @@ CONFIG = Path(__file__).resolve().parents[1] / ".clang-tidy"
 # One SIMD target stands for all, since they share their source.
 COMMON_FLAGS = ["-DHWY_COMPILE_ONLY_STATIC", "-ferror-limit=0", "-fno-caret-diagnostics",
                 "-Wno-ignored-optimization-argument"]
+GCC_ONLY = ("-fcx-limited-range", "-Wno-maybe-uninitialized", "--param")
 
 
 def run(*command: object) -> tuple[bool, str]:
@@ -59,7 +60,8 @@ def group_by_flags(build: Path, files: list[Path]) -> list[tuple[Sequence[str], 
     flags_of = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
-        flags_of[Path(entry["file"]).resolve()] = tuple(words[1:words.index("-o")])
+        flags_of[Path(entry["file"]).resolve()] = tuple(
+            word for word in words[1:words.index("-o")] if not word.startswith(GCC_ONLY))
     # Programs that the project does not build, such as the examples, are checked as blocks are.
     block_flags = next(flags for file, flags in flags_of.items() if file.parent.name == "blocks")
     groups = defaultdict(list)

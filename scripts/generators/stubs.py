@@ -33,12 +33,15 @@ def annotation(text: str, is_argument: bool = False) -> str:
     if is_argument:
         text = re.sub(ARRAY, "ArrayLike", text).replace("List[", "Sequence[")
     text = re.sub(ARRAY, lambda array: f"NDArray[{array[1] or 'Any'}]", text)
+    text = text.replace("NDArray[bool]", "NDArray[numpy.bool_]")
     return re.sub(r"\b(List|Tuple|Dict|Set)\[", lambda name: name[0].lower(), text)
 
 
 def parameter(text: str) -> str:
     name, _, rest = text.partition(": ")
-    if name == "self" or not rest:
+    if not rest:
+        return f"{name}: Any" if name in ("*args", "**kwargs") else name
+    if name == "self":
         return name
     kind, _, default = rest.partition(" = ")
     declared = f"{name}: {annotation(kind, is_argument=True)}"

@@ -45,10 +45,9 @@ void check_carriers(const channel_settings& settings)
         refuse("intervals_per_tag", settings.intervals_per_tag, "1 when fft_size is set");
     // No more gains a sample than the largest flat channel reports, or the tags in one
     // buffer could fill the memory.
-    check_range("coherence, at this fft_size,",
-                settings.coherence,
-                (carriers * settings.n_tx * settings.n_rx - 1) / (max_tx * max_rx) + 1,
-                max_coherence);
+    const auto least =
+        (carriers * settings.n_tx * settings.n_rx - 1) / (max_tx * max_rx) + 1;
+    check_range("coherence, at this fft_size,", settings.coherence, least, max_coherence);
 }
 
 channel_settings checked(channel_settings settings)

@@ -218,9 +218,8 @@ private:
                 LRMIMO_EACH_CHUNK(c)
                 {
                     if (layer == last_layer)
-                        decided.of[c] =
-                            decided.of[c] +
-                            make_number<P>(step_in<0>(keys[c]), step_in<1>(keys[c]));
+                        decided.of[c] = decided.of[c] + number<P>(step_in<0>(keys[c]),
+                                                                  step_in<1>(keys[c]));
                     store_number(decided.of[c], out, layer, c);
                 }
             }

@@ -35,10 +35,10 @@ HWY_NOINLINE void slice_tile(const plan& settings,
         LRMIMO_EACH_CHUNK(c) { store_number(round(estimate.of[c]), z, layer, c); }
     }
     for (int stream = 0; stream < plan.n_tx; stream++) {
-        const strip<2> x = stream_of<P>(plan, matrices, z, stream);
+        const strip<2> x = stream_of<P>(plan, matrices, z, stream, box::bias());
         LRMIMO_EACH_CHUNK(c)
         {
-            cells[c * plan.n_tx + stream] = limits.cell_of(limits.limit(x.of[c]));
+            cells[c * plan.n_tx + stream] = limits.cell_of_biased(x.of[c]);
         }
     }
 }

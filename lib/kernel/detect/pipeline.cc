@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernel/detect/prepared_cache-inl.h"
+#include "kernel/detect/small_slicer-inl.h"
 #include "kernel/detect/tile_detector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,6 +25,7 @@ public:
           d_tally(tally),
           d_cache(plan, grid),
           d_tiles(plan, grid, tally.counts),
+          d_small(small_slicer::make(plan, grid, d_tiles.io())),
           d_spread(plan.size * tile_chunks)
     {
     }
@@ -86,9 +88,10 @@ private:
             if (listed)
                 spread_lanes(group, splat_int(lane), spread);
             else
-                for (int e = 0; e < d_plan.size; e++)
-                    d_spread.floats()[e] = lane_of(group.values[e], lane);
+                copy_lane(group.values, lane, d_plan.size, d_spread.floats());
         }
+        if (d_small)
+            begin = d_small->detect(call, begin, end, shared_matrix{ d_spread.floats() });
         for (tile tile; begin < end; begin += tile_chunks * lanes) {
             tile.chunks =
                 std::min<std::size_t>(tile_chunks, (end - begin - 1) / lanes + 1);
@@ -115,6 +118,10 @@ private:
                 begin += add_chunk(begin, call.length - begin, at, tile, matrices);
             } while (tile.chunks < tile_chunks && begin < call.length &&
                      (at.matrix > 0 || d_cache.keeps_all()));
+            if (d_small && tile.starts[tile.chunks - 1] + lanes <= call.length) {
+                d_small->detect(call, tile, matrices);
+                continue;
+            }
             for (int c = tile.chunks; c < tile_chunks; c++) {
                 tile.starts[c] = tile.starts[c - 1];
                 matrices.values[c] = matrices.values[c - 1];
@@ -178,6 +185,11 @@ private:
         return usable;
     }
 
+    static void copy_lane(const vec* values, int lane, int size, float* out)
+    {
+        LRMIMO_EACH(e, size) { out[e] = lane_of(values[e], lane); }
+    }
+
     void spread_lanes(const prepared_group& group, ivec source_lanes, vec* out) const
     {
         const vec* const values = group.values;
@@ -189,6 +201,7 @@ private:
     tally& d_tally;
     prepared_cache<P> d_cache;
     tile_detector<P> d_tiles;
+    std::unique_ptr<small_slicer> d_small;
     std::size_t d_count = 0;
     std::size_t d_hold = 0;
     vec_buffer d_spread; //!< prepared matrices, rearranged to suit the samples

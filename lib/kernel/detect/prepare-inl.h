@@ -17,7 +17,7 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 HWY_INLINE complex_lanes splat_complex(std::complex<double> value)
 {
-    return { { splat(value.real()), splat(value.imag()) } };
+    return { splat(value.real()), splat(value.imag()) };
 }
 
 template <int P>
@@ -115,7 +115,7 @@ private:
                 boost = splat(1) / Max(kept, splat(0x1p-20f));
                 weight = inverse_of(spread * boost);
                 const auto mid =
-                    make_number<P>(splat(middle().real()), splat(middle().imag()));
+                    number<P>(splat(middle().real()), splat(middle().imag()));
                 bias = bias * boost - mid * (boost - splat(1));
             }
             if (weighs)

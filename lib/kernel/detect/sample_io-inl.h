@@ -45,6 +45,24 @@ private:
     vec_buffer d_values;
 };
 
+HWY_INLINE complex_lanes read_stream(const cfloat* samples)
+{
+    const auto* const floats = reinterpret_cast<const float*>(samples);
+    complex_lanes y;
+    unzip(load(floats), load(floats + lanes), y.part[0], y.part[1]);
+    return y;
+}
+
+//! The lanes must be in_zip_order().
+HWY_INLINE void write_ordered(const complex_lanes& points, cfloat* stream)
+{
+    auto* const floats = reinterpret_cast<float*>(stream);
+    vec first, second;
+    zip_ordered(points.part[0], points.part[1], first, second);
+    store(first, floats);
+    store(second, floats + lanes);
+}
+
 /*!
  * \brief Moves chunks between a call's buffers and a tile.
  *
@@ -88,12 +106,8 @@ public:
         }
         const std::size_t at[] = { starts[0], starts[1], starts[2], starts[3] };
         for (int row = 0, rows = d_n_rx; row < rows; row++, y += 2 * tile_chunks) {
-            const auto* const stream = reinterpret_cast<const float*>(call.in[row]);
-            LRMIMO_EACH_CHUNK(c)
-            {
-                const float* const first = stream + 2 * at[c];
-                unzip(load(first), load(first + lanes), y[c], y[tile_chunks + c]);
-            }
+            const cfloat* const stream = call.in[row];
+            LRMIMO_EACH_CHUNK(c) { store_number(read_stream(stream + at[c]), y, 0, c); }
         }
     }
 
@@ -106,9 +120,47 @@ public:
         else if (d_per_symbol > 0)
             write_floats(call, start, count, results);
         else if (count == lanes)
-            write_cells(results, call.out, start * d_symbol_bytes);
+            write_cells(results, d_n_tx, call.out, start * d_symbol_bytes);
         else
             write_last_cells(call, start, count, results);
+    }
+
+    //! Reads a chunk that has room, from N antennas.
+    template <int N>
+    HWY_INLINE void
+    read_whole(const call& call, std::size_t start, complex_lanes* y) const
+    {
+        if (call.in_rows) {
+            const auto* const rows =
+                reinterpret_cast<const float*>(call.in[0] + start * N);
+            rows_to_lanes(rows, 2 * N, lanes, y->part);
+        } else {
+            LRMIMO_EACH(row, N) { y[row] = read_stream(call.in[row] + start); }
+        }
+    }
+
+    //! Writes its N cells.
+    template <int N>
+    HWY_INLINE void
+    write_whole(const call& call, std::size_t start, const vec* cells) const
+    {
+        if (call.in_rows)
+            write_rows(call, start, lanes, cells);
+        else
+            write_cells(cells, N, call.out, start * d_symbol_bytes);
+    }
+
+    //! Whether the outputs are streams of points, and few_points() has all of those.
+    bool writes_few_points(const call& call) const
+    {
+        return !call.in_rows && d_output == output_t::symbols && d_cells <= lanes;
+    }
+
+    //! In each lane, the point of the cell that the lane's low bits name.
+    complex_lanes few_points() const
+    {
+        const ivec cells = Iota(int_tag(), 0) & splat_int(d_cells - 1);
+        return { d_re(cells), d_im(cells) };
     }
 
 private:
@@ -134,19 +186,17 @@ private:
     }
 
     //! Writes n_tx vectors of cells, each to its own stream.
-    HWY_INLINE void
-    write_cells(const vec* cells, void* const* streams, std::size_t offset) const
+    HWY_INLINE void write_cells(const vec* cells,
+                                int n_tx,
+                                void* const* streams,
+                                std::size_t offset) const
     {
-        const int n_tx = d_n_tx;
         const ivec valid = splat_int(d_cells - 1);
         if (d_output == output_t::symbols) {
             for (int i = 0; i < n_tx; i++) {
                 const ivec cell = bits_of(in_zip_order(cells[i])) & valid;
-                auto* const out = reinterpret_cast<float*>(bytes(streams[i], offset));
-                vec first, second;
-                zip_ordered(d_re(cell), d_im(cell), first, second);
-                store(first, out);
-                store(second, out + lanes);
+                write_ordered({ d_re(cell), d_im(cell) },
+                              reinterpret_cast<cfloat*>(bytes(streams[i], offset)));
             }
         } else if (d_output == output_t::indices) {
             const hn::Rebind<std::uint8_t, int_tag> byte_tag;
@@ -188,7 +238,7 @@ private:
         void* places[max_tx];
         for (int i = 0; i < d_n_tx; i++)
             places[i] = bytes(out, i * lanes * d_symbol_bytes);
-        write_cells(cells, places, 0);
+        write_cells(cells, d_n_tx, places, 0);
     }
 
     HWY_NOINLINE void write_last_cells(const call& call,

@@ -18,7 +18,14 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 //! A chunk is a sample in each lane, and a tile is this many chunks.
 constexpr int tile_chunks = 4;
 
-#define LRMIMO_EACH_CHUNK(c) LRMIMO_UNROLL for (int c = 0; (c) < tile_chunks; (c)++)
+#define LRMIMO_EACH_CHUNK(c) LRMIMO_EACH(c, tile_chunks)
+
+//! Which samples of a call make up a tile. Chunks past the last repeat it.
+struct tile {
+    int chunks = 0;
+    std::size_t starts[tile_chunks] = {};
+    lane_set usable[tile_chunks] = {}; //!< lanes with a sample of their own and a channel
+};
 
 //! One number for each chunk.
 template <int P>
@@ -31,7 +38,7 @@ template <int P>
 HWY_INLINE number<P> load_number(const vec* strips, int index, int c)
 {
     const vec* const first = strips + index * P * tile_chunks + c;
-    return make_number<P>(first[0], first[(P - 1) * tile_chunks]);
+    return number<P>(first[0], first[(P - 1) * tile_chunks]);
 }
 
 template <int P>
@@ -68,7 +75,7 @@ struct chunk_matrices {
 template <int P, class Matrices>
 HWY_INLINE number<P> coefficient(const Matrices& matrices, int c, int at)
 {
-    return make_number<P>(matrices.get(c, at), matrices.get(c, at + P - 1));
+    return number<P>(matrices.get(c, at), matrices.get(c, at + P - 1));
 }
 
 template <int P>
@@ -113,15 +120,17 @@ biased_row(const Matrices& matrices, int at, const vec* strips, int length)
 //! The constellation in grid units: from 0 to `top` on each axis.
 struct box {
     explicit box(const grid& grid)
-        : top{ { splat(grid.columns - 1), splat(grid.rows - 1) } }, rows(splat(grid.rows))
+        : top(splat(grid.columns - 1), splat(grid.rows - 1)),
+          rows(splat(grid.rows)),
+          row_bits(__builtin_ctz(grid.rows))
     {
     }
 
     template <int P>
     HWY_INLINE number<P> limit(const number<P>& x) const
     {
-        return make_number<P>(clamp(x.part[0], splat(0), top.part[0]),
-                              clamp(x.part[P - 1], splat(0), top.part[1]));
+        return number<P>(clamp(x.part[0], splat(0), top.part[0]),
+                         clamp(x.part[P - 1], splat(0), top.part[1]));
     }
 
     //! The cell, in the low bits. The output masks them, so that even a NaN is valid.
@@ -130,25 +139,46 @@ struct box {
         return MulAdd(x.part[0], rows, x.part[1]) + splat(0x1p23f);
     }
 
+    //! Added to a whole number, this leaves it in the float's low bits.
+    HWY_INLINE static vec bias() { return splat(0x1.8p23f); }
+
+    //! cell_of(limit(x)), given x + bias. Integer work leaves the multipliers free.
+    HWY_INLINE vec cell_of_biased(const complex_lanes& x) const
+    {
+        const auto level = [&](int axis) LRMIMO_LAMBDA {
+            return Min(Max(bits_of(x.part[axis]), bits_of(bias())),
+                       bits_of(top.part[axis] + bias()));
+        };
+        return from_bits(ShiftLeftSame(level(0), row_bits) + level(1));
+    }
+
     complex_lanes top;
     vec rows;
+    int row_bits;
 };
 
-//! One stream of x = Uz, for layers z in the order of detection.
+//! One stream of x = Uz + bias, for layers z in the order of detection.
 template <int P, class Matrices>
-HWY_INLINE strip<2>
-stream_of(const plan& plan, const Matrices& matrices, const vec* z, int stream)
+HWY_INLINE strip<2> stream_of(const plan& plan,
+                              const Matrices& matrices,
+                              const vec* z,
+                              int stream,
+                              vec bias = splat(0))
 {
     const int n = plan.layers, at = plan.transform + 2 * stream * n;
     strip<2> x;
     if constexpr (P == 1) {
-        const strip<1> re = row_product<1>(matrices, at, z, n);
-        const strip<1> im = row_product<1>(matrices, at + n, z, n);
-        LRMIMO_EACH_CHUNK(c) { x.of[c] = { { re.of[c].part[0], im.of[c].part[0] } }; }
+        const strip<1> start = strip_of(real_number<1>(bias));
+        const strip<1> re = add_row(start, matrices, at, z, n);
+        const strip<1> im = add_row(start, matrices, at + n, z, n);
+        LRMIMO_EACH_CHUNK(c) { x.of[c] = { re.of[c].part[0], im.of[c].part[0] }; }
     } else if (plan.reduction == reduction_t::none) {
-        LRMIMO_EACH_CHUNK(c) { x.of[c] = load_number<2>(z, n - 1 - stream, c); }
+        LRMIMO_EACH_CHUNK(c)
+        {
+            x.of[c] = load_number<2>(z, n - 1 - stream, c) + complex_lanes(bias, bias);
+        }
     } else {
-        x = row_product<2>(matrices, at, z, n);
+        x = add_row(strip_of(complex_lanes(bias, bias)), matrices, at, z, n);
     }
     return x;
 }

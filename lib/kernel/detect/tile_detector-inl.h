@@ -15,13 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! Which samples of a call make up a tile. Chunks past the last repeat it.
-struct tile {
-    int chunks = 0;
-    std::size_t starts[tile_chunks] = {};
-    lane_set usable[tile_chunks] = {}; //!< lanes with a sample of their own and a channel
-};
-
 //! Takes one tile from samples to outputs, along the plan's route.
 template <int P>
 class tile_detector
@@ -71,6 +64,8 @@ public:
         for (int c = 0; c < tile.chunks; c++)
             d_io.write(call, tile.starts[c], results + c * per_chunk);
     }
+
+    const sample_io& io() const { return d_io; }
 
 private:
     HWY_NOINLINE void turn_upright()

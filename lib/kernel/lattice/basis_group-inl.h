@@ -30,6 +30,9 @@ public:
     //! Takes them from a reducer's results instead; U = I if `transforms` is null.
     void adopt(const float* transforms, const status_t* statuses);
 
+    //! Starts to fetch the memory that store() will write.
+    void expect_to_store(const reduction_output& output, std::size_t first) const;
+
     //! Writes the results, from entry `first` on.
     void store(const reduction_output& output, std::size_t first);
 
@@ -60,6 +63,8 @@ private:
     void regularise(int lane);
     void set_extended(bool wanted);
     void reduce_in_double(int lane, double delta);
+    vec& lambda() const { return lattice_view<2>(d_arrays).lambda(); }
+    vec* u() const;
     lane_set own_lanes(mask which) const;
     lane_matrix lane_in(vec* array, int row_step, int column_step, int lane) const;
     lane_matrix h_in(int lane) const;

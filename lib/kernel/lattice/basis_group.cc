@@ -30,6 +30,9 @@ constexpr double largest_delta = 1 - 0x1p-17;
 //! Above this size the sweeps pile up enough error to need a second, fresh round.
 constexpr int largest_for_one_round = 8;
 
+template <int Size>
+using tuned_view = lattice_view<2, is_tuned_target ? Size : 0>;
+
 template <class Lattice>
 HWY_INLINE vec shortest_norm(const Lattice a)
 {
@@ -42,7 +45,9 @@ HWY_INLINE vec shortest_norm(const Lattice a)
 template <class Lattice>
 HWY_INLINE mask is_accurate(const Lattice a, vec largest_in_u)
 {
-    const vec growth = largest_in_u * splat(std::sqrt(a.n()) / largest_amplification);
+    // A second round starts from a fresh basis, and so forgets the errors of the sweeps.
+    const float allowed = largest_amplification * (a.n() > largest_for_one_round ? 2 : 1);
+    const vec growth = largest_in_u * splat(std::sqrt(a.n()) / allowed);
     return growth * growth < shortest_norm(a);
 }
 
@@ -94,12 +99,13 @@ const basis_group::sized_steps* basis_group::choose_steps(const lattice_arrays& 
 {
     if (arrays.parts == 1)
         return steps_for<lattice_view<1>>();
-#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SSE4
+
     if (arrays.rows == 2 && arrays.columns == 2)
-        return steps_for<lattice_view<2, 2>>();
+        return steps_for<tuned_view<2>>();
+    if (arrays.rows == 3 && arrays.columns == 3)
+        return steps_for<tuned_view<3>>();
     if (arrays.rows == 4 && arrays.columns == 4)
-        return steps_for<lattice_view<2, 4>>();
-#endif
+        return steps_for<tuned_view<4>>();
     return steps_for<lattice_view<2>>();
 }
 
@@ -110,17 +116,13 @@ basis_group::basis_group(int n_tx, int n_rx, bool real_model)
     a.parts = real_model ? 1 : 2;
     a.height = a.rows = 2 * n_rx / a.parts;
     a.columns = 2 * n_tx / a.parts;
-    const int tall = a.rows * a.columns * a.parts,
-              square = a.columns * a.columns * a.parts;
+    const int tall = a.rows * a.columns * a.parts;
+    const int own = real_model ? lattice_view<1>::vectors_for(a.rows, a.columns)
+                               : lattice_view<2>::vectors_for(a.rows, a.columns);
 
-    d_memory.reserve(3 * tall + 3 * square + 2 * a.columns + 1);
-    a.lambda = d_memory.data();
-    a.norms = a.lambda + 1;
-    a.order = a.norms + a.columns;
-    a.mu = a.order + a.columns;
-    a.u = a.mu + square / 2;
-    a.q = a.u + square;
-    d_c_order = a.q + tall + square;
+    d_memory.reserve(own + 2 * tall);
+    a.memory = d_memory.data();
+    d_c_order = a.memory + own;
     a.h = real_model ? d_c_order + tall : d_channel.h.data();
     d_steps = choose_steps(a);
     d_double = double_path::make(a.parts, a.rows, a.columns);
@@ -135,7 +137,7 @@ void basis_group::load(const channel_state& source,
         expand_to_real_model();
     const double noise_var = options.mmse ? d_channel.noise_var.value_or(0) : 0;
     const double lambda = std::sqrt(noise_var / rounded_energy(options.symbol_energy));
-    *d_arrays.lambda =
+    this->lambda() =
         Min(splat(std::min(lambda, 0x1p127)) * d_channel.scale, splat(largest_lambda));
     d_swaps = splat(0);
 }
@@ -214,7 +216,7 @@ lane_set basis_group::run_lll(float delta)
 
 void basis_group::reduce_in_double(int lane, double delta)
 {
-    const float& lambda = lane_of(*d_arrays.lambda, lane);
+    const float& lambda = lane_of(this->lambda(), lane);
     int swaps = d_double->reduce(h_in(lane), lambda, delta, u_in(lane));
     if (swaps < 0) {
         regularise(lane);
@@ -225,7 +227,7 @@ void basis_group::reduce_in_double(int lane, double delta)
 
 void basis_group::regularise(int lane)
 {
-    float& lambda = lane_of(*d_arrays.lambda, lane);
+    float& lambda = lane_of(this->lambda(), lane);
     lambda = std::max(lambda, singular_lambda);
     d_channel.status[lane] = std::max(d_channel.status[lane], status_t::regularised);
 }
@@ -233,7 +235,7 @@ void basis_group::regularise(int lane)
 //! Rows of zeros change no sum, so a lane does not notice that another is extended.
 void basis_group::set_extended(bool wanted)
 {
-    const bool extended = wanted && any(*d_arrays.lambda > splat(0));
+    const bool extended = wanted && any(lambda() > splat(0));
     d_arrays.height = d_arrays.rows + (extended ? d_arrays.columns : 0);
 }
 
@@ -245,7 +247,7 @@ void basis_group::adopt(const float* transforms, const status_t* statuses)
         for (int row = 0; row < n; row++)
             for (int j = 0; j < n; j++)
                 for (int part = 0; part < parts; part++)
-                    d_arrays.u[(j * n + row) * parts + part] =
+                    u()[(j * n + row) * parts + part] =
                         d_c_order[(row * n + j) * parts + part];
     } else {
         set_identity(lattice_view<2>(d_arrays));
@@ -272,9 +274,19 @@ void basis_group::form_exact_basis()
     lane_set large = own_lanes(AndNot(is_accurate(a, largest), is_large));
     while (large) {
         const int lane = pop_lane(large);
-        const lane_matrix basis = lane_in(d_arrays.q, 1, a.rows() + a.n(), lane);
+        const lane_matrix basis = lane_in(a.q(0)->part, 1, a.height(), lane);
         d_double->multiply(h_in(lane), u_in(lane), basis);
     }
+}
+
+void basis_group::expect_to_store(const reduction_output& output, std::size_t first) const
+{
+    const std::size_t row = d_arrays.columns * d_arrays.parts;
+    const std::size_t square = d_arrays.columns * row, tall = d_arrays.rows * row;
+    if (output.transforms)
+        prefetch(output.transforms + first * square, d_channel.count * square);
+    if (output.bases)
+        prefetch(output.bases + first * tall, d_channel.count * tall);
 }
 
 void basis_group::store(const reduction_output& output, std::size_t first)
@@ -328,6 +340,12 @@ void basis_group::factor_as(bool dual)
         dualise(a);
 }
 
+vec* basis_group::u() const
+{
+    return d_arrays.parts == 1 ? lattice_view<1>(d_arrays).u(0)->part
+                               : lattice_view<2>(d_arrays).u(0)->part;
+}
+
 lane_set basis_group::own_lanes(mask which) const
 {
     return lanes_in(which) & ((1u << d_channel.count) - 1);
@@ -349,7 +367,7 @@ lane_matrix basis_group::h_in(int lane) const
 
 lane_matrix basis_group::u_in(int lane) const
 {
-    return lane_in(d_arrays.u, 1, d_arrays.columns, lane);
+    return lane_in(u(), 1, d_arrays.columns, lane);
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

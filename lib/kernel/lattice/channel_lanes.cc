@@ -22,6 +22,9 @@ void channel_lanes::load(const channel_state& channel, std::size_t first)
     const auto* floats = reinterpret_cast<const float*>(channel.matrices);
     const int width = 2 * n_rx * n_tx;
     rows_to_lanes(floats + first * width, width, count, h.data());
+    const std::size_t next = first + count;
+    prefetch(floats + next * width,
+             std::min<std::size_t>(lanes, channel.count - next) * width);
     std::fill_n(status, lanes, status_t::ok);
     noise_var = channel.noise_var;
     if (channel.noise_cov_count > 0) {

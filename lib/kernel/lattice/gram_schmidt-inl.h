@@ -67,10 +67,10 @@ HWY_NOINLINE void form_basis(const Lattice a)
 template <int P>
 HWY_INLINE vec squared_length(const number<P>* column, int height)
 {
-    vec sum = splat(0);
+    number<P> squares = real_number<P>(splat(0));
     for (int row = 0; row < height; row++)
-        sum = sum + norm(column[row]);
-    return sum;
+        squares = add_squares(squares, column[row]);
+    return sum_of_parts(squares);
 }
 
 //! Moves the shortest of the columns from j on to place j.
@@ -84,7 +84,7 @@ HWY_INLINE void bring_shortest_forward(const Lattice a, int j)
     }
     for (int k = j + 1; k < a.n(); k++) {
         const mask here = place == splat(k);
-        if (a.n() > 4 && !any(here))
+        if (!Lattice::is_fixed && !any(here))
             continue;
         for (int row = 0; row < a.height(); row++)
             swap_where(here, a.q(j)[row], a.q(k)[row]);
@@ -95,31 +95,72 @@ HWY_INLINE void bring_shortest_forward(const Lattice a, int j)
     }
 }
 
+//! Takes column j's direction out of the Count columns from `first` on.
+template <int Count, class Lattice>
+HWY_INLINE void project_out(const Lattice a, int j, int first, vec inverse_norm)
+{
+    // Each sum is kept in two halves, which halves its chain of dependent operations.
+    typename Lattice::entry mu[Count], by_imag[Count], squares[Count];
+    LRMIMO_EACH(i, Count) { mu[i] = by_imag[i] = squares[i] = a.zero(); }
+    for (int row = 0; row < a.height(); row++) {
+        const auto pivot = a.q(j)[row];
+        LRMIMO_EACH(i, Count)
+        {
+            add_conjugate_product(mu[i], by_imag[i], pivot, a.q(first + i)[row]);
+        }
+    }
+    LRMIMO_EACH(i, Count)
+    {
+        a.mu(first + i)[j] = mu[i] = (mu[i] + by_imag[i]) * inverse_norm;
+    }
+    for (int row = 0; row < a.height(); row++) {
+        const auto pivot = a.q(j)[row];
+        LRMIMO_EACH(i, Count)
+        {
+            const auto rest = sub_product(a.q(first + i)[row], mu[i], pivot);
+            a.q(first + i)[row] = rest;
+            squares[i] = add_squares(squares[i], rest);
+        }
+    }
+    LRMIMO_EACH(i, Count) { a.norm(first + i) = sum_of_parts(squares[i]); }
+}
+
+template <class Lattice>
+HWY_INLINE void eliminate(const Lattice a, int j, bool sort)
+{
+    if (sort)
+        bring_shortest_forward(a, j);
+    const vec inverse = inverse_of(a.norm(j));
+    // Several columns at once share the loads of column j, and hide each other's latency.
+    int k = j + 1;
+    for (; k + 4 <= a.n(); k += 4)
+        project_out<4>(a, j, k, inverse);
+    if (a.n() - k == 3)
+        project_out<3>(a, j, k, inverse);
+    else if (a.n() - k == 2)
+        project_out<2>(a, j, k, inverse);
+    else if (a.n() - k == 1)
+        project_out<1>(a, j, k, inverse);
+}
+
 //! Makes the columns of q orthogonal, and finds mu and the norms; may sort as it goes.
 template <class Lattice>
-HWY_NOINLINE void orthogonalise(const Lattice a, bool sort)
+HWY_NOINLINE void orthogonalise_as(const Lattice a, bool sort)
 {
     for (int j = 0; j < a.n(); j++) {
         a.norm(j) = squared_length(a.q(j), a.height());
         a.order(j) = splat(j);
     }
-    for (int j = 0; j + 1 < a.n(); j++) {
-        if (sort)
-            bring_shortest_forward(a, j);
-        const vec inverse = inverse_of(a.norm(j));
-        for (int k = j + 1; k < a.n(); k++)
-            a.mu(k)[j] = inner_product(a.q(j), a.q(k), a.height()) * inverse;
-        for (int k = j + 1; k < a.n(); k++) {
-            const auto mu = a.mu(k)[j];
-            vec sum = splat(0);
-            for (int row = 0; row < a.height(); row++) {
-                const auto rest = sub_product(a.q(k)[row], mu, a.q(j)[row]);
-                a.q(k)[row] = rest;
-                sum = sum + norm(rest);
-            }
-            a.norm(k) = sum;
-        }
-    }
+    a.for_each_column([&](int j) LRMIMO_LAMBDA {
+        if (j + 1 < a.n())
+            eliminate(a, j, sort);
+    });
+}
+
+template <class Lattice>
+HWY_INLINE void orthogonalise(const Lattice a, bool sort)
+{
+    a.with_height([sort](auto sized) LRMIMO_LAMBDA { orthogonalise_as(sized, sort); });
 }
 
 //! Turns Gram-Schmidt vectors into the dual basis, the pseudo-inverse's conjugated rows.

@@ -18,52 +18,87 @@ struct lattice_arrays {
     int columns;
     int height; //!< rows, or rows + columns while any lane is extended
     vec* h;
-    vec* q; //!< a basis, and after orthogonalise() its Gram-Schmidt vectors
-    vec* mu;
-    vec* u;
-    vec* norms;  //!< the squared norms of the columns of q
-    vec* order;  //!< which column stood here before sorting
-    vec* lambda; //!< one vector: the basis is [H; lambda I] U
+    vec* memory; //!< all the rest, as lattice_view lays it out
 };
 
-//! Indexes those arrays. Size above 0 says that H is square and of that size.
-template <int Parts, int Size = 0>
+/*!
+ * \brief Indexes those arrays.
+ *
+ * Size above 0 says that H is square and of that size, and Height likewise fixes the
+ * height. Every offset from the one pointer is then a constant, so the compiler sees that
+ * the arrays do not overlap, and keeps what it can in registers.
+ */
+template <int Parts, int Size = 0, int Height = 0>
 class lattice_view
 {
 public:
     using entry = number<Parts>;
     static constexpr int parts = Parts;
+    static constexpr bool is_fixed = Size > 0;
 
     explicit lattice_view(const lattice_arrays& arrays) : d_arrays(arrays) {}
 
-    HWY_INLINE int n() const { return Size > 0 ? Size : d_arrays.columns; }
-    HWY_INLINE int rows() const { return Size > 0 ? Size : d_arrays.rows; }
-    HWY_INLINE int height() const { return d_arrays.height; }
+    static int vectors_for(int rows, int n)
+    {
+        return 1 + 2 * n + Parts * (n * (n - 1) / 2 + n * n + n * (rows + n));
+    }
+
+    HWY_INLINE int n() const { return is_fixed ? Size : d_arrays.columns; }
+    HWY_INLINE int rows() const { return is_fixed ? Size : d_arrays.rows; }
+    HWY_INLINE int height() const { return Height > 0 ? Height : d_arrays.height; }
 
     HWY_INLINE entry& h(int row, int column) const
     {
-        return at(d_arrays.h, row * n() + column);
+        return numbers<Parts>(d_arrays.h)[row * n() + column];
     }
-    HWY_INLINE entry* q(int column) const
-    {
-        return &at(d_arrays.q, column * (rows() + n()));
-    }
-    HWY_INLINE entry* u(int column) const { return &at(d_arrays.u, column * n()); }
+
+    //! The basis is [H; lambda I] U.
+    HWY_INLINE vec& lambda() const { return *d_arrays.memory; }
+
+    //! The squared norm of a column of q.
+    HWY_INLINE vec& norm(int column) const { return d_arrays.memory[1 + column]; }
+
+    //! Which column stood here before sorting.
+    HWY_INLINE vec& order(int column) const { return norm(n() + column); }
 
     //! Row i of the coefficients: mu(i)[j] for j < i.
-    HWY_INLINE entry* mu(int i) const { return &at(d_arrays.mu, i * (i - 1) / 2); }
-
-    HWY_INLINE vec& norm(int column) const { return d_arrays.norms[column]; }
-    HWY_INLINE vec& order(int column) const { return d_arrays.order[column]; }
-    HWY_INLINE vec lambda() const { return *d_arrays.lambda; }
-    HWY_INLINE static entry zero() { return real_number<Parts>(splat(0)); }
-
-private:
-    HWY_INLINE static entry& at(vec* array, int index)
+    HWY_INLINE entry* mu(int i) const
     {
-        return numbers<Parts>(array)[index];
+        return numbers<Parts>(&order(n())) + i * (i - 1) / 2;
     }
 
+    HWY_INLINE entry* u(int column) const { return mu(n()) + column * n(); }
+
+    //! A basis, and after orthogonalise() its Gram-Schmidt vectors.
+    HWY_INLINE entry* q(int column) const { return u(n()) + column * height(); }
+
+    HWY_INLINE static entry zero() { return real_number<Parts>(splat(0)); }
+
+    //! Calls `step` with this view, its height fixed too if its size is.
+    template <class Step>
+    HWY_INLINE void with_height(const Step& step) const
+    {
+        if constexpr (!is_fixed)
+            step(*this);
+        else if (height() == Size)
+            step(lattice_view<Parts, Size, Size>(d_arrays));
+        else
+            step(lattice_view<Parts, Size, 2 * Size>(d_arrays));
+    }
+
+    //! Calls step(j) for each column, unrolled if the size is fixed.
+    template <class Step>
+    HWY_INLINE void for_each_column(const Step& step) const
+    {
+        if constexpr (is_fixed) {
+            LRMIMO_EACH(j, Size) { step(j); }
+        } else {
+            for (int j = 0; j < n(); j++)
+                step(j);
+        }
+    }
+
+private:
     lattice_arrays d_arrays;
 };
 

@@ -15,56 +15,96 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! Takes c times `left` from `right`, then exchanges them where `swap` says.
+//! Where `swap` says, takes c times `left` from `right` and exchanges them.
 template <int P>
 HWY_INLINE void
 reduce_and_swap(number<P>* left, number<P>* right, int length, number<P> c, mask swap)
 {
     for (int i = 0; i < length; i++) {
-        const number<P> kept = left[i], reduced = sub_product(right[i], c, kept);
-        left[i] = select(swap, reduced, kept);
-        right[i] = select(swap, kept, reduced);
+        const number<P> kept = left[i], moved = right[i];
+        left[i] = select(swap, sub_product(moved, c, kept), kept);
+        right[i] = select(swap, kept, moved);
     }
 }
 
-//! Lines 13 to 18 for columns k - 1 and k. Returns the lanes that swapped.
+//! Lines 13 to 16 for columns k - 1 and k, without changing anything.
 template <class Lattice>
-HWY_INLINE mask visit_pair(const Lattice a, int k, vec delta)
-{
-    const auto c = round(a.mu(k)[k - 1]);
-    const auto mu = a.mu(k)[k - 1] - c;
-    const vec left = a.norm(k - 1), right = a.norm(k);
-    const vec new_left = MulAdd(norm(mu), left, right); // (9)
-    const mask swap = new_left < delta * left;          // not (6)
-    if (!any(Or(swap, largest_part(c) > splat(0))))
-        return swap;
+struct pair_test {
+    HWY_INLINE pair_test(const Lattice a, int k, vec delta)
+        : c(round(a.mu(k)[k - 1])),
+          mu(a.mu(k)[k - 1] - c),
+          new_left(MulAdd(norm(mu), a.norm(k - 1), a.norm(k))), // (9)
+          swap(new_left < delta * a.norm(k - 1))                // not (6)
+    {
+    }
 
+    typename Lattice::entry c;
+    typename Lattice::entry mu;
+    vec new_left;
+    mask swap;
+};
+
+//! Lines 14, 17 and 18, in the lanes that fail (6). Returns those lanes.
+template <class Lattice>
+HWY_INLINE mask swap_pair(const Lattice a, int k, vec delta)
+{
+    const auto [c, mu, new_left, swap] = pair_test(a, k, delta);
+    const vec left = a.norm(k - 1), right = a.norm(k);
     const vec inverse = inverse_of(new_left);
     const vec left_share = left * inverse, right_share = right * inverse;
     const auto new_mu = conj(mu) * left_share; // (10)
-    a.mu(k)[k - 1] = select(swap, new_mu, mu);
+    a.mu(k)[k - 1] = select(swap, new_mu, a.mu(k)[k - 1]);
     a.norm(k - 1) = select(swap, new_left, left);
     a.norm(k) = select(swap, left_share * right, right); // (11)
 
-    reduce_and_swap(a.u(k - 1), a.u(k), a.n(), c, swap);
-    reduce_and_swap(a.mu(k - 1), a.mu(k), k - 1, c, swap); // (14), (15)
     for (int i = k + 1; i < a.n(); i++) {
         const auto first = a.mu(i)[k - 1], second = a.mu(i)[k];
         a.mu(i)[k - 1] =
             select(swap, add_product(second * right_share, first, new_mu), first); // (12)
         a.mu(i)[k] = select(swap, sub_product(first, second, mu), second);         // (13)
     }
+    reduce_and_swap(a.mu(k - 1), a.mu(k), k - 1, c, swap); // (14), (15)
+    reduce_and_swap(a.u(k - 1), a.u(k), a.n(), c, swap);
     return swap;
 }
 
-//! Algorithm 2 for every k and j, which brings about (5).
+//! Visits every other pair from `first` on. They share no column, so their work overlaps.
 template <class Lattice>
-HWY_INLINE void size_reduce_all(const Lattice a)
+HWY_INLINE void sweep(const Lattice a, int first, vec delta, vec& swaps)
 {
-    for (int k = 2; k < a.n(); k++)
+    if constexpr (Lattice::is_fixed) {
+        for (int k = first; k < a.n(); k += 2)
+            swaps = swaps + IfThenElseZero(swap_pair(a, k, delta), splat(1));
+    } else {
+        // Listing the pairs first leaves one branch to mispredict, not one for each.
+        std::uint64_t due = 0;
+        for (int k = first; k < a.n(); k += 2)
+            due |= std::uint64_t(any(pair_test(a, k, delta).swap)) << k;
+        for (; due; due &= due - 1)
+            swaps = swaps +
+                    IfThenElseZero(swap_pair(a, __builtin_ctzll(due), delta), splat(1));
+    }
+}
+
+template <class Lattice>
+HWY_INLINE mask unreduced_lanes(const Lattice a, vec delta)
+{
+    mask unreduced = no_lanes();
+    for (int k = 1; k < a.n(); k++)
+        unreduced = Or(unreduced, pair_test(a, k, delta).swap);
+    return unreduced;
+}
+
+//! Algorithm 2 for every k and j, which brings about (5). Returns the largest part in U,
+//! before or after.
+template <class Lattice>
+HWY_NOINLINE vec size_reduce_all(const Lattice a)
+{
+    const vec before = largest_in_u(a);
+    for (int k = 1; k < a.n(); k++) {
         for (int j = k - 1; j >= 0; j--) {
             const auto c = round(a.mu(k)[j]);
-            if (a.n() > 4 && !any(largest_part(c) > splat(0)))
+            if (!Lattice::is_fixed && !any(largest_part(c) > splat(0)))
                 continue;
             a.mu(k)[j] = a.mu(k)[j] - c;
             for (int l = 0; l < j; l++)
@@ -72,11 +112,13 @@ HWY_INLINE void size_reduce_all(const Lattice a)
             for (int row = 0; row < a.n(); row++)
                 a.u(k)[row] = sub_product(a.u(k)[row], c, a.u(j)[row]);
         }
+    }
+    return Max(before, largest_in_u(a));
 }
 
 struct sweep_result {
     vec swaps;
-    vec largest_in_u; //!< at any time that it was size-reduced, and at the end
+    vec largest_in_u; //!< at any time that it was size-reduced
     mask unfinished;
 };
 
@@ -85,29 +127,21 @@ template <class Lattice>
 HWY_NOINLINE void sweep_until_reduced(const Lattice a, float delta, sweep_result& result)
 {
     // Without a full size reduction now and then, mu and U outgrow single precision.
-    const int passes_between_size_reductions = a.n() > 8 ? 8 : 16;
-    const int max_passes = 32 + 4 * a.n() * a.n();
+    const int rounds_between_size_reductions = a.n() > 16 ? 4 : 8;
+    const int max_rounds = 16 + 2 * a.n() * a.n();
 
     vec swaps = result.swaps, largest = splat(0);
-    mask before = Not(no_lanes()), active = before;
-    for (int pass = 1; pass <= max_passes && any(active); pass++) {
-        // The pairs of one pass share no column, so the processor overlaps them.
-        mask now = no_lanes();
-        for (int k = 2 - pass % 2; k < a.n(); k += 2) {
-            const mask swapped = visit_pair(a, k, splat(delta));
-            swaps = swaps + IfThenElseZero(swapped, splat(1));
-            now = Or(now, swapped);
-        }
-        active = Or(now, before);
-        before = now;
-        if (pass % passes_between_size_reductions == 0) {
-            largest = Max(largest, largest_in_u(a));
-            size_reduce_all(a);
-        }
-    }
-    largest = Max(largest, largest_in_u(a));
-    size_reduce_all(a);
-    result = { swaps, Max(largest, largest_in_u(a)), active };
+    mask unfinished = no_lanes();
+    int rounds = 0;
+    do {
+        do {
+            sweep(a, 1, splat(delta), swaps);
+            sweep(a, 2, splat(delta), swaps);
+            unfinished = unreduced_lanes(a, splat(delta));
+        } while (++rounds % rounds_between_size_reductions != 0 && any(unfinished));
+        largest = Max(largest, size_reduce_all(a));
+    } while (rounds < max_rounds && any(unfinished));
+    result = { swaps, largest, unfinished };
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -36,6 +36,7 @@ public:
     {
         for (std::size_t first = 0; first < channel.count; first += lanes) {
             d_group.load(channel, first, options);
+            d_group.expect_to_store(output, first);
             d_group.reduce(options.reduction, options.delta);
             d_group.store(output, first);
         }

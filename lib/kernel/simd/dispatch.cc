@@ -25,10 +25,12 @@ constexpr named_target known_targets[] = {
     { "scalar", HWY_EMU128 | HWY_SCALAR },
 };
 
+constexpr bool has_one_target = (HWY_TARGETS & ~HWY_STATIC_TARGET) == 0;
+
 std::int64_t usable_targets()
 {
     // Highway, if asked, denies NEON to an ARM processor that has no AES instructions.
-    if constexpr (HWY_TARGETS == HWY_STATIC_TARGET)
+    if constexpr (has_one_target)
         return HWY_STATIC_TARGET;
     return hwy::SupportedTargets() & HWY_TARGETS;
 }
@@ -61,7 +63,7 @@ std::atomic<std::int64_t>& target_in_use()
 
 std::size_t dispatch_index()
 {
-    if constexpr (HWY_TARGETS == HWY_STATIC_TARGET)
+    if constexpr (has_one_target)
         return 0;
     hwy::ChosenTarget chosen;
     chosen.Update(target_in_use());

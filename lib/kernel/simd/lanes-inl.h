@@ -12,10 +12,16 @@
 #include <algorithm>
 #include <cstdint>
 #include <hwy/aligned_allocator.h>
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 #include <new>
 
 #define LRMIMO_UNROLL _Pragma("GCC unroll 16")
+
+#define LRMIMO_LAMBDA HWY_ATTR __attribute__((always_inline))
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the first argument names a new variable
+#define LRMIMO_EACH(i, count) LRMIMO_UNROLL for (int i = 0; (i) < (count); (i)++)
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -28,6 +34,11 @@ using ivec = hn::Vec<int_tag>;
 using mask = hn::Mask<float_tag>;
 
 constexpr int lanes = hn::MaxLanes(float_tag());
+
+constexpr int vector_registers = HWY_ARCH_ARM_A64 || lanes == 16 ? 32 : 16;
+
+//! Kernels of fixed size are slow to compile, so the fallbacks go without them.
+constexpr bool is_tuned_target = (HWY_TARGET & (HWY_SCALAR | HWY_EMU128 | HWY_SSE4)) == 0;
 
 //! One bit for each lane.
 using lane_set = std::uint32_t;
@@ -65,6 +76,13 @@ HWY_INLINE float lane_of(const vec& value, int lane)
     return reinterpret_cast<const float*>(&value)[lane];
 }
 
+//! Asks for memory that will soon be needed, so that it arrives during other work.
+HWY_INLINE void prefetch(const float* first, std::size_t count)
+{
+    for (std::size_t i = 0; i < count; i += 64 / sizeof(float))
+        hwy::Prefetch(first + i);
+}
+
 //! Aligned vectors, zero at first.
 class vec_buffer
 {
@@ -96,6 +114,28 @@ private:
 //! Real if Parts is 1 and complex if it is 2, so that one body serves CLLL and real LLL.
 template <int Parts>
 struct number {
+    number() = default;
+
+    //! A real number drops `im`.
+    HWY_INLINE number(vec re, vec im)
+    {
+        part[Parts - 1] = im;
+        part[0] = re;
+    }
+
+    // Copied part by part: GCC 12 sends a trivial copy of a const struct through the
+    // stack.
+    HWY_INLINE number(const number& other) : number(other.part[0], other.part[Parts - 1])
+    {
+    }
+
+    HWY_INLINE number& operator=(const number& other)
+    {
+        for (int i = 0; i < Parts; i++)
+            part[i] = other.part[i];
+        return *this;
+    }
+
     vec part[Parts];
 };
 
@@ -108,55 +148,46 @@ HWY_INLINE number<Parts>* numbers(vec* vectors)
 }
 
 template <int Parts>
-HWY_INLINE number<Parts> make_number(vec re, [[maybe_unused]] vec im)
-{
-    if constexpr (Parts == 2)
-        return { { re, im } };
-    else
-        return { { re } };
-}
-
-template <int Parts>
 HWY_INLINE number<Parts> real_number(vec re)
 {
-    return make_number<Parts>(re, splat(0));
+    return number<Parts>(re, splat(0));
 }
 
 template <int P>
 HWY_INLINE number<P> operator+(const number<P>& a, const number<P>& b)
 {
-    return make_number<P>(a.part[0] + b.part[0], a.part[P - 1] + b.part[P - 1]);
+    return number<P>(a.part[0] + b.part[0], a.part[P - 1] + b.part[P - 1]);
 }
 
 template <int P>
 HWY_INLINE number<P> operator-(const number<P>& a, const number<P>& b)
 {
-    return make_number<P>(a.part[0] - b.part[0], a.part[P - 1] - b.part[P - 1]);
+    return number<P>(a.part[0] - b.part[0], a.part[P - 1] - b.part[P - 1]);
 }
 
 template <int P>
 HWY_INLINE number<P> operator*(const number<P>& a, vec factor)
 {
-    return make_number<P>(a.part[0] * factor, a.part[P - 1] * factor);
+    return number<P>(a.part[0] * factor, a.part[P - 1] * factor);
 }
 
 template <int P>
 HWY_INLINE number<P> conj(const number<P>& a)
 {
-    return make_number<P>(a.part[0], Neg(a.part[P - 1]));
+    return number<P>(a.part[0], Neg(a.part[P - 1]));
 }
 
 template <int P>
 HWY_INLINE number<P> round(const number<P>& a)
 {
-    return make_number<P>(Round(a.part[0]), Round(a.part[P - 1]));
+    return number<P>(Round(a.part[0]), Round(a.part[P - 1]));
 }
 
 template <int P>
 HWY_INLINE number<P> select(mask which, const number<P>& yes, const number<P>& no)
 {
-    return make_number<P>(IfThenElse(which, yes.part[0], no.part[0]),
-                          IfThenElse(which, yes.part[P - 1], no.part[P - 1]));
+    return number<P>(IfThenElse(which, yes.part[0], no.part[0]),
+                     IfThenElse(which, yes.part[P - 1], no.part[P - 1]));
 }
 
 HWY_INLINE vec select(mask which, vec yes, vec no) { return IfThenElse(which, yes, no); }
@@ -235,21 +266,43 @@ sub_product(const number<P>& sum, const number<P>& a, const number<P>& b)
     return with_product<true, false>(sum, a, b);
 }
 
+//! Adds conj(a) b to the total of two sums, one for each part of a.
+template <int P>
+HWY_INLINE void add_conjugate_product(number<P>& by_real,
+                                      number<P>& by_imag,
+                                      const number<P>& a,
+                                      const number<P>& b)
+{
+    by_real.part[0] = MulAdd(a.part[0], b.part[0], by_real.part[0]);
+    if constexpr (P == 2) {
+        by_real.part[1] = MulAdd(a.part[0], b.part[1], by_real.part[1]);
+        by_imag.part[0] = MulAdd(a.part[1], b.part[1], by_imag.part[0]);
+        by_imag.part[1] = NegMulAdd(a.part[1], b.part[0], by_imag.part[1]);
+    }
+}
+
 //! a^H b for two runs of numbers.
 template <int P>
 HWY_INLINE number<P> inner_product(const number<P>* a, const number<P>* b, int length)
 {
-    // Two sums halve the chain of dependent operations.
     number<P> by_real = real_number<P>(splat(0)), by_imag = by_real;
-    for (int i = 0; i < length; i++) {
-        by_real.part[0] = MulAdd(a[i].part[0], b[i].part[0], by_real.part[0]);
-        if constexpr (P == 2) {
-            by_real.part[1] = MulAdd(a[i].part[0], b[i].part[1], by_real.part[1]);
-            by_imag.part[0] = MulAdd(a[i].part[1], b[i].part[1], by_imag.part[0]);
-            by_imag.part[1] = NegMulAdd(a[i].part[1], b[i].part[0], by_imag.part[1]);
-        }
-    }
+    for (int i = 0; i < length; i++)
+        add_conjugate_product(by_real, by_imag, a[i], b[i]);
     return by_real + by_imag;
+}
+
+//! Adds the square of each part of a to the same part of `sums`.
+template <int P>
+HWY_INLINE number<P> add_squares(const number<P>& sums, const number<P>& a)
+{
+    return { MulAdd(a.part[0], a.part[0], sums.part[0]),
+             MulAdd(a.part[P - 1], a.part[P - 1], sums.part[P - 1]) };
+}
+
+template <int P>
+HWY_INLINE vec sum_of_parts(const number<P>& a)
+{
+    return P == 2 ? a.part[0] + a.part[P - 1] : a.part[0];
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -64,11 +64,10 @@ struct brute_force {
 //! 16-QAM whose bits do not belong to an axis, off centre and turned.
 std::vector<cfloat> awkward_points()
 {
-    std::vector<cfloat> points;
+    std::vector<cfloat> points(16);
     for (int label = 0; label < 16; label++)
-        points.push_back(
-            (kernel::qam_points(16)[(7 * label + 3) % 16] + cfloat(.2, -.1)) *
-            std::polar(1.5f, 0.4f));
+        points[label] = (kernel::qam_points(16)[(7 * label + 3) % 16] + cfloat(.2, -.1)) *
+                        std::polar(1.5f, 0.4f);
     return points;
 }
 

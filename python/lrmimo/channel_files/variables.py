@@ -165,7 +165,8 @@ def _shared_axes(
 ) -> Optional[Axes]:
     """One naming of the axes for all the cells: those that are clear settle the others."""
     samples = list({array.shape: array for array in arrays}.values())
-    readings, doubts = [], []
+    readings: list[Reading] = []
+    doubts = []
     for array in samples:
         try:
             readings += filter(None, [infer_reading(array, size, matlab_order)])

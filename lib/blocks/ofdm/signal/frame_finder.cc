@@ -22,8 +22,9 @@ int period_of(const std::vector<cfloat>& spectrum)
             first = first < 0 ? bin : first;
             spacing = std::gcd(spacing, bin - first);
         }
-    check_range("the period of the symbol that opens a frame", size / spacing, 8, size);
-    return size / spacing;
+    const int period = size / spacing;
+    check_range("the period of the symbol that opens a frame", period, 8, size);
+    return period;
 }
 
 } // namespace
