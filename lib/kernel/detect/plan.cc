@@ -51,6 +51,7 @@ plan::plan(int n_tx,
     transform = place(reduction != reduction_t::none, layers * layers * parts);
     weights = place(proven || listed || soft, layers);
     slack = place(proven, 1);
+    weakest = place(proven, 1);
     gain = place(proven || listed, 1);
     inverse_noise = place(soft, 1);
     channel = place(proven || listed, 2 * n_rx * n_tx);

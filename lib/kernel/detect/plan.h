@@ -51,6 +51,7 @@ struct plan {
     int transform; //!< U, in C order
     int weights;   //!< what a layer's squared error counts for
     int slack;     //!< how much rounding may have changed a distance
+    int weakest;   //!< the stream that suffers most from the others
     int gain;
     int inverse_noise;
     int channel; //!< -H, complex, in C order

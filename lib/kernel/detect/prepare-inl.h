@@ -41,8 +41,10 @@ public:
         write_layers(a, gain, out);
         if (d_plan.reduction != reduction_t::none)
             write_transform(a, numbers<P>(out + d_plan.transform));
-        if (d_plan.route == route_t::proven)
+        if (d_plan.route == route_t::proven) {
             out[d_plan.slack] = rounding_slack(a);
+            out[d_plan.weakest] = weakest_stream(a);
+        }
         if (d_plan.route == route_t::proven || d_plan.route == route_t::listed) {
             out[d_plan.gain] = gain;
             for (int e = 0; e < 2 * d_plan.n_rx * d_plan.n_tx; e++)
@@ -149,6 +151,22 @@ private:
         }
         const double error = 0x1p-22 * (d_grid.columns + d_grid.rows) * a.n();
         return splat(error * error / proof_margin) * longest * inverse_of(shortest);
+    }
+
+    //! The one with the most noise after zero forcing, were the basis orthogonal.
+    HWY_INLINE vec weakest_stream(const lattice_view<P>& a) const
+    {
+        vec inverse[2 * max_tx], most = splat(0), weakest = splat(0);
+        for (int j = 0; j < a.n(); j++)
+            inverse[j] = inverse_of(a.norm(j));
+        for (int stream = 0; stream < d_plan.n_tx; stream++) {
+            vec noise = splat(0);
+            for (int j = 0; j < a.n(); j++)
+                noise = MulAdd(norm(a.u(j)[stream]), inverse[j], noise);
+            weakest = select(noise > most, splat(stream), weakest);
+            most = Max(most, noise);
+        }
+        return weakest;
     }
 
     void write_soft_parts(const channel_lanes& channel,

@@ -62,7 +62,11 @@ private:
     HWY_NOINLINE void prepare(std::size_t first, std::size_t slot)
     {
         const reduced_channel& source = *d_source;
-        d_basis.load(source.channel, first, source.options);
+        // The proof of ML is about true distances, and holds most often if they were
+        // reduced.
+        reducer_options options = source.options;
+        options.mmse = options.mmse && d_plan.route != route_t::proven;
+        d_basis.load(source.channel, first, options);
         if (!source.status)
             d_basis.reduce(d_plan.reduction, source.options.delta);
         else if (d_plan.reduction == reduction_t::none)

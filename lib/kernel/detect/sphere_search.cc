@@ -16,6 +16,12 @@ using vector_view = Eigen::Map<Eigen::VectorXd>;
 //! A squared pivot below this is rounding error: the column lies in the others' span.
 constexpr double vanished = 1e-22;
 
+constexpr int widest_fan = 64;
+constexpr int most_streams_for_fan =
+    4; //!< with more, a weak root costs more than it saves
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
 } // namespace
 
 //! The goal of a hard decision: only a point nearer than the best is of use.
@@ -137,10 +143,8 @@ private:
     int d_place[max_tx][2] = {};
 };
 
-sphere_search::sphere_search(int n_tx,
-                             int n_rx,
-                             const grid& constellation,
-                             int node_budget)
+sphere_search::sphere_search(
+    int n_tx, int n_rx, const grid& constellation, int node_budget, bool soft)
     : d_grid(constellation),
       d_n_tx(n_tx),
       d_n_rx(n_rx),
@@ -155,16 +159,22 @@ sphere_search::sphere_search(int n_tx,
 
     // An axis with one level, as in PAM, is no layer.
     const std::size_t n = n_tx * ((d_grid.columns > 1) + (d_grid.rows > 1));
+    const int points = d_grid.points.size();
+    const int paths = d_grid.columns > 1 && d_grid.rows > 1 ? points : points * points;
+    if (!soft && n > 2 && n_tx <= most_streams_for_fan && paths <= widest_fan &&
+        2 * paths * int(n) <= node_budget)
+        d_fan = choose_root_fan();
     d_layers.resize(n);
     d_q.resize(n * 2 * n_rx);
     d_mu.resize(n * n);
     d_shift.resize(2 * n_rx);
-    d_filtered.resize(n);
+    d_centres.resize(n * n);
     d_levels.resize(n);
-    d_cursors.resize(n);
+    d_cursors.resize(n + 1); // the last stops every ascent
+    d_cursors[n].next_distance = -infinity;
 }
 
-void sphere_search::set_channel(const cfloat* h)
+void sphere_search::set_channel(const cfloat* h, int weakest_stream)
 {
     if (std::equal(d_h.begin(), d_h.end(), h))
         return;
@@ -187,31 +197,35 @@ void sphere_search::set_channel(const cfloat* h)
                 *column++ = axis == 0 ? gain : cdouble(-gain.imag(), gain.real());
                 weight += std::norm(gain);
             }
-            *next++ = { stream, axis, top, weight };
+            *next++ = { stream, axis, double(top), weight };
         }
     }
-    factor();
+    // The fan tries every level at the root, so the root may as well be weak.
+    factor(d_fan ? weakest_stream : -1);
 }
 
 //! Gram-Schmidt with the shortest first, which leaves the strong layers for the root.
-void sphere_search::factor()
+void sphere_search::factor(int root_stream)
 {
     const int n = d_layers.size(), height = 2 * d_n_rx;
     const auto q = [&](int j) { return vector_view(&d_q[j * height], height); };
+    const auto rank = [&](int j) {
+        return d_layers[j].stream == root_stream ? infinity : d_layers[j].weight;
+    };
     for (int j = 0; j < n; j++) {
         int shortest = j;
         for (int k = j + 1; k < n; k++)
-            shortest = d_layers[k].weight < d_layers[shortest].weight ? k : shortest;
+            shortest = rank(k) < rank(shortest) ? k : shortest;
         std::swap(d_layers[j], d_layers[shortest]);
         std::swap_ranges(q(j).data(), q(j).data() + height, q(shortest).data());
         for (int l = 0; l < j; l++)
-            std::swap(d_mu[l * n + j], d_mu[l * n + shortest]);
+            std::swap(d_mu[j * n + l], d_mu[shortest * n + l]);
 
         if (d_layers[j].weight < vanished)
             d_layers[j].weight = 0;
         const double inverse = d_layers[j].weight > 0 ? 1 / d_layers[j].weight : 0;
         for (int k = j + 1; k < n; k++) {
-            const double mu = d_mu[j * n + k] = q(j).dot(q(k)) * inverse;
+            const double mu = d_mu[k * n + j] = q(j).dot(q(k)) * inverse;
             q(k) -= mu * q(j);
             d_layers[k].weight = q(k).squaredNorm();
         }
@@ -225,34 +239,56 @@ double sphere_search::start_from(const cdouble* y, const int* cells)
     const int n = d_layers.size(), height = 2 * d_n_rx;
     const Eigen::Map<const Eigen::VectorXd> samples(reinterpret_cast<const double*>(y),
                                                     height);
+    for (int j = 0; j < n; j++)
+        d_centres[(n - 1) * n + j] =
+            vector_view(&d_q[j * height], height)
+                .dot(samples - vector_view(d_shift.data(), height));
     double distance = 0;
     for (int j = n - 1; j >= 0; j--) {
         const layer& here = d_layers[j];
-        d_filtered[j] = vector_view(&d_q[j * height], height)
-                            .dot(samples - vector_view(d_shift.data(), height));
         const int cell = cells[here.stream];
         d_levels[j] = here.axis == 0 ? cell / d_grid.rows : cell % d_grid.rows;
-        const double error = centre_of(j) - d_levels[j];
+        const double error = d_centres[j * n + j] - d_levels[j];
         distance += here.weight * error * error;
+        if (j > 0)
+            cancel(j, d_levels[j]);
     }
     return distance;
 }
 
-//! The layer just above comes last: it is the one that the search has only now chosen.
-inline double sphere_search::centre_of(std::size_t index) const
+//! Takes whole rows, unused ends included: a loop of one length is never mispredicted.
+inline void sphere_search::cancel(int index, double level)
 {
     const std::size_t n = d_layers.size();
-    double centre = d_filtered[index];
-    for (std::size_t k = n - 1; k > index; k--)
-        centre -= d_mu[index * n + k] * d_levels[k];
-    return centre;
+    double* const centres = &d_centres[index * n];
+    vector_view(centres - n, n) =
+        vector_view(centres, n) - level * vector_view(&d_mu[index * n], n);
 }
 
 inline void sphere_search::enter(int index, double above)
 {
-    const double centre = centre_of(index);
-    const int next_up = std::clamp(centre + 1, 0.0, d_layers[index].top + 1.0);
-    d_cursors[index] = { centre, above, next_up - 1, next_up };
+    const layer& here = d_layers[index];
+    const double centre = d_centres[index * (d_layers.size() + 1)];
+    const double level =
+        std::min(std::max(centre, 0.0), here.top) + 0x1p52 - 0x1p52; // rounded
+    const double error = centre - level;
+    d_cursors[index] = { centre, above, level,
+                         level,  level, above + here.weight * error * error };
+}
+
+inline void sphere_search::find_next(int index)
+{
+    cursor& at = d_cursors[index];
+    const layer& here = d_layers[index];
+    const bool has_below = at.lowest > 0, has_above = at.highest < here.top;
+    const bool goes_down =
+        has_below & (!has_above | (2 * at.centre < at.lowest + at.highest));
+    // Tables, not branches: either choice is as likely as the other.
+    const double levels[] = { at.highest + 1, at.lowest - 1 }, barred[] = { infinity, 0 };
+    at.next = levels[goes_down];
+    const double error = at.centre - at.next;
+    at.next_distance =
+        at.above + here.weight * error * error + barred[has_below | has_above];
 }
 
 void sphere_search::write_cells(int* cells) const
@@ -268,43 +304,53 @@ void sphere_search::write_cells(int* cells) const
 template <class Goal>
 bool sphere_search::walk(Goal& goal, int& nodes, int limit)
 {
-    const int root = d_layers.size() - 1;
-    enter(root, 0);
-    for (int index = root; index <= root;) {
-        cursor& at = d_cursors[index];
-        const layer& here = d_layers[index];
-        const bool has_below = at.below_next >= 0, has_above = at.above_next <= here.top;
-        const bool goes_down =
-            has_below & (!has_above | (2 * at.centre < at.below_next + at.above_next));
-        const int level = goes_down ? at.below_next : at.above_next;
-        const double error = at.centre - level;
-        const double distance = at.above + here.weight * error * error;
-        if (!(distance < goal.radius()) | (level > here.top)) {
+    const int n = d_layers.size();
+    int index = n - 1;
+    enter(index, 0);
+    for (;;) {
+        while (!(d_cursors[index].next_distance < goal.radius()))
             index++;
-            continue;
-        }
+        if (index == n)
+            return true;
         if (nodes == limit)
             return false;
         nodes++;
-        at.below_next -= goes_down;
-        at.above_next += !goes_down;
-        d_levels[index] = level;
+        cursor& at = d_cursors[index];
+        const double level = d_levels[index] = at.next, distance = at.next_distance;
+        at.lowest = std::min(at.lowest, level);
+        at.highest = std::max(at.highest, level);
+        find_next(index);
         if (!goal.is_useful(index, distance))
             continue;
-        if (index == 0)
+        if (index == 0) {
             goal.take(distance);
-        else
+        } else {
+            cancel(index, level);
             enter(--index, distance);
+        }
     }
-    return true;
+}
+
+//! Also leaves the goal with the nearest point that the fan found.
+bool sphere_search::is_settled_by_fan(nearest_point& goal, int& nodes)
+{
+    const int n = d_layers.size();
+    nodes += n * int((d_layers[n - 1].top + 1) * (d_layers[n - 2].top + 1));
+    const fan_result found =
+        d_fan(d_layers.data(), n, &d_centres[(n - 1) * n], d_mu.data(), d_levels.data());
+    if (found.distance < goal.radius())
+        goal.take(found.distance);
+    return goal.radius() <= found.bound;
 }
 
 bool sphere_search::decide(const cdouble* y, int* cells)
 {
     nearest_point goal(*this, start_from(y, cells), cells);
     int nodes = 0;
-    const int first_try = std::min<int>(d_node_budget, 64 * d_layers.size());
-    if (!std::isfinite(goal.radius()) || walk(goal, nodes, first_try))
+    if (!std::isfinite(goal.radius()) || (d_fan && is_settled_by_fan(goal, nodes)))
+        return true;
+    const int first_try = std::min<int>(d_node_budget, nodes + 64 * d_layers.size());
+    if (walk(goal, nodes, first_try))
         return true;
 
     // After a wrong turn near the root, a wide sphere can spend any budget in one

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/detect/labelling.h"
+#include "kernel/detect/root_fan.h"
 
 namespace gr::lrmimo::kernel {
 
@@ -14,10 +15,11 @@ namespace gr::lrmimo::kernel {
 class sphere_search
 {
 public:
-    sphere_search(int n_tx, int n_rx, const grid& constellation, int node_budget);
+    sphere_search(
+        int n_tx, int n_rx, const grid& constellation, int node_budget, bool soft);
 
     //! H is in C order. Repeating the last one costs only a comparison.
-    void set_channel(const cfloat* h);
+    void set_channel(const cfloat* h, int weakest_stream);
 
     //! Improves `cells` to the ML decision. Returns false if the nodes ran out first.
     bool decide(const std::complex<double>* y, int* cells);
@@ -31,30 +33,28 @@ public:
                    float* llrs);
 
 private:
-    //! One axis of one stream.
-    struct layer {
-        int stream;
-        int axis;
-        int top;       //!< its highest level
-        double weight; //!< the squared norm of its Gram-Schmidt vector
-    };
+    using layer = search_layer;
 
     //! Where the search stands on a layer.
     struct cursor {
         double centre;
-        double above; //!< the distance of the layers above
-        int below_next;
-        int above_next;
+        double above;  //!< the distance of the layers above
+        double lowest; //!< of the levels visited
+        double highest;
+        double next;          //!< the nearest level not yet visited
+        double next_distance; //!< infinite if there is none
     };
 
     class nearest_point;
     class bit_rivals;
 
-    void factor();
+    void factor(int root_stream);
     double start_from(const std::complex<double>* y, const int* cells);
-    double centre_of(std::size_t index) const;
+    void cancel(int index, double level);
     void enter(int index, double above);
+    void find_next(int index);
     void write_cells(int* cells) const;
+    bool is_settled_by_fan(nearest_point& goal, int& nodes);
 
     template <class Goal>
     bool walk(Goal& goal, int& nodes, int limit);
@@ -63,15 +63,16 @@ private:
     int d_n_tx;
     int d_n_rx;
     int d_node_budget;
+    root_fan d_fan = nullptr;               //!< where it pays
     std::vector<label_class> d_by_level[2]; //!< of each column, and of each row
 
     std::vector<cfloat> d_h;
     std::vector<layer> d_layers;
-    std::vector<double> d_q;     //!< a row for each layer, divided by its weight
-    std::vector<double> d_mu;    //!< row j: the share of each later layer in layer j
-    std::vector<double> d_shift; //!< what the grid's offset takes from each centre
-    std::vector<double> d_filtered;
-    std::vector<double> d_levels; //!< the point in hand
+    std::vector<double> d_q;       //!< a row for each layer, divided by its weight
+    std::vector<double> d_mu;      //!< row k: the share of layer k in each earlier layer
+    std::vector<double> d_shift;   //!< what the grid's offset takes from each centre
+    std::vector<double> d_centres; //!< row k: each layer's, with those above k cancelled
+    std::vector<double> d_levels;  //!< the point in hand
     std::vector<cursor> d_cursors;
     std::vector<double> d_rivals;
 };

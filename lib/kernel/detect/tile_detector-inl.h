@@ -34,7 +34,8 @@ public:
         if (plan.route == route_t::listed)
             d_list.reset(new list_detector<P>(plan, grid, d_soft));
         if (plan.route == route_t::proven) {
-            d_search.emplace(plan.n_tx, plan.n_rx, grid, plan.options.node_budget);
+            d_search.emplace(
+                plan.n_tx, plan.n_rx, grid, plan.options.node_budget, plan.soft);
             d_lane_channel.resize(plan.n_rx * plan.n_tx);
             d_lane_samples.resize(plan.n_rx);
         }
@@ -45,6 +46,9 @@ public:
     HWY_NOINLINE void detect(const call& call, const tile& tile, const Matrices& matrices)
     {
         d_io.read(call, tile.starts, d_y.data());
+        // A list takes so long that the processor's own prefetching loses the thread.
+        if (d_list)
+            d_io.expect(call, tile.starts[tile_chunks - 1] + lanes);
         if (d_grid.rotation != 1.0)
             turn_upright();
         if (d_plan.whitened)
@@ -136,7 +140,8 @@ private:
         auto* const h = reinterpret_cast<float*>(d_lane_channel.data());
         for (int e = 0; e < 2 * d_plan.n_rx * n_tx; e++)
             h[e] = -matrices.in_lane(c, lane, d_plan.channel + e);
-        d_search->set_channel(d_lane_channel.data());
+        d_search->set_channel(d_lane_channel.data(),
+                              int(matrices.in_lane(c, lane, d_plan.weakest)));
 
         const double gain = matrices.in_lane(c, lane, d_plan.gain);
         auto* const y = reinterpret_cast<double*>(d_lane_samples.data());

@@ -151,10 +151,7 @@ HWY_NOINLINE void orthogonalise_as(const Lattice a, bool sort)
         a.norm(j) = squared_length(a.q(j), a.height());
         a.order(j) = splat(j);
     }
-    a.for_each_column([&](int j) LRMIMO_LAMBDA {
-        if (j + 1 < a.n())
-            eliminate(a, j, sort);
-    });
+    a.for_each_pivot([&](int j) LRMIMO_LAMBDA { eliminate(a, j, sort); });
 }
 
 template <class Lattice>

@@ -86,14 +86,14 @@ public:
             step(lattice_view<Parts, Size, 2 * Size>(d_arrays));
     }
 
-    //! Calls step(j) for each column, unrolled if the size is fixed.
+    //! Calls step(j) for each column but the last, unrolled if the size is fixed.
     template <class Step>
-    HWY_INLINE void for_each_column(const Step& step) const
+    HWY_INLINE void for_each_pivot(const Step& step) const
     {
         if constexpr (is_fixed) {
-            LRMIMO_EACH(j, Size) { step(j); }
+            LRMIMO_EACH(j, Size - 1) { step(j); }
         } else {
-            for (int j = 0; j < n(); j++)
+            for (int j = 0; j < n() - 1; j++)
                 step(j);
         }
     }

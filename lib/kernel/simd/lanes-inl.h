@@ -77,9 +77,10 @@ HWY_INLINE float lane_of(const vec& value, int lane)
 }
 
 //! Asks for memory that will soon be needed, so that it arrives during other work.
-HWY_INLINE void prefetch(const float* first, std::size_t count)
+template <class Item>
+HWY_INLINE void prefetch(const Item* first, std::size_t count)
 {
-    for (std::size_t i = 0; i < count; i += 64 / sizeof(float))
+    for (std::size_t i = 0; i < count; i += 64 / sizeof(Item))
         hwy::Prefetch(first + i);
 }
 
@@ -123,16 +124,13 @@ struct number {
         part[0] = re;
     }
 
-    // Copied part by part: GCC 12 sends a trivial copy of a const struct through the
-    // stack.
-    HWY_INLINE number(const number& other) : number(other.part[0], other.part[Parts - 1])
-    {
-    }
+    // Copied part by part, since GCC 12 sends a trivial copy through the stack.
+    number(const number& other) : number(other.part[0], other.part[Parts - 1]) {}
 
-    HWY_INLINE number& operator=(const number& other)
+    number& operator=(const number& other)
     {
-        for (int i = 0; i < Parts; i++)
-            part[i] = other.part[i];
+        part[0] = other.part[0];
+        part[Parts - 1] = other.part[Parts - 1];
         return *this;
     }
 
