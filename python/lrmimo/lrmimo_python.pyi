@@ -24,10 +24,10 @@ def _detect_into(
     arg3: ArrayLike,
     arg4: Sequence[complex],
     arg5: Optional[float],
-    **kwargs,
+    **kwargs: Any,
 ) -> dict: ...
 
-def _are_reduced(arg0: ArrayLike, arg1: float, arg2: float) -> NDArray[bool]: ...
+def _are_reduced(arg0: ArrayLike, arg1: float, arg2: float) -> NDArray[numpy.bool_]: ...
 
 DEFAULT_LIST_SIZE: int
 

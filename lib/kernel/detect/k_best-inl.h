@@ -85,34 +85,50 @@ private:
         ivec code[3];
     };
 
+    //! On the whole lattice: one step towards the estimate, and one away.
     template <int Axis>
-    HWY_INLINE axis_steps steps_on(vec nearest, vec error, vec weight) const
+    HWY_INLINE static axis_steps free_steps(vec error, vec weight)
     {
-        vec second = CopySignToAbs(splat(1), error), third = Neg(second);
-        const vec top = d_limits.top.part[Axis];
-        if (d_plan.limits) {
-            second = select(is_outside(nearest + second, top), third, second);
-            third =
-                select(is_outside(nearest - second, top), second + second, Neg(second));
-        }
+        constexpr int one = 1 << (parent_bits + Axis * step_bits);
+        const vec slope = Abs(error) * (weight + weight);
+        const ivec towards =
+            splat_int(one) - (BroadcastSignBit(bits_of(error)) & splat_int(2 * one));
+        return { { splat(0), weight - slope, weight + slope },
+                 { splat_int(0), towards, Neg(towards) } };
+    }
+
+    //! Inside the constellation.
+    template <int Axis>
+    HWY_INLINE axis_steps limited_steps(vec nearest, vec error, vec weight) const
+    {
+        const vec top = d_limits.top.part[Axis], towards = CopySignToAbs(splat(1), error);
+        const vec second =
+            select(is_outside(nearest + towards, top), Neg(towards), towards);
+        const vec third =
+            select(is_outside(nearest - second, top), second + second, Neg(second));
         axis_steps steps{ { splat(0) }, { splat_int(0) } };
         LRMIMO_UNROLL
         for (int rank = 1; rank < 3; rank++) {
             const vec step = rank == 1 ? second : third;
-            vec extra = weight * step * (step - (error + error));
-            if (d_plan.limits)
-                extra = select(is_outside(nearest + step, top), splat(0x1p120f), extra);
-            steps.extra[rank] = extra;
-            // Adding 1.5 * 2^23 leaves a small integer in the low bits.
+            steps.extra[rank] = select(is_outside(nearest + step, top),
+                                       splat(0x1p120f),
+                                       weight * step * (step - (error + error)));
             steps.code[rank] = hn::ShiftLeft<parent_bits + Axis * step_bits>(
-                bits_of(step + splat(0x1.8p23f)) - bits_of(splat(0x1.8p23f)));
+                bits_of(step + box::bias()) - bits_of(box::bias()));
         }
         return steps;
     }
 
+    template <int Axis>
+    HWY_INLINE axis_steps steps_on(vec nearest, vec error, vec weight) const
+    {
+        return d_plan.limits ? limited_steps<Axis>(nearest, error, weight)
+                             : free_steps<Axis>(error, weight);
+    }
+
     HWY_INLINE static mask is_outside(vec level, vec top)
     {
-        return Or(level<splat(0), level> top);
+        return Or(Lt(level, splat(0)), Gt(level, top));
     }
 
     //! Inserts a key that has at least `first` better ones. Capacity 0 means `size`.
@@ -190,29 +206,48 @@ private:
         return ConvertTo(float_tag(), (field & splat_int(7)) - splat_int(no_step));
     }
 
+    //! For each key, a layer of the path in `group` that the low bits of its parent name.
+    HWY_INLINE static strip<P>
+    parents_in(const vec* group, int layer, const ivec (&keys)[tile_chunks])
+    {
+        static_assert(tile_chunks == 4);
+        strip<P> paths, chosen;
+        LRMIMO_EACH_CHUNK(c) { paths.of[c] = load_number<P>(group, layer, c); }
+        LRMIMO_EACH_CHUNK(c)
+        {
+            const mask odd = RebindMask(float_tag(), TestBit(keys[c], splat_int(1)));
+            const mask upper = RebindMask(float_tag(), TestBit(keys[c], splat_int(2)));
+            chosen.of[c] = select(upper,
+                                  select(odd, paths.of[3], paths.of[2]),
+                                  select(odd, paths.of[1], paths.of[0]));
+        }
+        return chosen;
+    }
+
     //! Gives each kept child its parent's decisions, and takes its step.
     HWY_NOINLINE void adopt_children(int last_layer, int parents, int children)
     {
         const int group_size = d_group_size;
         const vec* const old_paths = d_paths.data();
         for (int first = 0; first < children; first += tile_chunks) {
-            ivec keys[tile_chunks], parent_of[tile_chunks];
+            ivec keys[tile_chunks];
             LRMIMO_EACH_CHUNK(c)
             {
                 keys[c] = bits_of(d_keys[first + c < children ? first + c : 0]);
-                parent_of[c] = keys[c] & splat_int((1 << parent_bits) - 1);
             }
             vec* const out = &d_next[first / tile_chunks * group_size];
             for (int layer = 0; layer <= last_layer; layer++) {
-                strip<P> decided = strip_of(load_number<P>(old_paths, layer, 0));
-                for (int parent = 1; parent < parents; parent++) {
-                    const number<P> value = load_number<P>(
-                        old_paths + (parent >> 2) * group_size, layer, parent & 3);
+                strip<P> decided = parents_in(old_paths, layer, keys);
+                for (int eldest = tile_chunks; eldest < parents; eldest += tile_chunks) {
+                    const strip<P> later = parents_in(
+                        old_paths + eldest / tile_chunks * group_size, layer, keys);
                     LRMIMO_EACH_CHUNK(c)
                     {
-                        const auto is_parent = parent_of[c] == splat_int(parent);
-                        decided.of[c] = select(
-                            RebindMask(float_tag(), is_parent), value, decided.of[c]);
+                        const ivec parent = keys[c] & splat_int((1 << parent_bits) - 1);
+                        decided.of[c] =
+                            select(RebindMask(float_tag(), parent < splat_int(eldest)),
+                                   decided.of[c],
+                                   later.of[c]);
                     }
                 }
                 LRMIMO_EACH_CHUNK(c)

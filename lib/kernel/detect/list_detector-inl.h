@@ -28,8 +28,8 @@ public:
     {
     }
 
-    //! `y` is as for slice_tile(). Each chunk gets its cells, or its LLRs, in `results`.
-    void detect(const tile_matrices& matrices, int chunks, vec* y, vec* results)
+    //! The first step, for a whole tile. `y` is as for slice_tile().
+    void filter(const tile_matrices& matrices, vec* y) const
     {
         vec* const filtered = y + 2 * d_plan.n_rx * tile_chunks;
         for (int layer = 0, at = 0; layer < d_plan.layers; layer++) {
@@ -37,18 +37,20 @@ public:
             at += (1 + d_plan.row_length(layer)) * P;
             LRMIMO_EACH_CHUNK(c) { store_number(estimate.of[c], filtered, layer, c); }
         }
-        for (int chunk = 0; chunk < chunks; chunk++) {
-            const chunk_matrices own{ matrices.values[chunk] };
-            const int paths = d_search.search(own, filtered, chunk);
-            for (int e = 0; e < 2 * d_plan.n_rx; e++)
-                d_target[e] = MulAdd(y[e * tile_chunks + chunk],
-                                     own.values[d_plan.gain],
-                                     own.values[d_plan.centre + e]);
-            if (d_plan.soft)
-                write_llrs(own, paths, results + chunk * d_plan.n_tx * d_plan.per_symbol);
-            else
-                write_nearest(own, paths, results + chunk * d_plan.n_tx);
-        }
+    }
+
+    //! The second: one chunk's cells, or its LLRs.
+    void detect(chunk_matrices own, int chunk, const vec* y, vec* results)
+    {
+        const int paths = d_search.search(own, y + 2 * d_plan.n_rx * tile_chunks, chunk);
+        for (int e = 0; e < 2 * d_plan.n_rx; e++)
+            d_target[e] = MulAdd(y[e * tile_chunks + chunk],
+                                 own.values[d_plan.gain],
+                                 own.values[d_plan.centre + e]);
+        if (d_plan.soft)
+            write_llrs(own, paths, results);
+        else
+            write_nearest(own, paths, results);
     }
 
 private:

@@ -67,7 +67,7 @@ private:
         reducer_options options = source.options;
         options.mmse = options.mmse && d_plan.route != route_t::proven;
         d_basis.load(source.channel, first, options);
-        if (!source.status)
+        if (!source.status || options.mmse != source.options.mmse)
             d_basis.reduce(d_plan.reduction, source.options.delta);
         else if (d_plan.reduction == reduction_t::none)
             d_basis.adopt(nullptr, source.status + first);

@@ -111,16 +111,15 @@ public:
         }
     }
 
-    //! Starts to fetch a tile's worth of each stream, from `start` on.
+    //! Starts to fetch a chunk of each stream, from `start` on.
     void expect(const call& call, std::size_t start) const
     {
-        constexpr std::size_t length = tile_chunks * lanes;
-        if (call.in_rows || start + length > call.length)
+        if (call.in_rows || start + lanes > call.length)
             return;
         for (int row = 0; row < d_n_rx; row++)
-            prefetch(call.in[row] + start, length);
+            prefetch(call.in[row] + start, lanes);
         for (int i = 0; i < d_n_tx; i++)
-            prefetch(bytes(call.out[i], start * d_symbol_bytes), length * d_symbol_bytes);
+            prefetch(bytes(call.out[i], start * d_symbol_bytes), lanes * d_symbol_bytes);
     }
 
     //! Writes one chunk's results: a cell for each stream, or plan::per_symbol floats.

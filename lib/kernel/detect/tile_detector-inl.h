@@ -46,23 +46,23 @@ public:
     HWY_NOINLINE void detect(const call& call, const tile& tile, const Matrices& matrices)
     {
         d_io.read(call, tile.starts, d_y.data());
-        // A list takes so long that the processor's own prefetching loses the thread.
-        if (d_list)
-            d_io.expect(call, tile.starts[tile_chunks - 1] + lanes);
         if (d_grid.rotation != 1.0)
             turn_upright();
         if (d_plan.whitened)
             whiten_tile(d_plan, matrices, d_y.data());
 
         vec* const results = d_plan.per_symbol > 0 ? d_floats.data() : d_cells.data();
+        if (d_plan.route == route_t::listed) {
+            if constexpr (std::is_same_v<Matrices, tile_matrices>)
+                follow_lists(call, tile, matrices, results);
+            return;
+        }
         if (d_plan.route == route_t::sliced)
             slice_tile<P>(d_plan, d_limits, matrices, d_y.data(), results);
         else if (d_plan.route == route_t::proven)
             find_ml(tile, matrices);
-        else if (d_plan.route == route_t::linear)
+        else
             equalize(matrices);
-        else if constexpr (std::is_same_v<Matrices, tile_matrices>)
-            d_list->detect(matrices, tile.chunks, d_y.data(), results);
 
         const int per_chunk = d_plan.n_tx * std::max(1, d_plan.per_symbol);
         for (int c = 0; c < tile.chunks; c++)
@@ -72,6 +72,20 @@ public:
     const sample_io& io() const { return d_io; }
 
 private:
+    void follow_lists(const call& call,
+                      const tile& tile,
+                      const tile_matrices& matrices,
+                      vec* results)
+    {
+        d_list->filter(matrices, d_y.data());
+        for (int c = 0; c < tile.chunks; c++) {
+            // A list takes so long that the processor's own prefetching loses the thread.
+            d_io.expect(call, tile.starts[c] + tile_chunks * lanes);
+            d_list->detect({ matrices.values[c] }, c, d_y.data(), results);
+            d_io.write(call, tile.starts[c], results);
+        }
+    }
+
     HWY_NOINLINE void turn_upright()
     {
         const complex_lanes turn = splat_complex(std::conj(d_grid.rotation));

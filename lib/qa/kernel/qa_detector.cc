@@ -31,7 +31,8 @@ void for_every_detector(Work work)
 //! Runs on streams, in calls of random length and from a reducer's results; gives rows.
 bytes detect_in_pieces(const qa::link& link,
                        const kernel::detector_options& options,
-                       reduction_t reduction)
+                       reduction_t reduction,
+                       int longest = 150)
 {
     kernel::reduced_channel channel{ link.state(),
                                      { reduction, 0.99, true, link.grid.power } };
@@ -50,7 +51,7 @@ bytes detect_in_pieces(const qa::link& link,
     bytes rows;
     qa::draws random(1);
     for (std::size_t done = 0, length = 0; done < link.vectors; done += length) {
-        length = std::min<std::size_t>(1 + random.below(150), link.vectors - done);
+        length = std::min<std::size_t>(1 + random.below(longest), link.vectors - done);
         // Buffers of the exact size, so that a sanitizer sees any overrun.
         std::vector<std::vector<cfloat>> in(link.n_rx, std::vector<cfloat>(length));
         std::vector<bytes> out(link.n_tx, bytes(length * symbol));
@@ -80,6 +81,7 @@ class qa_detector : public CppUnit::TestFixture
     CPPUNIT_TEST(without_noise_there_are_no_errors);
     CPPUNIT_TEST(outputs_agree_with_each_other);
     CPPUNIT_TEST(calls_and_layout_change_nothing);
+    CPPUNIT_TEST(sizes_kept_in_registers_agree_with_the_general_loops);
     CPPUNIT_TEST(more_matrices_than_the_cache_holds);
     CPPUNIT_TEST(one_path_is_sic_and_more_are_better);
     CPPUNIT_TEST(faults_stay_with_their_samples);
@@ -165,6 +167,37 @@ class qa_detector : public CppUnit::TestFixture
                             detect_in_pieces(link, options, reduction));
                 }
             });
+    }
+
+    //! Calls of one sample are too short for any loop but the general one.
+    void sizes_kept_in_registers_agree_with_the_general_loops()
+    {
+        std::vector<qa::link> links;
+        for (const int n : { 2, 4, 8 })
+            for (const std::size_t hold : { 1, 3, 70 }) {
+                qa::link& link =
+                    links.emplace_back(qa::link_shape{ n, n, 20, hold, 300 },
+                                       kernel::qam_points(hold == 3 ? 256 : 16),
+                                       10,
+                                       n);
+                link.y[7] = INFINITY;
+                link.y[99] = 1e9;
+            }
+        qa::on_every_target([&](const std::string& target) {
+            for (const qa::link& link : links)
+                for (const output_t output : { output_t::symbols, output_t::bits }) {
+                    const kernel::detector_options options{ method_t::sic, output };
+                    const bytes general =
+                        detect_in_pieces(link, options, reduction_t::clll, 1);
+                    CPPUNIT_ASSERT_MESSAGE(
+                        target,
+                        general == detect_in_pieces(link, options, reduction_t::clll));
+                    CPPUNIT_ASSERT_MESSAGE(
+                        target,
+                        general ==
+                            link.detect<std::uint8_t>(options, reduction_t::clll, true));
+                }
+        });
     }
 
     void more_matrices_than_the_cache_holds()

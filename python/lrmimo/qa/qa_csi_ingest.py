@@ -125,7 +125,7 @@ class Messages(unittest.TestCase):
         run.graph.msg_connect(sender, "out", block, "csi")
         run.graph.start()
         run.graph.stop()
-        run.wait()
+        run.graph.wait()
         sender.send(message(H[0], 10**6))
         self.assertEqual((block.queued(), block.nmsgs(pmt.intern("csi"))), (1, 0))
 
