@@ -9,6 +9,9 @@ namespace gr::lrmimo {
 
 using kernel::detector_options;
 
+//! Detection costs less than waking the threads around it, which this makes rarer.
+constexpr long output_buffer_bytes = 256 << 10;
+
 detection_layout::detection_layout(
     int n_tx, int n_rx, kernel::grid grid, const detector_options& options, int vlen)
     : n_tx(n_tx),
@@ -36,6 +39,10 @@ detection_body::detection_body(const detection_layout& layout,
       d_out(layout.n_tx)
 {
     set_tag_propagation_policy(TPP_DONT);
+    // Port by port, since the form for all ports writes a log line.
+    const long items = output_buffer_bytes / layout.outputs->sizeof_stream_item(0);
+    for (int port = 0; port < layout.n_tx; port++)
+        set_min_output_buffer(port, items);
 }
 
 detector_options detection_body::detection_options() const

@@ -40,9 +40,13 @@ def reduce(
     matrices, batch = _as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
     size, dtype = (2, np.dtype(np.float32)) if reduction == "rlll" else (1, np.dtype(np.complex64))
+    # One allocation for both: malloc keeps it for the next call, where it would return two to
+    # the system, and fresh pages cost more than the reduction.
+    tall, square = count * size**2 * n_rx * n_tx, count * size**2 * n_tx * n_tx
+    both: np.ndarray = np.empty(tall + square, dtype)
     arrays = (
-        np.empty((count, size * n_rx, size * n_tx), dtype),
-        np.empty((count, size * n_tx, size * n_tx), dtype),
+        both[:tall].reshape(count, size * n_rx, size * n_tx),
+        both[tall:].reshape(count, size * n_tx, size * n_tx),
         np.empty(count, np.int32),
         np.empty(count, np.uint8),
     )

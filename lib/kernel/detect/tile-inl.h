@@ -149,7 +149,7 @@ struct box {
             return Min(Max(bits_of(x.part[axis]), bits_of(bias())),
                        bits_of(top.part[axis] + bias()));
         };
-        return from_bits(ShiftLeftSame(level(0), row_bits) + level(1));
+        return from_bits(ShiftLeftSame(level(0), row_bits) | level(1));
     }
 
     complex_lanes top;

@@ -51,6 +51,8 @@ private:
     template <class Lattice>
     void reduce_as(reduction_t reduction, double delta);
     template <class Lattice>
+    void regularise_singular_lanes();
+    template <class Lattice>
     lane_set run_lll(float delta);
     template <class Lattice>
     void form_exact_basis();

@@ -42,6 +42,23 @@ HWY_INLINE vec shortest_norm(const Lattice a)
     return shortest;
 }
 
+/*!
+ * Judges H by the orthogonalised [H; lambda I] = QR. The rows of Q below H are lambda /
+ * R; if their squares add up to s, H shrinks no squared length below lambda^2 (1 - s) /
+ * s.
+ */
+template <class Lattice>
+HWY_INLINE mask may_be_singular(const Lattice a)
+{
+    const vec least = splat(suspect_pivot * suspect_pivot);
+    if (a.height() == a.rows())
+        return shortest_norm(a) < least;
+    vec s = splat(0);
+    for (int j = 0; j < a.n(); j++)
+        s = MulAdd(squared_length(a.q(j) + a.rows(), a.n()), inverse_of(a.norm(j)), s);
+    return Not(a.lambda() * a.lambda() * (splat(0.999f) - s) > least * s);
+}
+
 template <class Lattice>
 HWY_INLINE mask is_accurate(const Lattice a, vec largest_in_u)
 {
@@ -164,33 +181,43 @@ void basis_group::reduce(reduction_t reduction, double delta)
 template <class Lattice>
 void basis_group::reduce_as(reduction_t reduction, double delta)
 {
-    // The status speaks of H itself, so H is factored alone even when MMSE would hide it.
+    const bool is_lll = reduction == reduction_t::clll || reduction == reduction_t::rlll;
+    set_extended(is_lll);
+    Lattice a(d_arrays);
+    copy_channel(a);
+    orthogonalise(a, true);
+    if (any(may_be_singular(a))) {
+        regularise_singular_lanes<Lattice>();
+        set_extended(is_lll);
+        a = Lattice(d_arrays);
+        copy_channel(a);
+        orthogonalise(a, true);
+    }
+
+    if (is_lll) {
+        permutation_from_order(a);
+        for (lane_set failed = run_lll<Lattice>(delta); failed;)
+            reduce_in_double(pop_lane(failed), delta);
+    } else if (reduction == reduction_t::vblast) {
+        set_extended(true);
+        find_vblast_order(Lattice(d_arrays));
+        permutation_from_order(a);
+    } else {
+        set_identity(a);
+    }
+}
+
+//! The status speaks of H itself, even where MMSE would hide that it is singular.
+template <class Lattice>
+void basis_group::regularise_singular_lanes()
+{
     set_extended(false);
     const Lattice plain(d_arrays);
     copy_channel(plain);
     orthogonalise(plain, true);
-    lane_set suspect =
-        own_lanes(shortest_norm(plain) < splat(suspect_pivot * suspect_pivot));
-    while (suspect)
+    for (lane_set suspect = own_lanes(may_be_singular(plain)); suspect;)
         if (const int lane = pop_lane(suspect); d_double->is_singular(h_in(lane)))
             regularise(lane);
-
-    set_extended(true);
-    const Lattice a(d_arrays);
-    if (reduction == reduction_t::none) {
-        set_identity(a);
-    } else if (reduction == reduction_t::vblast) {
-        find_vblast_order(a);
-        permutation_from_order(a);
-    } else {
-        if (a.height() > a.rows()) {
-            copy_channel(a);
-            orthogonalise(a, true);
-        }
-        permutation_from_order(a);
-        for (lane_set failed = run_lll<Lattice>(delta); failed;)
-            reduce_in_double(pop_lane(failed), delta);
-    }
 }
 
 //! Returns the lanes whose result cannot be trusted.
