@@ -111,7 +111,14 @@ private:
     //! Samples whose matrices change from lane to lane.
     void detect_mixed(const call& call, cursor at)
     {
+        bool may_pair =
+            d_small && d_hold == 1 && d_count % lanes == 0 && d_cache.keeps_all();
         for (std::size_t begin = 0; begin < call.length;) {
+            if (may_pair && at.matrix % lanes == 0) {
+                begin = detect_periods_in_pairs(call, begin, at.matrix);
+                may_pair = false;
+                continue;
+            }
             tile tile;
             tile_matrices matrices{};
             do {
@@ -128,6 +135,25 @@ private:
             }
             d_tiles.detect(call, tile, matrices);
         }
+    }
+
+    //! Two OFDM symbols at once halve the loads of matrices. Returns how far it came.
+    std::size_t
+    detect_periods_in_pairs(const call& call, std::size_t begin, std::size_t matrix)
+    {
+        if (begin + 2 * d_count > call.length)
+            return begin;
+        for (std::size_t first = 0; first < d_count; first += lanes)
+            if (!d_cache.group_of(first).all_ok)
+                return begin;
+        d_tally.note(begin, status_t::ok);
+        for (; begin + 2 * d_count <= call.length; begin += 2 * d_count)
+            for (std::size_t done = 0; done < d_count; done += lanes) {
+                d_small->detect_twice(
+                    call, begin + done, d_count, { d_cache.group_of(matrix).values });
+                matrix = matrix + lanes == d_count ? 0 : matrix + lanes;
+            }
+        return begin;
     }
 
     //! Takes as many samples as fit a chunk and have matrices in one group.

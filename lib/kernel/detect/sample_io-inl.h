@@ -161,19 +161,6 @@ public:
             write_cells(cells, N, call.out, start * d_symbol_bytes);
     }
 
-    //! Whether the outputs are streams of points, and few_points() has all of those.
-    bool writes_few_points(const call& call) const
-    {
-        return !call.in_rows && d_output == output_t::symbols && d_cells <= lanes;
-    }
-
-    //! In each lane, the point of the cell that the lane's low bits name.
-    complex_lanes few_points() const
-    {
-        const ivec cells = Iota(int_tag(), 0) & splat_int(d_cells - 1);
-        return { d_re(cells), d_im(cells) };
-    }
-
 private:
     HWY_NOINLINE void read_chunk(const call& call, std::size_t start, vec* y) const
     {

@@ -34,6 +34,12 @@ public:
     //! The call must have room for each of the tile's chunks.
     virtual void
     detect(const call& call, const tile& tile, const tile_matrices& matrices) const = 0;
+
+    //! The chunk at `start`, and the one a period later.
+    virtual void detect_twice(const call& call,
+                              std::size_t start,
+                              std::size_t period,
+                              chunk_matrices matrices) const = 0;
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -5,6 +5,7 @@
 #define HWY_TARGET_INCLUDE "kernel/detect/small_slicer.cc"
 #include <hwy/foreach_target.h>
 
+#include "kernel/detect/small_ports-inl.h"
 #include "kernel/detect/small_slicer-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -12,97 +13,24 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 namespace {
 
-//! Streams in, and points out of a constellation that fits a vector: nothing to decide.
-template <int N>
-class point_streams
-{
-public:
-    point_streams(const call& call, const sample_io& io) : d_points(io.few_points())
-    {
-        LRMIMO_EACH(i, N)
-        {
-            d_in[i] = call.in[i];
-            d_out[i] = static_cast<cfloat*>(call.out[i]);
-        }
-    }
-
-    HWY_INLINE void begin(std::size_t /*start*/, int /*chunks*/) {}
-
-    HWY_INLINE complex_lanes read(int antenna, std::size_t start, int c) const
-    {
-        return read_stream(d_in[antenna] + start + c * lanes);
-    }
-
-    HWY_INLINE void write(int stream, std::size_t start, int c, vec cells) const
-    {
-        const ivec cell = bits_of(in_zip_order(cells)) & splat_int(lanes - 1);
-        write_ordered(
-            { permute(d_points.part[0], cell), permute(d_points.part[1], cell) },
-            d_out[stream] + start + c * lanes);
-    }
-
-    HWY_INLINE void end(std::size_t /*start*/, int /*chunks*/) const {}
-
-private:
-    complex_lanes d_points;
-    const cfloat* d_in[N];
-    cfloat* d_out[N];
-};
-
-//! Any layout and any output, by way of memory.
-template <int N>
-class any_ports
-{
-public:
-    any_ports(const call& call, const sample_io& io) : d_call(call), d_io(io) {}
-
-    HWY_INLINE void begin(std::size_t start, int chunks)
-    {
-        for (int c = 0; c < chunks; c++)
-            d_io.read_whole<N>(d_call, start + c * lanes, d_y[c]);
-    }
-
-    HWY_INLINE complex_lanes read(int antenna, std::size_t /*start*/, int c) const
-    {
-        return d_y[c][antenna];
-    }
-
-    HWY_INLINE void write(int stream, std::size_t /*start*/, int c, vec cells)
-    {
-        d_cells[c][stream] = cells;
-    }
-
-    HWY_INLINE void end(std::size_t start, int chunks) const
-    {
-        for (int c = 0; c < chunks; c++)
-            d_io.write_whole<N>(d_call, start + c * lanes, d_cells[c]);
-    }
-
-private:
-    const call& d_call;
-    const sample_io& d_io;
-    complex_lanes d_y[2][N];
-    vec d_cells[2][N];
-};
-
 //! Takes Chunks chunks with the same matrices through every layer.
 template <int N, int Chunks, class Matrices>
 class layers
 {
 public:
-    explicit layers(Matrices matrices) : d_matrices(matrices) {}
+    HWY_INLINE layers(Matrices matrices, std::size_t start, std::size_t spacing)
+        : d_matrices(matrices), d_starts{ start, start + spacing }
+    {
+    }
 
     template <class Ports>
-    HWY_INLINE void detect(Ports& ports, std::size_t start, const box& limits)
+    HWY_INLINE void detect(Ports& ports)
     {
-        ports.begin(start, Chunks);
-        filter(ports, start);
+        LRMIMO_EACH(c, Chunks) { ports.begin(c, d_starts[c]); }
+        filter(ports);
         cancel();
-        LRMIMO_EACH(group, N / together)
-        {
-            transform(ports, start, limits, group * together);
-        }
-        ports.end(start, Chunks);
+        LRMIMO_EACH(group, N / together) { transform(ports, group * together); }
+        LRMIMO_EACH(c, Chunks) { ports.end(c, d_starts[c]); }
     }
 
 private:
@@ -124,7 +52,7 @@ private:
     }
 
     template <class Ports>
-    HWY_INLINE void filter(const Ports& ports, std::size_t start)
+    HWY_INLINE void filter(const Ports& ports)
     {
         LRMIMO_EACH(layer, N)
         {
@@ -136,7 +64,7 @@ private:
         LRMIMO_EACH(antenna, N)
         {
             terms y;
-            LRMIMO_EACH(c, Chunks) { y[c] = ports.read(antenna, start, c); }
+            LRMIMO_EACH(c, Chunks) { y[c] = ports.read(c, d_starts[c], antenna); }
             LRMIMO_EACH(layer, N) { add_term(d_z[layer], place(layer, 1 + antenna), y); }
         }
     }
@@ -155,8 +83,7 @@ private:
     }
 
     template <class Ports>
-    HWY_INLINE void
-    transform(Ports& ports, std::size_t start, const box& limits, int first) const
+    HWY_INLINE void transform(Ports& ports, int first) const
     {
         terms x[together];
         LRMIMO_EACH(i, together)
@@ -172,14 +99,12 @@ private:
         }
         LRMIMO_EACH(i, together)
         {
-            LRMIMO_EACH(c, Chunks)
-            {
-                ports.write(first + i, start, c, limits.cell_of_biased(x[i][c]));
-            }
+            LRMIMO_EACH(c, Chunks) { ports.write(c, d_starts[c], first + i, x[i][c]); }
         }
     }
 
     Matrices d_matrices;
+    std::size_t d_starts[2];
     terms d_z[N];
 };
 
@@ -187,57 +112,67 @@ template <int N>
 class sized_slicer final : public small_slicer
 {
 public:
-    sized_slicer(const grid& grid, const sample_io& io) : d_limits(grid), d_io(io) {}
+    explicit sized_slicer(const port_tables& tables) : d_tables(tables) {}
 
     std::size_t detect(const call& call,
                        std::size_t begin,
                        std::size_t end,
                        shared_matrix matrix) const override
     {
-        return d_io.writes_few_points(call)
-                   ? run<point_streams<N>>(call, begin, end, matrix)
-                   : run<any_ports<N>>(call, begin, end, matrix);
+        constexpr int step = sharing * lanes;
+        with_ports<false>(call, [&](auto& ports) LRMIMO_LAMBDA {
+            const std::size_t room = call.length;
+            std::size_t at = begin;
+            for (; at < end && at + step <= room; at += step)
+                layers<N, sharing, shared_matrix>(matrix, at, lanes).detect(ports);
+            begin = at;
+        });
+        return begin;
     }
 
     void detect(const call& call,
                 const tile& tile,
                 const tile_matrices& matrices) const override
     {
-        if (d_io.writes_few_points(call))
-            run<point_streams<N>>(call, tile, matrices);
+        with_ports<true>(call, [&](auto& ports) LRMIMO_LAMBDA {
+            for (int c = 0; c < tile.chunks; c++)
+                layers<N, 1, chunk_matrices>({ matrices.values[c] }, tile.starts[c], 0)
+                    .detect(ports);
+        });
+    }
+
+    void detect_twice(const call& call,
+                      std::size_t start,
+                      std::size_t period,
+                      chunk_matrices matrices) const override
+    {
+        if constexpr (sharing == 2)
+            with_ports<true>(call, [&](auto& ports) LRMIMO_LAMBDA {
+                layers<N, 2, chunk_matrices>(matrices, start, period).detect(ports);
+            });
         else
-            run<any_ports<N>>(call, tile, matrices);
+            detect(call,
+                   { 2, { start, start + period } },
+                   { { matrices.values, matrices.values } });
     }
 
 private:
-    template <class Ports>
-    HWY_NOINLINE std::size_t
-    run(const call& call, std::size_t begin, std::size_t end, shared_matrix matrix) const
+    //! Two chunks share the loads of a matrix, if half the registers hold their layers.
+    static constexpr int sharing = vector_registers >= 8 * N ? 2 : 1;
+
+    template <bool InOrder, class Work>
+    HWY_INLINE void with_ports(const call& call, const Work& work) const
     {
-        // Two chunks share the loads of the matrix, if half the registers hold their
-        // layers.
-        constexpr int chunks = vector_registers >= 8 * N ? 2 : 1, step = chunks * lanes;
-        Ports ports(call, d_io);
-        const box limits = d_limits; // a copy stays in registers
-        for (const std::size_t room = call.length; begin < end && begin + step <= room;
-             begin += step)
-            layers<N, chunks, shared_matrix>(matrix).detect(ports, begin, limits);
-        return begin;
+        if (d_tables.writes_by_level && !call.in_rows) {
+            point_streams<N, InOrder> ports(call, d_tables);
+            work(ports);
+        } else {
+            any_ports<N> ports(call, d_tables);
+            work(ports);
+        }
     }
 
-    template <class Ports>
-    HWY_NOINLINE void
-    run(const call& call, const tile& tile, const tile_matrices& matrices) const
-    {
-        Ports ports(call, d_io);
-        const box limits = d_limits;
-        for (int c = 0; c < tile.chunks; c++)
-            layers<N, 1, chunk_matrices>({ matrices.values[c] })
-                .detect(ports, tile.starts[c], limits);
-    }
-
-    box d_limits;
-    const sample_io& d_io;
+    port_tables d_tables;
 };
 
 } // namespace
@@ -249,15 +184,16 @@ small_slicer::make(const plan& plan, const grid& grid, const sample_io& io)
                              plan.reduction == reduction_t::clll;
     if (!is_clll_sic || plan.whitened || grid.rotation != 1.0 || plan.n_rx != plan.n_tx)
         return nullptr;
+    [[maybe_unused]] const port_tables tables(plan, grid, io);
     if constexpr (is_tuned_target) {
         if (plan.n_tx == 2)
-            return std::make_unique<sized_slicer<2>>(grid, io);
+            return std::make_unique<sized_slicer<2>>(tables);
         if (plan.n_tx == 4)
-            return std::make_unique<sized_slicer<4>>(grid, io);
+            return std::make_unique<sized_slicer<4>>(tables);
     }
     if constexpr (is_tuned_target && vector_registers >= 32) {
         if (plan.n_tx == 8)
-            return std::make_unique<sized_slicer<8>>(grid, io);
+            return std::make_unique<sized_slicer<8>>(tables);
     }
     return nullptr;
 }

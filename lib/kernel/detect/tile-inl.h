@@ -142,14 +142,19 @@ struct box {
     //! Added to a whole number, this leaves it in the float's low bits.
     HWY_INLINE static vec bias() { return splat(0x1.8p23f); }
 
-    //! cell_of(limit(x)), given x + bias. Integer work leaves the multipliers free.
+    //! One axis of limit(x) in the low bits, given x + bias. Integer work leaves the
+    //! multipliers free.
+    HWY_INLINE ivec level_of_biased(const complex_lanes& x, int axis) const
+    {
+        return Min(Max(bits_of(x.part[axis]), bits_of(bias())),
+                   bits_of(top.part[axis] + bias()));
+    }
+
+    //! cell_of(limit(x)), likewise.
     HWY_INLINE vec cell_of_biased(const complex_lanes& x) const
     {
-        const auto level = [&](int axis) LRMIMO_LAMBDA {
-            return Min(Max(bits_of(x.part[axis]), bits_of(bias())),
-                       bits_of(top.part[axis] + bias()));
-        };
-        return from_bits(ShiftLeftSame(level(0), row_bits) | level(1));
+        return from_bits(ShiftLeftSame(level_of_biased(x, 0), row_bits) |
+                         level_of_biased(x, 1));
     }
 
     complex_lanes top;

@@ -22,6 +22,28 @@ HWY_INLINE vec permute(vec value, ivec source_lanes)
     return TableLookupLanes(value, IndicesFromVec(float_tag(), source_lanes));
 }
 
+//! The same, where the bits of `source_lanes` above a lane's number mean nothing.
+HWY_INLINE vec permute_by_low_bits(vec value, ivec source_lanes)
+{
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    using indices = decltype(IndicesFromVec(float_tag(), source_lanes));
+    return TableLookupLanes(value,
+                            indices{ source_lanes.raw }); // these ignore them anyway
+#else
+    return permute(value, source_lanes & splat_int(lanes - 1));
+#endif
+}
+
+//! The even floats of a and b in turn, then the odd ones. It is its own inverse.
+HWY_INLINE complex_lanes transpose_pairs(vec a, vec b)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return { a, b };
+#else
+    return { OddEven(DupEven(b), a), OddEven(b, DupOdd(a)) };
+#endif
+}
+
 //! Deals the floats of `first` then `second` into the even and the odd ones.
 HWY_INLINE void unzip(vec first, vec second, vec& even, vec& odd)
 {

@@ -176,7 +176,7 @@ class qa_detector : public CppUnit::TestFixture
         for (const int n : { 2, 4, 8 })
             for (const std::size_t hold : { 1, 3, 70 }) {
                 qa::link& link =
-                    links.emplace_back(qa::link_shape{ n, n, 20, hold, 300 },
+                    links.emplace_back(qa::link_shape{ n, n, 32, hold, 400 },
                                        kernel::qam_points(hold == 3 ? 256 : 16),
                                        10,
                                        n);
