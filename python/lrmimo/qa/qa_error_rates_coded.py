@@ -38,6 +38,12 @@ class Code(unittest.TestCase):
             self.assertGreater(point.ber, viterbi_ber(snr_db + 0.1, hard))
             self.assertLess(point.ber, viterbi_ber(snr_db - 0.3, hard))
 
+    def test_the_default_list_is_near_exact_max_log(self):
+        results = error_rates("ml kbest", (13.5, 15), coded=True, max_errors=None,
+                              max_vectors=600_000)
+        gap = results.snr_at("kbest", 1e-4, "ber") - results.snr_at("ml", 1e-4, "ber")
+        self.assertLess(abs(gap), 0.5)
+
     def test_frames_of_any_shape_survive_a_clean_link(self):
         for coherence, frame_bits in ((1, 8), (1, 1001), (7, 100), (5000, 333)):
             results = error_rates("mmse kbest ml clll-sic:hard", 70, n_tx=3, n_rx=4, coded=True,

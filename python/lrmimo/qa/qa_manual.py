@@ -29,6 +29,9 @@ class Manual(unittest.TestCase):
     def test_tutorial(self):
         self.assert_runs("docs/tutorial.md")
 
+    def test_arrays(self):
+        self.assert_runs("docs/python.md")
+
     def test_links(self):
         for page in [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]:
             prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
