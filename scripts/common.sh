@@ -12,7 +12,7 @@ module_packages=("${kernel_packages[@]}" pybind11-dev python3-dev
     python3-{h5py,matplotlib,numpy,scipy,tqdm})
 # A GNU Radio from elsewhere, such as a source build, is used as it is.
 if [[ $(realpath -m "$(command -v grcc || echo /usr/bin/grcc)") == /usr/bin/grcc ]]; then
-    module_packages+=(gnuradio gnuradio-dev)
+    module_packages+=(gnuradio gnuradio-dev gir1.2-gtk-3.0) # Companion needs the last
 fi
 bench_packages=("${module_packages[@]}" libbenchmark-dev libfplll-dev libitpp-dev libntl-dev)
 test_packages=("${bench_packages[@]}" libcppunit-dev libsoapysdr-dev python3-distributed

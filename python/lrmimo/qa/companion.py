@@ -109,6 +109,8 @@ def _child(script, name, graphical, report, until, setup, parameters, screenshot
     sys.path.insert(0, str(Path(script).parent))
     scope = runpy.run_path(script)
     tb = scope["tb"] = scope[name](**parameters)
+    if "snippets_main_after_init" in scope:
+        scope["snippets_main_after_init"](tb)
     exec(setup, scope)
     tb.start()
     if graphical:
