@@ -82,6 +82,7 @@ HWY_INLINE void prefetch(const Item* first, std::size_t count)
 {
     for (std::size_t i = 0; i < count; i += 64 / sizeof(Item))
         hwy::Prefetch(first + i);
+    asm volatile(""); // or GCC finds that the caller has no effect, and drops it
 }
 
 //! Aligned vectors, zero at first.
