@@ -30,8 +30,8 @@ public:
     //! Takes them from a reducer's results instead; U = I if `transforms` is null.
     void adopt(const float* transforms, const status_t* statuses);
 
-    //! Starts to fetch the memory that store() will write.
-    void expect_to_store(const reduction_output& output, std::size_t first) const;
+    //! Lets reduce() fetch the memory that store() will write.
+    void expect_to_store(const reduction_output& output, std::size_t first);
 
     //! Writes the results, from entry `first` on.
     void store(const reduction_output& output, std::size_t first);
@@ -77,6 +77,7 @@ private:
     lattice_arrays d_arrays;
     vec* d_c_order; //!< room for a matrix on its way in or out
     vec d_swaps;
+    slow_prefetch d_outputs[2];
     const sized_steps* d_steps;
     std::unique_ptr<double_path> d_double;
 };

@@ -20,7 +20,7 @@ constexpr float singular_lambda = 0x1p-6f;
 constexpr float largest_lambda = 0x1p8f;
 
 //! Rounding errors reach mu multiplied by about |U| |H| / (the shortest pivot).
-constexpr float largest_amplification = 256;
+constexpr float largest_amplification = 512;
 constexpr float harmless_u = 8;
 constexpr float largest_exact_u = 0x1p18f;
 
@@ -62,9 +62,7 @@ HWY_INLINE mask may_be_singular(const Lattice a)
 template <class Lattice>
 HWY_INLINE mask is_accurate(const Lattice a, vec largest_in_u)
 {
-    // A second round starts from a fresh basis, and so forgets the errors of the sweeps.
-    const float allowed = largest_amplification * (a.n() > largest_for_one_round ? 2 : 1);
-    const vec growth = largest_in_u * splat(std::sqrt(a.n()) / allowed);
+    const vec growth = largest_in_u * splat(std::sqrt(a.n()) / largest_amplification);
     return growth * growth < shortest_norm(a);
 }
 
@@ -227,13 +225,13 @@ lane_set basis_group::run_lll(float delta)
     const Lattice a(d_arrays);
     mask failed = shortest_norm(a) < splat(suspect_pivot * suspect_pivot);
     sweep_result result{ splat(0), splat(0), no_lanes() };
-    sweep_until_reduced(a, delta, result);
+    sweep_until_reduced(a, delta, result, d_outputs);
     if (a.n() > largest_for_one_round) {
         failed = Or(failed, Not(result.largest_in_u < splat(largest_exact_u)));
         failed = Or(failed, result.unfinished);
         form_basis(a);
         orthogonalise(a, false);
-        sweep_until_reduced(a, delta, result);
+        sweep_until_reduced(a, delta, result, d_outputs);
     }
     d_swaps = result.swaps;
 
@@ -306,14 +304,14 @@ void basis_group::form_exact_basis()
     }
 }
 
-void basis_group::expect_to_store(const reduction_output& output, std::size_t first) const
+void basis_group::expect_to_store(const reduction_output& output, std::size_t first)
 {
     const std::size_t row = d_arrays.columns * d_arrays.parts;
     const std::size_t square = d_arrays.columns * row, tall = d_arrays.rows * row;
     if (output.transforms)
-        prefetch(output.transforms + first * square, d_channel.count * square);
+        d_outputs[0] = { output.transforms + first * square, d_channel.count * square };
     if (output.bases)
-        prefetch(output.bases + first * tall, d_channel.count * tall);
+        d_outputs[1] = { output.bases + first * tall, d_channel.count * tall };
 }
 
 void basis_group::store(const reduction_output& output, std::size_t first)

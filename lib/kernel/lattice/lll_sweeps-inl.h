@@ -123,8 +123,12 @@ struct sweep_result {
 };
 
 //! Reduces the lattices that mu and the norms describe, and applies each step to U.
+//! Meanwhile it fetches the memory for the outputs.
 template <class Lattice>
-HWY_NOINLINE void sweep_until_reduced(const Lattice a, float delta, sweep_result& result)
+HWY_NOINLINE void sweep_until_reduced(const Lattice a,
+                                      float delta,
+                                      sweep_result& result,
+                                      slow_prefetch (&outputs)[2])
 {
     // Without a full size reduction now and then, mu and U outgrow single precision.
     const int rounds_between_size_reductions = a.n() > 16 ? 4 : 8;
@@ -135,7 +139,9 @@ HWY_NOINLINE void sweep_until_reduced(const Lattice a, float delta, sweep_result
     int rounds = 0;
     do {
         do {
+            outputs[0].advance(2 * a.rows() * lanes);
             sweep(a, 1, splat(delta), swaps);
+            outputs[1].advance(2 * a.rows() * lanes);
             sweep(a, 2, splat(delta), swaps);
             unfinished = unreduced_lanes(a, splat(delta));
         } while (++rounds % rounds_between_size_reductions != 0 && any(unfinished));

@@ -85,6 +85,20 @@ HWY_INLINE void prefetch(const Item* first, std::size_t count)
     asm volatile(""); // or GCC finds that the caller has no effect, and drops it
 }
 
+//! Prefetches a little at a time: asked for all at once, the processor waits for it.
+struct slow_prefetch {
+    HWY_INLINE void advance(std::size_t floats)
+    {
+        const std::size_t count = std::min(floats, left);
+        prefetch(next, count);
+        next += count;
+        left -= count;
+    }
+
+    const float* next = nullptr;
+    std::size_t left = 0;
+};
+
 //! Aligned vectors, zero at first.
 class vec_buffer
 {
