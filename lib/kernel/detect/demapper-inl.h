@@ -7,7 +7,7 @@
 #endif
 
 #include "kernel/detect/labelling.h"
-#include "kernel/simd/lanes-inl.h"
+#include "kernel/simd/number-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {

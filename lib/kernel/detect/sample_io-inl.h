@@ -8,6 +8,7 @@
 
 #include "kernel/detect/engine.h"
 #include "kernel/detect/tile-inl.h"
+#include "kernel/simd/prefetch.h"
 #include "kernel/simd/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();

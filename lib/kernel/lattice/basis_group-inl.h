@@ -9,6 +9,7 @@
 #include "kernel/lattice/channel_lanes-inl.h"
 #include "kernel/lattice/double_path.h"
 #include "kernel/lattice/lattice_view-inl.h"
+#include "kernel/simd/prefetch.h"
 #include <gnuradio/lrmimo/kernel/reducer.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -65,7 +66,7 @@ private:
     void regularise(int lane);
     void set_extended(bool wanted);
     void reduce_in_double(int lane, double delta);
-    vec& lambda() const { return lattice_view<2>(d_arrays).lambda(); }
+    vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;
     lane_set own_lanes(mask which) const;
     lane_matrix lane_in(vec* array, int row_step, int column_step, int lane) const;

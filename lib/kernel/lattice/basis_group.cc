@@ -43,9 +43,8 @@ HWY_INLINE vec shortest_norm(const Lattice a)
 }
 
 /*!
- * Judges H by the orthogonalised [H; lambda I] = QR. The rows of Q below H are lambda /
- * R; if their squares add up to s, H shrinks no squared length below lambda^2 (1 - s) /
- * s.
+ * Judges H by the orthogonalised [H; lambda I] = QR. Below H, Q holds lambda/R. If the
+ * squares there add up to s, then |Hx|^2 >= |x|^2 lambda^2 (1-s)/s for every x.
  */
 template <class Lattice>
 HWY_INLINE mask may_be_singular(const Lattice a)
@@ -151,9 +150,9 @@ void basis_group::load(const channel_state& source,
     if (d_arrays.parts == 1)
         expand_to_real_model();
     const double noise_var = options.mmse ? d_channel.noise_var.value_or(0) : 0;
-    const double lambda = std::sqrt(noise_var / rounded_energy(options.symbol_energy));
-    this->lambda() =
-        Min(splat(std::min(lambda, 0x1p127)) * d_channel.scale, splat(largest_lambda));
+    const double unscaled = std::sqrt(noise_var / rounded_energy(options.symbol_energy));
+    lambdas() =
+        Min(splat(std::min(unscaled, 0x1p127)) * d_channel.scale, splat(largest_lambda));
     d_swaps = splat(0);
 }
 
@@ -241,7 +240,7 @@ lane_set basis_group::run_lll(float delta)
 
 void basis_group::reduce_in_double(int lane, double delta)
 {
-    const float& lambda = lane_of(this->lambda(), lane);
+    const float& lambda = lane_of(lambdas(), lane);
     int swaps = d_double->reduce(h_in(lane), lambda, delta, u_in(lane));
     if (swaps < 0) {
         regularise(lane);
@@ -252,7 +251,7 @@ void basis_group::reduce_in_double(int lane, double delta)
 
 void basis_group::regularise(int lane)
 {
-    float& lambda = lane_of(this->lambda(), lane);
+    float& lambda = lane_of(lambdas(), lane);
     lambda = std::max(lambda, singular_lambda);
     d_channel.status[lane] = std::max(d_channel.status[lane], status_t::regularised);
 }
@@ -260,7 +259,7 @@ void basis_group::regularise(int lane)
 //! Rows of zeros change no sum, so a lane does not notice that another is extended.
 void basis_group::set_extended(bool wanted)
 {
-    const bool extended = wanted && any(lambda() > splat(0));
+    const bool extended = wanted && any(lambdas() > splat(0));
     d_arrays.height = d_arrays.rows + (extended ? d_arrays.columns : 0);
 }
 

@@ -6,7 +6,7 @@
 #define LRMIMO_CHANNEL_LANES_INL
 #endif
 
-#include "kernel/simd/lanes-inl.h"
+#include "kernel/simd/number-inl.h"
 #include <gnuradio/lrmimo/kernel/channel_state.h>
 #include <vector>
 

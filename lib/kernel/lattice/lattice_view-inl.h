@@ -6,7 +6,7 @@
 #define LRMIMO_LATTICE_VIEW_INL
 #endif
 
-#include "kernel/simd/lanes-inl.h"
+#include "kernel/simd/number-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {

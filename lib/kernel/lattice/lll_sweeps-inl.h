@@ -11,6 +11,7 @@
 #endif
 
 #include "kernel/lattice/gram_schmidt-inl.h"
+#include "kernel/simd/prefetch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {

@@ -8,7 +8,7 @@
 #define LRMIMO_TRANSPOSE_INL
 #endif
 
-#include "kernel/simd/lanes-inl.h"
+#include "kernel/simd/number-inl.h"
 #include <cstring>
 
 HWY_BEFORE_NAMESPACE();
