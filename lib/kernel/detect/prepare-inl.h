@@ -67,7 +67,8 @@ private:
         return P == 2 ? index : index / 2 + index % 2 * complex_size;
     }
 
-    HWY_INLINE void set_target(int first, int index, int size, complex_lanes value) const
+    HWY_INLINE void
+    set_target(int first, int index, int size, const complex_lanes& value) const
     {
         d_target[2 * first + (P == 2 ? 2 * index : index)] = value.part[0];
         d_target[2 * first + (P == 2 ? 2 * index + 1 : size + index)] = value.part[1];

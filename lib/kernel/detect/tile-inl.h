@@ -29,7 +29,7 @@ struct tile {
 
 //! One number for each chunk.
 template <int P>
-struct strip {
+struct strip { // NOLINT(bugprone-reserved-identifier): in the copy that clang writes
     number<P> of[tile_chunks];
 };
 

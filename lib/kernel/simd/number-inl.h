@@ -28,6 +28,7 @@ struct number {
     // Copied part by part, since GCC 12 sends a trivial copy through the stack.
     number(const number& other) : number(other.part[0], other.part[Parts - 1]) {}
 
+    // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): it owns nothing
     number& operator=(const number& other)
     {
         part[0] = other.part[0];
