@@ -109,7 +109,7 @@ asserts:
 - ${ 0.5 < delta <= 1 }
 - ${ method in ('zf', 'sic', 'kbest', 'ml') }
 - ${ 1 <= list_size <= 64 }
-- ${ 1 <= node_budget < 2**31 }
+- ${ 1 <= node_budget <= 10**9 }
 - ${ 0.3 <= threshold <= 0.95 }
 - ${ 0.5 <= max_carrier_offset <= (layout.fft_len if layout else fft_len) // 4 }
 

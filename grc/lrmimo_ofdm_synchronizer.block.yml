@@ -104,7 +104,7 @@ documentation: |-
 
     Threshold, 0.3 to 0.95: the least correlation between the preamble's halves. A frame gives SNR / (SNR + 1) at any level, so 0.5 finds frames from about 0 dB. Max Offset: the carrier offset to search, in carrier spacings (the sample rate over the FFT size).
 
-    Tags: "ofdm_start" on port 0, a little behind each preamble: a dict of lag (samples since the frame began) and carrier_offset.
+    Tags: "ofdm_start" on port 0, a little behind each preamble: a dict of lag (samples since half a prefix before the frame began) and carrier_offset.
 
     Bad input: noise, DC, tones, NaN and infinity give no tag.
 

@@ -34,12 +34,18 @@ public:
         d_radio_offset = offset;
     }
 
-    //! UHD's form: whole seconds as a uint64, and the rest as a double.
-    static bool is_time(const pmt::pmt_t& value)
+    //! Puts whole seconds and their fraction in UHD's form. Null if they are not that.
+    static pmt::pmt_t as_time(const pmt::pmt_t& value)
     {
-        return pmt::is_tuple(value) && pmt::length(value) == 2 &&
-               pmt::is_uint64(pmt::tuple_ref(value, 0)) &&
-               pmt::is_real(pmt::tuple_ref(value, 1));
+        if (!pmt::is_tuple(value) || pmt::length(value) != 2)
+            return {};
+        const pmt::pmt_t whole = pmt::tuple_ref(value, 0),
+                         rest = pmt::tuple_ref(value, 1);
+        const bool is_count =
+            pmt::is_uint64(whole) || (pmt::is_integer(whole) && pmt::to_long(whole) >= 0);
+        if (!is_count || !pmt::is_real(rest) || !std::isfinite(pmt::to_double(rest)))
+            return {};
+        return pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(whole)), rest);
     }
 
     //! Books the radio for a burst. Returns a null pointer if there is no sample rate.

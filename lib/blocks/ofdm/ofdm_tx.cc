@@ -28,8 +28,10 @@ void check_pdu(const pmt::pmt_t& pdu)
         refuse("the message", fields::describe(pdu), "a pair of metadata and bytes");
     check_range("its length", pmt::length(pmt::cdr(pdu)), 1, max_packet_bytes);
     const pmt::pmt_t time = fields::find(pmt::car(pdu), time_key);
-    if (time && !ofdm::burst_clock::is_time(time))
-        refuse("tx_time", fields::describe(time), "a tuple of a uint64 and a double");
+    if (time && !ofdm::burst_clock::as_time(time))
+        refuse("tx_time",
+               fields::describe(time),
+               "a tuple of whole seconds and a finite fraction");
 }
 
 cfloat limited(cfloat sample)
@@ -152,7 +154,9 @@ private:
         tag(at, d_start_key, pmt::PMT_T);
         if (d_length_key)
             tag(at, d_length_key, pmt::from_long(d_frame_len + d_gap));
-        if (!time) {
+        if (time) {
+            time = ofdm::burst_clock::as_time(time);
+        } else {
             const std::lock_guard lock(d_clock_mutex);
             time = d_clock.book(d_frame_len + d_gap);
         }

@@ -96,6 +96,19 @@ class qa_ofdm_link(gr_unittest.TestCase):
             with self.subTest(fft_len=fft_len):
                 self.assert_crosses(2, 2, layout=lrmimo.ofdm_layout(fft_len, cp_len))
 
+    def test_a_payload_does_not_pass_for_a_preamble(self):
+        """One antenna, few carriers and a selective channel make prefixes look most like one."""
+        taps = np.array([-0.28 + 0.4j, -0.47 + 0.04j, -0.09 - 0.2j, 0.15 - 0.28j])
+        for fft_len in (32, 40, 64):
+            layout, qpsk = lrmimo.ofdm_layout(fft_len), lrmimo.qam(4)
+            packets = random_packets(self.rng, [200] * 150)
+            sent = np.hstack(transmit(packets, 1, qpsk, layout=layout))[0]
+            samples = np.convolve(np.pad(sent, 200), taps)
+            samples += self.rng.normal(0, 1e-3, (len(samples), 2)).view(complex)[:, 0]
+            rx = lrmimo.ofdm_rx(1, 1, qpsk, layout=layout)
+            self.assertTrue(receive(rx, samples[None])[0] == packets, fft_len)
+            self.assertEqual(rx.dropped(), 0)
+
     def test_frames_longer_than_a_buffer(self):
         wide = lrmimo.ofdm_layout(2048)
         metadata = self.assert_crosses(2, 2, lengths=[39_900, 1, 39_900], layout=wide)

@@ -13,6 +13,9 @@ constexpr int hops_behind_peak = 3; // with nothing higher, before it counts as 
 constexpr double least_match = 0.4;
 constexpr double certain_match = 0.8;
 
+constexpr double offset_error =
+    0.05; // in spacings: a frame at the very limit is found too
+
 int period_of(const std::vector<cfloat>& spectrum)
 {
     const int size = spectrum.size();
@@ -72,18 +75,21 @@ frame_finder::scan(const std::vector<const void*>& streams, int count)
 
 void frame_finder::weigh(double repetition)
 {
-    if (repetition > std::max<double>(d_peak, d_threshold) && d_scanned > d_deaf_until) {
+    if (d_scanned > d_deaf_until && !d_burst.is_payload(repetition, d_repeats.energy()) &&
+        repetition > std::max<double>(d_peak, d_threshold)) {
         d_peak = repetition;
+        d_peak_energy = d_repeats.energy();
         d_peak_end = d_scanned;
     }
     if (d_peak == 0 || d_scanned < d_peak_end + hops_behind_peak * d_repeats.hop())
         return;
-    d_peak = 0;
     if (const auto start = confirm()) {
+        d_burst.begin(d_peak, d_peak_energy);
         d_found.push_back(*start);
         // Training repeats too, and may be the very symbol that opens a frame.
         d_deaf_until = start->position + d_format.symbol_start(0) + 2 * d_format.fft_len;
     }
+    d_peak = 0;
 }
 
 std::optional<frame_start> frame_finder::confirm()
@@ -107,9 +113,10 @@ std::optional<frame_start> frame_finder::confirm()
 
     delay_window best;
     int best_spacings = 0;
-    for (int trial = 0; trial <= 2 * d_max_carrier_offset + 1; trial++) {
+    const double reach = d_max_carrier_offset + offset_error;
+    for (int trial = 0; trial <= 2 * reach + 1; trial++) {
         const int spacings = trial % 2 == 0 ? trial / 2 : -(trial + 1) / 2;
-        if (std::abs(spacings + fraction) > d_max_carrier_offset)
+        if (std::abs(spacings + fraction) > reach)
             continue;
         if (const delay_window window = match(spacings); window.share > best.share) {
             best = window;

@@ -4,6 +4,7 @@
 #include "blocks/ofdm/signal/frame_start.h"
 #include "blocks/ofdm/signal/repeat_detector.h"
 #include "blocks/ofdm/signal/spectrum.h"
+#include "kernel/ofdm/burst_watch.h"
 #include "kernel/ofdm/timing.h"
 #include <atomic>
 
@@ -54,6 +55,8 @@ private:
     std::int64_t d_deaf_until = 0;
     std::int64_t d_peak_end = 0;
     double d_peak = 0;
+    double d_peak_energy = 0;
+    burst_watch d_burst;
     std::vector<frame_start> d_found;
 };
 

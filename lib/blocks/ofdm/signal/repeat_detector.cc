@@ -57,6 +57,7 @@ double repeat_detector::advance(const sample_history& samples, std::int64_t end)
         late_variance -= share * std::norm(late);
         early_variance -= share * std::norm(early);
     }
+    d_energy = late_variance;
     if (!(late_variance > least_variance * late_energy &&
           early_variance > least_variance * early_energy))
         return 0;

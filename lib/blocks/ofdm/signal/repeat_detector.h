@@ -30,6 +30,9 @@ public:
      */
     double advance(const sample_history& samples, std::int64_t end);
 
+    //! Of the latest window, without DC.
+    double energy() const { return d_energy; }
+
 private:
     static constexpr unsigned kept_hops = 16;
 
@@ -41,6 +44,7 @@ private:
     int d_hop;
     int d_window_hops;
     unsigned d_newest = 0;
+    double d_energy = 0;
     std::array<hop_sums, kept_hops> d_hops{};
     std::vector<std::array<cfloat, kept_hops>> d_sums; //!< of each antenna's samples
 };
