@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Lattice-reduction-aided MIMO detection for GNU Radio."""
 
+import importlib as _importlib
+from types import ModuleType as _ModuleType
+
 from .lrmimo_python import *  # noqa: F401,F403
 from ._version import __version__  # noqa: F401
 from .arrays import Reduction, detect, is_reduced, llr, reduce  # noqa: F401
@@ -8,3 +11,10 @@ from .channel_files import load_channels, read_channel_file  # noqa: F401
 from .lattice_analysis import (  # noqa: F401
     basis_quality, count_operations, orthogonality_defect, quality_bounds)
 from .packetizer import packetizer  # noqa: F401
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """Imports `simulation` on first use, so that flowgraphs do not wait for SciPy."""
+    if name == "simulation":
+        return _importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

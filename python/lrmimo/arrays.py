@@ -2,6 +2,7 @@
 """The blocks' own kernels on NumPy arrays of any dtype and memory order."""
 
 import operator
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, NamedTuple, Optional, TypeVar
 
@@ -98,7 +99,7 @@ def detect(
         noise_cov: E[w w^H], (n_rx, n_rx) or one for each matrix. It replaces `noise_var`.
         threads: how many share the matrices. The result does not depend on it.
         return_counts: also return a dict of the vectors, and of how many were erased,
-            regularised, searched, and exhausted the budget.
+            regularised, searched, and exhausted the budget. Without it, the last gives a warning.
 
     Returns:
         int32 positions in the constellation, (K, T, n_tx); 0 where H is not finite.
@@ -158,6 +159,11 @@ def _detect(
         wanted = ", ".join(map(str, (*batch, "T", n_rx)))
         raise ValueError(f"the shape of y is {samples.shape}; for this H it must be ({wanted})")
     samples = samples.reshape(count, *(hold or (1,)), n_rx)
+    if noise_var is not None and np.ndim(noise_var) > 0:
+        raise ValueError(
+            f"the shape of noise_var is {np.shape(noise_var)}; it must be one number. For one "
+            "for each matrix, give noise_cov=noise_var[:, None, None] * numpy.eye(n_rx)"
+        )
     covariances = None if noise_cov is None else _as_covariances(noise_cov, count, n_rx)
     points = _points_of(constellation)
     for name in ("list_size", "node_budget"):
@@ -175,8 +181,14 @@ def _detect(
 
     counts = _in_threads(detect_part, count, threads)
     result = out.reshape(batch + hold + per_vector)
+    totals = {key: sum(part[key] for part in counts) for key in counts[0]}
     if return_counts:
-        return result, {key: sum(part[key] for part in counts) for key in counts[0]}
+        return result, totals
+    if totals["exhausted"]:
+        warnings.warn(
+            f"{totals['exhausted']} of {totals['vectors']} searches reached node_budget, and may "
+            "not be exact", RuntimeWarning, stacklevel=3,
+        )
     return result
 
 

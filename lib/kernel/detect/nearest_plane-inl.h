@@ -23,8 +23,8 @@ HWY_NOINLINE void slice_tile(const plan& settings,
                              vec* cells)
 {
     const plan plan = settings; // copies stay in registers; any store may alias the rest
-    const box limits =
-        constellation; // NOLINT(performance-unnecessary-copy-initialization)
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization)
+    const box limits = constellation;
     vec* const z = y + 2 * plan.n_rx * tile_chunks;
     for (int layer = 0, at = 0; layer < plan.layers; layer++) {
         const int length = plan.row_length(layer);

@@ -32,6 +32,8 @@ to_matrices(const py::object& value, const char* name, int rows, int columns)
 {
     if (value.is_none())
         return {};
+    if (py::isinstance<py::str>(value) || py::hasattr(value, "__fspath__"))
+        refuse(name, "a path", "an array; lrmimo.load_channels reads a file");
     const c_array<cfloat> array(value);
     const auto ndim = array.ndim();
     if (ndim < 2 || array.size() == 0 || array.shape(ndim - 2) != rows ||

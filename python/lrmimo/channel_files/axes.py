@@ -15,6 +15,7 @@ Axes = tuple[str, ...]
 
 COUNT_FIRST: Axes = ("...", "rx", "tx")
 COUNT_LAST: Axes = ("rx", "tx", "...")
+FEW_RX = 8  # an axis longer than this more often counts packets than antennas
 _ROLES = ("rx", "tx", "ri")
 
 
@@ -137,7 +138,8 @@ def _infer(shape: Shape, size: Size, matlab_order: bool) -> Optional[Reading]:
         fitting = _fitting(shape + (1,), size)
     usual = [reading for reading in fitting if reading.axes in (COUNT_FIRST, COUNT_LAST)]
     if not size.is_known:
-        fitting = usual = _without_sizes(usual, matlab_order)
+        usual = _without_sizes(usual, matlab_order)
+        fitting = usual = usual + _likelier_than(usual, fitting, size)
     best = usual or fitting
     if len(best) > 1:
         raise ambiguity(shape, best)
@@ -154,6 +156,13 @@ def _without_sizes(usual: list[Reading], matlab_order: bool) -> list[Reading]:
         if math.prod(usual[0].size) < math.prod(usual[1].size):
             return usual[:1]
     return usual
+
+
+def _likelier_than(usual: list[Reading], fitting: list[Reading], size: Size) -> list[Reading]:
+    """100x2x4 fits as four matrices of 100x2, but is more likely a hundred of 4x2."""
+    if size.n_rx or len(usual) != 1 or usual[0].axes != COUNT_LAST or usual[0].size[0] <= FEW_RX:
+        return []
+    return [reading for reading in fitting if reading.size[0] <= FEW_RX][:1]
 
 
 def _fitting(shape: Shape, size: Size) -> list[Reading]:

@@ -14,6 +14,8 @@ class TitledColumns(NamedTuple):
     # None if real and imaginary columns do not pair up.
     order: Optional[list[int]]
     has_parts: bool
+    # Titles that name neither part, where that is why there is no order.
+    strangers: Sequence[str] = ()
 
 
 def read_titles(titles: Sequence[str]) -> TitledColumns:
@@ -29,7 +31,8 @@ def read_titles(titles: Sequence[str]) -> TitledColumns:
     if not (real and imag):
         return TitledColumns(_by_antennas(titles, list(columns)), False)
     if len(real) != len(imag):
-        return TitledColumns(None, True)
+        strangers = [titles[c] for c in real if not _REAL.search(titles[c])]
+        return TitledColumns(None, True, strangers if len(strangers) < len(real) else ())
     pairs = zip(_by_antennas(titles, real), _by_antennas(titles, imag))
     return TitledColumns([column for pair in pairs for column in pair], True)
 

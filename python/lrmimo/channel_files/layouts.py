@@ -16,9 +16,13 @@ _SIDE_BY_SIDE: Axes = ("rx", "...", "tx")
 def follow_titles(contents: Contents) -> None:
     """Put a table's columns in the order that their titles give."""
     table = contents.arrays[""]
-    order, has_parts = read_titles(contents.titles)
+    order, has_parts, strangers = read_titles(contents.titles)
     if has_parts and np.iscomplexobj(table):
         return
+    if strangers:
+        raise ChannelFileError(
+            f"these columns are neither real nor imaginary parts; remove them: {listing(strangers)}"
+        )
     if order is None:
         raise ChannelFileError(
             "the column titles show unequal numbers of real and imaginary parts; remove other "

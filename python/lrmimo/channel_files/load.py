@@ -9,7 +9,7 @@ from typing import Optional, Union
 
 import numpy as np
 
-from .axes import Size, parse_axes
+from .axes import FEW_RX, Size, parse_axes
 from .common import ChannelFileError, ChannelFileWarning, Shape
 from .formats import read_contents
 from .layouts import follow_titles
@@ -43,6 +43,18 @@ class ChannelFile:
     notes: tuple[str, ...]
 
 
+def _doubts(stored: np.ndarray, size: Size) -> list[str]:
+    """Readings that fit, but that a file is seldom meant to have."""
+    count, n_rx, n_tx = stored.shape
+    notes = []
+    if not np.iscomplexobj(stored) and count % 2 == 0:
+        notes.append('the gains have no imaginary parts; if an axis holds those, name it "ri" in '
+                     'axes=, as in axes="ri,...,rx,tx"')
+    if size.n_rx is None and count == 1 and n_rx > FEW_RX:
+        notes.append(f"read as one {n_rx}x{n_tx} matrix; if it holds many, give n_rx= and n_tx=")
+    return notes
+
+
 def read_channel_file(
     path: PathLike,
     n_rx: Optional[int] = None,
@@ -62,6 +74,8 @@ def read_channel_file(
     except ChannelFileError as error:
         raise ChannelFileError(f"{path}: {error}") from error.__cause__
     notes = contents.notes + chosen.notes
+    if not names:
+        notes += _doubts(stored, size)
     with np.errstate(over="ignore", invalid="ignore"):
         matrices = np.ascontiguousarray(stored, np.complex64)
     if overflowed := np.count_nonzero(np.isfinite(stored) & ~np.isfinite(matrices)):

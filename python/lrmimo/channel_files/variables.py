@@ -17,7 +17,7 @@ from .common import (
 from .layouts import folded_reading, infer_folded
 
 _INDEX = re.compile(r"\{\d+\}|\(\d+\)")
-_PART = re.compile(r"(?P<stem>.*?)[._/]?(?:(?P<real>re|real)|im|imag)", re.IGNORECASE)
+_PART = re.compile(r"(?P<stem>.*?)[._/]?(?:(?P<real>r|re|real)|i|im|imag)", re.IGNORECASE)
 
 
 @dataclass(eq=False)

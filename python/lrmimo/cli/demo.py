@@ -14,11 +14,12 @@ from typing import Optional
 import numpy as np
 from gnuradio import blocks, digital, gr, lrmimo
 
-DETECTORS = {
-    "ZF": ("none", "zf"),
-    "SIC": ("none", "sic"),
-    "CLLL-ZF": ("clll", "zf"),
-    "CLLL-SIC": ("clll", "sic"),
+DETECTORS = {  # reduction, MMSE and method
+    "ZF": ("none", False, "zf"),
+    "SIC": ("none", False, "sic"),
+    "CLLL-ZF": ("clll", False, "zf"),
+    "CLLL-SIC": ("clll", False, "sic"),
+    "default": ("clll", True, "sic"),
 }
 DEFAULT_ANTENNAS = 4
 SOURCE_PERIOD = 10_007  # a prime, so that a repeated channel meets other symbols
@@ -91,9 +92,9 @@ def _make_link(args: argparse.Namespace) -> Link:
     return Link(n_tx, n_rx, args.qam, args.snr_db, args.coherence, args.seed, vectors, channels)
 
 
-def _measure(link: Link, reduction: str, method: str) -> Outcome:
+def _measure(link: Link, reduction: str, mmse: bool, method: str) -> Outcome:
     qam = lrmimo.qam(link.order)
-    receiver = lrmimo.receiver(link.n_tx, link.n_rx, qam, reduction, mmse=False, method=method,
+    receiver = lrmimo.receiver(link.n_tx, link.n_rx, qam, reduction, mmse=mmse, method=method,
                                output="indices")
     channel = lrmimo.channel_model(
         link.n_tx, link.n_rx, link.snr_db, link.coherence, seed=link.seed, channels=link.channels,
@@ -143,7 +144,8 @@ def run(args: argparse.Namespace) -> int:
     for name, outcome in outcomes.items():
         print(f"{name:<10}{outcome.ber:>10.2e}{outcome.graph_speed / 1e6:>12.1f}"
               f"{outcome.regularised:>13,}{outcome.erased:>10,}")
-    print("\nThe speed is that of the whole flowgraph, with its simulated channel and noise.")
+    print("\nThe receiver's default adds MMSE to the last of the paper's four detectors.")
+    print("The speed is that of the whole flowgraph, with its simulated channel and noise.")
     if any(outcome.erased for outcome in outcomes.values()):
         print("An erased vector reads as zeros, so about half of its bits count as errors.")
     return 0

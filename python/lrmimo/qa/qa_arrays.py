@@ -182,12 +182,17 @@ class Arguments(ArrayTest):
             (dict(H=np.ones(2)), "shape of H"),
             (dict(y=np.ones((2, 3))), r"shape of y is \(2, 3\)"),
             (dict(noise_cov=np.eye(3)), "shape of noise_cov"),
+            (dict(noise_var=np.ones(2)), "shape of noise_var"),
             (dict(noise_cov=np.ones((2, 2)) * -1), "positive definite"),
             (dict(constellation=16), "constellation is 16"),
             (dict(constellation=np.exp(2j * np.pi * np.arange(8) / 8)), "do not fill a grid"),
         ):
             with self.assertRaisesRegex(ValueError, message):
                 lrmimo.detect(**{**good, **wrong})
+
+    def test_a_search_that_runs_out_of_nodes_warns(self):
+        with self.assertWarnsRegex(RuntimeWarning, "1 of 1 searches reached node_budget"):
+            lrmimo.llr(np.eye(2), np.zeros(2), lrmimo.qam(16), 1, method="ml", node_budget=1)
 
     def test_the_environment_caps_the_instruction_set(self):
         code = "from gnuradio import lrmimo; print(lrmimo.simd_target())"

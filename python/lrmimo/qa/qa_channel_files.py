@@ -111,6 +111,25 @@ class Axes(FileTest):
         self.refused("5x3x2", path, 3, 2, axes="rx,tx,...")
 
 
+class Doubts(FileTest):
+    def test_packets_are_not_taken_for_antennas(self):
+        self.refused("100x2 matrices or .* 4x2 matrices", self.npy(gains(100, 2, 4)))
+        self.check(gains(1, 100, 16), self.npy(gains(100, 16)), note="one 100x16 matrix")
+
+    def test_parts_on_a_leading_axis(self):
+        whole = gains(5, 4, 4)
+        parts = np.stack([whole.real, whole.imag])
+        self.check(parts.reshape(-1, 4, 4), self.npy(parts), 4, 4, note="no imaginary parts")
+        self.check(whole, self.npy(parts), 4, 4, axes="ri,...,rx,tx")
+
+    def test_parts_named_by_one_letter(self):
+        self.check(H, self.mat(Hr=H_MATLAB.real, Hi=H_MATLAB.imag), 3, 2, note="Hr and Hi")
+
+    def test_a_stray_column_is_named(self):
+        (path := self.folder / "h.csv").write_text("rssi;h11_re;h11_im\n-40;1;2\n-41;3;4\n")
+        self.refused("remove them: rssi$", path, 1, 1)
+
+
 class Variables(FileTest):
     def test_several_candidates_need_variable(self):
         np.savez(self.folder / "h.npz", a=H, b=gains(5, 3, 2, seed=2), snr=10)

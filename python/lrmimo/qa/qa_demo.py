@@ -29,6 +29,7 @@ class Demo(unittest.TestCase):
     def test_rayleigh_rates_are_the_references(self):
         text, rates = run_demo("--coherence", 1, "--vectors", 100_000, "--snr-db", 22)
         self.assertIn(lrmimo.simd_target(), text)
+        self.assertLess(rates.pop("default"), rates["CLLL-SIC"] / 2)
         self.assertEqual(list(rates), ["ZF", "SIC", "CLLL-ZF", "CLLL-SIC"])
         for name, ber in rates.items():
             row = reference_rates.find(
@@ -44,7 +45,7 @@ class Demo(unittest.TestCase):
             text, rates = run_demo(file.name, "--vectors", 1, "--coherence", 100)
         self.assertIn("2 streams, 3 antennas", text)
         self.assertIn("1 singular and 1 not finite", text)
-        self.assertEqual(len(re.findall(r" 100 +100$", text, re.MULTILINE)), 4)
+        self.assertEqual(len(re.findall(r" 100 +100$", text, re.MULTILINE)), 5)
         self.assertTrue(all(0.01 < ber < 0.025 for ber in rates.values()), rates)
 
     def test_mistakes_get_one_line(self):

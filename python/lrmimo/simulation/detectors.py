@@ -63,6 +63,8 @@ def _parse_option(option: str, detector: Detector) -> dict[str, Any]:
     if not key and detector.method == "kbest":
         key = "list_size"
     try:
+        if _OPTIONS[key] is int and float(value).is_integer():  # such as 1e3
+            return {key: int(float(value))}
         return {key: _OPTIONS[key](value)}
     except (KeyError, ValueError):
         refuse(f"an option of {detector.name}", option,
