@@ -15,7 +15,12 @@
 #include <hwy/highway.h>
 #include <new>
 
+#if HWY_IS_ASAN
+#define LRMIMO_UNROLL // with a check at every access, unrolled loops take minutes to
+                      // compile
+#else
 #define LRMIMO_UNROLL _Pragma("GCC unroll 16")
+#endif
 
 #define LRMIMO_LAMBDA HWY_ATTR __attribute__((always_inline))
 
