@@ -16,8 +16,8 @@
 #include <new>
 
 #if HWY_IS_ASAN
-#define LRMIMO_UNROLL // with a check at every access, unrolled loops take minutes to
-                      // compile
+// With a check at every access, unrolled loops take minutes to compile.
+#define LRMIMO_UNROLL
 #else
 #define LRMIMO_UNROLL _Pragma("GCC unroll 16")
 #endif
