@@ -14,3 +14,5 @@ install(CODE [[
     configure_file("${template}" "$ENV{DESTDIR}${program_dir}/gr_lrmimo" @ONLY)
     list(APPEND CMAKE_INSTALL_MANIFEST_FILES "${program_dir}/gr_lrmimo")
 ]])
+
+install(FILES gr_lrmimo.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

@@ -59,6 +59,7 @@ class OwnPrefixes(InstallTestCase):
         self.install(prefix)
         self.assertEqual(self.follow_the_doctor(prefix / "bin/gr_lrmimo"), {"GRC_BLOCKS_PATH"})
         self.assert_usable_from(prefix)
+        self.assertTrue((prefix / "share/man/man1/gr_lrmimo.1").is_file())
 
     def test_any_prefix_works_after_it_is_moved(self):
         self.install(self.scratch / "first")
