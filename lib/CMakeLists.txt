@@ -22,18 +22,11 @@ target_link_libraries(gnuradio-lrmimo-kernel PRIVATE hwy::hwy Eigen3::Eigen Boos
 # Only the fused multiply-adds that we write are fused, so that a result does not depend
 # on which instantiation of a kernel computed it.
 target_compile_options(gnuradio-lrmimo-kernel PRIVATE -ffp-contract=off -fno-math-errno)
-target_compile_definitions(
-    gnuradio-lrmimo-kernel
-    # Our lane types hold vectors as members, which SVE's sizeless vectors cannot be.
-    PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+target_compile_options(gnuradio-lrmimo-kernel
+                       PRIVATE "SHELL:-include kernel/simd/targets.h")
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # The loops over a matrix of fixed size are longer than GCC would unroll by itself.
     set_property(SOURCE kernel/lattice/basis_group.cc PROPERTY COMPILE_OPTIONS --param=max-completely-peeled-insns=3000)
-endif()
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
-    # NEON is always there. This turns off Highway's run-time choice, whose NEON also asks for
-    # the AES instructions: some processors lack them, and g++ cannot inline across the change.
-    target_compile_definitions(gnuradio-lrmimo-kernel PRIVATE TOOLCHAIN_MISS_SYS_AUXV_H)
 endif()
 
 if(ENABLE_BLOCKS)

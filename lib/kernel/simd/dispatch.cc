@@ -11,19 +11,32 @@ namespace gr::lrmimo::kernel {
 
 namespace {
 
-struct named_target {
+//! A name for the targets in a range of Highway's bits, where a better one is lower.
+struct family {
     const char* name;
-    std::int64_t bits;
+    std::int64_t best;
+    std::int64_t weakest;
+
+    bool has(std::int64_t target) const { return best <= target && target <= weakest; }
 };
 
-// Best first. In Highway a better target has a lower bit.
-constexpr named_target known_targets[] = {
-    { "avx512", HWY_AVX3 },
-    { "avx2", HWY_AVX2 },
-    { "sse4", HWY_SSE4 },
-    { "neon", HWY_NEON },
-    { "scalar", HWY_EMU128 | HWY_SCALAR },
+constexpr std::int64_t weakest_x86 = 1LL << HWY_HIGHEST_TARGET_BIT_X86;
+
+constexpr family families[] = {
+    { "avx512", 1, HWY_AVX3 },
+    { "avx2", HWY_AVX2, HWY_AVX2 },
+    { "sse4", HWY_SSE4, weakest_x86 },
+    { "neon", 2 * weakest_x86, 1LL << HWY_HIGHEST_TARGET_BIT_ARM },
+    { "scalar", HWY_EMU128, HWY_SCALAR },
 };
+
+std::string name_of_target(std::int64_t target)
+{
+    for (const family& candidate : families)
+        if (candidate.has(target))
+            return candidate.name;
+    return hwy::TargetName(target);
+}
 
 constexpr bool has_one_target = (HWY_TARGETS & ~HWY_STATIC_TARGET) == 0;
 
@@ -40,9 +53,9 @@ std::int64_t lowest_bit(std::int64_t bits) { return bits & -bits; }
 std::int64_t best_target_within(const std::string& cap)
 {
     std::string allowed;
-    for (const auto& [name, bits] : known_targets) {
+    for (const auto& [name, best, weakest] : families) {
         if (boost::to_lower_copy(cap) == name) {
-            const std::int64_t within = usable_targets() & -lowest_bit(bits);
+            const std::int64_t within = usable_targets() & -best;
             return lowest_bit(within != 0 ? within : HWY_STATIC_TARGET);
         }
         allowed += (allowed.empty() ? "one of " : ", ") + std::string(name);
@@ -73,19 +86,12 @@ std::size_t dispatch_index()
 std::vector<std::string> simd_targets()
 {
     std::vector<std::string> names;
-    for (const auto& [name, bits] : known_targets)
-        if (bits & usable_targets())
-            names.emplace_back(name);
+    for (std::int64_t left = usable_targets(); left != 0; left &= left - 1)
+        names.push_back(name_of_target(lowest_bit(left)));
     return names;
 }
 
-std::string simd_target()
-{
-    for (const auto& [name, bits] : known_targets)
-        if (bits & target_in_use())
-            return name;
-    return hwy::TargetName(target_in_use());
-}
+std::string simd_target() { return name_of_target(target_in_use()); }
 
 void cap_simd_target(const std::string& name)
 {

@@ -15,7 +15,7 @@
 #include <hwy/highway.h>
 #include <new>
 
-#if HWY_IS_ASAN
+#if HWY_IS_ASAN || HWY_IS_TSAN
 // With a check at every access, unrolled loops take minutes to compile.
 #define LRMIMO_UNROLL
 #else
@@ -41,8 +41,8 @@ constexpr int lanes = hn::MaxLanes(float_tag());
 
 constexpr int vector_registers = HWY_ARCH_ARM_A64 || lanes == 16 ? 32 : 16;
 
-//! Kernels of fixed size are slow to compile, so the fallbacks go without them.
-constexpr bool is_tuned_target = (HWY_TARGET & (HWY_SCALAR | HWY_EMU128 | HWY_SSE4)) == 0;
+//! Kernels of fixed size are slow to compile, and pay only with enough room in registers.
+constexpr bool is_tuned_target = lanes * vector_registers >= 128;
 
 //! One bit for each lane.
 using lane_set = std::uint32_t;

@@ -25,7 +25,7 @@ HWY_INLINE vec permute(vec value, ivec source_lanes)
 //! The same, where the bits of `source_lanes` above a lane's number mean nothing.
 HWY_INLINE vec permute_by_low_bits(vec value, ivec source_lanes)
 {
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+#if HWY_ARCH_X86 && HWY_MAX_BYTES >= 32
     using indices = decltype(IndicesFromVec(float_tag(), source_lanes));
     return TableLookupLanes(value,
                             indices{ source_lanes.raw }); // these ignore them anyway

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// Which of Highway's targets are compiled. The build puts this first in each kernel file.
+//
+// Each target is one more copy of every kernel, so there is one for each vector width,
+// and a portable one. The variants that newer Highways add differ only in instructions
+// that we do not use. Sizeless vectors (SVE, RVV) cannot be members of our lane types.
+
+// Highway gives a weaker target a higher bit. NEON without AES has the bit after NEON.
+#define HWY_DISABLED_TARGETS                                                             \
+    (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_NEON << 1 | HWY_EMU128 |          \
+       HWY_SCALAR))
+
+// NEON is always there. This turns off Highway's run-time choice, whose NEON also asks
+// for the AES instructions: some processors lack them, and g++ cannot inline across the
+// change.
+#ifdef __aarch64__
+#define HWY_COMPILE_ONLY_STATIC
+#endif
