@@ -21,10 +21,7 @@ add_compile_options(-Wall -Wextra)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
 
-find_package(Threads REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(hwy 1.0.3 REQUIRED)
-find_package(Boost 1.74 REQUIRED)
+include(LrmimoDependencies)
 if(ENABLE_BLOCKS)
     set(ENABLE_TESTING OFF CACHE INTERNAL "") # or GNU Radio asks for Boost.Test
     # GNU Radio's CMake files overwrite these two.

@@ -49,9 +49,19 @@ to_matrices(const py::object& value, const char* name, int rows, int columns)
 
 namespace pybind11::detail {
 
+template <class Choice>
+using if_choice = enable_if_t<!gr::lrmimo::choices<Choice>::names.empty()>;
+
+#if PYBIND11_VERSION_MAJOR >= 3
+//! Turns off pybind11's own caster for enums, which would be as good a match as ours.
+template <class Choice>
+struct type_caster_enum_type_enabled<Choice, if_choice<Choice>> : std::false_type {
+};
+#endif
+
 //! In Python a choice is its name.
 template <class Choice>
-struct type_caster<Choice, enable_if_t<!gr::lrmimo::choices<Choice>::names.empty()>> {
+struct type_caster<Choice, if_choice<Choice>> {
     PYBIND11_TYPE_CASTER(Choice, const_name("str"));
 
     bool load(handle source, bool /*convert*/)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The build refuses bindings that could not work, and accepts edited headers."""
+"""The build refuses what could not work, and accepts edited headers."""
 
 import json
 import shutil
@@ -19,6 +19,15 @@ class Configuring(NewUserTestCase):
         # These macros are how pybind11 itself tells versions and compilers apart.
         self.assertIn("_v99_", self.assert_refused("-DPYBIND11_INTERNALS_VERSION=99"))
         self.assertIn("_other_", self.assert_refused("-DPYBIND11_COMPILER_TYPE='\"_other\"'"))
+
+    def test_old_highway_is_refused_with_what_to_do(self):
+        old = self.scratch / "old"
+        old.mkdir()
+        (old / "hwy-config.cmake").write_text("set(hwy_VERSION 1.0.1)")
+        for option, found in ((f"-Dhwy_DIR={old}", "found 1.0.1"),
+                              ("-DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON", "found none")):
+            log = " ".join(self.configure(SOURCE, option, succeeds=False).split())
+            self.assertRegex(log, f"needs Highway 1.0.3 or later.*{found}.*git clone")
 
     def test_edited_comments_in_public_headers_still_build(self):
         copy = self.scratch / "source"
