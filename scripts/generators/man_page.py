@@ -46,6 +46,14 @@ def roff(text: str) -> str:
     return r"\&" + line if line.startswith((".", "'")) else line
 
 
+def invocation(action: argparse.Action, formatter: argparse.HelpFormatter) -> str:
+    """argparse's own form of this changed in Python 3.13."""
+    if not action.option_strings:
+        return formatter._format_action_invocation(action)
+    value = "" if action.nargs == 0 else formatter._format_args(action, action.dest.upper())
+    return ", ".join(f"{option} {value}".strip() for option in action.option_strings)
+
+
 def describe(name: str) -> Iterator[str]:
     command = importlib.import_module(f"{cli.__name__}.{name}")
     parser = argparse.ArgumentParser(prog=name, add_help=False)
@@ -57,7 +65,7 @@ def describe(name: str) -> Iterator[str]:
     for action in parser._actions:
         if action.help != argparse.SUPPRESS:
             yield ".TP"
-            yield rf"\fB{roff(formatter._format_action_invocation(action))}\fR"
+            yield rf"\fB{roff(invocation(action, formatter))}\fR"
             yield roff(formatter._expand_help(action)) if action.help else r"\&"
 
 

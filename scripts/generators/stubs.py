@@ -23,8 +23,23 @@ IMPORTS = {
 }
 ARRAY = r"numpy\.ndarray(?:\[([\w.]+)\])?"
 
+# Newer versions of pybind11 write the same types in these other ways.
+SPELLINGS = {
+    r"typing\.Annotated\[numpy\.typing\.ArrayLike, ([\w.]+)\]": r"numpy.ndarray[\1]",
+    r"numpy\.typing\.NDArray": "numpy.ndarray",
+    r"numpy\.bool\b": "bool",
+    r" \| typing\.SupportsIndex": "",
+    r"(complex \| )?typing\.SupportsComplex( \| typing\.SupportsFloat)?": "complex",
+    r"typing\.SupportsFloat": "float",
+    r"typing\.SupportsInt": "int",
+    r"collections\.abc\.Sequence\[|\blist\[": "List[",
+    r"^(.*) \| None$": r"Optional[\1]",
+}
+
 
 def annotation(text: str, is_argument: bool = False) -> str:
+    for newer, older in SPELLINGS.items():
+        text = re.sub(newer, older, text)
     if "::" in text or text in ("object", "handle"):  # a C++ name, or anything at all
         return "Any"
     text = text.replace(f"{lrmimo_python.__name__}.", "")

@@ -52,7 +52,9 @@ int count_errors(lrmimo::reduction_t reduction)
 
 int main()
 {
-    for (const auto reduction : { lrmimo::reduction_t::none, lrmimo::reduction_t::clll })
-        std::cout << lrmimo::name_of(reduction) << ": " << count_errors(reduction)
-                  << " symbol errors\n";
+    for (const auto reduction :
+         { lrmimo::reduction_t::none, lrmimo::reduction_t::clll }) {
+        const int errors = count_errors(reduction);
+        std::cout << lrmimo::name_of(reduction) << ": " << errors << " symbol errors\n";
+    }
 }

@@ -2,9 +2,12 @@
 #include "allocation_count.h"
 #include <cppunit/extensions/HelperMacros.h>
 #include <future>
+#include <gnuradio/block_detail.h>
 #include <gnuradio/blocks/message_debug.h>
 #include <gnuradio/blocks/vector_sink.h>
 #include <gnuradio/blocks/vector_source.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/lrmimo/clll_preprocessor.h>
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/detector.h>
@@ -38,7 +41,7 @@ struct test_link {
 
         std::vector<cfloat> gains(matrices * antennas * antennas);
         std::generate(gains.begin(), gains.end(), [this] { return gaussian(); });
-        const pmt::pmt_t csi = make_csi(
+        csi = make_csi(
             { gains.data(), matrices, hold, 2.0 * noise * noise, nullptr, 0, {} },
             antennas,
             antennas);
@@ -86,6 +89,7 @@ struct test_link {
 
     std::mt19937 random{ 1 };
     std::normal_distribution<float> normal;
+    pmt::pmt_t csi;
     std::array<std::vector<std::int32_t>, antennas> sent;
     gr::top_block_sptr graph = gr::make_top_block("link");
     clll_preprocessor::sptr preprocessor = clll_preprocessor::make(antennas, antennas);
@@ -111,13 +115,53 @@ void change_and_read(detection_block& block, int turn)
     CPPUNIT_ASSERT_EQUAL(std::uint64_t(0), block.faults());
 }
 
-std::int64_t allocations_in_run(std::size_t length, method_t method, output_t output)
+//! Calls work() itself, since what the scheduler allocates depends on GNU Radio's
+//! version.
+class direct_calls
 {
-    const test_link link(length, length, 0.2, method, output);
-    const std::uint64_t before = allocation_count();
-    link.graph->run();
-    return allocation_count() - before;
-}
+public:
+    //! The link must have run, so that its blocks have buffers.
+    explicit direct_calls(test_link& link)
+        : d_blocks{ link.preprocessor, link.split, link.whole }
+    {
+        std::generate(
+            d_samples.begin(), d_samples.end(), [&] { return link.gaussian(); });
+        for (int port = 0; port < antennas; port++) {
+            d_in.push_back(&d_samples[port * chunk]);
+            d_out.push_back(&d_results[port * chunk * 4]);
+        }
+        gr::tag_t tag;
+        tag.offset = link.whole->nitems_read(0);
+        tag.key = csi_key();
+        tag.value = link.csi;
+        input_of(*link.whole)->add_item_tag(tag);
+    }
+
+    //! Only the first round sees the tag.
+    std::uint64_t allocations_in(int rounds)
+    {
+        const std::uint64_t before = allocation_count();
+        for (int round = 0; round < rounds; round++)
+            for (const auto& block : d_blocks)
+                block->work(chunk * block->relative_rate(), d_in, d_out);
+        const std::uint64_t count = allocation_count() - before;
+        for (const auto& block : d_blocks)
+            input_of(*block)->prune_tags(std::uint64_t(1) << 60);
+        return count;
+    }
+
+private:
+    static gr::buffer_sptr input_of(gr::block& block)
+    {
+        return block.detail()->input(0)->buffer();
+    }
+
+    std::array<std::shared_ptr<gr::sync_block>, 3> d_blocks;
+    std::array<cfloat, antennas * chunk> d_samples;
+    std::array<cfloat, antennas * chunk * 4> d_results;
+    gr_vector_const_void_star d_in;
+    gr_vector_void_star d_out;
+};
 
 } // namespace
 
@@ -154,17 +198,20 @@ class qa_detection_blocks : public CppUnit::TestFixture
             CPPUNIT_ASSERT(link.sinks[i]->data() == link.sent[i / 2]);
     }
 
-    //! 8,000 more vectors are at least 125 more calls of each block.
     void work_allocates_nothing_per_vector()
     {
-        constexpr std::int64_t scheduler_jitter = 40;
         for (const method_t method :
              { method_t::zf, method_t::sic, method_t::kbest, method_t::ml })
             for (const output_t output : { output_t::indices32, output_t::llr }) {
-                const std::int64_t short_run = allocations_in_run(1000, method, output);
-                CPPUNIT_ASSERT_MESSAGE("the counter is blind", short_run > 100);
-                CPPUNIT_ASSERT_LESS(short_run + scheduler_jitter,
-                                    allocations_in_run(9000, method, output));
+                test_link link(1000, 1000, 0.2, method, output);
+                link.graph->run();
+                direct_calls calls(link);
+                CPPUNIT_ASSERT_MESSAGE("the counter is blind",
+                                       calls.allocations_in(1) > 0);
+                calls.allocations_in(10); // reaches every matrix
+                CPPUNIT_ASSERT_EQUAL(std::uint64_t(0), calls.allocations_in(100));
+                CPPUNIT_ASSERT_EQUAL(std::uint64_t(0),
+                                     link.split->erased() + link.whole->erased());
             }
     }
 };

@@ -5,6 +5,7 @@ For each that does not, it prints the shell line that mends it, and exits with s
 """
 
 import argparse
+import importlib
 import os
 import platform
 import shlex
@@ -17,7 +18,7 @@ from typing import NamedTuple, Optional
 PACKAGE = Path(__file__).absolute().parents[1]
 BLOCK_FILES = "lrmimo_*.block.yml"
 
-# The distributions that we import, and what is lost without each.
+# The libraries that we import, and what is lost without each.
 LIBRARIES = {
     "numpy": "everything",
     "scipy": "MATLAB files and error-rate sweeps",
@@ -37,8 +38,6 @@ def _show(subject: str, text: str) -> None:
 
 
 def _show_versions() -> None:
-    from importlib import metadata
-
     from gnuradio import gr
 
     from .. import __version__, simd_target
@@ -50,8 +49,9 @@ def _show_versions() -> None:
     _show("Python", f"{platform.python_version()} at {sys.executable}")
     for name, use in LIBRARIES.items():
         try:
-            _show(name, metadata.version(name))
-        except metadata.PackageNotFoundError:
+            # Debian installs h5py under another distribution's name, so ask the module.
+            _show(name, importlib.import_module(name).__version__)
+        except ImportError:
             _show(name, f"missing; it is needed for {use} (Debian: python3-{name})")
 
 
@@ -68,10 +68,13 @@ def _package_seen_by(python: str) -> Optional[Path]:
 
 
 def _check_python() -> Finding:
+    from gnuradio import gr
+
     seen = _package_seen_by(sys.executable)
     if seen and seen.samefile(PACKAGE):
         return Finding(f"{sys.executable} finds the module")
-    if seen and seen.parent.samefile(Path(sys.modules["gnuradio"].__path__[0])):
+    comes_first = (PACKAGE.parent / "__init__.py").is_file()  # as in a build tree
+    if seen and seen.parent.samefile(Path(gr.__path__[0]).parent) and not comes_first:
         return Finding(f"{sys.executable} finds another copy, in {seen}",
                        "# Uninstall that copy: inside GNU Radio's own folder, it always wins.")
     problem = f"finds another copy, in {seen}" if seen else "does not find the module"

@@ -113,6 +113,8 @@ def _child(script, name, graphical, report, until, setup, parameters, screenshot
         scope["snippets_main_after_init"](tb)
     exec(setup, scope)
     tb.start()
+    if hasattr(tb, "flowgraph_started"):  # newer Companions hold their probes back until this
+        tb.flowgraph_started.set()
     if graphical:
         tb.show()
     while until and not eval(until, scope):

@@ -10,6 +10,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from installed_copies import hiding_variables
+
 SOURCE = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("LRMIMO_BUILD_DIR", SOURCE / "build"))
 
@@ -19,7 +21,8 @@ def cache_entry(name):
 
 
 class NewUserTestCase(unittest.TestCase):
-    """Gives each test an empty home, another directory and none of the build's environment."""
+    """Gives each test an empty home, another directory, none of the build's environment, and
+    a machine that seems to have no gr-lrmimo installed."""
 
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
@@ -35,12 +38,19 @@ class NewUserTestCase(unittest.TestCase):
             for name in ("PATH", "LD_LIBRARY_PATH", "OPENBLAS_CORETYPE") if name in os.environ}
         self.environment.update(HOME=str(self.home), LANG="C.UTF-8")
         self.command_prefix = []
+        self.hide_installed_copies()
+
+    def hide_installed_copies(self, spared_prefix=None):
+        self.hiding = hiding_variables(Path(tempfile.mkdtemp(dir=self.scratch)), spared_prefix)
 
     def call(self, *command, succeeds=True, **variables):
         """Returns all that the command printed."""
+        environment = {**self.environment, **self.hiding}
+        for name, value in variables.items():
+            environment[name] = f"{value}:{environment[name]}" if name in self.hiding else str(value)
         done = subprocess.run(
             [*map(str, [*self.command_prefix, *command])], cwd=self.folder, text=True,
-            env={**self.environment, **{name: str(value) for name, value in variables.items()}},
+            env=environment,
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         if succeeds is not None:
             self.assertEqual(done.returncode == 0, succeeds, f"{command}:\n{done.stdout}")

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Installs to the system, local and home prefixes are found, and can be taken away."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import unittest
 from pathlib import Path
 
 import every_block
+import h5py
 from installing import BUILD, SOURCE, NewUserTestCase
 
 IMPORT = "from gnuradio import lrmimo; print(lrmimo.__file__)"
@@ -32,6 +34,7 @@ class SharedPrefixes(InstallTestCase):
     def install_over_usr(self, prefix):
         stage = self.scratch / "stage"
         self.install(prefix, destdir=stage)
+        self.hide_installed_copies(spared_prefix=prefix)
         mount = f'mount -t overlay -o lowerdir="{stage}/usr:/usr" overlay /usr && exec "$@"'
         self.command_prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, "sh"]
         if subprocess.run([*self.command_prefix, "true"], capture_output=True).returncode:
@@ -73,6 +76,14 @@ class OwnPrefixes(InstallTestCase):
         self.assertRegex(self.call(BUILD / "apps/gr_lrmimo", "doctor", LRMIMO_SIMD="scalar"),
                          r"SIMD target +(scalar|neon) \(LRMIMO_SIMD=scalar\)")
 
+    def test_doctor_finds_the_libraries_that_python_imports(self):
+        report = self.call(BUILD / "apps/gr_lrmimo", "doctor", succeeds=None)
+        self.assertRegex(report, f"h5py +{re.escape(h5py.__version__)}")
+        (self.folder / "h5py.py").write_text("raise ImportError")
+        report = self.call(BUILD / "apps/gr_lrmimo", "doctor", succeeds=None,
+                           PYTHONPATH=self.folder)
+        self.assertRegex(report, "h5py +missing")
+
     def test_doctor_notices_another_copy(self):
         self.install(self.home / ".local")
         blocks = self.home / ".local/share/gnuradio/grc/blocks"
@@ -86,7 +97,7 @@ class OwnPrefixes(InstallTestCase):
         self.install(prefix)
         for name in ("libgnuradio-lrmimo.so", "lrmimo_python"):
             for path in list(prefix.rglob(f"{name}*")):
-                path.unlink()
+                path.write_bytes(b"")  # were it missing, an installed copy might be loaded
             self.assertIn(name, self.call(sys.executable, "-c", IMPORT, succeeds=False))
             report = self.call(prefix / "bin/gr_lrmimo", "doctor", succeeds=False)
             self.assertIn(name, report)
