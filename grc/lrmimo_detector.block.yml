@@ -89,6 +89,10 @@ templates:
             llr_clip=${llr_clip},
             node_budget=${node_budget})
     callbacks:
+    - |-
+        % if output not in ('bits', 'llr'):
+        set_constellation(${constellation})\
+        % endif
     - set_method(${method})
     - set_list_size(${list_size})
     - set_llr_clip(${llr_clip})
@@ -109,6 +113,10 @@ cpp_templates:
             ${llr_clip},
             ${node_budget});
     callbacks:
+    - |-
+        % if output not in ('bits', 'llr'):
+        set_constellation(${constellation})\
+        % endif
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
     - set_list_size(${list_size})
     - set_llr_clip(${llr_clip})

@@ -58,6 +58,8 @@ templates:
             layout=lrmimo.ofdm_layout(${fft_len}, ${cp_len}),
         % endif
         )
+    callbacks:
+    - set_constellation(${constellation})
 
 cpp_templates:
     includes: ['#include <gnuradio/lrmimo/ofdm_decoder.h>']
@@ -70,6 +72,8 @@ cpp_templates:
             ${n_tx},
             ${constellation},
             lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} });
+    callbacks:
+    - set_constellation(${constellation})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
     translations:

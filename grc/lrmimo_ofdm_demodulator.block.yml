@@ -71,6 +71,8 @@ templates:
         % endif
             payload_symbols=${payload_symbols},
         )
+    callbacks:
+    - set_constellation(${constellation})
 
 cpp_templates:
     includes: ['#include <gnuradio/lrmimo/ofdm_demodulator.h>']
@@ -85,6 +87,8 @@ cpp_templates:
             ${constellation},
             lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
             ${payload_symbols});
+    callbacks:
+    - set_constellation(${constellation})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
     translations:

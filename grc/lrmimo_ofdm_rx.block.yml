@@ -136,6 +136,7 @@ templates:
             equalized=${equalized},
         )
     callbacks:
+    - set_constellation(${constellation})
     - set_reduction(${reduction})
     - set_delta(${delta})
     - set_mmse(${mmse})
@@ -166,6 +167,7 @@ cpp_templates:
             ${max_carrier_offset},
             ${equalized});
     callbacks:
+    - set_constellation(${constellation})
     - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
     - set_delta(${delta})
     - set_mmse(${mmse})
@@ -191,7 +193,7 @@ documentation: |-
 
     Symbol Outputs: each stream's payload symbols from a linear equaliser, for a constellation display.
 
-    Metadata: snr_db, carrier_offset (in carrier spacings), clock_offset_ppm, condition_number, sample (where the frame began), symbols, length, sequence and coded. No tag is needed on the inputs. For a Function Probe: detected, delivered, dropped and packet_error_rate.
+    Metadata: snr_db, carrier_offset (in carrier spacings), clock_offset_ppm, condition_number, sample (where the frame began), symbols, length, sequence, coded and bits_per_symbol. No tag is needed on the inputs. For a Function Probe: detected, delivered, dropped and packet_error_rate.
 
     Bad input: noise gives no packets. A damaged frame, or one that an overflow cut, is dropped and counted, and the next one decodes.
 

@@ -98,6 +98,7 @@ templates:
             lead_time=${lead_time},
         )
     callbacks:
+    - set_constellation(${constellation})
     - set_coded(${coded})
     - set_amplitude(${amplitude})
     - set_sample_rate(${sample_rate})
@@ -120,6 +121,7 @@ cpp_templates:
             ${sample_rate},
             ${lead_time});
     callbacks:
+    - set_constellation(${constellation})
     - set_coded(${coded})
     - set_amplitude(${amplitude})
     - set_sample_rate(${sample_rate})

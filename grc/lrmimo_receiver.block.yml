@@ -114,6 +114,10 @@ templates:
             llr_clip=${llr_clip},
             node_budget=${node_budget})
     callbacks:
+    - |-
+        % if output not in ('bits', 'llr'):
+        set_constellation(${constellation})\
+        % endif
     - set_reduction(${reduction})
     - set_delta(${delta})
     - set_mmse(${mmse})
@@ -140,6 +144,10 @@ cpp_templates:
             ${llr_clip},
             ${node_budget});
     callbacks:
+    - |-
+        % if output not in ('bits', 'llr'):
+        set_constellation(${constellation})\
+        % endif
     - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
     - set_delta(${delta})
     - set_mmse(${mmse})

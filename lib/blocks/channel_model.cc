@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/complex_ports.h"
+#include "blocks/restartable.h"
 #include "blocks/tag_forwarding.h"
 #include <gnuradio/lrmimo/channel_model.h>
 #include <gnuradio/lrmimo/csi_tag.h>
@@ -9,7 +10,7 @@ namespace gr::lrmimo {
 
 namespace {
 
-class channel_model_impl : public channel_model
+class channel_model_impl : public restartable<channel_model>
 {
 public:
     explicit channel_model_impl(kernel::channel_settings settings)
@@ -79,6 +80,12 @@ public:
     }
 
 private:
+    void forget_stream() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_simulator.restart();
+    }
+
     std::vector<const cfloat*> d_in;
     std::vector<cfloat*> d_out;
     std::vector<gr::tag_t> d_tags;

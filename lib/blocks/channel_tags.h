@@ -32,8 +32,6 @@ public:
     const std::vector<gr::tag_t>& next(gr::block& block, int items)
     {
         const std::uint64_t first = block.nitems_read(0);
-        if (first == 0) // a flowgraph that is run again counts, and stamps, from 0 again
-            d_repeats.forget();
         block.detail()->get_tags_in_range(
             d_tags, 0, first, first + items, block.unique_id());
         const auto is_ignored = [this](const gr::tag_t& tag) {
@@ -43,6 +41,9 @@ public:
                      d_tags.end());
         return d_tags;
     }
+
+    //! The next run counts, and stamps, from 0 again.
+    void forget() { d_repeats.forget(); }
 
 private:
     pmt::pmt_t d_key;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/channel_tags.h"
 #include "blocks/live_reduction.h"
+#include "blocks/restartable.h"
 #include <atomic>
 #include <cstring>
 #include <gnuradio/lrmimo/clll_preprocessor.h>
@@ -11,7 +12,7 @@ namespace gr::lrmimo {
 
 namespace {
 
-class preprocessor_impl : public clll_preprocessor, public live_reduction
+class preprocessor_impl : public restartable<clll_preprocessor>, public live_reduction
 {
 public:
     preprocessor_impl(int n_tx, int n_rx, const options_t& options, int vlen)
@@ -57,6 +58,12 @@ public:
     }
 
 private:
+    void forget_stream() override
+    {
+        d_csi = nullptr;
+        d_csi_tags.forget();
+    }
+
     void adopt(const gr::tag_t& tag)
     {
         d_csi = tag.value;
@@ -109,7 +116,6 @@ private:
         }
     }
 
-    //! The two counts differ once a running flowgraph has been rewired.
     std::uint64_t output_offset(std::uint64_t item)
     {
         return item - nitems_read(0) + nitems_written(0);

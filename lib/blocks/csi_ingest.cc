@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/complex_ports.h"
+#include "blocks/restartable.h"
+#include "blocks/stream_origin.h"
 #include "blocks/throttled_log.h"
+#include <boost/thread/interruption.hpp>
 #include <condition_variable>
+#include <gnuradio/lrmimo/channel_model.h>
 #include <gnuradio/lrmimo/csi_ingest.h>
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/kernel/estimate_queue.h>
@@ -15,6 +19,8 @@ namespace {
 using clock = std::chrono::steady_clock;
 using seconds = std::chrono::duration<double>;
 
+enum class ending { by_itself, interrupted };
+
 gr::io_signature::sptr inputs(int n_tx, int n_rx, source_t source)
 {
     std::vector<int> sizes(n_rx, sizeof(cfloat));
@@ -23,7 +29,7 @@ gr::io_signature::sptr inputs(int n_tx, int n_rx, source_t source)
     return gr::io_signature::makev(sizes.size(), sizes.size(), sizes);
 }
 
-class csi_ingest_impl : public csi_ingest
+class csi_ingest_impl : public restartable<csi_ingest>
 {
 public:
     csi_ingest_impl(int n_tx,
@@ -45,6 +51,7 @@ public:
     {
         set_tag_propagation_policy(TPP_DONT);
         if (source == source_t::table) {
+            d_is_constant = channels.size() == std::size_t(n_rx) * n_tx;
             d_table.emplace(std::move(channels), n_tx, n_rx);
             d_from_table.resize(d_intervals_per_tag * n_rx * n_tx);
         }
@@ -96,14 +103,18 @@ public:
         int items =
             std::min(room, *std::min_element(&available[0], available.data() + d_n_rx));
         std::unique_lock lock(d_mutex);
-        if (d_source != source_t::message)
+        d_is_stopped = false;
+        restart_queue_if_owed();
+        if (d_source != source_t::message) {
+            d_origin.judge(*this, in, available, [this] { return is_in_step(); });
             items = tag_intervals(
                 items, static_cast<const cfloat*>(in.back()), available.back());
-        else if (keeps_waiting(lock))
+        } else if (keeps_waiting(lock)) {
             return 0;
-        else
+        } else {
             d_queue.advance(items,
                             [this](auto at, const auto& state) { tag(at, state); });
+        }
         lock.unlock();
 
         for (int port = 0; port < d_n_rx; port++)
@@ -112,6 +123,55 @@ public:
     }
 
 private:
+    void forget_stream() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_origin.end_run(was_interrupted());
+        d_covered = 0;
+        if (d_table)
+            d_table->rewind();
+        d_is_stopped = true;
+        d_owed_restart = was_interrupted() ? ending::interrupted : ending::by_itself;
+    }
+
+    //! Left until the next run needs the queue, so that queued() still tells of the last.
+    void restart_queue_if_owed()
+    {
+        if (!d_owed_restart)
+            return;
+        const bool interrupted =
+            *std::exchange(d_owed_restart, {}) == ending::interrupted;
+        d_queue.restart(interrupted);
+        // After a run that ended by itself, the next may well see another channel.
+        const bool goes_on = interrupted && d_queue.size() > 0;
+        d_is_waiting = d_longest_wait.count() > 0 && !goes_on;
+        d_waiting_since.reset();
+    }
+
+    //! Whether matrices and samples match, even if a restart has lost some of each.
+    bool is_in_step() const
+    {
+        if (d_table)
+            return d_is_constant || has_upstream<channel_model>(*this, 0);
+        const auto of_samples = blocks_upstream(*this, 0);
+        const auto of_matrices = blocks_upstream(*this, d_n_rx);
+        return std::any_of(
+            of_matrices.begin(), of_matrices.end(), [&](const auto* block) {
+                return of_samples.count(block) > 0;
+            });
+    }
+
+    /*!
+     * Blocks stop one by one, so an estimator may still name samples of the run that has
+     * ended here. Only the scheduler's threads can be interrupted, and those of the next
+     * run start after the counters are cleared.
+     */
+    bool is_from_ended_run()
+    {
+        return d_is_stopped && boost::this_thread::interruption_enabled() &&
+               nitems_read(0) > 0;
+    }
+
     void take(const pmt::pmt_t& message)
     {
         const std::lock_guard lock(d_mutex);
@@ -124,6 +184,9 @@ private:
             d_malformed++;
             d_log.warn(*d_logger, std::string("malformed estimate: ") + fault.what());
         }
+        if (offset && is_from_ended_run())
+            return;
+        restart_queue_if_owed();
         if (const std::size_t dropped = d_queue.push(state, offset)) {
             d_dropped += dropped;
             d_log.warn(
@@ -146,7 +209,7 @@ private:
         d_arrival.wait_for(lock, std::chrono::milliseconds(5));
         if (d_is_waiting && clock::now() - *d_waiting_since >= d_longest_wait) {
             d_log.warn(*d_logger,
-                       "no estimate within wait_timeout; passing samples on without");
+                       "no estimate within wait_timeout; passing samples on anyway");
             d_is_waiting = false;
         }
         return d_is_waiting;
@@ -169,7 +232,13 @@ private:
                 state.count = std::min(d_intervals_per_tag, on_side - used);
                 used += state.count;
             }
-            tag(d_covered, state);
+            if (d_origin.is_known())
+                tag(d_covered, state);
+            else if (nitems_written(0) + d_covered == 0)
+                d_logger->warn(
+                    "stop() or lock() lost an unknown number of samples, so the "
+                    "matrices no longer match them and none is tagged; rewind "
+                    "the sources before the flowgraph goes on");
             d_covered += state.count * d_coherence;
         }
         if (used > 0)
@@ -208,7 +277,9 @@ private:
     const seconds d_longest_wait;
 
     std::optional<kernel::matrix_table> d_table;
+    bool d_is_constant = false; //!< the table has one matrix
     std::vector<cfloat> d_from_table;
+    stream_origin d_origin;
     std::uint64_t d_covered = 0; //!< samples to come that the tags so far cover
     std::vector<gr::tag_t> d_tags;
     std::atomic<std::uint64_t> d_dropped = 0;
@@ -216,6 +287,8 @@ private:
 
     mutable std::mutex d_mutex; //!< guards all below
     std::condition_variable d_arrival;
+    bool d_is_stopped = false;
+    std::optional<ending> d_owed_restart;
     bool d_is_waiting;
     std::optional<clock::time_point> d_waiting_since;
     kernel::estimate_queue d_queue;

@@ -12,14 +12,18 @@ using kernel::detector_options;
 //! Detection costs less than waking the threads around it, which this makes rarer.
 constexpr long output_buffer_bytes = 256 << 10;
 
-detection_layout::detection_layout(
-    int n_tx, int n_rx, kernel::grid grid, const detector_options& options, int vlen)
+detection_layout::detection_layout(int n_tx,
+                                   int n_rx,
+                                   const digital::constellation_sptr& constellation,
+                                   const detector_options& options,
+                                   int vlen)
     : n_tx(n_tx),
       n_rx(n_rx),
       vlen(vlen),
-      grid(std::move(grid)),
+      constellation(constellation),
+      grid(grid_of(constellation)),
       options(options),
-      items_per_symbol(kernel::items_per_symbol(options.output, this->grid)),
+      items_per_symbol(kernel::items_per_symbol(options.output, grid)),
       inputs(antenna_ports(n_tx, n_rx, vlen)),
       outputs(
           gr::io_signature::make(n_tx, n_tx, kernel::item_bytes(options.output) * vlen))
@@ -28,7 +32,8 @@ detection_layout::detection_layout(
 
 detection_body::detection_body(const detection_layout& layout,
                                const pmt::pmt_t& channel_key)
-    : d_layout(layout),
+    : live_constellation(layout.constellation),
+      d_layout(layout),
       d_kernel(layout.n_tx, layout.n_rx, layout.grid, layout.options),
       d_live_detection(layout.options,
                        [this](const detector_options& changed) {
@@ -82,10 +87,9 @@ int detection_body::work(int noutput_items,
                          gr_vector_const_void_star& in,
                          gr_vector_void_star& out)
 {
-    if (const auto options = d_live_detection.take_change())
-        d_kernel.set_options(*options);
+    apply_changes();
 
-    const int items = noutput_items / d_layout.items_per_symbol;
+    const int items = noutput_items / interpolation();
     const std::uint64_t first = nitems_read(0);
     std::size_t done = 0;
     for (const gr::tag_t& tag : d_channel_tags.next(*this, items)) {
@@ -100,6 +104,40 @@ int detection_body::work(int noutput_items,
     const std::scoped_lock lock(d_counts_mutex);
     d_counts = d_kernel.counts();
     return noutput_items;
+}
+
+void detection_body::apply_changes()
+{
+    if (const auto options = d_live_detection.take_change())
+        d_kernel.set_options(*options);
+    if (grid_ptr wanted = wanted_grid(); wanted != d_grid) {
+        d_grid = std::move(wanted);
+        d_kernel.set_constellation(*d_grid);
+    }
+}
+
+void detection_body::check_constellation(const kernel::grid& wanted) const
+{
+    const output_t output = d_layout.options.output;
+    if (kernel::items_per_symbol(output, wanted) != d_layout.items_per_symbol)
+        refuse("constellation",
+               "of " + std::to_string(wanted.bits) + " bits a symbol",
+               "of " + std::to_string(d_layout.grid.bits) +
+                   ", since another would change the rate of the '" + name_of(output) +
+                   "' outputs; make a new block for that");
+    kernel::check_options(d_layout.options, wanted);
+}
+
+void detection_body::forget_stream()
+{
+    d_kernel.clear_channel(status_t::no_estimate);
+    d_channel_tags.forget();
+    d_owes_status = d_faults > 0;
+    // GNU Radio 3.10.5 keeps the size that it allocated as a maximum, and a maximum makes
+    // it ignore our minimum, with a warning.
+    for (int port = 0; port < d_layout.n_tx; port++)
+        if (max_output_buffer(port) + output_multiple() > min_output_buffer(port))
+            set_max_output_buffer(port, -1);
 }
 
 void detection_body::adopt(const pmt::pmt_t& value)
@@ -119,7 +157,7 @@ void detection_body::warn_if_noise_is_assumed(const kernel::channel_state& chann
         channel.noise_cov_count > 0 || std::exchange(d_warned_of_noise, true))
         return;
     d_logger->warn("the csi tag has no noise_var, so LLRs assume {:g}",
-                   kernel::assumed_noise_share * d_layout.grid.power);
+                   kernel::assumed_noise_share * d_grid->power);
 }
 
 void detection_body::detect(const gr_vector_const_void_star& in,
@@ -130,7 +168,7 @@ void detection_body::detect(const gr_vector_const_void_star& in,
     if (begin == end)
         return;
     const std::size_t symbol_bytes =
-        kernel::item_bytes(d_layout.options.output) * d_layout.items_per_symbol;
+        kernel::item_bytes(d_layout.options.output) * interpolation();
     for (std::size_t port = 0; port < d_in.size(); port++)
         d_in[port] = static_cast<const cfloat*>(in[port]) + begin;
     for (std::size_t port = 0; port < d_out.size(); port++)
@@ -138,19 +176,28 @@ void detection_body::detect(const gr_vector_const_void_star& in,
 
     d_kernel.detect(d_position, d_in.data(), d_out.data(), end - begin);
     d_position += end - begin;
-    for (const kernel::status_change& change : d_kernel.status_changes())
+    const auto& changes = d_kernel.status_changes();
+    if (std::exchange(d_owes_status, false) && (changes.empty() || changes[0].sample > 0))
+        tag_status(begin);
+    for (const kernel::status_change& change : changes)
         report(change.status, begin + change.sample);
+}
+
+void detection_body::tag_status(std::size_t sample)
+{
+    gr::tag_t tag;
+    tag.key = lr_status_key();
+    tag.value = make_lr_status(d_status, nitems_read(0) * d_layout.vlen + sample);
+    tag_every_output(*this, tag, output_offset(sample));
 }
 
 void detection_body::report(status_t status, std::size_t sample)
 {
-    const std::uint64_t input_sample = nitems_read(0) * d_layout.vlen + sample;
-    gr::tag_t tag;
-    tag.key = lr_status_key();
-    tag.value = make_lr_status(status, input_sample);
-    tag_every_output(*this, tag, output_offset(sample));
+    d_status = status;
+    tag_status(sample);
     if (status == status_t::ok)
         return;
+    const std::uint64_t input_sample = nitems_read(0) * d_layout.vlen + sample;
     d_faults++;
     d_logs[static_cast<std::size_t>(status)].warn(
         *d_logger,
@@ -186,7 +233,7 @@ void detection_body::forward_tags(int items)
 //! The output item that holds the first value for this sample of the call.
 std::uint64_t detection_body::output_offset(std::size_t sample)
 {
-    return nitems_written(0) + sample * d_layout.items_per_symbol / d_layout.vlen;
+    return nitems_written(0) + sample * interpolation() / d_layout.vlen;
 }
 
 } // namespace gr::lrmimo

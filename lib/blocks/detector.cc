@@ -43,7 +43,7 @@ detector::sptr detector::make(int n_tx,
         method, output, list_size, node_budget, llr_clip
     };
     return gnuradio::make_block_sptr<detector_impl>(
-        detection_layout(n_tx, n_rx, grid_of(constellation), options, vlen));
+        detection_layout(n_tx, n_rx, constellation, options, vlen));
 }
 
 } // namespace gr::lrmimo

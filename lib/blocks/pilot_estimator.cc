@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/complex_ports.h"
 #include "blocks/pilot_framing.h"
+#include "blocks/restartable.h"
+#include "blocks/stream_origin.h"
 #include "blocks/throttled_log.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/pilot_estimator.h>
+#include <gnuradio/lrmimo/pilot_inserter.h>
 
 namespace gr::lrmimo {
 
 namespace {
 
-class pilot_estimator_impl : public pilot_estimator
+class pilot_estimator_impl : public restartable<pilot_estimator>
 {
 public:
     pilot_estimator_impl(const kernel::training& pilots,
@@ -46,11 +49,13 @@ public:
     {
         const int items =
             std::min(room, *std::min_element(available.begin(), available.end()));
+        d_origin.judge(*this, in, available, [this] {
+            return d_framing.key || has_upstream<pilot_inserter>(*this, 0);
+        });
         d_framing.read_tags(*this, items);
         d_written = 0;
         for (d_read = 0; d_read < items;) {
-            if (d_framing.key ? d_framing.distance_to_tag(d_read) == 0
-                              : d_position == d_frame_length)
+            if (d_framing.key ? is_frame_tagged() : d_position == d_frame_length)
                 start_frame();
             const std::uint64_t most = std::min<std::uint64_t>(
                 items - d_read, 1 + d_framing.distance_to_tag(d_read + 1));
@@ -69,10 +74,29 @@ private:
     //! With no frame tag by then, the user has probably named the wrong key.
     static constexpr std::uint64_t patience = 1'000'000;
 
-    void start_frame()
+    void forget_stream() override
+    {
+        d_position = d_frame_length;
+        d_framing.forget();
+        d_origin.end_run(was_interrupted());
+    }
+
+    //! Whether the frame under way needs more samples.
+    bool is_inside_frame() const
     {
         const bool is_open_ended = d_framing.payload == pilot_framing::endless;
-        if (d_position < (is_open_ended ? d_length : d_frame_length)) {
+        return d_position < (is_open_ended ? d_length : d_frame_length);
+    }
+
+    bool is_frame_tagged()
+    {
+        return d_framing.distance_to_tag(d_read) == 0 &&
+               !d_framing.drop_repeat(d_read, is_inside_frame());
+    }
+
+    void start_frame()
+    {
+        if (is_inside_frame()) {
             d_cut_short++;
             d_log.warn(*d_logger,
                        "a frame tag came before the end of the frame; do "
@@ -125,11 +149,21 @@ private:
 
     void tag_payload()
     {
-        const kernel::channel_state state = d_estimator.estimate(d_received.data());
         const std::uint64_t offset = nitems_written(0) + d_written;
-        add_item_tag(0, offset, csi_key(), make_csi(state, d_n_tx, d_n_rx, offset));
+        if (d_origin.is_known())
+            tag_estimate(offset);
+        else if (offset == 0)
+            d_logger->warn("stop() or lock() lost an unknown number of samples, so the "
+                           "pilots cannot be found and no channel is tagged; rewind the "
+                           "sources before the flowgraph goes on, or use a frame_tag");
         for (const auto& [port, tag] : d_pilot_tags)
             forward(port, tag);
+    }
+
+    void tag_estimate(std::uint64_t offset)
+    {
+        const kernel::channel_state state = d_estimator.estimate(d_received.data());
+        add_item_tag(0, offset, csi_key(), make_csi(state, d_n_tx, d_n_rx, offset));
         d_noise_var = state.noise_var.value_or(NAN);
         d_frames++;
     }
@@ -137,7 +171,7 @@ private:
     void forward(int port, gr::tag_t tag)
     {
         tag.offset += nitems_written(port) + d_written;
-        if (!pmt::eqv(tag.key, csi_key()))
+        if (!pmt::eqv(tag.key, csi_key()) && !d_framing.is_stamp(tag))
             add_item_tag(port, tag);
     }
 
@@ -152,6 +186,7 @@ private:
     std::uint64_t d_position; //!< in the frame; d_frame_length between frames
     int d_read = 0;           //!< in this call
     int d_written = 0;
+    stream_origin d_origin;
     throttled_log d_log;
     std::atomic<std::uint64_t> d_frames = 0;
     std::atomic<std::uint64_t> d_cut_short = 0;

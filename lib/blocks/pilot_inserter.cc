@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/complex_ports.h"
 #include "blocks/pilot_framing.h"
+#include "blocks/restartable.h"
 #include <gnuradio/lrmimo/pilot_inserter.h>
 
 namespace gr::lrmimo {
 
 namespace {
 
-class pilot_inserter_impl : public pilot_inserter
+class pilot_inserter_impl : public restartable<pilot_inserter>
 {
 public:
     pilot_inserter_impl(kernel::training pilots, pilot_framing framing)
@@ -49,18 +50,25 @@ public:
     }
 
 private:
+    void forget_stream() override { d_position = 0; }
+
     void forward(int port, gr::tag_t tag)
     {
         tag.offset += nitems_written(port) + d_written;
-        add_item_tag(port, tag);
+        if (!d_framing.is_stamp(tag))
+            add_item_tag(port, tag);
     }
 
     void tag_first_pilot()
     {
         d_framing.for_each_tag(
             d_read, 1, [this](int port, const gr::tag_t& tag) { forward(port, tag); });
-        if (d_framing.key && d_framing.distance_to_tag(d_read) > 0)
-            add_item_tag(0, nitems_written(0) + d_written, d_framing.key, pmt::PMT_T);
+        if (!d_framing.key)
+            return;
+        const std::uint64_t offset = nitems_written(0) + d_written;
+        if (d_framing.distance_to_tag(d_read) > 0)
+            add_item_tag(0, offset, d_framing.key, pmt::PMT_T);
+        add_item_tag(0, offset, d_framing.stamp_key, pmt::from_uint64(offset));
     }
 
     void write_pilots(const gr_vector_void_star& out, int most)

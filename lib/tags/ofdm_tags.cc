@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tags/ofdm_tags.h"
-#include "tags/fields.h"
+#include "tags/stamp.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -16,6 +16,9 @@ const fields::key symbols_key("symbols");
 const fields::key length_key("length");
 const fields::key sequence_key("sequence");
 const fields::key coded_key("coded");
+const fields::key bits_per_symbol_key("bits_per_symbol");
+
+constexpr int max_bits_per_symbol = 10;
 
 double
 bounded(const fields::entries& entries, const fields::key& key, double low, double high)
@@ -41,11 +44,12 @@ start_tag start_tag::read(const pmt::pmt_t& value, const format& f, int max_lag)
              bounded(entries, carrier_offset_key, -f.fft_len, f.fft_len) };
 }
 
-pmt::pmt_t start_tag::write() const
+pmt::pmt_t start_tag::write(std::uint64_t stamp) const
 {
     pmt::pmt_t value = pmt::make_dict();
     fields::add(value, lag_key, pmt::from_long(lag));
     fields::add(value, carrier_offset_key, pmt::from_double(carrier_offset));
+    add_stamp(value, stamp);
     return value;
 }
 
@@ -58,10 +62,18 @@ const pmt::pmt_t& frame_tag::key()
 header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol)
 {
     const fields::entries entries(value);
+    if (entries.find(bits_per_symbol_key))
+        bits_per_symbol = bounded(entries, bits_per_symbol_key, 1, max_bits_per_symbol);
     return { int(bounded(entries, length_key, 0, max_packet_bytes)),
              int(bounded(entries, sequence_key, 0, sequence_period - 1)),
              pmt::is_true(entries.require(coded_key)),
              bits_per_symbol };
+}
+
+int frame_tag::bits_per_symbol_of(const pmt::pmt_t& value)
+{
+    const pmt::pmt_t bits = fields::find(value, bits_per_symbol_key);
+    return bits && pmt::is_integer(bits) ? pmt::to_long(bits) : 0;
 }
 
 pmt::pmt_t frame_tag::write() const
@@ -77,6 +89,7 @@ pmt::pmt_t frame_tag::write() const
         fields::add(value, length_key, pmt::from_long(head->length));
         fields::add(value, sequence_key, pmt::from_long(head->sequence));
         fields::add(value, coded_key, pmt::from_bool(head->coded));
+        fields::add(value, bits_per_symbol_key, pmt::from_long(head->bits_per_symbol));
     }
     return value;
 }

@@ -12,7 +12,7 @@ namespace gr::lrmimo::ofdm {
 struct start_tag {
     static const pmt::pmt_t& key();
     static start_tag read(const pmt::pmt_t& value, const format& f, int max_lag);
-    pmt::pmt_t write() const;
+    pmt::pmt_t write(std::uint64_t stamp) const;
 
     int lag = 0;
     double carrier_offset = 0;
@@ -21,7 +21,13 @@ struct start_tag {
 //! "ofdm_frame": on a frame's first carrier. Its value becomes the PDU's metadata.
 struct frame_tag {
     static const pmt::pmt_t& key();
+
+    //! `bits_per_symbol` serves for a tag that does not give it.
     static header read_header(const pmt::pmt_t& value, int bits_per_symbol);
+
+    //! 0 if the tag does not give it. Never throws.
+    static int bits_per_symbol_of(const pmt::pmt_t& value);
+
     pmt::pmt_t write() const;
 
     std::optional<header> head;

@@ -24,11 +24,16 @@ void add_stamp(pmt::pmt_t& dict, std::uint64_t offset)
 
 bool repeat_filter::is_repeat(const pmt::pmt_t& value)
 {
-    const auto stamp = stamp_of(value);
+    if (const auto stamp = stamp_of(value); !stamp || stamp != stamp_of(d_value))
+        forget();
+    return is_copy(value);
+}
+
+bool repeat_filter::is_copy(const pmt::pmt_t& value)
+{
     // The very same object comes from a looping vector source, which does start afresh.
-    if (stamp && stamp == d_stamp && value != d_value && pmt::equal(value, d_value))
+    if (value && d_value && value != d_value && pmt::equal(value, d_value))
         return true;
-    d_stamp = stamp;
     d_value = value;
     return false;
 }

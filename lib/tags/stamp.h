@@ -8,18 +8,20 @@ namespace gr::lrmimo {
 //! Adds the offset at which a tag was written. Add it last, so that it is found first.
 void add_stamp(pmt::pmt_t& dict, std::uint64_t offset);
 
-//! Recognises the copies of a stamped tag that file_meta_source puts on later segments.
+//! Recognises the copies of a tag that file_meta_source puts on later segments.
 class repeat_filter
 {
 public:
-    //! Whether this value repeats the one before it. Never throws.
+    //! Whether this dict has a stamp and repeats the value before it. Never throws.
     bool is_repeat(const pmt::pmt_t& value);
 
-    void forget() { d_stamp.reset(); }
+    //! The same for a value that differs from one true tag to the next, even unstamped.
+    bool is_copy(const pmt::pmt_t& value);
+
+    void forget() { d_value = nullptr; }
 
 private:
     pmt::pmt_t d_value;
-    std::optional<std::uint64_t> d_stamp;
 };
 
 } // namespace gr::lrmimo

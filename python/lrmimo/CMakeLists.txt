@@ -32,12 +32,21 @@ endforeach()
 file(CONFIGURE OUTPUT ${staged}/_version.py CONTENT "__version__ = \"${PROJECT_VERSION}\"\n")
 install(FILES ${staged}/_version.py DESTINATION ${LRMIMO_PACKAGE_DESTINATION})
 
+# Without this, a copy that is installed in GNU Radio's own folder would come before ours.
+file(CONFIGURE OUTPUT ${staged}/../__init__.py CONTENT
+     "from pkgutil import extend_path\n\n__path__ = extend_path(__path__, __name__)\n")
+
 if(ENABLE_TESTS)
+    # Of two blocks with one id Companion keeps the last, and it reads the system's path last.
+    execute_process(
+        COMMAND ${PYTHON_EXECUTABLE} -c "from gnuradio import gr
+print(gr.prefs().get_string('grc', 'global_blocks_path', ''), end='')"
+        OUTPUT_VARIABLE system_blocks)
     set(environment
         PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules
         PYTHONDONTWRITEBYTECODE=1
         OPENBLAS_NUM_THREADS=1 # ctest already fills the cores
-        GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
+        GR_CONF_GRC_GLOBAL_BLOCKS_PATH=${system_blocks}:${PROJECT_SOURCE_DIR}/grc
         LRMIMO_SOURCE_DIR=${PROJECT_SOURCE_DIR}
         LRMIMO_BUILD_DIR=${PROJECT_BINARY_DIR})
     file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)

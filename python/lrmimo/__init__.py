@@ -10,7 +10,6 @@ from .arrays import Reduction, detect, is_reduced, llr, reduce  # noqa: F401
 from .channel_files import load_channels, read_channel_file  # noqa: F401
 from .lattice_analysis import (  # noqa: F401
     basis_quality, count_operations, orthogonality_defect, quality_bounds)
-from .packetizer import packetizer  # noqa: F401
 
 
 def __getattr__(name: str) -> _ModuleType:

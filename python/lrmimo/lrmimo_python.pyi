@@ -78,7 +78,21 @@ class reduction_settings:
     def set_mmse(self, mmse: bool) -> None:
         """Reduce [H; sqrt(N0/Es) I] whenever N0 is known."""
 
-class detection_block(gr.sync_interpolator, gr.sync_block, gr.block, gr.basic_block):
+class constellation_setting:
+    """The constellation of a detector or an OFDM block."""
+
+    def constellation(self) -> digital.constellation:
+        """The one set last."""
+
+    def set_constellation(self, constellation: digital.constellation) -> None:
+        """Acts from a detector's next call, or from the next burst.
+
+        The blocks that receive OFDM keep the last constellation of each size, and use for each
+        frame the one that its header names. Raises ValueError for a change that would alter the
+        type or the rate of a port.
+        """
+
+class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block, gr.block, gr.basic_block):
     """The settings and counters that detector and receiver share."""
 
     def method(self) -> str:
@@ -358,7 +372,7 @@ class ofdm_layout:
     def fft_len(self) -> int:
         """The size of the FFT."""
 
-class ofdm_tx(gr.sync_block, gr.block, gr.basic_block):
+class ofdm_tx(constellation_setting, gr.sync_block, gr.block, gr.basic_block):
     """Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
 
     A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
@@ -386,6 +400,18 @@ class ofdm_tx(gr.sync_block, gr.block, gr.basic_block):
         sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
         """
 
+    def coded(self) -> bool:
+        """Whether the payload has the convolutional code."""
+
+    def amplitude(self) -> float:
+        """The RMS of each stream."""
+
+    def sample_rate(self) -> float:
+        """0 if bursts are not timed."""
+
+    def radio_time(self) -> float:
+        """What the radio's clock should show now."""
+
     def set_coded(self, coded: bool) -> None:
         """Acts from the next burst on."""
 
@@ -407,6 +433,18 @@ class ofdm_tx(gr.sync_block, gr.block, gr.basic_block):
     def refused(self) -> int:
         """The PDUs left out so far."""
 
+class packetizer(gr.sync_block, gr.block, gr.basic_block):
+    """Publishes a byte stream on the port "pdus", in packets.
+
+    A packet is shorter than max_bytes only where the stream ends, the flowgraph stops, or no
+    byte has come for max_pause seconds.
+    """
+
+    def __init__(self, max_bytes: int = 1000, max_pause: float = 1.0) -> None:
+        """max_bytes: 1 to 65,535.
+        max_pause: with infinity, a pause never ends a packet.
+        """
+
 class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
     """Passes samples on, with an ofdm_start tag a frame."""
 
@@ -422,13 +460,16 @@ class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
         max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.
         """
 
+    def threshold(self) -> float:
+        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+
     def set_threshold(self, threshold: float) -> None:
         """The least correlation of the preamble's halves, 0.3 to 0.95."""
 
     def detected(self) -> int:
         """The frames tagged so far."""
 
-class ofdm_demodulator(gr.block, gr.basic_block):
+class ofdm_demodulator(constellation_setting, gr.block, gr.basic_block):
     """From samples with ofdm_start tags to payload carriers with csi and ofdm_frame tags."""
 
     def __init__(
@@ -447,7 +488,7 @@ class ofdm_demodulator(gr.block, gr.basic_block):
     def dropped(self) -> int:
         """The frames with a damaged header, or cut short by the next."""
 
-class ofdm_decoder(gr.sync_block, gr.block, gr.basic_block):
+class ofdm_decoder(constellation_setting, gr.sync_block, gr.block, gr.basic_block):
     """From LLRs with ofdm_frame tags to PDUs on "pdus"."""
 
     def __init__(
@@ -467,13 +508,13 @@ class ofdm_decoder(gr.sync_block, gr.block, gr.basic_block):
     def packet_error_rate(self) -> float:
         """The share lost of the last 200 packets sent, judged by their sequence numbers."""
 
-class ofdm_rx(gr.hier_block2_pb):
+class ofdm_rx(constellation_setting, gr.hier_block2_pb):
     """The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
     It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
     metadata are snr_db, carrier_offset (in carrier spacings), clock_offset_ppm,
-    condition_number, sample, symbols, length, sequence and coded. Noise gives no packets. A
-    damaged frame is dropped and counted.
+    condition_number, sample, symbols, length, sequence, coded and bits_per_symbol. Noise gives
+    no packets. A damaged frame is dropped and counted.
     """
 
     def __init__(
@@ -495,6 +536,27 @@ class ofdm_rx(gr.hier_block2_pb):
         """The parameters are those of the parts.
         equalized: whether n_tx outputs give each stream's symbols before slicing.
         """
+
+    def reduction(self) -> str:
+        """As that of receiver."""
+
+    def delta(self) -> float:
+        """As that of receiver."""
+
+    def mmse(self) -> bool:
+        """As that of receiver."""
+
+    def method(self) -> str:
+        """As that of receiver."""
+
+    def list_size(self) -> int:
+        """As that of receiver."""
+
+    def node_budget(self) -> int:
+        """As that of receiver."""
+
+    def threshold(self) -> float:
+        """The least correlation of the preamble's halves, 0.3 to 0.95."""
 
     def set_reduction(self, reduction: str) -> None:
         """As that of receiver."""

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/detector.h>
 #include <gnuradio/sync_interpolator.h>
 
@@ -18,7 +19,8 @@ namespace gr::lrmimo {
  * Any thread may call these. A change acts from the block's next call on. A setter that
  * refuses its value throws std::invalid_argument and changes nothing.
  */
-class LRMIMO_API detection_block : virtual public gr::sync_interpolator
+class LRMIMO_API detection_block : virtual public gr::sync_interpolator,
+                                   virtual public constellation_setting
 {
 public:
     virtual kernel::detector_options detection_options() const = 0;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lrmimo/constellations.h>
+#include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 #include <gnuradio/sync_block.h>
 
@@ -12,7 +12,8 @@ namespace gr::lrmimo {
  *
  * The tag's value is the PDU's metadata. A frame with a wrong CRC is dropped and counted.
  */
-class LRMIMO_API ofdm_decoder : virtual public gr::sync_block
+class LRMIMO_API ofdm_decoder : virtual public gr::sync_block,
+                                virtual public constellation_setting
 {
 public:
     using sptr = std::shared_ptr<ofdm_decoder>;

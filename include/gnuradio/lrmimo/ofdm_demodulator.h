@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/lrmimo/constellations.h>
+#include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 
 namespace gr::lrmimo {
@@ -16,7 +16,8 @@ namespace gr::lrmimo {
  * tag there and wherever the streams have turned against each other. No other tag passes.
  * A frame with a damaged header, or cut short by the next, is dropped and counted.
  */
-class LRMIMO_API ofdm_demodulator : virtual public gr::block
+class LRMIMO_API ofdm_demodulator : virtual public gr::block,
+                                    virtual public constellation_setting
 {
 public:
     using sptr = std::shared_ptr<ofdm_demodulator>;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/hier_block2.h>
-#include <gnuradio/lrmimo/constellations.h>
+#include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/detector.h>
 #include <gnuradio/lrmimo/ofdm_synchronizer.h>
 
@@ -13,10 +13,11 @@ namespace gr::lrmimo {
  *
  * It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row, and its
  * parameters are theirs. A PDU's metadata are snr_db, carrier_offset (in carrier
- * spacings), clock_offset_ppm, condition_number, sample, symbols, length, sequence and
- * coded. Noise gives no packets. A damaged frame is dropped and counted.
+ * spacings), clock_offset_ppm, condition_number, sample, symbols, length, sequence, coded
+ * and bits_per_symbol. Noise gives no packets. A damaged frame is dropped and counted.
  */
-class LRMIMO_API ofdm_rx : virtual public gr::hier_block2
+class LRMIMO_API ofdm_rx : virtual public gr::hier_block2,
+                           virtual public constellation_setting
 {
 public:
     using sptr = std::shared_ptr<ofdm_rx>;
@@ -36,6 +37,14 @@ public:
          double threshold = ofdm_synchronizer::default_threshold,
          double max_carrier_offset = ofdm_synchronizer::default_max_carrier_offset,
          bool equalized = false);
+
+    virtual reduction_t reduction() const = 0;
+    virtual double delta() const = 0;
+    virtual bool mmse() const = 0;
+    virtual method_t method() const = 0;
+    virtual int list_size() const = 0;
+    virtual int node_budget() const = 0;
+    virtual double threshold() const = 0;
 
     virtual void set_reduction(reduction_t reduction) = 0;
     virtual void set_delta(double delta) = 0;

@@ -11,7 +11,7 @@ namespace gr::lrmimo {
  *
  * Samples and tags pass unchanged, and none is held back. Each frame gets an ofdm_start
  * tag on port 0, a little behind its preamble: a dict of `lag`, the samples since the
- * frame began, and `carrier_offset`, in carrier spacings.
+ * frame began, `carrier_offset`, in carrier spacings, and a `stamp` as in a csi tag.
  */
 class LRMIMO_API ofdm_synchronizer : virtual public gr::sync_block
 {
@@ -35,6 +35,7 @@ public:
                      double threshold = default_threshold,
                      double max_carrier_offset = default_max_carrier_offset);
 
+    virtual double threshold() const = 0;
     virtual void set_threshold(double threshold) = 0;
 
     //! The frames tagged so far.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lrmimo/constellations.h>
+#include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 #include <gnuradio/sync_block.h>
 
@@ -13,9 +13,10 @@ namespace gr::lrmimo {
  * Between bursts there are no samples. On every port a burst has tx_sob and the length
  * tag on its first sample, and tx_eob on its last. It has tx_time too if the PDU's
  * metadata do, or if there is a sample rate. A PDU that is not 1 to 65,535 bytes is
- * logged, counted and left out.
+ * logged, counted and left out. A burst that a restart cuts short is sent again, whole.
  */
-class LRMIMO_API ofdm_tx : virtual public gr::sync_block
+class LRMIMO_API ofdm_tx : virtual public gr::sync_block,
+                           virtual public constellation_setting
 {
 public:
     using sptr = std::shared_ptr<ofdm_tx>;
@@ -45,6 +46,10 @@ public:
                      double sample_rate = 0,
                      double lead_time = default_lead_time);
 
+    virtual bool coded() const = 0;
+    virtual double amplitude() const = 0;
+    virtual double sample_rate() const = 0;
+
     //! These act from the next burst on.
     virtual void set_coded(bool coded) = 0;
     virtual void set_amplitude(double amplitude) = 0;
@@ -52,6 +57,7 @@ public:
 
     //! What the radio's clock shows now. Until told, it is taken to show Unix time.
     virtual void set_radio_time(double seconds) = 0;
+    virtual double radio_time() const = 0;
 
     //! The samples of the burst for a packet of `length` bytes, with the gap.
     virtual std::int64_t burst_len(int length) const = 0;

@@ -19,6 +19,9 @@ public:
             seconds(std::chrono::system_clock::now().time_since_epoch()).count());
     }
 
+    double sample_rate() const { return d_sample_rate; }
+    long double radio_time() const { return steady_now() + d_radio_offset; }
+
     void set_sample_rate(double sample_rate)
     {
         check_range("sample_rate", sample_rate, 0, 1e10);
@@ -27,7 +30,7 @@ public:
 
     void set_radio_time(long double now)
     {
-        check_range("the radio's time", now, 0, 1e12);
+        check_range("the radio's time", now, 0, end_of_time);
         const long double offset = now - steady_now();
         if (std::abs(offset - d_radio_offset) > reset_step)
             d_free_from = 0;
@@ -48,14 +51,24 @@ public:
         return pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(whole)), rest);
     }
 
-    //! Books the radio for a burst. Returns a null pointer if there is no sample rate.
-    pmt::pmt_t book(std::int64_t samples)
+    /*!
+     * \brief Books the radio for a burst, and returns its tx_time.
+     *
+     * That is `chosen`, from as_time(), unless it is null. Without a sample rate it is
+     * `chosen` even then.
+     */
+    pmt::pmt_t book(std::int64_t samples, const pmt::pmt_t& chosen)
     {
         if (d_sample_rate == 0)
-            return {};
-        const long double start =
-            std::max(d_free_from, steady_now() + d_radio_offset + d_lead_time);
-        d_free_from = start + samples / d_sample_rate + turnaround;
+            return chosen;
+        const long double start = chosen
+                                      ? seconds_of(chosen)
+                                      : std::max(d_free_from, radio_time() + d_lead_time);
+        if (start < end_of_time)
+            d_free_from =
+                std::max(d_free_from, start + samples / d_sample_rate + turnaround);
+        if (chosen)
+            return chosen;
         const auto whole = std::uint64_t(start);
         return pmt::make_tuple(pmt::from_uint64(whole), pmt::from_double(start - whole));
     }
@@ -66,6 +79,13 @@ private:
 
     static constexpr double turnaround = 20e-6; //!< for the radio to end a burst
     static constexpr double reset_step = 1;     //!< a greater change is no drift
+    static constexpr double end_of_time = 1e12; //!< no radio will wait that long
+
+    static long double seconds_of(const pmt::pmt_t& time)
+    {
+        const long double whole = pmt::to_uint64(pmt::tuple_ref(time, 0));
+        return whole + pmt::to_double(pmt::tuple_ref(time, 1));
+    }
 
     static long double steady_now()
     {

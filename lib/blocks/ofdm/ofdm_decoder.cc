@@ -1,24 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/live_constellation.h"
 #include "blocks/ofdm/ports.h"
 #include "blocks/ofdm/signal/packet_codec.h"
+#include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
 #include "kernel/ofdm/loss_window.h"
 #include "tags/ofdm_tags.h"
+#include "tags/stamp.h"
 #include <gnuradio/lrmimo/ofdm_decoder.h>
 
 namespace gr::lrmimo {
 
 namespace {
 
-class ofdm_decoder_impl : public ofdm_decoder
+class ofdm_decoder_impl : public restartable<ofdm_decoder>, public live_constellation
 {
 public:
-    ofdm_decoder_impl(int n_tx, int bits_per_symbol, const ofdm_layout& layout)
+    ofdm_decoder_impl(int n_tx,
+                      const digital::constellation_sptr& constellation,
+                      const ofdm_layout& layout)
         : gr::sync_block(
               "ofdm_decoder", ofdm::ports<float>(n_tx), io_signature::make(0, 0, 0)),
+          live_constellation(constellation),
           d_format(n_tx, layout),
-          d_bits_per_symbol(bits_per_symbol),
-          d_decoder(d_format, bits_per_symbol)
+          d_decoder(d_format)
     {
         message_port_register_out(ofdm::pdu_port());
     }
@@ -32,6 +37,8 @@ public:
         get_tags_in_window(d_tags, 0, 0, count, ofdm::frame_tag::key());
         int done = 0;
         for (const tag_t& tag : d_tags) {
+            if (d_repeats.is_copy(tag.value)) // each frame has a `sample` of its own
+                continue;
             const int at = tag.offset - nitems_read(0);
             collect(inputs, done, at);
             begin_frame(tag.value);
@@ -42,13 +49,19 @@ public:
     }
 
 private:
+    void forget_stream() override
+    {
+        d_collected = d_frame_items = 0;
+        d_repeats.forget();
+    }
+
     void begin_frame(const pmt::pmt_t& metadata)
     {
         if (d_collected < d_frame_items)
             d_dropped++;
         d_collected = d_frame_items = 0;
         try {
-            d_header = ofdm::frame_tag::read_header(metadata, d_bits_per_symbol);
+            d_header = ofdm::frame_tag::read_header(metadata, latest_grid()->bits);
         } catch (const std::invalid_argument& error) {
             d_dropped++;
             d_log.warn(*d_logger,
@@ -56,8 +69,8 @@ private:
             return;
         }
         d_metadata = metadata;
-        d_frame_items =
-            d_header.payload_symbols(d_format) * d_format.n_data * d_bits_per_symbol;
+        d_frame_items = d_header.payload_symbols(d_format) * d_format.n_data *
+                        d_header.bits_per_symbol;
         d_soft.resize(d_format.n_tx * d_frame_items);
     }
 
@@ -91,7 +104,6 @@ private:
     }
 
     const ofdm::format d_format;
-    const int d_bits_per_symbol;
     ofdm::packet_decoder d_decoder;
     ofdm::header d_header;
     pmt::pmt_t d_metadata;
@@ -99,6 +111,7 @@ private:
     int d_frame_items = 0; //!< on each port
     int d_collected = 0;
     std::vector<tag_t> d_tags;
+    repeat_filter d_repeats;
     ofdm::loss_window d_losses;
     std::atomic<std::uint64_t> d_delivered{ 0 }, d_dropped{ 0 };
     std::atomic<double> d_error_rate{ 0 };
@@ -112,8 +125,7 @@ ofdm_decoder::sptr ofdm_decoder::make(int n_tx,
                                       const ofdm_layout& layout)
 {
     ofdm::check_ports(n_tx, n_tx);
-    return gnuradio::make_block_sptr<ofdm_decoder_impl>(
-        n_tx, grid_of(constellation).bits, layout);
+    return gnuradio::make_block_sptr<ofdm_decoder_impl>(n_tx, constellation, layout);
 }
 
 } // namespace gr::lrmimo

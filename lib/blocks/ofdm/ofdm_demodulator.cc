@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/live_constellation.h"
 #include "blocks/ofdm/ports.h"
 #include "blocks/ofdm/signal/frame_demodulator.h"
+#include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
 #include "tags/ofdm_tags.h"
+#include "tags/stamp.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/ofdm_demodulator.h>
 
@@ -10,22 +13,24 @@ namespace gr::lrmimo {
 
 namespace {
 
-class ofdm_demodulator_impl : public ofdm_demodulator
+class ofdm_demodulator_impl : public restartable<ofdm_demodulator>,
+                              public live_constellation
 {
 public:
     ofdm_demodulator_impl(int n_tx,
                           int n_rx,
-                          const kernel::grid& constellation,
+                          const digital::constellation_sptr& constellation,
                           const ofdm_layout& layout,
                           int payload_symbols)
         : gr::block("ofdm_demodulator", ofdm::ports(n_rx), ofdm::ports(n_rx)),
+          live_constellation(constellation),
           d_format(n_tx, layout),
-          d_point_scale(1 / std::sqrt(constellation.power)),
-          d_demodulator(d_format,
-                        n_rx,
-                        constellation.bits,
-                        payload_symbols,
-                        [this](const std::string& cause) { drop(cause); }),
+          d_demodulator(
+              d_format,
+              n_rx,
+              payload_symbols,
+              [this](const ofdm::header& head) { return fault_of(head); },
+              [this](const std::string& cause) { drop(cause); }),
           d_outputs(n_rx)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -62,16 +67,33 @@ public:
     }
 
 private:
+    void forget_stream() override
+    {
+        d_demodulator.restart();
+        d_sending = false;
+        d_repeats.forget();
+    }
+
+    std::optional<std::string> fault_of(const ofdm::header& head) const
+    {
+        if (grid_with_bits(head.bits_per_symbol))
+            return {};
+        return "it has " + std::to_string(head.bits_per_symbol) +
+               " bits a symbol, and the constellation has " +
+               std::to_string(latest_grid()->bits);
+    }
+
     void take(const gr_vector_const_void_star& inputs, int count)
     {
-        const std::int64_t to_position = d_demodulator.received() - nitems_read(0);
         d_demodulator.append(inputs, count);
         get_tags_in_window(d_tags, 0, 0, count, ofdm::start_tag::key());
         for (const tag_t& tag : d_tags)
             try {
+                if (d_repeats.is_repeat(tag.value))
+                    continue;
                 const auto start = ofdm::start_tag::read(
                     tag.value, d_format, ofdm::max_finding_lag(d_format));
-                const std::int64_t found_at = tag.offset + to_position;
+                const std::int64_t found_at = tag.offset;
                 d_demodulator.announce(
                     { found_at - start.lag, found_at, start.carrier_offset });
             } catch (const std::invalid_argument& error) {
@@ -106,7 +128,11 @@ private:
 
     void tag_frame(const ofdm::received_frame& frame, std::uint64_t offset)
     {
-        const ofdm::frame_tag tag{ d_demodulator.head(),
+        const auto& head = d_demodulator.head();
+        const grid_ptr grid =
+            head ? grid_with_bits(head->bits_per_symbol) : latest_grid();
+        d_point_scale = 1 / std::sqrt(grid->power);
+        const ofdm::frame_tag tag{ head,
                                    d_demodulator.symbols() - d_symbol,
                                    frame.position() + d_format.cp_len / 2,
                                    frame.estimate().snr_db(),
@@ -132,9 +158,10 @@ private:
     }
 
     const ofdm::format d_format;
-    const float d_point_scale;
     ofdm::frame_demodulator d_demodulator;
+    repeat_filter d_repeats;
     bool d_sending = false;
+    float d_point_scale = 1;
     int d_symbol = 0;
     int d_tagged_symbol = 0;
     std::vector<cfloat*> d_outputs;
@@ -156,7 +183,7 @@ ofdm_demodulator::make(int n_tx,
     ofdm::check_ports(n_tx, n_rx);
     check_range("payload_symbols", payload_symbols, 0, 65535);
     return gnuradio::make_block_sptr<ofdm_demodulator_impl>(
-        n_tx, n_rx, grid_of(constellation), layout, payload_symbols);
+        n_tx, n_rx, constellation, layout, payload_symbols);
 }
 
 } // namespace gr::lrmimo

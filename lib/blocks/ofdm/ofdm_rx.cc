@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/frame_receiver.h"
 #include "blocks/ofdm/ports.h"
 #include <gnuradio/lrmimo/ofdm_decoder.h>
 #include <gnuradio/lrmimo/ofdm_demodulator.h>
 #include <gnuradio/lrmimo/ofdm_rx.h>
-#include <gnuradio/lrmimo/receiver.h>
 
 namespace gr::lrmimo {
 
@@ -30,11 +30,36 @@ public:
         connect_ports(d_parts.demodulator, d_parts.detector, n_rx);
         connect_ports(d_parts.detector, d_parts.decoder, n_tx);
         message_port_register_hier_out(ofdm::pdu_port());
-        msg_connect(d_parts.decoder, ofdm::pdu_port(), self(), ofdm::pdu_port());
+        // The hierarchy keeps this pointer, so one that owned it would keep it for ever.
+        const basic_block_sptr unowned(basic_block_sptr(), this);
+        msg_connect(d_parts.decoder, ofdm::pdu_port(), unowned, ofdm::pdu_port());
         if (d_parts.equalizer) {
             connect_ports(d_parts.demodulator, d_parts.equalizer, n_rx);
             connect_ports(d_parts.equalizer, self(), n_tx);
         }
+    }
+
+    digital::constellation_sptr constellation() const override
+    {
+        return d_parts.demodulator->constellation();
+    }
+
+    reduction_t reduction() const override { return d_parts.detector->reduction(); }
+    double delta() const override { return d_parts.detector->delta(); }
+    bool mmse() const override { return d_parts.detector->mmse(); }
+    method_t method() const override { return d_parts.detector->method(); }
+    int list_size() const override { return d_parts.detector->list_size(); }
+    int node_budget() const override { return d_parts.detector->node_budget(); }
+    double threshold() const override { return d_parts.synchronizer->threshold(); }
+
+    //! The demodulator is told last, since it lets through the frames that others must
+    //! know.
+    void set_constellation(const digital::constellation_sptr& value) override
+    {
+        d_parts.detector->set_constellation(value);
+        if (d_parts.equalizer)
+            d_parts.equalizer->set_constellation(value);
+        d_parts.demodulator->set_constellation(value);
     }
 
     void set_reduction(reduction_t value) override
@@ -98,8 +123,11 @@ ofdm_rx::sptr ofdm_rx::make(int n_tx,
                             bool equalized)
 {
     const auto make_receiver = [&](reduction_t reduce, method_t decide, output_t output) {
-        return receiver::make(
-            n_tx, n_rx, constellation, reduce, delta, mmse, decide, output);
+        return ofdm::make_frame_receiver(n_tx,
+                                         n_rx,
+                                         constellation,
+                                         { reduce, delta, mmse },
+                                         { decide, output, list_size, node_budget });
     };
     // The parts are made first: a hierarchy whose constructor throws is never freed.
     parts made{
@@ -110,8 +138,6 @@ ofdm_rx::sptr ofdm_rx::make(int n_tx,
         equalized ? make_receiver(reduction_t::none, method_t::zf, output_t::equalized)
                   : nullptr
     };
-    made.detector->set_list_size(list_size);
-    made.detector->set_node_budget(node_budget);
     return gnuradio::make_block_sptr<ofdm_rx_impl>(n_tx, n_rx, std::move(made));
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ofdm/ports.h"
 #include "blocks/ofdm/signal/frame_finder.h"
+#include "blocks/restartable.h"
 #include "tags/ofdm_tags.h"
 #include <gnuradio/lrmimo/ofdm_synchronizer.h>
 
@@ -8,7 +9,7 @@ namespace gr::lrmimo {
 
 namespace {
 
-class ofdm_synchronizer_impl : public ofdm_synchronizer
+class ofdm_synchronizer_impl : public restartable<ofdm_synchronizer>
 {
 public:
     ofdm_synchronizer_impl(int n_tx,
@@ -23,6 +24,7 @@ public:
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
+    double threshold() const override { return d_finder.threshold(); }
     void set_threshold(double threshold) override { d_finder.set_threshold(threshold); }
 
     std::uint64_t detected() const override { return d_detected; }
@@ -31,13 +33,11 @@ public:
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& outputs) override
     {
-        // A restarted flowgraph may count its items afresh; the finder does not.
-        const std::uint64_t to_offset = nitems_written(0) - d_finder.received();
         for (const ofdm::frame_start& start : d_finder.scan(inputs, count)) {
             const ofdm::start_tag tag{ int(start.found_at - start.position),
                                        start.carrier_offset };
             add_item_tag(
-                0, start.found_at + to_offset, ofdm::start_tag::key(), tag.write());
+                0, start.found_at, ofdm::start_tag::key(), tag.write(start.found_at));
             d_detected++;
         }
         for (std::size_t port = 0; port < inputs.size(); port++)
@@ -46,6 +46,8 @@ public:
     }
 
 private:
+    void forget_stream() override { d_finder.restart(); }
+
     const ofdm::format d_format;
     ofdm::frame_finder d_finder;
     std::atomic<std::uint64_t> d_detected{ 0 };

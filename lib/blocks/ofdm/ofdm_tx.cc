@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/live_constellation.h"
 #include "blocks/ofdm/burst_clock.h"
 #include "blocks/ofdm/ports.h"
 #include "blocks/ofdm/signal/frame_builder.h"
+#include "blocks/restartable.h"
 #include "blocks/tag_forwarding.h"
 #include "blocks/throttled_log.h"
 #include "tags/fields.h"
@@ -42,19 +44,19 @@ cfloat limited(cfloat sample)
                                            : sample;
 }
 
-class ofdm_tx_impl : public ofdm_tx
+class ofdm_tx_impl : public restartable<ofdm_tx>, public live_constellation
 {
 public:
     ofdm_tx_impl(int n_tx,
-                 const kernel::grid& constellation,
+                 const digital::constellation_sptr& constellation,
                  const ofdm_layout& layout,
                  int gap,
                  const std::string& length_tag,
                  const ofdm::burst_clock& clock)
         : gr::sync_block("ofdm_tx", io_signature::make(0, 0, 0), ofdm::ports(n_tx)),
+          live_constellation(constellation),
           d_format(n_tx, layout),
-          d_builder(d_format, constellation),
-          d_bits_per_symbol(constellation.bits),
+          d_builder(d_format),
           d_gap(gap),
           d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag)),
           d_clock(clock)
@@ -62,6 +64,21 @@ public:
         check_range("gap", gap, 0, 1e9);
         message_port_register_in(ofdm::pdu_port());
         set_msg_handler(ofdm::pdu_port(), [this](const pmt::pmt_t& pdu) { accept(pdu); });
+    }
+
+    bool coded() const override { return d_coded; }
+    double amplitude() const override { return d_amplitude; }
+
+    double sample_rate() const override
+    {
+        const std::lock_guard lock(d_clock_mutex);
+        return d_clock.sample_rate();
+    }
+
+    double radio_time() const override
+    {
+        const std::lock_guard lock(d_clock_mutex);
+        return d_clock.radio_time();
     }
 
     void set_coded(bool coded) override { d_coded = coded; }
@@ -87,7 +104,7 @@ public:
     std::int64_t burst_len(int length) const override
     {
         check_range("length", length, 1, max_packet_bytes);
-        return d_builder.frame_len({ length, 0, d_coded, d_bits_per_symbol }) + d_gap;
+        return d_builder.frame_len({ length, 0, d_coded, latest_grid()->bits }) + d_gap;
     }
 
     std::uint64_t sent() const override { return d_sent; }
@@ -96,7 +113,9 @@ public:
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
         int made = 0;
-        while (made < room && (d_done < d_frame_len + d_gap || begin_burst(made))) {
+        while (made < room && (d_done < d_frame_len + d_gap || build_burst())) {
+            if (d_done == 0)
+                tag_start(made);
             const std::int64_t left = d_frame_len + d_gap - d_done;
             const int count = std::min<std::int64_t>(room - made, left);
             for (int stream = 0; stream < d_format.n_tx; stream++)
@@ -110,6 +129,12 @@ public:
     }
 
 private:
+    //! A frame that is not all out begins again. Its gap alone is not worth a burst.
+    void forget_stream() override
+    {
+        d_done = d_done < d_frame_len ? 0 : d_frame_len + d_gap;
+    }
+
     void accept(const pmt::pmt_t& pdu)
     {
         try {
@@ -123,7 +148,7 @@ private:
         }
     }
 
-    bool begin_burst(int at)
+    bool build_burst()
     {
         // The news that the sender has finished can overtake its last PDUs.
         while (d_waiting.empty()) {
@@ -137,30 +162,26 @@ private:
         d_waiting_bytes -= memory_of(pdu);
 
         const ofdm::bytes packet = pmt::u8vector_elements(pmt::cdr(pdu));
-        const ofdm::header head{ int(packet.size()),
-                                 int(d_sent++ % ofdm::sequence_period),
-                                 d_coded,
-                                 d_bits_per_symbol };
-        d_builder.build(head, packet);
+        const grid_ptr grid = latest_grid();
+        const ofdm::header head{
+            int(packet.size()), int(d_sent++ % ofdm::sequence_period), d_coded, grid->bits
+        };
+        d_builder.build(head, packet, *grid);
         d_frame_len = d_builder.frame_len(head);
         d_done = 0;
         d_scale = d_amplitude;
-        tag_start(at, fields::find(pmt::car(pdu), time_key));
+        const pmt::pmt_t time = fields::find(pmt::car(pdu), time_key);
+        d_chosen_time = time ? ofdm::burst_clock::as_time(time) : time;
         return true;
     }
 
-    void tag_start(int at, pmt::pmt_t time)
+    void tag_start(int at)
     {
         tag(at, d_start_key, pmt::PMT_T);
         if (d_length_key)
             tag(at, d_length_key, pmt::from_long(d_frame_len + d_gap));
-        if (time) {
-            time = ofdm::burst_clock::as_time(time);
-        } else {
-            const std::lock_guard lock(d_clock_mutex);
-            time = d_clock.book(d_frame_len + d_gap);
-        }
-        if (time)
+        const std::lock_guard lock(d_clock_mutex);
+        if (const pmt::pmt_t time = d_clock.book(d_frame_len + d_gap, d_chosen_time))
             tag(at, time_key.symbol, time);
     }
 
@@ -183,16 +204,15 @@ private:
 
     const ofdm::format d_format;
     ofdm::frame_builder d_builder;
-    const int d_bits_per_symbol;
     const int d_gap;
     const pmt::pmt_t d_length_key;
     const pmt::pmt_t d_start_key = pmt::intern("tx_sob");
     const pmt::pmt_t d_end_key = pmt::intern("tx_eob");
 
     std::atomic<bool> d_coded{ true };
-    std::atomic<float> d_amplitude{ default_amplitude };
+    std::atomic<double> d_amplitude{ default_amplitude };
     std::atomic<std::uint64_t> d_sent{ 0 }, d_refused{ 0 };
-    std::mutex d_clock_mutex;
+    mutable std::mutex d_clock_mutex;
     ofdm::burst_clock d_clock;
 
     std::deque<pmt::pmt_t> d_waiting;
@@ -200,6 +220,7 @@ private:
     std::int64_t d_frame_len = 0; //!< of the burst going out
     std::int64_t d_done = d_gap;  //!< its samples written; at first, all of none
     float d_scale = 0;
+    pmt::pmt_t d_chosen_time; //!< null unless its PDU has one
     throttled_log d_log;
 };
 
@@ -218,7 +239,7 @@ ofdm_tx::sptr ofdm_tx::make(int n_tx,
     ofdm::check_ports(n_tx, n_tx);
     auto block = gnuradio::make_block_sptr<ofdm_tx_impl>(
         n_tx,
-        grid_of(constellation),
+        constellation,
         layout,
         gap,
         length_tag,

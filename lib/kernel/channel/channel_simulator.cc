@@ -109,7 +109,7 @@ public:
              const state_listener& report)
     {
         for (std::size_t done = 0; done < length;) {
-            if (d_sample % d_group_length == 0)
+            if (d_sample == d_next_group)
                 draw_group();
             if (d_sample == d_next_report)
                 report(done, next_state());
@@ -119,6 +119,24 @@ public:
             done += count;
             d_sample += count;
         }
+    }
+
+    void restart()
+    {
+        const std::uint64_t into = d_sample % settings.coherence;
+        d_sample -= into;
+        // Runs shorter than an interval must not hold one H for ever.
+        d_replayed = (d_sample == d_run_start ? d_replayed : 0) + into;
+        if (d_replayed >= std::uint64_t(settings.coherence)) {
+            d_sample += settings.coherence;
+            d_replayed = 0;
+        }
+        if (d_table) {
+            d_table->rewind();
+            d_sample = d_next_group = 0;
+        }
+        d_run_start = d_next_report = d_sample;
+        d_paths.forget_past();
     }
 
     void set_snr_db(double snr_db)
@@ -147,6 +165,7 @@ private:
 
     void draw_group()
     {
+        d_next_group += d_group_length;
         if (d_table)
             d_table->read(d_gains);
         else
@@ -169,9 +188,10 @@ private:
         channel_state state;
         if (d_carriers > 0) {
             const cfloat phase = d_carrier.at(d_sample);
-            for (cfloat& gain : d_estimates)
+            d_turned = d_estimates;
+            for (cfloat& gain : d_turned)
                 gain *= phase;
-            state.matrices = d_estimates.data();
+            state.matrices = d_turned.data();
             state.count = d_carriers;
         } else if (is_turning()) {
             length = std::min(length, samples_per_turning_report);
@@ -245,7 +265,11 @@ private:
     std::array<const cfloat*, max_tx> d_sent{};
     std::array<cfloat*, max_rx> d_received{};
     std::uint64_t d_sample = 0;
+    std::uint64_t d_next_group = 0;
     std::uint64_t d_next_report = 0;
+    std::uint64_t d_run_start = 0;
+    std::uint64_t d_replayed =
+        0; //!< samples of that interval in the runs before this one
     double d_reported_noise_var = 0;
 };
 
@@ -263,6 +287,8 @@ void channel_simulator::run(const cfloat* const* in,
 {
     d_impl->run(in, out, length, report);
 }
+
+void channel_simulator::restart() { d_impl->restart(); }
 
 void channel_simulator::set_snr_db(double snr_db) { d_impl->set_snr_db(snr_db); }
 

@@ -74,6 +74,12 @@ const cfloat* const* multipath::delay(const cfloat* const* in, std::size_t lengt
     return d_delayed.data();
 }
 
+void multipath::forget_past()
+{
+    for (auto& line : d_lines)
+        std::fill(line.begin(), line.end(), 0);
+}
+
 void multipath::frequency_response(const cfloat* gains, cfloat* matrices) const
 {
     const std::size_t carriers = d_twiddles.size(), paths = d_delays.size();

@@ -20,6 +20,8 @@ public:
     //! The streams [path][tx], valid until the next call.
     const cfloat* const* delay(const cfloat* const* in, std::size_t length);
 
+    void forget_past();
+
     //! Writes one matrix for each carrier.
     void frequency_response(const cfloat* gains, cfloat* matrices) const;
 

@@ -54,6 +54,13 @@ public:
             start_pipeline();
     }
 
+    void set_constellation(grid constellation)
+    {
+        check_options(options, constellation);
+        d_grid = std::move(constellation);
+        set_options(options);
+    }
+
     void set_channel(const reduced_channel& source)
     {
         check_channel_state(source.channel);
@@ -163,6 +170,11 @@ const detector_options& detector::options() const { return d_engine->options; }
 void detector::set_options(const detector_options& options)
 {
     d_engine->set_options(options);
+}
+
+void detector::set_constellation(const grid& constellation)
+{
+    d_engine->set_constellation(constellation);
 }
 
 void detector::set_channel(const channel_state& channel, const reducer_options& options)

@@ -45,6 +45,7 @@ std::size_t estimate_queue::push(const channel_state& state,
         return 1;
     if (const auto replaced = d_waiting.find(from); replaced != d_waiting.end())
         erase(replaced);
+    d_has_schedule = offset && (d_has_schedule || *offset > 0);
     d_bytes += bytes_of(state);
     d_waiting.emplace(from, copy_of(state));
 
@@ -72,6 +73,22 @@ void estimate_queue::advance(std::size_t length, const state_listener& report)
         report(sample - d_position, current_from(sample));
     }
     d_position += length;
+}
+
+void estimate_queue::restart(bool were_samples_lost)
+{
+    const bool is_latest_due =
+        !d_waiting.empty() && d_waiting.begin()->first <= d_position;
+    const channel_state latest = is_latest_due ? d_waiting.begin()->second : d_current;
+    const bool stays = !d_has_schedule &&
+                       (latest.count == 1 || (latest.count > 1 && !were_samples_lost));
+    d_waiting.clear();
+    d_current = {};
+    d_bytes = d_position = d_origin = 0;
+    d_resume = never;
+    d_has_schedule = false;
+    if (stays)
+        push(latest, {});
 }
 
 // A state counts its matrices from where it is reported. So for a late one, finish the

@@ -33,10 +33,28 @@ void bind_reduction_settings(py::module& module)
              "Reduce [H; sqrt(N0/Es) I] whenever N0 is known.");
 }
 
+void bind_constellation_setting(py::module& module)
+{
+    using self = constellation_setting;
+    py::class_<self, std::shared_ptr<self>>(
+        module,
+        "constellation_setting",
+        "The constellation of a detector or an OFDM block.")
+        .def("constellation", &self::constellation, "The one set last.")
+        .def("set_constellation",
+             &self::set_constellation,
+             py::arg("constellation"),
+             R"(Acts from a detector's next call, or from the next burst.
+
+The blocks that receive OFDM keep the last constellation of each size, and use for each
+frame the one that its header names. Raises ValueError for a change that would alter the
+type or the rate of a port.)");
+}
+
 void bind_detection_block(py::module& module)
 {
     using self = detection_block;
-    block_class<self, gr::sync_interpolator, gr::sync_block>(
+    block_class<self, constellation_setting, gr::sync_interpolator, gr::sync_block>(
         module,
         "detection_block",
         "The settings and counters that detector and receiver share.")
@@ -119,6 +137,7 @@ void def_constructor(Class block, const Leading&... leading)
 void bind_detection(py::module& module)
 {
     bind_reduction_settings(module);
+    bind_constellation_setting(module);
     bind_detection_block(module);
     bind_preprocessor(module);
 

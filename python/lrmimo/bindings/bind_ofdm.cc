@@ -4,6 +4,7 @@
 #include <gnuradio/lrmimo/ofdm_demodulator.h>
 #include <gnuradio/lrmimo/ofdm_rx.h>
 #include <gnuradio/lrmimo/ofdm_tx.h>
+#include <gnuradio/lrmimo/packetizer.h>
 
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::bindings;
@@ -78,7 +79,7 @@ training_cp_len: the prefix of the preamble and each slot; the standard is 2 cp_
 
 void bind_transmitter(py::module& module)
 {
-    block_class<ofdm_tx, gr::sync_block>(
+    block_class<ofdm_tx, constellation_setting, gr::sync_block>(
         module, "ofdm_tx", R"(Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
 
 A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
@@ -100,6 +101,11 @@ amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
 gap: zeros at the end of each burst.
 length_tag: the key of the tag with a burst's length; "" for none.
 sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.)")
+        .def("coded", &ofdm_tx::coded, "Whether the payload has the convolutional code.")
+        .def("amplitude", &ofdm_tx::amplitude, "The RMS of each stream.")
+        .def("sample_rate", &ofdm_tx::sample_rate, "0 if bursts are not timed.")
+        .def(
+            "radio_time", &ofdm_tx::radio_time, "What the radio's clock should show now.")
         .def("set_coded", &ofdm_tx::set_coded, "coded"_a, "Acts from the next burst on.")
         .def("set_amplitude",
              &ofdm_tx::set_amplitude,
@@ -121,6 +127,20 @@ sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahe
         .def("refused", &ofdm_tx::refused, "The PDUs left out so far.");
 }
 
+void bind_packetizer(py::module& module)
+{
+    block_class<packetizer, gr::sync_block>(
+        module, "packetizer", R"(Publishes a byte stream on the port "pdus", in packets.
+
+A packet is shorter than max_bytes only where the stream ends, the flowgraph stops, or no
+byte has come for max_pause seconds.)")
+        .def(py::init(&packetizer::make),
+             "max_bytes"_a = packetizer::default_max_bytes,
+             "max_pause"_a = packetizer::default_max_pause,
+             R"(max_bytes: 1 to 65,535.
+max_pause: with infinity, a pause never ends a packet.)");
+}
+
 constexpr const char* threshold_help =
     "The least correlation of the preamble's halves, 0.3 to 0.95.";
 constexpr const char* error_rate_help =
@@ -138,16 +158,18 @@ void bind_parts(py::module& module)
              "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
              R"(threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
 max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.)")
+        .def("threshold", &ofdm_synchronizer::threshold, threshold_help)
         .def("set_threshold",
              &ofdm_synchronizer::set_threshold,
              "threshold"_a,
              threshold_help)
         .def("detected", &ofdm_synchronizer::detected, "The frames tagged so far.");
 
-    block_class<ofdm_demodulator>(module,
-                                  "ofdm_demodulator",
-                                  "From samples with ofdm_start tags to payload carriers "
-                                  "with csi and ofdm_frame tags.")
+    block_class<ofdm_demodulator, constellation_setting>(
+        module,
+        "ofdm_demodulator",
+        "From samples with ofdm_start tags to payload carriers "
+        "with csi and ofdm_frame tags.")
         .def(
             py::init(&ofdm_demodulator::make),
             "n_tx"_a,
@@ -161,7 +183,7 @@ max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.)")
              &ofdm_demodulator::dropped,
              "The frames with a damaged header, or cut short by the next.");
 
-    block_class<ofdm_decoder, gr::sync_block>(
+    block_class<ofdm_decoder, constellation_setting, gr::sync_block>(
         module, "ofdm_decoder", R"(From LLRs with ofdm_frame tags to PDUs on "pdus".)")
         .def(py::init(&ofdm_decoder::make),
              "n_tx"_a,
@@ -176,15 +198,15 @@ max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.)")
 void bind_receiver(py::module& module)
 {
     constexpr const char* as_receiver = "As that of receiver.";
-    py::class_<ofdm_rx, gr::hier_block2, std::shared_ptr<ofdm_rx>>(
+    py::class_<ofdm_rx, constellation_setting, gr::hier_block2, std::shared_ptr<ofdm_rx>>(
         module,
         "ofdm_rx",
         R"(The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
 It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
 metadata are snr_db, carrier_offset (in carrier spacings), clock_offset_ppm,
-condition_number, sample, symbols, length, sequence and coded. Noise gives no packets. A
-damaged frame is dropped and counted.)")
+condition_number, sample, symbols, length, sequence, coded and bits_per_symbol. Noise gives
+no packets. A damaged frame is dropped and counted.)")
         .def(py::init(&ofdm_rx::make),
              "n_tx"_a,
              "n_rx"_a,
@@ -201,6 +223,13 @@ damaged frame is dropped and counted.)")
              "equalized"_a = false,
              R"(The parameters are those of the parts.
 equalized: whether n_tx outputs give each stream's symbols before slicing.)")
+        .def("reduction", &ofdm_rx::reduction, as_receiver)
+        .def("delta", &ofdm_rx::delta, as_receiver)
+        .def("mmse", &ofdm_rx::mmse, as_receiver)
+        .def("method", &ofdm_rx::method, as_receiver)
+        .def("list_size", &ofdm_rx::list_size, as_receiver)
+        .def("node_budget", &ofdm_rx::node_budget, as_receiver)
+        .def("threshold", &ofdm_rx::threshold, threshold_help)
         .def("set_reduction", &ofdm_rx::set_reduction, "reduction"_a, as_receiver)
         .def("set_delta", &ofdm_rx::set_delta, "delta"_a, as_receiver)
         .def("set_mmse", &ofdm_rx::set_mmse, "mmse"_a, as_receiver)
@@ -220,6 +249,7 @@ void bind_ofdm(py::module& module)
 {
     bind_layout(module);
     bind_transmitter(module);
+    bind_packetizer(module);
     bind_parts(module);
     bind_receiver(module);
 }

@@ -58,6 +58,14 @@ public:
              std::size_t length,
              const state_listener& report);
 
+    /*!
+     * \brief Makes the next sample the first of a new stream, and reports its channel.
+     *
+     * A table starts again. Fading and noise go on; the interval under way begins again
+     * with the same H, so that frames and OFDM symbols line up with it.
+     */
+    void restart();
+
     //! Applies from the next sample; with an fft_size, from the next interval.
     void set_snr_db(double snr_db);
 

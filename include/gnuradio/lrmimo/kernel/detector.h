@@ -69,6 +69,9 @@ public:
     //! Keeps the channel and the counts. Changes nothing if it refuses.
     void set_options(const detector_options& options);
 
+    //! Likewise. The caller sees to the symbol energy, which is the channel's option.
+    void set_constellation(const grid& constellation);
+
     //! Reduces the channel itself, with the same outputs as a reducer's results give.
     void set_channel(const channel_state& channel, const reducer_options& options);
 

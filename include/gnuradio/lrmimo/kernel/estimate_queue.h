@@ -32,6 +32,15 @@ public:
     //! Moves on by `length` samples, and reports the estimates that fall due.
     void advance(std::size_t length, const state_listener& report);
 
+    /*!
+     * \brief Counts samples from 0 again, and drops the estimates for the old stream.
+     *
+     * The latest stays, and falls due on the first sample, if it is tied to no sample: it
+     * came without an offset, or it is the only one and its offset is 0. One of several
+     * matrices stays only if no samples were lost, since it counts them.
+     */
+    void restart(bool were_samples_lost);
+
     std::size_t size() const { return d_waiting.size(); }
 
 private:
@@ -48,6 +57,7 @@ private:
     waiting d_waiting;
     std::size_t d_bytes = 0;
     std::uint64_t d_position = 0;
+    bool d_has_schedule = false; //!< whether the estimates name samples beyond the first
 
     channel_state d_current;
     std::uint64_t d_origin = 0;     //!< the offset of d_current

@@ -25,6 +25,8 @@ public:
     //! Fills `matrices`, whose size is a whole number of them.
     void read(std::vector<cfloat>& matrices);
 
+    void rewind() { d_next = 0; }
+
 private:
     std::vector<cfloat> d_gains;
     std::size_t d_next = 0;

@@ -3,17 +3,14 @@
 
 namespace gr::lrmimo::ofdm {
 
-frame_builder::frame_builder(const format& f, const kernel::grid& constellation)
+frame_builder::frame_builder(const format& f)
     : d_format(f),
-      d_points(constellation.points),
       d_header_map(f),
-      d_encoder(f, constellation.bits),
+      d_encoder(f),
       d_fft(f.fft_len),
       d_data(f.n_data),
       d_samples(f.n_tx)
 {
-    for (cfloat& point : d_points)
-        point /= float(std::sqrt(constellation.power));
     for (int stream = 0; stream < f.n_tx; stream++)
         append_known_symbols(stream);
 }
@@ -23,9 +20,14 @@ std::int64_t frame_builder::frame_len(const header& head) const
     return d_format.symbol_start(d_header_map.symbols() + head.payload_symbols(d_format));
 }
 
-void frame_builder::build(const header& head, const bytes& packet)
+void frame_builder::build(const header& head,
+                          const bytes& packet,
+                          const kernel::grid& constellation)
 {
     const format& f = d_format;
+    d_points = constellation.points;
+    for (cfloat& point : d_points)
+        point /= float(std::sqrt(constellation.power));
     const bytes header_bits = d_encoder.encode_header(head);
     const std::vector<int> labels = d_encoder.encode(head, packet);
     for (int stream = 0; stream < f.n_tx; stream++) {

@@ -12,11 +12,12 @@ class frame_builder
 {
 public:
     //! The format must outlive this.
-    frame_builder(const format& f, const kernel::grid& constellation);
+    explicit frame_builder(const format& f);
 
     std::int64_t frame_len(const header& head) const;
 
-    void build(const header& head, const bytes& packet);
+    void
+    build(const header& head, const bytes& packet, const kernel::grid& constellation);
 
     const cfloat* samples(int stream) const { return d_samples[stream].data(); }
 

@@ -15,12 +15,12 @@ int lookback(const format& f)
 
 frame_demodulator::frame_demodulator(const format& f,
                                      int n_rx,
-                                     int bits_per_symbol,
                                      int payload_symbols,
+                                     header_check check,
                                      drop_handler on_drop)
     : d_format(f),
-      d_bits_per_symbol(bits_per_symbol),
       d_payload_symbols(payload_symbols),
+      d_check(std::move(check)),
       d_on_drop(std::move(on_drop)),
       d_header_map(f),
       d_header_symbols(payload_symbols > 0 ? 0 : d_header_map.symbols()),
@@ -28,6 +28,13 @@ frame_demodulator::frame_demodulator(const format& f,
       d_frame(std::make_unique<received_frame>(f, n_rx)),
       d_candidate(std::make_unique<received_frame>(f, n_rx))
 {
+}
+
+void frame_demodulator::restart()
+{
+    d_samples = sample_history(d_samples.n_rx(), lookback(d_format));
+    d_starts.clear();
+    d_waiting = false;
 }
 
 void frame_demodulator::append(const std::vector<const void*>& streams, int count)
@@ -76,10 +83,8 @@ void frame_demodulator::examine(const frame_start& start)
         head = d_candidate->read_header(d_header_map);
         if (!head)
             return d_on_drop("its header is damaged, or made for another layout or n_tx");
-        if (head->bits_per_symbol != d_bits_per_symbol)
-            return d_on_drop("it has " + std::to_string(head->bits_per_symbol) +
-                             " bits a symbol, and the constellation has " +
-                             std::to_string(d_bits_per_symbol));
+        if (const auto cause = d_check(*head))
+            return d_on_drop(*cause);
     }
     if (d_waiting)
         d_on_drop("the next began before its end, as when a radio overflows");

@@ -18,14 +18,19 @@ class frame_demodulator
 public:
     using drop_handler = std::function<void(const std::string& cause)>;
 
+    //! Says why a frame cannot be used, if it cannot.
+    using header_check = std::function<std::optional<std::string>(const header& head)>;
+
     //! With `payload_symbols` above 0, frames have that many and no header.
     frame_demodulator(const format& f,
                       int n_rx,
-                      int bits_per_symbol,
                       int payload_symbols,
+                      header_check check,
                       drop_handler on_drop);
 
-    std::int64_t received() const { return d_samples.end(); }
+    //! The next sample is the first of a new stream.
+    void restart();
+
     void append(const std::vector<const void*>& streams, int count);
 
     //! In order, each with the samples that include its found_at.
@@ -45,8 +50,8 @@ private:
     void examine(const frame_start& start);
 
     const format& d_format;
-    int d_bits_per_symbol;
     int d_payload_symbols;
+    header_check d_check;
     drop_handler d_on_drop;
     header_map d_header_map;
     int d_header_symbols;

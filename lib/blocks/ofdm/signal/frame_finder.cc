@@ -57,7 +57,16 @@ frame_finder::frame_finder(const format& f,
 void frame_finder::set_threshold(double threshold)
 {
     check_range("threshold", threshold, 0.3, 0.95);
-    d_threshold = threshold * threshold;
+    d_threshold = threshold;
+}
+
+void frame_finder::restart()
+{
+    d_samples = sample_history(d_samples.n_rx(), max_finding_lag(d_format));
+    d_repeats = repeat_detector(d_format, d_samples.n_rx());
+    d_scanned = d_deaf_until = 0;
+    d_peak = 0;
+    d_burst = {};
 }
 
 const std::vector<frame_start>&
@@ -75,8 +84,9 @@ frame_finder::scan(const std::vector<const void*>& streams, int count)
 
 void frame_finder::weigh(double repetition)
 {
+    const double threshold = d_threshold;
     if (d_scanned > d_deaf_until && !d_burst.is_payload(repetition, d_repeats.energy()) &&
-        repetition > std::max<double>(d_peak, d_threshold)) {
+        repetition > std::max(d_peak, threshold * threshold)) {
         d_peak = repetition;
         d_peak_energy = d_repeats.energy();
         d_peak_end = d_scanned;

@@ -25,8 +25,10 @@ public:
 
     //! Any thread may call this.
     void set_threshold(double threshold);
+    double threshold() const { return d_threshold; }
 
-    std::int64_t received() const { return d_samples.end(); }
+    //! The next sample is the first of a new stream.
+    void restart();
 
     //! Returns the frames that these samples reveal.
     const std::vector<frame_start>& scan(const std::vector<const void*>& streams,
@@ -42,7 +44,7 @@ private:
     int d_period; //!< of the opening symbol, which is below fft_len if it is sparse
     int d_span;   //!< the delays over which a channel may spread it
     double d_max_carrier_offset;
-    std::atomic<double> d_threshold{ 0 }; //!< squared
+    std::atomic<double> d_threshold{ 0 };
 
     sample_history d_samples;
     repeat_detector d_repeats;

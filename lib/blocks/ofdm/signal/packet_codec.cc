@@ -64,11 +64,7 @@ void convolutional_decoder::decode(bytes& soft, int length, bytes& data)
     pack_bits(d_bits, data);
 }
 
-packet_encoder::packet_encoder(const format& f, int bits_per_symbol)
-    : d_interleaving(interleaving(f.n_data * f.n_tx * bits_per_symbol)),
-      d_code(max_plain_bytes)
-{
-}
+packet_encoder::packet_encoder(const format& f) : d_format(f), d_code(max_plain_bytes) {}
 
 std::vector<int> packet_encoder::encode(const header& head, bytes packet)
 {
@@ -80,8 +76,11 @@ std::vector<int> packet_encoder::encode(const header& head, bytes packet)
     else
         unpack_bits(packet, bits);
 
+    const std::size_t block = d_format.n_data * d_format.n_tx * head.bits_per_symbol;
+    if (d_interleaving.size() != block)
+        d_interleaving = interleaving(block);
+
     // Equal padding on many carriers would add up to a peak.
-    const std::size_t block = d_interleaving.size();
     while (bits.size() % block != 0)
         bits.push_back(noise_sign(bits.size()) > 0);
 
@@ -100,9 +99,12 @@ std::vector<int> packet_encoder::encode(const header& head, bytes packet)
     return labels;
 }
 
-packet_decoder::packet_decoder(const format& f, int bits_per_symbol)
-    : d_n_tx(f.n_tx), d_code(max_plain_bytes)
+packet_decoder::packet_decoder(const format& f) : d_format(f), d_code(max_plain_bytes) {}
+
+void packet_decoder::find_sources(int bits_per_symbol)
 {
+    const format& f = d_format;
+    d_sources.clear();
     for (const int place : interleaving(f.n_data * f.n_tx * bits_per_symbol)) {
         const int label = place / bits_per_symbol, bit = place % bits_per_symbol;
         d_sources.push_back({ label % f.n_tx, label / f.n_tx * bits_per_symbol + bit });
@@ -111,8 +113,10 @@ packet_decoder::packet_decoder(const format& f, int bits_per_symbol)
 
 const bytes* packet_decoder::decode(const header& head, const bytes& soft)
 {
-    const std::size_t stream_size = soft.size() / d_n_tx;
-    const std::size_t symbol_size = d_sources.size() / d_n_tx;
+    const std::size_t stream_size = soft.size() / d_format.n_tx;
+    const std::size_t symbol_size = d_format.n_data * head.bits_per_symbol;
+    if (d_sources.size() != symbol_size * d_format.n_tx)
+        find_sources(head.bits_per_symbol);
     d_ordered.resize(soft.size());
     std::uint8_t* out = d_ordered.data();
     for (std::size_t first = 0; first < stream_size; first += symbol_size) {

@@ -40,7 +40,8 @@ private:
 class packet_encoder
 {
 public:
-    packet_encoder(const format& f, int bits_per_symbol);
+    //! The format must outlive this.
+    explicit packet_encoder(const format& f);
 
     bytes encode_header(const header& head) { return d_code.encode(head.pack()); }
 
@@ -48,6 +49,7 @@ public:
     std::vector<int> encode(const header& head, bytes packet);
 
 private:
+    const format& d_format;
     std::vector<int> d_interleaving;
     convolutional_encoder d_code;
 };
@@ -56,7 +58,8 @@ private:
 class packet_decoder
 {
 public:
-    packet_decoder(const format& f, int bits_per_symbol);
+    //! The format must outlive this.
+    explicit packet_decoder(const format& f);
 
     //! `soft` is n_tx x (symbols x data carriers x bits). Null if the checksum is wrong.
     const bytes* decode(const header& head, const bytes& soft);
@@ -67,7 +70,9 @@ private:
         int place;
     };
 
-    int d_n_tx;
+    void find_sources(int bits_per_symbol);
+
+    const format& d_format;
     std::vector<source> d_sources; //!< of each bit of an OFDM symbol
     convolutional_decoder d_code;
     bytes d_ordered;
