@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "random_life.h"
+#include <atomic>
+#include <boost/thread/thread.hpp>
+#include <cppunit/extensions/HelperMacros.h>
+#include <gnuradio/blocks/null_sink.h>
+#include <gnuradio/lrmimo/channel_model.h>
+#include <gnuradio/lrmimo/ofdm_decoder.h>
+#include <gnuradio/lrmimo/ofdm_demodulator.h>
+#include <gnuradio/lrmimo/ofdm_rx.h>
+#include <gnuradio/lrmimo/ofdm_tx.h>
+#include <gnuradio/lrmimo/packetizer.h>
+#include <gnuradio/lrmimo/receiver.h>
+
+using namespace gr::lrmimo;
+
+namespace {
+
+constexpr int antennas = 2;
+constexpr int packet_bytes = 300;
+
+gr::io_signature::sptr ports(int count, int size)
+{
+    return gr::io_signature::make(count, count, size);
+}
+
+//! Bytes that count up, a few packets ahead of the transmitter.
+class paced_source : public gr::sync_block
+{
+public:
+    explicit paced_source(ofdm_tx::sptr tx)
+        : gr::sync_block("paced_source", ports(0, 0), ports(1, 1)), d_tx(std::move(tx))
+    {
+    }
+
+    bool start() override
+    {
+        d_made = d_tx->sent() * packet_bytes;
+        return true;
+    }
+
+    int work(int items, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    {
+        while (d_made > (d_tx->sent() + 2) * packet_bytes)
+            boost::this_thread::sleep(boost::posix_time::microseconds(200));
+        items = std::min(items, 170);
+        std::generate_n(
+            static_cast<std::uint8_t*>(out[0]), items, [this] { return d_next++; });
+        d_made += items;
+        return items;
+    }
+
+private:
+    const ofdm_tx::sptr d_tx;
+    std::uint64_t d_made = 0;
+    std::uint8_t d_next = 0;
+};
+
+//! Reads bursts as a radio does, and packets as a user does.
+class judge : public gr::sync_block
+{
+public:
+    judge() : gr::sync_block("judge", ports(1, sizeof(cfloat)), ports(0, 0))
+    {
+        message_port_register_in(pmt::mp("pdus"));
+        set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& pdu) { read(pdu); });
+    }
+
+    bool start() override
+    {
+        d_next_burst = 0;
+        return true;
+    }
+
+    int work(int items, gr_vector_const_void_star&, gr_vector_void_star&) override
+    {
+        while (d_next_burst < nitems_read(0) + items) {
+            std::vector<gr::tag_t> starts, lengths;
+            get_tags_in_range(
+                starts, 0, d_next_burst, d_next_burst + 1, pmt::mp("tx_sob"));
+            get_tags_in_range(
+                lengths, 0, d_next_burst, d_next_burst + 1, pmt::mp("packet_len"));
+            const bool is_marked = starts.size() == 1 && lengths.size() == 1;
+            unmarked_bursts += !is_marked;
+            d_next_burst += is_marked ? pmt::to_long(lengths[0].value) : items;
+        }
+        return items;
+    }
+
+    std::atomic<std::uint64_t> right = 0, wrong = 0, unmarked_bursts = 0;
+    std::atomic<unsigned> sizes_seen = 0; //!< a bit for each number of bits a symbol
+
+private:
+    void read(const pmt::pmt_t& pdu)
+    {
+        const std::vector<std::uint8_t> bytes = pmt::u8vector_elements(pmt::cdr(pdu));
+        const auto skips = [](std::uint8_t a, std::uint8_t b) {
+            return std::uint8_t(b - a) != 1;
+        };
+        (std::adjacent_find(bytes.begin(), bytes.end(), skips) == bytes.end() ? right
+                                                                              : wrong)++;
+        sizes_seen |= 1 << pmt::to_long(pmt::dict_ref(
+                          pmt::car(pdu), pmt::mp("bits_per_symbol"), pmt::PMT_NIL));
+    }
+
+    std::uint64_t d_next_burst = 0;
+};
+
+class ofdm_link : public living_link
+{
+public:
+    //! The parts keep one constellation, since a plain receiver's rate cannot change.
+    ofdm_link(unsigned seed, bool in_parts) : living_link(seed), d_in_parts(in_parts)
+    {
+        d_tx->set_max_noutput_items(500); // so that most restarts fall inside a burst
+        replace_blocks();
+    }
+
+private:
+    void replace_blocks() override
+    {
+        d_graph->disconnect_all();
+        d_graph->connect(d_source, 0, d_packetizer, 0);
+        d_graph->msg_connect(d_packetizer, "pdus", d_tx, "pdus");
+        d_graph->connect(d_tx, 0, d_judge, 0);
+        connect(d_tx, d_channel, antennas);
+        d_in_parts ? wire_parts() : wire_whole();
+    }
+
+    void wire_whole()
+    {
+        if (d_rx)
+            d_dropped_before += d_rx->dropped();
+        d_rx = ofdm_rx::make(antennas,
+                             antennas,
+                             qam(4),
+                             {},
+                             reduction_t::clll,
+                             0.99,
+                             true,
+                             method_t::sic,
+                             4,
+                             1000,
+                             0.5,
+                             4,
+                             true);
+        d_rx->set_constellation(qam(64));
+        d_rx->set_constellation(qam(16));
+        connect(d_channel, d_rx, antennas);
+        connect(d_rx, gr::blocks::null_sink::make(sizeof(cfloat)), antennas);
+        d_graph->msg_connect(d_rx, "pdus", d_judge, "pdus");
+    }
+
+    void wire_parts()
+    {
+        const auto detector = receiver::make(antennas,
+                                             antennas,
+                                             qam(16),
+                                             reduction_t::clll,
+                                             0.99,
+                                             true,
+                                             method_t::sic,
+                                             output_t::llr);
+        connect(d_channel, d_synchronizer, antennas);
+        connect(d_synchronizer, d_demodulator, antennas);
+        connect(d_demodulator, detector, antennas);
+        connect(detector, d_decoder, antennas);
+        d_graph->msg_connect(d_decoder, "pdus", d_judge, "pdus");
+    }
+
+    void call_setters() override
+    {
+        const auto constellation = qam(d_in_parts ? 16 : 4 << 2 * pick(3));
+        const double threshold = 0.5 + 0.1 * pick(3);
+        if (d_in_parts) {
+            d_synchronizer->set_threshold(threshold);
+            d_demodulator->set_constellation(constellation);
+            d_decoder->set_constellation(constellation);
+        } else {
+            d_rx->set_threshold(threshold);
+            d_rx->set_constellation(constellation);
+            d_rx->set_method(method_t(pick(3)));
+            d_rx->set_reduction(reduction_t(pick(4)));
+        }
+        d_tx->set_constellation(constellation);
+        d_tx->set_coded(pick(2) == 0);
+        d_tx->set_amplitude(0.1 + 0.05 * pick(2));
+        d_tx->set_sample_rate(1e6 * pick(2));
+        d_channel->set_snr_db(65 + pick(5));
+    }
+
+    void expect_recovery() override
+    {
+        const std::uint64_t goal = d_judge->right + 1 + pick(6);
+        wait_for("packets", [&] { return d_judge->right >= goal; });
+    }
+
+    //! Frames that a restart cuts are forgotten; any that is read to its end must be
+    //! good.
+    void expect_nothing_wrong() override
+    {
+        CPPUNIT_ASSERT_EQUAL(std::uint64_t(0), d_judge->wrong.load());
+        CPPUNIT_ASSERT_EQUAL(std::uint64_t(0), d_judge->unmarked_bursts.load());
+        CPPUNIT_ASSERT_EQUAL(std::uint64_t(0),
+                             d_in_parts ? d_demodulator->dropped() + d_decoder->dropped()
+                                        : d_dropped_before + d_rx->dropped());
+        CPPUNIT_ASSERT_EQUAL(d_in_parts ? 0b10000U : 0b1010100U,
+                             d_judge->sizes_seen.load());
+    }
+
+    const bool d_in_parts;
+    ofdm_tx::sptr d_tx = ofdm_tx::make(antennas, qam(16));
+    gr::block_sptr d_source = gnuradio::make_block_sptr<paced_source>(d_tx);
+    packetizer::sptr d_packetizer = packetizer::make(packet_bytes);
+    channel_model::sptr d_channel = channel_model::make(
+        antennas, antennas, 65, 1000, 1, 1, { 1, 0.3, { 0, -0.4 }, 0.9 });
+    ofdm_rx::sptr d_rx;
+    std::uint64_t d_dropped_before = 0;
+    ofdm_synchronizer::sptr d_synchronizer = ofdm_synchronizer::make(antennas, antennas);
+    ofdm_demodulator::sptr d_demodulator =
+        ofdm_demodulator::make(antennas, antennas, qam(16));
+    ofdm_decoder::sptr d_decoder = ofdm_decoder::make(antennas, qam(16));
+    std::shared_ptr<judge> d_judge = gnuradio::make_block_sptr<judge>();
+};
+
+} // namespace
+
+class qa_ofdm_life : public CppUnit::TestFixture
+{
+    CPPUNIT_TEST_SUITE(qa_ofdm_life);
+    CPPUNIT_TEST(whole_receiver_lives);
+    CPPUNIT_TEST(parts_live);
+    CPPUNIT_TEST(dropped_receiver_is_freed);
+    CPPUNIT_TEST_SUITE_END();
+
+    void whole_receiver_lives() { ofdm_link(1, false).live(60); }
+    void parts_live() { ofdm_link(2, true).live(60); }
+
+    void dropped_receiver_is_freed()
+    {
+        const std::weak_ptr<ofdm_rx> dropped = ofdm_rx::make(antennas, antennas, qam(4));
+        CPPUNIT_ASSERT(dropped.expired());
+    }
+};
+
+CPPUNIT_TEST_SUITE_REGISTRATION(qa_ofdm_life);
