@@ -42,8 +42,7 @@ protected:
         return d_latest;
     }
 
-    //! The last one set with so many bits a symbol, for frames sent before a change; or
-    //! null.
+    //! The last one set of this size, or null. Frames sent before a change need it.
     grid_ptr grid_with_bits(int bits) const
     {
         const std::scoped_lock lock(d_constellation_mutex);

@@ -52,8 +52,7 @@ public:
     int node_budget() const override { return d_parts.detector->node_budget(); }
     double threshold() const override { return d_parts.synchronizer->threshold(); }
 
-    //! The demodulator is told last, since it lets through the frames that others must
-    //! know.
+    //! The demodulator is told last, so that no frame passes it before the rest know.
     void set_constellation(const digital::constellation_sptr& value) override
     {
         d_parts.detector->set_constellation(value);

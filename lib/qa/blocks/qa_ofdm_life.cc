@@ -113,21 +113,24 @@ public:
     ofdm_link(unsigned seed, bool in_parts) : living_link(seed), d_in_parts(in_parts)
     {
         d_tx->set_max_noutput_items(500); // so that most restarts fall inside a burst
+        d_graph->msg_connect(d_packetizer, "pdus", d_tx, "pdus");
         replace_blocks();
     }
 
 private:
     void replace_blocks() override
     {
+        if (d_last) // in GNU Radio 3.10.5, disconnect_all() leaves message edges
+            d_graph->msg_disconnect(d_last, "pdus", d_judge, "pdus");
         d_graph->disconnect_all();
         d_graph->connect(d_source, 0, d_packetizer, 0);
-        d_graph->msg_connect(d_packetizer, "pdus", d_tx, "pdus");
         d_graph->connect(d_tx, 0, d_judge, 0);
         connect(d_tx, d_channel, antennas);
-        d_in_parts ? wire_parts() : wire_whole();
+        d_last = d_in_parts ? wire_parts() : wire_whole();
+        d_graph->msg_connect(d_last, "pdus", d_judge, "pdus");
     }
 
-    void wire_whole()
+    gr::basic_block_sptr wire_whole()
     {
         if (d_rx)
             d_dropped_before += d_rx->dropped();
@@ -148,10 +151,10 @@ private:
         d_rx->set_constellation(qam(16));
         connect(d_channel, d_rx, antennas);
         connect(d_rx, gr::blocks::null_sink::make(sizeof(cfloat)), antennas);
-        d_graph->msg_connect(d_rx, "pdus", d_judge, "pdus");
+        return d_rx;
     }
 
-    void wire_parts()
+    gr::basic_block_sptr wire_parts()
     {
         const auto detector = receiver::make(antennas,
                                              antennas,
@@ -165,7 +168,7 @@ private:
         connect(d_synchronizer, d_demodulator, antennas);
         connect(d_demodulator, detector, antennas);
         connect(detector, d_decoder, antennas);
-        d_graph->msg_connect(d_decoder, "pdus", d_judge, "pdus");
+        return d_decoder;
     }
 
     void call_setters() override
@@ -195,8 +198,7 @@ private:
         wait_for("packets", [&] { return d_judge->right >= goal; });
     }
 
-    //! Frames that a restart cuts are forgotten; any that is read to its end must be
-    //! good.
+    //! A restart forgets the frame that it cuts; all other frames must be good.
     void expect_nothing_wrong() override
     {
         CPPUNIT_ASSERT_EQUAL(std::uint64_t(0), d_judge->wrong.load());
@@ -214,6 +216,7 @@ private:
     packetizer::sptr d_packetizer = packetizer::make(packet_bytes);
     channel_model::sptr d_channel = channel_model::make(
         antennas, antennas, 65, 1000, 1, 1, { 1, 0.3, { 0, -0.4 }, 0.9 });
+    gr::basic_block_sptr d_last; //!< gives the packets
     ofdm_rx::sptr d_rx;
     std::uint64_t d_dropped_before = 0;
     ofdm_synchronizer::sptr d_synchronizer = ofdm_synchronizer::make(antennas, antennas);

@@ -6,6 +6,7 @@
 #include <gnuradio/top_block.h>
 #include <random>
 #include <thread>
+#include <utility>
 
 //! A running flowgraph that can be put through all that users do to one.
 class living_link
@@ -19,10 +20,11 @@ public:
     {
         d_graph->start();
         try {
+            expect_recovery();
             for (d_step = 0; d_step < steps; d_step++) {
                 take_step();
-                if (pick(4) >
-                    0) // otherwise the next step meets a link that is starting up
+                // Now and then the next step meets a link that is still starting up.
+                if (pick(4) > 0)
                     expect_recovery();
             }
             expect_recovery();
@@ -69,6 +71,8 @@ protected:
 private:
     void halt()
     {
+        if (std::exchange(d_is_locked, false)) // or a failed step would hang here
+            d_graph->unlock();
         d_graph->stop();
         d_graph->wait();
     }
@@ -80,13 +84,16 @@ private:
             return call_setters();
         const bool stops = kind <= 2;
         stops ? halt() : d_graph->lock();
+        d_is_locked = !stops;
         on_pause();
         if (pick(2) == 0)
             call_setters();
         if (kind % 2 == 0)
             replace_blocks();
+        d_is_locked = false;
         stops ? d_graph->start() : d_graph->unlock();
     }
 
     int d_step = 0;
+    bool d_is_locked = false;
 };

@@ -17,7 +17,7 @@ CPP_BLOCK_IDS = [definition["id"] for definition in DEFINITIONS.values()
 
 def _add(graph, block_id, **parameters):
     block = graph.new_block(block_id)
-    for name, value in dict(parameters, id=f"{block_id}_{len(graph.blocks)}").items():
+    for name, value in {"id": f"{block_id}_{len(graph.blocks)}", **parameters}.items():
         block.params[name].set_value(str(value))
     block.states.update(coordinate=(0, 0), rotation=0)
     graph.rewrite()
@@ -39,22 +39,23 @@ def _terminate(graph, port):
         graph.connect(port, end.sinks[0])
 
 
-def _add_terminated(graph, block_id):
-    block = _add(graph, block_id)
+def _add_terminated(graph, block_id, **parameters):
+    block = _add(graph, block_id, **parameters)
     for port in [*block.active_sinks, *block.active_sources]:
         if not port.optional:
             _terminate(graph, port)
     return block
 
 
-def write_flowgraph(path, block_ids, language="python"):
-    """The flowgraph's id is the stem of `path`."""
+def write_flowgraph(path, blocks, language="python"):
+    """A block is an id, or an id and its fields. The flowgraph's id is the stem of `path`."""
     graph = companion.platform().make_flow_graph()
     options = dict(id=path.stem, generate_options="no_gui", output_language=language)
     for name, value in options.items():
         graph.options_block.params[name].set_value(value)
     graph.options_block.states.update(coordinate=(0, 0), rotation=0)
-    for block_id in block_ids:
-        _add_terminated(graph, block_id)
+    for block in blocks:
+        block_id, fields = (block, {}) if isinstance(block, str) else block
+        _add_terminated(graph, block_id, **fields)
     companion.platform().save_flow_graph(str(path), graph)
     return path

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """qam and pam, as GNU Radio's own blocks and Companion see them."""
 
+import tempfile
 import unittest
+from pathlib import Path
 
 import numpy as np
-from companion import block_errors
+from companion import block_errors, run_flowgraph
+from every_block import write_flowgraph
 from gnuradio import blocks, digital, gr, lrmimo
 from numpy.testing import assert_array_equal
 
@@ -47,6 +50,19 @@ class Constellations(unittest.TestCase):
             with self.assertLogs(level="ERROR"):
                 self.assertTrue(block_errors("lrmimo_constellation", family=family, order=order))
         self.assertEqual(block_errors("lrmimo_constellation", family="pam", order=8), [])
+
+    def test_companions_blocks_follow_a_variable(self):
+        names = ["receiver", "detector", "ofdm_tx", "ofdm_rx", "ofdm_demodulator", "ofdm_decoder"]
+        fields = [("variable", dict(id="order", value=16)),
+                  ("lrmimo_constellation", dict(id="points", order="order")),
+                  ("lrmimo_receiver", dict(id="soft", constellation="points", output="llr")),
+                  *((f"lrmimo_{name}", dict(id=name, constellation="points")) for name in names)]
+        with tempfile.TemporaryDirectory() as folder:
+            sizes = run_flowgraph(
+                write_flowgraph(Path(folder, "adaptive.grc"), fields), until="True",
+                setup="tb.set_order(64)",
+                report=f"[vars(tb)[name].constellation().arity() for name in {['soft', *names]}]")
+        self.assertEqual(sizes, [16] + [64] * len(names))
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr_unittest, lrmimo
-from ofdm_harness import pdu, random_packets, run_transmitter, transmit
+from gnuradio import blocks, gr, gr_unittest, lrmimo
+from ofdm_harness import PORT, pdu, random_packets, run_transmitter, transmit, wait_until
 
 QAM16 = lrmimo.qam(16)
 PILOTS = [-21, -7, 7, 21]
@@ -90,6 +90,31 @@ class qa_ofdm_tx(gr_unittest.TestCase):
         tx.set_radio_time(1000)
         (tags, _), _ = tags_of(tx, [pdu(b"a")])
         self.assertTrue(1000.1 <= sum(seconds_of(tags["tx_time"][0][1])) < 1600)
+
+    def test_a_burst_waits_for_one_with_its_own_time(self):
+        tx = lrmimo.ofdm_tx(2, QAM16, sample_rate=1e3)
+        tx.set_radio_time(0)
+        timed = pdu(b"a", pmt.to_pmt({"tx_time": (5000, 0.5)}))
+        (tags, _), _ = tags_of(tx, [timed, pdu(b"b")])
+        first, second = (sum(seconds_of(value)) for _, value in tags["tx_time"])
+        self.assertEqual(first, 5000.5)
+        self.assertAlmostEqual(second, first + tx.burst_len(1) / 1e3, places=3)
+
+    def test_a_burst_that_a_stop_cuts_is_sent_again_whole(self):
+        packet = self.rng.bytes(30_000)
+        top, tx = gr.top_block(), lrmimo.ofdm_tx(1, QAM16, gap=0)
+        top.connect(tx, blocks.head(gr.sizeof_gr_complex, 100), blocks.null_sink(8))
+        tx._post(PORT, pdu(packet))
+        top.start()
+        wait_until(tx.sent)
+        top.stop()
+        top.wait()
+        top.disconnect_all()
+        sink = blocks.vector_sink_c()
+        run_transmitter(tx, [], [sink])
+        np.testing.assert_array_equal([sink.data()], transmit([packet], 1, QAM16)[0])
+        self.assertEqual({str(tag.key): tag.offset for tag in sink.tags()},
+                         dict(tx_sob=0, packet_len=0, tx_eob=len(sink.data()) - 1))
 
     def test_level_is_safe_whatever_the_data(self):
         for n_tx in (1, 2, 8):

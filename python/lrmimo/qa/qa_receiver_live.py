@@ -68,6 +68,26 @@ class Setters(unittest.TestCase):
                     assert_array_equal(self.switch(y, tags, split, output, before, name, value),
                                        np.concatenate([old[:HALF], new[HALF:]]))
 
+    def test_a_new_constellation_needs_no_new_tag(self):
+        rng, after = np.random.default_rng(17), lrmimo.qam(64)
+        H = gaussian(rng, 4, 4)
+        sent, y = map(np.concatenate, zip(transmit(rng, scheduled(H, HALF)),
+                                          transmit(rng, scheduled(H, 999), after)))
+        for split in (False, True):
+            assert_array_equal(self.switch(y, [csi(0, H, noise_var=1e-6)], split, "indices", {},
+                                           "constellation", after), sent)
+
+    def test_a_constellation_that_would_change_a_port_is_refused(self):
+        cases = [("llr", 64, "rate of the 'llr' outputs"), ("bits", 4, "rate of the 'bits' outputs"),
+                 ("indices", 1024, "indices32")]
+        for output, order, cause in cases:
+            for split in (False, True):
+                block = make_chain(4, 4, split=split, output=output)[-1]
+                with self.assertRaisesRegex(ValueError, cause):
+                    block.set_constellation(lrmimo.qam(order))
+                self.assertEqual(block.constellation().points(), QAM16.points())
+                block.set_constellation(lrmimo.pam(16))
+
 
 class Diagnostics(unittest.TestCase):
     def messages(self, H, length=8, **settings):
