@@ -1,17 +1,20 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks that resident memory stays flat over a long run, and under a flood of estimates."""
+"""Checks that resident memory stays flat over a long run, under a flood of estimates, and
+while each block is made, run and dropped many times."""
 
 import argparse
+import gc
 import os
 import sys
 import time
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Callable, Iterator, NamedTuple
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, lrmimo
+from short_runs import short_runs
 
 ANTENNAS = 2
 READINGS = 10
@@ -19,8 +22,16 @@ ALLOWED_GROWTH_MIB = 4
 QAM = lrmimo.qam(16)
 
 
-def resident_mib() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+class Reading(NamedTuple):
+    resident_mib: float
+    segments: int  # of shared memory, in which GNU Radio keeps its buffers
+
+
+def read_memory() -> Reading:
+    pages = int(Path("/proc/self/statm").read_text().split()[1])
+    mappings = Path("/proc/self/maps").read_text().splitlines()
+    return Reading(pages * os.sysconf("SC_PAGESIZE") / 2**20,
+                   sum(line.split()[1] in ("rw-s", "r--s") for line in mappings))
 
 
 def into_receiver(front: gr.basic_block, limiter: Callable[[], gr.basic_block]) -> gr.top_block:
@@ -31,7 +42,7 @@ def into_receiver(front: gr.basic_block, limiter: Callable[[], gr.basic_block]) 
     return graph
 
 
-def long_run(samples: int) -> Iterator[float]:
+def long_run(samples: int) -> Iterator[Reading]:
     """Readings at even steps through the samples, with a new channel every 1,000."""
     channel = lrmimo.channel_model(ANTENNAS, ANTENNAS, 20, 1000)
     graph = into_receiver(channel, lambda: blocks.head(gr.sizeof_gr_complex, samples))
@@ -39,11 +50,11 @@ def long_run(samples: int) -> Iterator[float]:
     for step in range(1, READINGS + 1):
         while channel.nitems_written(0) < samples * step // READINGS:
             time.sleep(0.02)
-        yield resident_mib()
+        yield read_memory()
     graph.wait()
 
 
-def flood(messages: int, carriers: int) -> Iterator[float]:
+def flood(messages: int, carriers: int) -> Iterator[Reading]:
     """Readings at even steps through estimates that never fall due, while samples flow."""
     ingest = lrmimo.csi_ingest(ANTENNAS, ANTENNAS)
     graph = into_receiver(ingest, lambda: blocks.throttle(gr.sizeof_gr_complex, 1e5))
@@ -58,25 +69,39 @@ def flood(messages: int, carriers: int) -> Iterator[float]:
         estimate = pmt.dict_add(lrmimo.make_csi(H), pmt.intern("offset"), offset)
         sender.message_port_pub(port, estimate)
         if sent % (messages // READINGS) == 0:
-            yield resident_mib()
+            yield read_memory()
     graph.stop()
     graph.wait()
     print(f"({ingest.queued():,} queued, {ingest.dropped():,} dropped)")
 
 
-def stays_flat(title: str, readings: Iterator[float]) -> bool:
+def lives(run_once: Callable[[], object], count: int) -> Iterator[Reading]:
+    """Readings at even steps through that many flowgraphs, each dropped when it has run."""
+    for life in range(1, count + 1):
+        run_once()
+        if life % (count // READINGS) == 0:
+            gc.collect()
+            yield read_memory()
+
+
+def stays_flat(title: str, readings: Iterator[Reading]) -> bool:
     print(title, flush=True)
-    mib = list(readings)
+    mib, segments = zip(*readings)
     growth = max(mib) - mib[0]
     print("  resident MiB:", *(f"{value:.1f}" for value in mib), f"(growth {growth:.1f})")
-    return growth <= ALLOWED_GROWTH_MIB
+    print("  shared segments:", *segments)
+    return growth <= ALLOWED_GROWTH_MIB and max(segments) == segments[0]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=float, default=1e9, help="on each antenna")
-    samples = int(parser.parse_args().samples)
+    parser.add_argument("--lives", type=int, default=500, help="of each block")
+    arguments = parser.parse_args()
+    samples, count = int(arguments.samples), max(arguments.lives, READINGS)
     cases = {
+        **{f"{count} lives of {name}": lives(run_once, count)
+           for name, run_once in short_runs().items()},
         f"{samples:,} samples on each antenna, channel_model to receiver": long_run(samples),
         "1,000,000 far-future estimates of one matrix": flood(1_000_000, 1),
         "20,000 far-future estimates of 2,048 matrices": flood(20_000, 2048),

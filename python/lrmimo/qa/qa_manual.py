@@ -32,6 +32,9 @@ class Manual(unittest.TestCase):
     def test_arrays(self):
         self.assert_runs("docs/python.md")
 
+    def test_restarts(self):
+        self.assert_runs("docs/restarts.md")
+
     def test_links(self):
         for page in [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]:
             prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
