@@ -142,6 +142,8 @@ documentation: |-
 
     Tags: "csi" on output 0. Incoming "csi" tags are dropped; others stay on their port.
 
+    Restarts: after a stop or a lock, the latest message without an offset is tagged again. A table or side stream starts over, so rewind the sources; if the samples go on from elsewhere, the block warns and the receiver gives flagged erasures.
+
     Bad input: a malformed message is logged, and the receiver gives flagged erasures until the next good one. Matrices with NaN are passed on and flagged in the same way.
 
 file_format: 1
