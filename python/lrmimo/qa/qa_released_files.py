@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What users stored with a release still opens. The files in stored/ are never rewritten.
+
+qa_tags.py reads the stored tags.
+"""
+
+import csv
+import tempfile
+import unittest
+from pathlib import Path
+
+import companion
+import numpy as np
+import yaml
+from gnuradio import lrmimo
+from gnuradio.lrmimo.simulation import read_results
+from ofdm_harness import receive
+
+STORED = Path(__file__).with_name("stored")
+
+
+class ReleasedFiles(unittest.TestCase):
+    def test_ofdm_frames(self):
+        samples = np.load(STORED / "ofdm_frames_v1.npy")
+        packets, metadata = receive(lrmimo.ofdm_rx(2, 2, lrmimo.qam(16)), samples)
+        self.assertEqual(packets, [b"a coded packet", b"an uncoded packet"])
+        self.assertEqual([data["coded"] for data in metadata], [True, False])
+
+    def test_results(self):
+        path = STORED / "results_v1.csv"
+        rows = csv.DictReader(path.read_text().splitlines())
+        for row, point in zip(rows, read_results(path).points, strict=True):
+            self.assertEqual(row["detector"], point.detector.name)
+            self.assertAlmostEqual(float(row["ber"]), point.ber, places=6)
+
+    def test_flowgraph_of_every_block(self):
+        path = STORED / "every_block_v1.grc"
+        blocks = yaml.safe_load(path.read_text())["blocks"]
+        made = companion.run_flowgraph(path, until="True", report="list(vars(tb))")
+        for block in blocks:
+            if block["id"].startswith("lrmimo_"):
+                with self.subTest(block["id"]):
+                    fields = companion.place_block(block["id"]).params
+                    self.assertLessEqual(set(block["parameters"]), set(fields))
+                    self.assertIn(block["name"], made)
+
+
+if __name__ == "__main__":
+    unittest.main()
