@@ -47,7 +47,8 @@ class NewUserTestCase(unittest.TestCase):
         """Returns all that the command printed."""
         environment = {**self.environment, **self.hiding}
         for name, value in variables.items():
-            environment[name] = f"{value}:{environment[name]}" if name in self.hiding else str(value)
+            hidden = f":{environment[name]}" if name in self.hiding else ""
+            environment[name] = f"{value}{hidden}"
         done = subprocess.run(
             [*map(str, [*self.command_prefix, *command])], cwd=self.folder, text=True,
             env=environment,

@@ -78,7 +78,8 @@ class Setters(unittest.TestCase):
                                            "constellation", after), sent)
 
     def test_a_constellation_that_would_change_a_port_is_refused(self):
-        cases = [("llr", 64, "rate of the 'llr' outputs"), ("bits", 4, "rate of the 'bits' outputs"),
+        cases = [("llr", 64, "rate of the 'llr' outputs"),
+                 ("bits", 4, "rate of the 'bits' outputs"),
                  ("indices", 1024, "indices32")]
         for output, order, cause in cases:
             for split in (False, True):

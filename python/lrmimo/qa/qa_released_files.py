@@ -5,7 +5,6 @@ qa_tags.py reads the stored tags.
 """
 
 import csv
-import tempfile
 import unittest
 from pathlib import Path
 
