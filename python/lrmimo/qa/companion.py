@@ -84,9 +84,19 @@ def platform():
     return library
 
 
+def new_flowgraph(name="test", language="python"):
+    graph = platform().make_flow_graph()
+    # Newer Companions make the other options afresh when the language changes.
+    for options in (dict(output_language=language), dict(generate_options="no_gui"), dict(id=name)):
+        for key, value in options.items():
+            graph.options_block.params[key].set_value(value)
+        graph.rewrite()
+    return graph
+
+
 def place_block(block_id, **parameters):
     """A validated Companion block, alone on a canvas, with these texts in its fields."""
-    graph = platform().make_flow_graph()
+    graph = new_flowgraph()
     block = graph.new_block(block_id)
     block.params["id"].set_value("placed")
     for name, value in parameters.items():

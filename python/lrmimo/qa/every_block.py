@@ -49,10 +49,7 @@ def _add_terminated(graph, block_id, **parameters):
 
 def write_flowgraph(path, blocks, language="python"):
     """A block is an id, or an id and its fields. The flowgraph's id is the stem of `path`."""
-    graph = companion.platform().make_flow_graph()
-    options = dict(id=path.stem, generate_options="no_gui", output_language=language)
-    for name, value in options.items():
-        graph.options_block.params[name].set_value(value)
+    graph = companion.new_flowgraph(path.stem, language)
     graph.options_block.states.update(coordinate=(0, 0), rotation=0)
     for block in blocks:
         block_id, fields = (block, {}) if isinstance(block, str) else block
