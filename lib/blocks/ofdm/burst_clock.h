@@ -46,9 +46,11 @@ public:
                          rest = pmt::tuple_ref(value, 1);
         const bool is_count =
             pmt::is_uint64(whole) || (pmt::is_integer(whole) && pmt::to_long(whole) >= 0);
-        if (!is_count || !pmt::is_real(rest) || !std::isfinite(pmt::to_double(rest)))
+        const bool is_number = pmt::is_real(rest) || pmt::is_integer(rest);
+        if (!is_count || !is_number || !std::isfinite(pmt::to_double(rest)))
             return {};
-        return pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(whole)), rest);
+        return pmt::make_tuple(pmt::from_uint64(pmt::to_uint64(whole)),
+                               pmt::from_double(pmt::to_double(rest)));
     }
 
     /*!

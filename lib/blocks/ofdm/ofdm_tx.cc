@@ -33,7 +33,7 @@ void check_pdu(const pmt::pmt_t& pdu)
     if (time && !ofdm::burst_clock::as_time(time))
         refuse("tx_time",
                fields::describe(time),
-               "a tuple of whole seconds and a finite fraction");
+               "a tuple of seconds, as an integer from 0, and a finite fraction");
 }
 
 cfloat limited(cfloat sample)
