@@ -124,7 +124,7 @@ documentation: |-
 
     Tags: "csi" on output 0, at the first sample of each payload. Incoming "csi" tags are dropped. Others stay on their port and sample, but those on pilots move to the first sample of the payload.
 
-    Restarts: after a stop or a lock, a fixed period holds only if the sources were rewound or the Pilot Inserter is in this flowgraph. Otherwise the block warns and the receiver gives flagged erasures. A Frame Tag always recovers.
+    Restarts: after a stop or a lock, a fixed period holds only if the sources were rewound or the Pilot Inserter is in this flowgraph. Otherwise the block warns and the receiver gives flagged erasures. A Frame Tag recovers by itself, if one source feeds all antennas.
 
     Bad input: a Frame Tag inside a frame ends that frame, with a log line. NaN among the pilots makes the receiver flag that frame alone as erasures.
 

@@ -2,6 +2,7 @@
 #include "blocks/complex_ports.h"
 #include "blocks/restartable.h"
 #include "blocks/tag_forwarding.h"
+#include "blocks/upstream.h"
 #include <gnuradio/lrmimo/channel_model.h>
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <mutex>
@@ -10,13 +11,14 @@ namespace gr::lrmimo {
 
 namespace {
 
-class channel_model_impl : public restartable<channel_model>
+class channel_model_impl : public restartable<channel_model>, public table_player
 {
 public:
     explicit channel_model_impl(kernel::channel_settings settings)
         : gr::sync_block("channel_model",
                          complex_ports(settings.n_tx),
                          complex_ports(settings.n_rx)),
+          table_player{ settings.channels.size(), std::uint64_t(settings.coherence) },
           d_in(settings.n_tx),
           d_out(settings.n_rx),
           d_simulator(std::move(settings))

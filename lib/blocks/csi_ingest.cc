@@ -3,9 +3,9 @@
 #include "blocks/restartable.h"
 #include "blocks/stream_origin.h"
 #include "blocks/throttled_log.h"
+#include "blocks/upstream.h"
 #include <boost/thread/interruption.hpp>
 #include <condition_variable>
-#include <gnuradio/lrmimo/channel_model.h>
 #include <gnuradio/lrmimo/csi_ingest.h>
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/kernel/estimate_queue.h>
@@ -51,7 +51,7 @@ public:
     {
         set_tag_propagation_policy(TPP_DONT);
         if (source == source_t::table) {
-            d_is_constant = channels.size() == std::size_t(n_rx) * n_tx;
+            d_table_gains = channels.size();
             d_table.emplace(std::move(channels), n_tx, n_rx);
             d_from_table.resize(d_intervals_per_tag * n_rx * n_tx);
         }
@@ -78,6 +78,14 @@ public:
         const std::lock_guard lock(d_mutex);
         d_noise_var = noise_var;
     }
+
+    std::optional<double> noise_var() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_noise_var;
+    }
+
+    void rewind() override { d_origin.rewind(); }
 
     std::size_t queued() const override
     {
@@ -106,7 +114,8 @@ public:
         d_is_stopped = false;
         restart_queue_if_owed();
         if (d_source != source_t::message) {
-            d_origin.judge(*this, in, available, [this] { return is_in_step(); });
+            d_origin.judge(
+                *this, in, available, *d_logger, [this] { return is_in_step(); });
             items = tag_intervals(
                 items, static_cast<const cfloat*>(in.back()), available.back());
         } else if (keeps_waiting(lock)) {
@@ -126,7 +135,10 @@ private:
     void forget_stream() override
     {
         const std::lock_guard lock(d_mutex);
-        d_origin.end_run(was_interrupted());
+        const std::uint64_t samples = nitems_read(0);
+        d_origin.end_run(*this,
+                         samples % d_coherence == 0 &&
+                             samples / d_coherence % table_matrices() == 0);
         d_covered = 0;
         if (d_table)
             d_table->rewind();
@@ -151,14 +163,19 @@ private:
     //! Whether matrices and samples match, even if a restart has lost some of each.
     bool is_in_step() const
     {
-        if (d_table)
-            return d_is_constant || has_upstream<channel_model>(*this, 0);
-        const auto of_samples = blocks_upstream(*this, 0);
-        const auto of_matrices = blocks_upstream(*this, d_n_rx);
-        return std::any_of(
-            of_matrices.begin(), of_matrices.end(), [&](const auto* block) {
-                return of_samples.count(block) > 0;
-            });
+        if (!d_table)
+            return share_a_block(*this, 0, d_n_rx);
+        return table_matrices() == 1 ||
+               any_upstream(*this, [this](const gr::block& block) {
+                   const auto* player = dynamic_cast<const table_player*>(&block);
+                   return player && player->table_gains == d_table_gains &&
+                          player->table_coherence == d_coherence;
+               });
+    }
+
+    std::size_t table_matrices() const
+    {
+        return d_table ? d_table_gains / d_n_rx / d_n_tx : 1;
     }
 
     /*!
@@ -209,7 +226,9 @@ private:
         d_arrival.wait_for(lock, std::chrono::milliseconds(5));
         if (d_is_waiting && clock::now() - *d_waiting_since >= d_longest_wait) {
             d_log.warn(*d_logger,
-                       "no estimate within wait_timeout; passing samples on anyway");
+                       std::string("no estimate within wait_timeout; ") +
+                           (d_queue.size() > 0 ? "going on with that of the last run"
+                                               : "passing samples on anyway"));
             d_is_waiting = false;
         }
         return d_is_waiting;
@@ -234,11 +253,6 @@ private:
             }
             if (d_origin.is_known())
                 tag(d_covered, state);
-            else if (nitems_written(0) + d_covered == 0)
-                d_logger->warn(
-                    "stop() or lock() lost an unknown number of samples, so the "
-                    "matrices no longer match them and none is tagged; rewind "
-                    "the sources before the flowgraph goes on");
             d_covered += state.count * d_coherence;
         }
         if (used > 0)
@@ -277,7 +291,7 @@ private:
     const seconds d_longest_wait;
 
     std::optional<kernel::matrix_table> d_table;
-    bool d_is_constant = false; //!< the table has one matrix
+    std::size_t d_table_gains = 0;
     std::vector<cfloat> d_from_table;
     stream_origin d_origin;
     std::uint64_t d_covered = 0; //!< samples to come that the tags so far cover

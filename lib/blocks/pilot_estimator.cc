@@ -4,6 +4,7 @@
 #include "blocks/restartable.h"
 #include "blocks/stream_origin.h"
 #include "blocks/throttled_log.h"
+#include "blocks/upstream.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/pilot_estimator.h>
 #include <gnuradio/lrmimo/pilot_inserter.h>
@@ -36,6 +37,7 @@ public:
     std::uint64_t frames() const override { return d_frames; }
     std::uint64_t frames_cut_short() const override { return d_cut_short; }
     double noise_var() const override { return d_noise_var; }
+    void rewind() override { d_origin.rewind(); }
 
     void forecast(int /*items*/, gr_vector_int& required) override
     {
@@ -49,9 +51,7 @@ public:
     {
         const int items =
             std::min(room, *std::min_element(available.begin(), available.end()));
-        d_origin.judge(*this, in, available, [this] {
-            return d_framing.key || has_upstream<pilot_inserter>(*this, 0);
-        });
+        d_origin.judge(*this, in, available, *d_logger, [this] { return is_in_step(); });
         d_framing.read_tags(*this, items);
         d_written = 0;
         for (d_read = 0; d_read < items;) {
@@ -76,9 +76,20 @@ private:
 
     void forget_stream() override
     {
+        d_origin.end_run(*this, d_framing.key || !is_inside_frame());
         d_position = d_frame_length;
         d_framing.forget();
-        d_origin.end_run(was_interrupted());
+    }
+
+    //! Whether frames can be found on every antenna, even if a restart has lost samples.
+    bool is_in_step() const
+    {
+        for (int rx = 1; rx < d_n_rx; rx++)
+            if (!share_a_block(*this, 0, rx))
+                return false;
+        return d_framing.key || any_upstream(*this, [](const gr::block& block) {
+                   return dynamic_cast<const pilot_inserter*>(&block) != nullptr;
+               });
     }
 
     //! Whether the frame under way needs more samples.
@@ -152,10 +163,6 @@ private:
         const std::uint64_t offset = nitems_written(0) + d_written;
         if (d_origin.is_known())
             tag_estimate(offset);
-        else if (offset == 0)
-            d_logger->warn("stop() or lock() lost an unknown number of samples, so the "
-                           "pilots cannot be found and no channel is tagged; rewind the "
-                           "sources before the flowgraph goes on, or use a frame_tag");
         for (const auto& [port, tag] : d_pilot_tags)
             forward(port, tag);
     }

@@ -27,7 +27,8 @@ public:
     // Not in start(), since messages for the next run may come before that.
     bool stop() final
     {
-        forget_stream();
+        if (this->detail()) // Python can call this on a block that has never run
+            forget_stream();
         return Interface::stop();
     }
 

@@ -251,6 +251,12 @@ class csi_ingest(gr.block, gr.basic_block):
     def set_noise_var(self, noise_var: Optional[float]) -> None:
         """Change the noise variance, from the next tag."""
 
+    def noise_var(self) -> Optional[float]:
+        """For estimates that bring none."""
+
+    def rewind(self) -> None:
+        """Say that you have rewound the sources, so that the next run starts at sample 0."""
+
     def queued(self) -> int:
         """Estimates that wait for their samples."""
 
@@ -319,6 +325,9 @@ class pilot_estimator(gr.block, gr.basic_block):
 
     def frames_cut_short(self) -> int:
         """Frames that a frame tag ended early."""
+
+    def rewind(self) -> None:
+        """Say that you have rewound the sources, so that the next run starts at sample 0."""
 
     def noise_var(self) -> float:
         """The noise variance in the latest tag; NaN if it had none."""

@@ -53,6 +53,10 @@ public:
 
     //! Applies from the next tag.
     virtual void set_noise_var(std::optional<double> noise_var) = 0;
+    virtual std::optional<double> noise_var() const = 0;
+
+    //! Says that the next run begins at the stream's first sample; see docs/restarts.md.
+    virtual void rewind() = 0;
 
     virtual std::size_t queued() const = 0;
     virtual std::uint64_t dropped() const = 0; //!< out of date, or over a limit

@@ -39,6 +39,9 @@ public:
 
     //! That of the latest tag; NaN if it had none.
     virtual double noise_var() const = 0;
+
+    //! Says that the next run begins at the stream's first sample; see docs/restarts.md.
+    virtual void rewind() = 0;
 };
 
 } // namespace gr::lrmimo

@@ -58,8 +58,7 @@ private:
             d_model = channel_model::make(n_tx, n_rx, 90, hold, 1, 100, table);
             [[fallthrough]];
         case front::recording_and_table:
-            d_ingest =
-                csi_ingest::make(n_tx, n_rx, source_t::table, hold, table, {}, 1000);
+            make_table();
             break;
         case front::model_and_one_message:
             table.resize(gains);
@@ -88,8 +87,18 @@ private:
         }
     }
 
+    void make_table()
+    {
+        d_ingest = csi_ingest::make(
+            n_tx, n_rx, source_t::table, hold, channel_table(), {}, 1000);
+    }
+
     void replace_blocks() override
     {
+        // After stop(), a new table would take the recording to be at its start.
+        if (d_kind == front::model_and_table ||
+            (d_kind == front::recording_and_table && is_locked()))
+            make_table();
         d_preprocessor = nullptr;
         if (pick(2) == 0) {
             const auto whole = receiver::make(n_tx,

@@ -45,6 +45,8 @@ protected:
     //! Called while the flowgraph is stopped or locked.
     virtual void on_pause() {}
 
+    bool is_locked() const { return d_is_locked; }
+
     int pick(int choices) { return int(d_random() % choices); }
 
     template <class Condition>

@@ -10,6 +10,9 @@ using namespace py::literals;
 
 namespace {
 
+constexpr const char* rewind_doc =
+    "Say that you have rewound the sources, so that the next run starts at sample 0.";
+
 std::vector<cfloat> to_training(const py::object& value, int n_tx)
 {
     if (value.is_none())
@@ -72,6 +75,8 @@ void bind_csi_ingest(py::module& module)
              &csi_ingest::set_noise_var,
              "noise_var"_a,
              "Change the noise variance, from the next tag.")
+        .def("noise_var", &csi_ingest::noise_var, "For estimates that bring none.")
+        .def("rewind", &csi_ingest::rewind, rewind_doc)
         .def("queued", &csi_ingest::queued, "Estimates that wait for their samples.")
         .def("dropped",
              &csi_ingest::dropped,
@@ -169,6 +174,7 @@ void bind_pilot_estimator(py::module& module)
         .def("frames_cut_short",
              &pilot_estimator::frames_cut_short,
              "Frames that a frame tag ended early.")
+        .def("rewind", &pilot_estimator::rewind, rewind_doc)
         .def("noise_var",
              &pilot_estimator::noise_var,
              "The noise variance in the latest tag; NaN if it had none.");

@@ -180,8 +180,8 @@ class Messages(unittest.TestCase):
         post(ingest, message(self.H[0]))
         assert_array_equal(link.run(), self.sent)
         self.assertEqual(link.log, [])
-        link.run()
-        self.assertIn("no estimate within wait_timeout", *link.log)
+        assert_array_equal(link.run(), self.sent)
+        self.assertIn("wait_timeout; going on with that of the last run", *link.log)
 
 
 if __name__ == "__main__":
