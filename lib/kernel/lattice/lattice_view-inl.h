@@ -36,7 +36,14 @@ public:
     static constexpr int parts = Parts;
     static constexpr bool is_fixed = Size > 0;
 
-    explicit lattice_view(const lattice_arrays& arrays) : d_arrays(arrays) {}
+    // Field by field: GCC 14 copies the whole with one wide load, which stalls on the
+    // height that was stored just before.
+    explicit lattice_view(const lattice_arrays& from)
+        : d_arrays{
+              from.parts, from.rows, from.columns, from.height, from.h, from.memory
+          }
+    {
+    }
 
     static int vectors_for(int rows, int n)
     {
