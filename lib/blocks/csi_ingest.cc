@@ -143,7 +143,7 @@ private:
         if (d_table)
             d_table->rewind();
         d_is_stopped = true;
-        d_owed_restart = was_interrupted() ? ending::interrupted : ending::by_itself;
+        d_owed_restart = was_interrupted(*this) ? ending::interrupted : ending::by_itself;
     }
 
     //! Left until the next run needs the queue, so that queued() still tells of the last.

@@ -35,9 +35,9 @@ public:
 protected:
     //! Runs in the block's own thread, after the last work call of a run. Must not throw.
     virtual void forget_stream() = 0;
-
-    //! In forget_stream(): whether stop() or lock() ended the run, and not the stream.
-    bool was_interrupted() const { return !this->detail()->done(); }
 };
+
+//! In forget_stream(): whether stop() or lock() ended the run, and not the stream.
+inline bool was_interrupted(const gr::block& block) { return !block.detail()->done(); }
 
 } // namespace gr::lrmimo

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stream_origin.h"
+#include "blocks/restartable.h"
 #include "blocks/upstream.h"
 #include <gnuradio/block_detail.h>
 #include <map>
@@ -65,7 +66,7 @@ bool repeats(const stream_origin::opening& now, const stream_origin::opening& be
 
 void stream_origin::end_run(const gr::block& block, bool is_between_patterns)
 {
-    const bool is_cut = !block.detail()->done() || !has_read_to_the_end(block);
+    const bool is_cut = was_interrupted(block) || !has_read_to_the_end(block);
     note_sources(block, is_cut, d_opening);
     if (!std::exchange(d_is_judged, false))
         d_is_rewound = false; // that was said of the run that has just ended
