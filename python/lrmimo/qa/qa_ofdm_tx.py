@@ -92,13 +92,14 @@ class qa_ofdm_tx(gr_unittest.TestCase):
         self.assertTrue(1000.1 <= sum(seconds_of(tags["tx_time"][0][1])) < 1600)
 
     def test_a_burst_waits_for_one_with_its_own_time(self):
-        tx = lrmimo.ofdm_tx(2, QAM16, sample_rate=1e3)
-        tx.set_radio_time(0)
-        timed = pdu(b"a", pmt.to_pmt({"tx_time": (5000, 0)}))
-        (tags, _), _ = tags_of(tx, [timed, pdu(b"b")])
-        first, second = (sum(seconds_of(value)) for _, value in tags["tx_time"])
-        self.assertEqual(first, 5000)
-        self.assertAlmostEqual(second, first + tx.burst_len(1) / 1e3, places=3)
+        for fraction, start in ((0.5, 5000.5), (0, 5000)):
+            tx = lrmimo.ofdm_tx(2, QAM16, sample_rate=1e3)
+            tx.set_radio_time(0)
+            timed = pdu(b"a", pmt.to_pmt({"tx_time": (5000, fraction)}))
+            (tags, _), _ = tags_of(tx, [timed, pdu(b"b")])
+            first, second = (sum(seconds_of(value)) for _, value in tags["tx_time"])
+            self.assertEqual(first, start)
+            self.assertAlmostEqual(second, first + tx.burst_len(1) / 1e3, places=3)
 
     def test_a_burst_that_a_stop_cuts_is_sent_again_whole(self):
         packet = self.rng.bytes(30_000)

@@ -181,7 +181,8 @@ class Messages(unittest.TestCase):
         assert_array_equal(link.run(), self.sent)
         self.assertEqual(link.log, [])
         assert_array_equal(link.run(), self.sent)
-        self.assertIn("wait_timeout; going on with that of the last run", *link.log)
+        self.assertIn("no estimate within wait_timeout; going on with that of the last run",
+                      *link.log)
 
 
 if __name__ == "__main__":
