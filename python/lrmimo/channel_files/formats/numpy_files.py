@@ -8,7 +8,7 @@ from typing import IO, Optional
 
 import numpy as np
 
-from .common import ChannelFileError, Contents, check_size, is_numeric
+from ..common import ChannelFileError, Contents, check_size, is_numeric
 
 _NOT_NUMBERS = "text, records or Python objects (which are never unpickled)"
 

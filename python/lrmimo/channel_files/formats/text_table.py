@@ -8,7 +8,7 @@ from typing import NamedTuple, Optional
 
 import numpy as np
 
-from .common import ChannelFileError, Contents, listing
+from ..common import ChannelFileError, Contents, listing
 from .text_numbers import Number
 
 _MISSING = re.compile(r"n/?a|null|none|[-?]+|#.*", re.IGNORECASE)

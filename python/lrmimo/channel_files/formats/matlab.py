@@ -8,7 +8,7 @@ from typing import Iterator
 
 import numpy as np
 
-from .common import MAX_NESTING, ChannelFileError, Contents, check_size, is_numeric, require
+from ..common import MAX_NESTING, ChannelFileError, Contents, check_size, is_numeric, require
 
 _HEADER_BYTES = 128
 _COMPRESSED_ELEMENT = 15

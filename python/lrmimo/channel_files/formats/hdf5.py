@@ -4,7 +4,7 @@
 from pathlib import Path
 from typing import Any
 
-from .common import (
+from ..common import (
     MAX_NESTING,
     ChannelFileError,
     Contents,

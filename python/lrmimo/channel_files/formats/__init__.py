@@ -5,8 +5,8 @@ import stat
 from pathlib import Path
 from typing import Callable
 
-from .binary import read_npy, read_npz, read_raw
-from .common import ChannelFileError, Contents, check_size
+from .numpy_files import read_npy, read_npz, read_raw
+from ..common import ChannelFileError, Contents, check_size
 from .hdf5 import read_hdf5
 from .matlab import read_mat
 from .text import looks_like_text, read_text

@@ -7,7 +7,7 @@ from typing import Optional
 
 import numpy as np
 
-from .common import ChannelFileError, Contents, describe_shape
+from ..common import ChannelFileError, Contents, describe_shape
 from .text_numbers import parse_number
 
 _NAME = re.compile(r"^# name: (.*)\n(?=# type: )", re.MULTILINE)

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Optional
 
-from .common import MAX_TEXT_BYTES, ChannelFileError, Contents, check_size
+from ..common import MAX_TEXT_BYTES, ChannelFileError, Contents, check_size
 from .octave import is_octave_text, read_octave_text
 from .text_numbers import parse_number
 from .text_table import Row, build_table
