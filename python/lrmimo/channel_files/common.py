@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the format readers hand over, and the limits they share."""
+"""The reader's errors, limits and small helpers."""
 
+import contextlib
 import importlib
-from dataclasses import dataclass, field
-from typing import Any, Iterable, Optional
+from typing import Any, Iterable, Iterator
 
 import numpy as np
 
@@ -24,31 +24,25 @@ class ChannelFileWarning(UserWarning):
     """The file was read, but something was left out or assumed."""
 
 
-@dataclass
-class Contents:
-    """The numeric arrays of a file, by full name, such as ``log{3}.csi``."""
-
-    format: str
-    arrays: dict[str, np.ndarray]
-    notes: list[str] = field(default_factory=list)
-    matlab_order: bool = False
-    # A text table has rows and columns, but no axes of its own.
-    is_table: bool = False
-    # Rows between blank or title lines, if that is the same throughout.
-    block_rows: Optional[int] = None
-    # One for each column of a table, in lower case, or none.
-    titles: list[str] = field(default_factory=list)
-    # Whether the titles show that the columns are pairs of real and imaginary parts.
-    has_parts: bool = False
-
-
 def check_size(what: str, size: int, limit: int = MAX_BINARY_BYTES) -> None:
     """Refuse data above a limit, before any of it is read."""
     if size > limit:
         raise ChannelFileError(
-            f"{what} is {size:,} bytes and the limit is {limit >> 20:,} MiB; save the matrices "
-            f"you need on their own (.npy holds up to {MAX_BINARY_BYTES >> 20:,} MiB)"
+            f"{what} is {size:,} bytes and the limit is {limit >> 20:,} MiB; index= can take a "
+            "part of a .npy or HDF5 file of any size"
         )
+
+
+@contextlib.contextmanager
+def reporting_damage() -> Iterator[None]:
+    """SciPy, h5py, zipfile and zlib report damage with a dozen unrelated exception types."""
+    try:
+        yield
+    except ChannelFileError:
+        raise
+    except Exception as error:
+        reason = getattr(error, "strerror", None) or f"damaged or unsupported file ({error})"
+        raise ChannelFileError(f"cannot be read: {reason}") from error
 
 
 def require(module: str, purpose: str) -> Any:
@@ -81,5 +75,5 @@ def listing(items: Iterable[object], separator: str = ", ", most: int = 8) -> st
     """Join items for a message, cutting a long list short."""
     words = [str(item) for item in items]
     if len(words) > most:
-        words[most:] = [f"and {len(words) - most} more"]
+        words[most:] = ["and " * (separator == ", ") + f"{len(words) - most} more"]
     return separator.join(words)

@@ -1,21 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The entry points: a file in, channel matrices out."""
 
+import contextlib
 import os
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional, Union
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .axes import FEW_RX, Size, parse_axes
+from .assumptions import level_notes, missing_parts_notes
+from .choice import choose_variable
 from .common import ChannelFileError, ChannelFileWarning, Shape
 from .formats import read_contents
-from .layouts import follow_titles
-from .variables import choose_variable
+from .labelled import Contents
+from .misfit import Misfit
+from .request import Request, Size
+from .selection import is_indexed_by_matrix, port_notes, rows_at, take_parts
+from .variables import gather
 
 PathLike = Union[str, "os.PathLike[str]"]
+IndexLike = Union[None, str, int, slice, range, tuple[Any, ...]]
+PortsLike = Union[None, str, int, Sequence[int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,51 +51,64 @@ class ChannelFile:
     notes: tuple[str, ...]
 
 
-def _doubts(stored: np.ndarray, size: Size) -> list[str]:
-    """Readings that fit, but that a file is seldom meant to have."""
-    count, n_rx, n_tx = stored.shape
-    notes = []
-    if not np.iscomplexobj(stored) and count % 2 == 0:
-        notes.append('the gains have no imaginary parts; if an axis holds those, name it "ri" in '
-                     'axes=, as in axes="ri,...,rx,tx"')
-    if size.n_rx is None and count == 1 and n_rx > FEW_RX:
-        notes.append(f"read as one {n_rx}x{n_tx} matrix; if it holds many, give n_rx= and n_tx=")
-    return notes
-
-
 def read_channel_file(
     path: PathLike,
     n_rx: Optional[int] = None,
     n_tx: Optional[int] = None,
     variable: Optional[str] = None,
     axes: Optional[str] = None,
+    *,
+    index: IndexLike = None,
+    dtype: Optional[DTypeLike] = None,
+    rx_ports: PortsLike = None,
+    tx_ports: PortsLike = None,
 ) -> ChannelFile:
     """Like `load_channels`, but also tell what was read, and return notes instead of warning."""
-    size = Size(n_rx, n_tx)
-    names = parse_axes(axes) if axes else None
+    request = Request(Size(n_rx, n_tx), variable, axes, index, dtype, rx_ports, tx_ports)
+    notes: list[str] = []
     try:
-        contents = read_contents(Path(path).expanduser())
-        if contents.titles and not names:
-            follow_titles(contents)
-        chosen = choose_variable(contents, size, variable, names)
-        stored = chosen.matrices(contents.matlab_order)
+        contents = read_contents(Path(path).expanduser(), request.dtype)
+        notes = contents.notes
+        return _either_way(contents, request)
     except ChannelFileError as error:
-        raise ChannelFileError(f"{path}: {error}") from error.__cause__
-    notes = contents.notes + chosen.notes
-    if not names:
-        notes += _doubts(stored, size)
+        # What was left out on the way is often the cause.
+        reasons = [str(error), *(f"Note: {note}" for note in notes)]
+        raise ChannelFileError(f"{path}: {'. '.join(reasons)}") from error.__cause__
+
+
+def _either_way(contents: Contents, request: Request) -> ChannelFile:
+    try:
+        return _channels(contents, request)
+    except Misfit:
+        if contents.alternative:
+            with contextlib.suppress(Misfit):
+                return _channels(contents.alternative, request)
+        raise
+
+
+def _channels(contents: Contents, request: Request) -> ChannelFile:
+    whole, joined = gather(contents, request)
+    name, decision = choose_variable(take_parts(whole, request), request)
+    stored = decision.matrices()
+    first, reading = decision.packets[0]
+    notes = contents.notes + decision.notes + port_notes(request)
+    notes += [joined[name]] if name in joined else []
+    if not (request.axes or first.axes):
+        notes += missing_parts_notes(stored, first, request.size)
+    notes += level_notes([array for array, _ in decision.packets])
+    if is_indexed_by_matrix(whole[name]):
+        stored = stored[rows_at(request.index, len(stored), "matrices")]
     with np.errstate(over="ignore", invalid="ignore"):
         matrices = np.ascontiguousarray(stored, np.complex64)
     if overflowed := np.count_nonzero(np.isfinite(stored) & ~np.isfinite(matrices)):
         notes.append(f"{overflowed} values are too large for complex64 and became infinite")
-    first, reading = chosen.packets[0]
     return ChannelFile(
         matrices=matrices,
         format=contents.format,
-        variable=chosen.name or None,
-        stored_shape=first.shape,
-        stored_dtype=first.dtype.name,
-        packets=len(chosen.packets),
+        variable=name or None,
+        stored_shape=first.stored_shape,
+        stored_dtype=first.values.dtype.name,
+        packets=len(decision.packets),
         axes=",".join(reading.axes),
         notes=tuple(notes),
     )
@@ -99,8 +120,16 @@ def load_channels(
     n_tx: Optional[int] = None,
     variable: Optional[str] = None,
     axes: Optional[str] = None,
+    *,
+    index: IndexLike = None,
+    dtype: Optional[DTypeLike] = None,
+    rx_ports: PortsLike = None,
+    tx_ports: PortsLike = None,
 ) -> np.ndarray:
-    """Read channel matrices from a NumPy, MATLAB, HDF5, raw complex64 or text file.
+    """Read channel matrices from a NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text file.
+
+    What the file says comes first, then the options, then the one reading that fits. Anything
+    assumed is named in a warning.
 
     Args:
         path: the file.
@@ -109,6 +138,11 @@ def load_channels(
         variable: which variable to read, such as "H", "log.csi", "runs{2}" or "group/H".
         axes: the file's axes, such as "rx,tx,..." or "packet,tx,rx". For a table or a flat
             list, the order of its numbers, slowest first. "ri" names real and imaginary parts.
+            Several axes named "tx", or "rx", are joined.
+        index: the part to read, as NumPy writes it: "100:200", ":,0" or ``numpy.s_[:, 0]``. It
+            counts the cells of a cell array, and the matrices of a table or a raw file.
+        dtype: the type of a raw file's values, such as "complex128", ">c8" or "ci16_le".
+        rx_ports, tx_ports: the ports of a Touchstone file that receive and send, from 1.
 
     Returns:
         complex64, shape (count, n_rx, n_tx). Matrices with NaN in them are kept.
@@ -119,7 +153,8 @@ def load_channels(
     Warns:
         ChannelFileWarning: something was left out or assumed.
     """
-    loaded = read_channel_file(path, n_rx, n_tx, variable, axes)
+    loaded = read_channel_file(path, n_rx, n_tx, variable, axes, index=index, dtype=dtype,
+                               rx_ports=rx_ports, tx_ports=tx_ports)
     for note in loaded.notes:
         warnings.warn(f"{path}: {note}", ChannelFileWarning, stacklevel=2)
     return loaded.matrices

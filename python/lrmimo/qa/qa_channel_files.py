@@ -4,61 +4,14 @@
 import pickle
 import struct
 import sys
-import tempfile
 import unittest
-import warnings
 import zlib
-from pathlib import Path
 from unittest import mock
 
 import h5py
 import numpy as np
-import scipy.io
-from gnuradio.lrmimo.channel_files import ChannelFileError, load_channels, read_channel_file
-from numpy.testing import assert_array_equal
-
-
-def gains(*shape, seed=1):
-    rng = np.random.default_rng(seed)
-    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)).astype(np.complex64)
-
-
-def cell(*items):
-    array = np.empty((len(items), 1), object)
-    for index, item in enumerate(items):
-        array[index, 0] = item
-    return array
-
-
-H = gains(5, 3, 2)
-H_MATLAB = H.transpose(1, 2, 0)
-
-
-class FileTest(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name)
-
-    def npy(self, array):
-        np.save(self.folder / "h.npy", array)
-        return self.folder / "h.npy"
-
-    def mat(self, **variables):
-        scipy.io.savemat(self.folder / "h.mat", variables, do_compression=True)
-        return self.folder / "h.mat"
-
-    def check(self, expected, *args, note=None, **options):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            matrices = load_channels(*args, **options)
-        assert_array_equal(matrices, expected.astype(np.complex64), strict=True)
-        self.assertTrue(matrices.flags.c_contiguous)
-        self.assertRegex("\n".join(str(warning.message) for warning in caught), note or "^$")
-
-    def refused(self, message, *args, **options):
-        with self.assertRaisesRegex(ChannelFileError, message):
-            load_channels(*args, **options)
+from channel_file_harness import H, H_MATLAB, SIZE_ASSUMED, FileTest, cell, gains
+from gnuradio.lrmimo.channel_files import read_channel_file
 
 
 class Axes(FileTest):
@@ -69,10 +22,12 @@ class Axes(FileTest):
                 self.check(H, path, axes=read_channel_file(path, 3, 2).axes)
 
     def test_without_sizes(self):
-        self.check(H, self.npy(H))
-        self.check(H, self.mat(H=H_MATLAB))
-        self.check(H[:1], self.npy(H[0]))
-        self.check(gains(1200, 3, 2), self.npy(gains(40, 30, 3, 2)))
+        self.check(gains(200, 3, 2), self.npy(gains(200, 3, 2)))
+        self.check(gains(200, 3, 2), self.mat(H=gains(200, 3, 2).transpose(1, 2, 0)))
+        self.check(H, self.npy(H), note=SIZE_ASSUMED)
+        self.check(H, self.mat(H=H_MATLAB), note=SIZE_ASSUMED)
+        self.check(H[:1], self.npy(H[0]), note="one 3x2 matrix")
+        self.check(gains(1200, 3, 2), self.npy(gains(40, 30, 3, 2)), note=SIZE_ASSUMED)
         self.refused("n_rx= and n_tx=", self.npy(gains(2, 2, 64, 30)))
         self.refused("n_rx= and n_tx=", self.mat(H=gains(100, 4, 4)))
 
@@ -127,7 +82,7 @@ class Doubts(FileTest):
 
     def test_a_stray_column_is_named(self):
         (path := self.folder / "h.csv").write_text("rssi;h11_re;h11_im\n-40;1;2\n-41;3;4\n")
-        self.refused("remove them: rssi$", path, 1, 1)
+        self.check(np.array([[[1 + 2j]], [[3 + 4j]]]), path, 1, 1, note=r"column 1 \(rssi\)$")
 
 
 class Variables(FileTest):
@@ -162,14 +117,14 @@ class Variables(FileTest):
 
 class Formats(FileTest):
     def test_types_and_memory_orders(self):
-        self.check(H, self.npy(np.asfortranarray(H.astype(">c16"))))
-        self.check(np.eye(2)[None], self.npy(np.eye(2, dtype=np.int8)))
+        self.check(H, self.npy(np.asfortranarray(H.astype(">c16"))), 3, 2)
+        self.check(np.eye(2)[None], self.npy(np.eye(2, dtype=np.int8)), 2, 2)
         self.check(np.full((1, 1, 1), np.inf), self.npy([[1e300]]), note="too large")
 
     def test_nan_is_kept(self):
         holed = H.copy()
         holed[2] = np.nan
-        self.check(holed, self.npy(holed))
+        self.check(holed, self.npy(holed), 3, 2)
 
     def test_raw(self):
         for name in ("h.C64", "h.dat", "h"):
@@ -185,8 +140,8 @@ class Formats(FileTest):
             file["run/H"] = H
             file["run/title"] = "lab"
             file["run/loop"] = file["run"]
-        self.check(H, self.folder / "h.H5")
-        self.check(H, self.folder / "h.H5", variable="/run/H")
+        self.check(H, self.folder / "h.H5", note=SIZE_ASSUMED)
+        self.check(H, self.folder / "h.H5", 3, 2, variable="/run/H")
 
     def test_matlab_v73(self):
         def store(group, name, array):
@@ -267,10 +222,6 @@ class Habits(FileTest):
         one, more = gains(5, 3, 1), [gains(5, 3, 2), gains(5, 3, 3)]
         for packets in ([one, *more], [one[..., 0], *more], [one.T, *(h.T for h in more)]):
             self.check(one, self.mat(csi=cell(*packets)), 3, 1, note="left out 2 of other sizes")
-
-    def test_raw_doubles_are_noticed(self):
-        (H.astype(np.complex128) / 3).tofile(self.folder / "h.bin")
-        self.assertIn("complex128", read_channel_file(self.folder / "h.bin", 3, 2).notes[0])
 
 
 if __name__ == "__main__":

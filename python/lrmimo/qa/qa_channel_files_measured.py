@@ -22,7 +22,10 @@ class Measured(unittest.TestCase):
             path = DATA / "channels" / f"{name}.npy"
             stored, loaded = np.load(path), read_channel_file(path)
             assert_array_equal(loaded.matrices, np.concatenate(stored))
-            self.assertEqual(loaded.notes, ())
+            size = stored.shape[2:]
+            self.assertIn(f"read as {size[0]}x{size[1]} matrices", loaded.notes[0])
+            axes = loaded.axes if size[0] == size[1] else None
+            self.assertEqual(read_channel_file(path, *size, axes=axes).notes, ())
 
     def test_unused_carriers_stay_nan(self):
         path = DATA / "files" / "ubilocate_4x4_with_nan.mat"

@@ -86,7 +86,7 @@ class Text(unittest.TestCase):
         for text in (str(H), repr(H), str(H.tolist())):
             self.check(text)
         lines = table("({0}{1:+}j)").splitlines()
-        self.check("\n".join(["0,1", *lines]))
+        self.check("\n".join(["0,1", *lines]), note="^line 1 counts the columns[^;]*$")
         indexed = [f"{index},{line}" for index, line in enumerate(lines)]
         self.check("\n".join([",0,1", *indexed]), note="labels: column 1")
 
@@ -122,7 +122,7 @@ class Text(unittest.TestCase):
         for title in ("h{r}{t}", "H({r} {t})", "Tx{t}_Rx{r}"):
             titles = ",".join(title.format(r=r, t=t) for t in (1, 2) for r in (1, 2, 3))
             self.check(f"{titles}\n" + table(rows=H.transpose(0, 2, 1).reshape(4, 6)), note="order")
-        self.refused("re1,im1,re2,gain\n" + PAIRS, "remove them: gain")
+        self.refused("re1,im1,re2,gain\n" + PAIRS, r"unequal numbers.*column 4 \(gain\)")
 
     def test_one_matrix_a_line(self):
         self.check(table(rows=H.reshape(4, 6)), note='axes="...,tx,rx"')

@@ -8,7 +8,8 @@ from typing import Iterator
 
 import numpy as np
 
-from ..common import MAX_NESTING, ChannelFileError, Contents, check_size, is_numeric, require
+from ..common import MAX_NESTING, ChannelFileError, check_size, is_numeric, require
+from ..labelled import Contents, Labelled
 
 _HEADER_BYTES = 128
 _COMPRESSED_ELEMENT = 15
@@ -16,11 +17,11 @@ _COMPRESSED_ELEMENT = 15
 
 def read_mat(path: Path) -> Contents:
     scipy_io = require("scipy.io", "MATLAB files")
+    check_size("the file", path.stat().st_size)
     check_size("the unpacked data", sum(_element_sizes(path)))
     with path.open("rb") as file:
         variables = scipy_io.loadmat(file)
     contents = Contents("MATLAB v5" if "__header__" in variables else "MATLAB v4", {})
-    contents.matlab_order = True
     for name, value in variables.items():
         if not name.startswith("__"):
             contents.arrays.update(_walk(name, value, 0))
@@ -43,14 +44,14 @@ def _element_sizes(path: Path) -> Iterator[int]:
             file.seek(end)
 
 
-def _walk(name: str, value: object, depth: int) -> Iterator[tuple[str, np.ndarray]]:
+def _walk(name: str, value: object, depth: int) -> Iterator[tuple[str, Labelled]]:
     """Yield the numeric arrays inside a value, named and ordered as MATLAB indexes them."""
     if depth > MAX_NESTING:
         raise ChannelFileError(f"cells and structs are nested more than {MAX_NESTING} deep")
     if not isinstance(value, np.ndarray):
         return
     if is_numeric(value.dtype):
-        yield name, value
+        yield name, Labelled(value, column_major=True)
     elif value.dtype.names:
         for index, record in enumerate(value.ravel(order="F"), 1):
             owner = name if value.size == 1 else f"{name}({index})"

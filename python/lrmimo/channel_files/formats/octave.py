@@ -3,16 +3,35 @@
 
 import math
 import re
-from typing import Optional
+from typing import Iterator, NamedTuple
 
 import numpy as np
 
-from ..common import ChannelFileError, Contents, describe_shape
+from ..common import MAX_NESTING, ChannelFileError, Shape, describe_shape
+from ..labelled import Contents, Labelled
 from .text_numbers import parse_number
 
 _NAME = re.compile(r"^# name: (.*)\n(?=# type: )", re.MULTILINE)
 _KEYWORD = re.compile(r"^# (\w+): (.*)$", re.MULTILINE)
-_MATRIX = re.compile(r"(global )?(float |u?int\d+ )?(complex )?matrix")
+_MATRIX = re.compile(r"(float |u?int\d+ )?(complex )?matrix")
+# Their "length" counts the sections that follow and belong to them.
+_OWNERS = ("scalar struct", "struct", "class", "function handle")
+
+
+class _Section(NamedTuple):
+    name: str
+    keywords: dict[str, str]
+    words: list[str]
+
+    @property
+    def kind(self) -> str:
+        return self.keywords["type"].removeprefix("global ")
+
+    @property
+    def shape(self) -> Shape:
+        rank = int(self.keywords.get("ndims", 0))
+        lengths = self.words[:rank] if rank else [self.keywords["rows"], self.keywords["columns"]]
+        return tuple(map(int, lengths))
 
 
 def is_octave_text(text: str) -> bool:
@@ -20,27 +39,50 @@ def is_octave_text(text: str) -> bool:
 
 
 def read_octave_text(text: str) -> Contents:
-    contents = Contents("Octave text", {}, matlab_order=True)
-    sections = _NAME.split(text)[1:]
-    for name, body in zip(sections[::2], sections[1::2]):
-        array = _read_matrix(name.strip(), body)
-        if array is not None:
-            contents.arrays[name.strip()] = array
+    pieces = _NAME.split(text)[1:]
+    sections = map(_section, pieces[::2], pieces[1::2])
+    contents = Contents("Octave text", {})
+    for section in sections:
+        contents.arrays.update(_walk(section.name, section, sections, 0))
     return contents
 
 
-def _read_matrix(name: str, body: str) -> Optional[np.ndarray]:
+def _section(name: str, body: str) -> _Section:
     keywords = {key: value.strip() for key, value in _KEYWORD.findall(body)}
-    if keywords["type"] in ("cell", "struct"):
-        raise ChannelFileError(
-            f"{name} is a {keywords['type']} array in Octave's text format; save it with -v7"
-        )
-    if not _MATRIX.fullmatch(keywords["type"]):
-        return None
-    cells = re.sub(r"(?m)^#.*", "", body).replace("NA", "NaN").split()
-    rank = int(keywords.get("ndims", 0))
-    shape = tuple(map(int, cells[:rank] if rank else (keywords["rows"], keywords["columns"])))
-    values = [parse_number(cell) for cell in cells[rank:]]
+    return _Section(name.strip(), keywords, re.sub(r"(?m)^#.*", "", body).split())
+
+
+def _members(name: str, count: int, sections: Iterator[_Section]) -> Iterator[_Section]:
+    for found in range(count):
+        if (member := next(sections, None)) is None:
+            raise ChannelFileError(f"the file ends after {found} of the {count} members of {name}")
+        yield member
+
+
+def _walk(
+    name: str, section: _Section, rest: Iterator[_Section], depth: int
+) -> Iterator[tuple[str, Labelled]]:
+    """Yield the matrices in a value, whose members are the next sections of `rest`."""
+    if depth > MAX_NESTING:
+        raise ChannelFileError(f"cells and structs are nested more than {MAX_NESTING} deep")
+    if _MATRIX.fullmatch(section.kind):
+        yield name, Labelled(_matrix(name, section), column_major=True)
+    elif section.kind == "cell":
+        for index, cell in enumerate(_members(name, math.prod(section.shape), rest), 1):
+            yield from _walk(f"{name}{{{index}}}", cell, rest, depth + 1)
+    elif section.kind in _OWNERS:
+        for field in _members(name, int(section.keywords.get("length", 0)), rest):
+            if section.kind == "struct" and field.kind == "cell":
+                # A struct array holds each field as a cell, with one value for each element.
+                for index, value in enumerate(_members(name, math.prod(field.shape), rest), 1):
+                    yield from _walk(f"{name}({index}).{field.name}", value, rest, depth + 1)
+            else:
+                yield from _walk(f"{name}.{field.name}", field, rest, depth + 1)
+
+
+def _matrix(name: str, section: _Section) -> np.ndarray:
+    rank, shape = int(section.keywords.get("ndims", 0)), section.shape
+    values = [parse_number(word.replace("NA", "NaN")) for word in section.words[rank:]]
     if None in values or len(values) != math.prod(shape):
         raise ChannelFileError(f"{name} does not hold the {describe_shape(shape)} numbers it names")
     return np.array(values).reshape(shape, order="F" if rank else "C")

@@ -7,10 +7,12 @@ import re
 from pathlib import Path
 from typing import Optional
 
-from ..common import MAX_TEXT_BYTES, ChannelFileError, Contents, check_size
+from ..common import MAX_TEXT_BYTES, ChannelFileError, check_size
+from ..labelled import Contents
 from .octave import is_octave_text, read_octave_text
 from .text_numbers import parse_number
-from .text_table import Row, build_table
+from .text_rows import Row
+from .text_table import build_table
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,9 +50,13 @@ def looks_like_text(head: bytes) -> bool:
     return not _CONTROL.search(text) and sum(map(str.isascii, text)) > 0.7 * len(text)
 
 
-def read_text(path: Path) -> Contents:
+def read_decoded(path: Path) -> str:
     check_size("the text file", path.stat().st_size, MAX_TEXT_BYTES)
-    text = _decode(path.read_bytes())
+    return decode_text(path.read_bytes())
+
+
+def read_text(path: Path) -> Contents:
+    text = read_decoded(path)
     if is_octave_text(text):
         return read_octave_text(text)
     if console := _CONSOLE_OUTPUT.search(text):
@@ -66,7 +72,7 @@ def read_text(path: Path) -> Contents:
     return build_table(rows)
 
 
-def _decode(data: bytes) -> str:
+def decode_text(data: bytes) -> str:
     # Numbers are ASCII in every legacy code page, so only titles can be garbled.
     text = data.decode(_encoding(data[:4096]), "replace")
     for fancy, plain in _TYPOGRAPHY.items():
