@@ -47,6 +47,24 @@ parameters:
     label: Axes
     dtype: string
     hide: ${ 'part' if source == 'file' else 'all' }
+-   id: index
+    label: Index
+    dtype: string
+    hide: ${ 'part' if source == 'file' else 'all' }
+-   id: dtype
+    label: Raw Type
+    dtype: string
+    hide: ${ 'part' if source == 'file' else 'all' }
+-   id: rx_ports
+    label: Receive Ports
+    dtype: int_vector
+    default: '[]'
+    hide: ${ 'part' if source == 'file' else 'all' }
+-   id: tx_ports
+    label: Transmit Ports
+    dtype: int_vector
+    default: '[]'
+    hide: ${ 'part' if source == 'file' else 'all' }
 -   id: coherence
     label: Coherence (samples)
     dtype: int
@@ -156,7 +174,9 @@ templates:
         % if source == 'table':
             channels=${channels},
         % elif source == 'file':
-            channels=lrmimo.load_channels(${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}),
+            channels=lrmimo.load_channels(
+                ${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}, index=${index},
+                dtype=${dtype}, rx_ports=${rx_ports}, tx_ports=${tx_ports}),
         % else:
             k_factor=${k_factor}, line_of_sight=${line_of_sight if k_factor() else None},
             tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation},
@@ -215,7 +235,7 @@ documentation: |-
 
     SNR: the noise variance at each antenna is n_tx / 10^(SNR / 10), for symbols and gains of unit power. It can be changed while running, as can Doppler.
 
-    Channel: H is held for Coherence samples. Block fading draws each H afresh; Doppler makes it drift, with the largest shift in Hz divided by the sample rate. A Table (..., n_rx, n_tx) or a File (NumPy, MATLAB, HDF5, raw or text; Python flowgraphs only) is used in turn and repeated. Variable and Axes are needed only if the file can be read in several ways; the error then says what to write.
+    Channel: H is held for Coherence samples. Block fading draws each H afresh; Doppler makes it drift, with the largest shift in Hz divided by the sample rate. A Table (..., n_rx, n_tx) or a File (NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text; Python flowgraphs only) is used in turn and repeated. Variable and Axes are needed only if the file can be read in several ways; an error or a warning then says what to write. Index takes a part of the array as NumPy would, such as 100:200. Raw Type (dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports) pick H from a Touchstone file, counting from 1.
 
     Rician K: direct over scattered power. Line of Sight is an n_rx x n_tx matrix, or None for all ones. Correlation: a matrix, or the correlation r of neighbouring antennas, which gives r^distance.
 

@@ -38,6 +38,24 @@ parameters:
     label: Axes
     dtype: string
     hide: ${ 'part' if source == 'file' else 'all' }
+-   id: index
+    label: Index
+    dtype: string
+    hide: ${ 'part' if source == 'file' else 'all' }
+-   id: dtype
+    label: Raw Type
+    dtype: string
+    hide: ${ 'part' if source == 'file' else 'all' }
+-   id: rx_ports
+    label: Receive Ports
+    dtype: int_vector
+    default: '[]'
+    hide: ${ 'part' if source == 'file' else 'all' }
+-   id: tx_ports
+    label: Transmit Ports
+    dtype: int_vector
+    default: '[]'
+    hide: ${ 'part' if source == 'file' else 'all' }
 -   id: coherence
     label: Coherence (samples)
     dtype: int
@@ -102,7 +120,9 @@ templates:
         % if source == 'table':
             channels=${channels},
         % elif source == 'file':
-            channels=lrmimo.load_channels(${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}),
+            channels=lrmimo.load_channels(
+                ${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}, index=${index},
+                dtype=${dtype}, rx_ports=${rx_ports}, tx_ports=${tx_ports}),
         % endif
         % if source == 'message':
             wait_for_estimate=${wait_for_estimate}, wait_timeout=${wait_timeout})
@@ -136,7 +156,7 @@ documentation: |-
 
     Side stream: each item on H is one matrix, which holds for Coherence samples. The output ends when that stream does.
 
-    Table, an array (..., n_rx, n_tx), or File (NumPy, MATLAB, HDF5, raw or text; Python flowgraphs only): each matrix holds for Coherence samples, and they repeat. Variable and Axes are needed only if the file can be read in several ways; the error then says what to write.
+    Table, an array (..., n_rx, n_tx), or File (NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text; Python flowgraphs only): each matrix holds for Coherence samples, and they repeat. Variable and Axes are needed only if the file can be read in several ways; an error or a warning then says what to write. Index takes a part of the array as NumPy would, such as 100:200. Raw Type (dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports) pick H from a Touchstone file, counting from 1.
 
     Noise Variance: E|w|^2 at one antenna, for estimates that bring none. It lets the receiver use MMSE, and can be changed while running.
 

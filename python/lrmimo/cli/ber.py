@@ -9,8 +9,11 @@ import math
 import os
 import re
 import sys
+import warnings
 from typing import Any
 
+from ..channel_files import ChannelFileWarning
+from . import _channel_file
 from ._long_run import add_run_options, long_run
 
 _MOST_SNRS = 1000
@@ -56,10 +59,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                       help="send interleaved frames of the rate 1/2, K = 7 convolutional code")
     link.add_argument("--frame-bits", type=int, metavar="N", help="before coding (default 1024)")
     link.add_argument("--channels", metavar="FILE", help="draw from a file (default: Rayleigh)")
-    link.add_argument("--variable", metavar="NAME", help="the variable to read from that file")
-    link.add_argument("--axes", help="its axes, such as rx,tx,...")
     link.add_argument("--normalise", "--normalize", action="store_true",
                       help="scale each of its matrices to mean |h|^2 = 1")
+    _channel_file.add_reader_arguments(parser)
 
     stop = parser.add_argument_group("a point stops at the first of")
     stop.add_argument("--max-errors", type=float, default=200, metavar="N",
@@ -69,8 +71,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
-    from ..channel_files import load_channels
-
     settings = {name: getattr(args, name) for name in (
         "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed")}
     if args.frame_bits is not None:
@@ -78,10 +78,12 @@ def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
             raise ValueError("--frame-bits needs --coded")
         settings["frame_bits"] = args.frame_bits
     if args.channels is not None:
-        settings["channels"] = load_channels(args.channels, args.n_rx, args.n_tx, args.variable,
-                                             args.axes)
-    elif args.variable or args.axes:
-        raise ValueError("--variable and --axes need --channels")
+        loaded = _channel_file.read(args.channels, args)
+        for note in loaded.notes:
+            warnings.warn(f"{args.channels}: {note}", ChannelFileWarning)
+        settings["channels"] = loaded.matrices
+    else:
+        _channel_file.refuse_reader_arguments(args, "--channels")
     return settings
 
 

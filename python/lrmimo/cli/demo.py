@@ -14,6 +14,8 @@ from typing import Optional
 import numpy as np
 from gnuradio import blocks, digital, gr, lrmimo
 
+from . import _channel_file
+
 DETECTORS = {  # reduction, MMSE and method
     "ZF": ("none", False, "zf"),
     "SIC": ("none", False, "sic"),
@@ -47,12 +49,10 @@ class Outcome:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="channels, in any format of "
-                        "load_channels: NumPy, MATLAB, HDF5, raw or text")
+    parser.add_argument("file", nargs="?", metavar="FILE",
+                        help=f"channels: {_channel_file.FORMATS}")
     parser.add_argument("--n-tx", type=int, help="transmit streams (default: the file's, or 4)")
     parser.add_argument("--n-rx", type=int, help="antennas (default: the file's, or 4)")
-    parser.add_argument("--variable", help="the variable to read from FILE")
-    parser.add_argument("--axes", help='the axes of FILE, such as "rx,tx,..."')
     parser.add_argument("--qam", type=int, default=16, choices=(4, 16, 64, 256),
                         help="constellation points (default: %(default)s)")
     parser.add_argument("--snr-db", type=float, default=26,
@@ -62,10 +62,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vectors", type=int, default=4_000_000,
                         help="at least this many for each detector (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1, help="(default: %(default)s)")
+    _channel_file.add_reader_arguments(parser)
 
 
 def _load(args: argparse.Namespace) -> np.ndarray:
-    loaded = lrmimo.read_channel_file(args.file, args.n_rx, args.n_tx, args.variable, args.axes)
+    loaded = _channel_file.read(args.file, args)
     for note in loaded.notes:
         print(f"Note: {note}")
     channels = loaded.matrices

@@ -80,8 +80,15 @@ class Definitions(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             np.save(Path(folder, "my room.npy"), H)
             np.savez(Path(folder, "two.npz"), other=H[::-1], gains=H.T)
+            np.save(Path(folder, "users.npy"), np.stack([-H, H], 1))
+            H.astype(complex).tofile(Path(folder, "doubles.bin"))
+            network = np.pad(H, ((0, 0), (2, 0), (0, 3))).astype(complex).view(float).reshape(4, -1)
+            np.savetxt(Path(folder, "h.s5p"), np.c_[1:5, network], header="GHz S RI R 50")
             for fields in (dict(file=Path(folder, "my room.npy")),
-                           dict(file=Path(folder, "two.npz"), variable="gains", axes="tx,rx,...")):
+                           dict(file=Path(folder, "two.npz"), variable="gains", axes="tx,rx,..."),
+                           dict(file=Path(folder, "users.npy"), index=":,1"),
+                           dict(file=Path(folder, "doubles.bin"), dtype="complex128"),
+                           dict(file=Path(folder, "h.s5p"), rx_ports="3, 4, 5", tx_ports="[1, 2]")):
                 for block_id, ports in (("lrmimo_channel_model", 2), ("lrmimo_csi_ingest", 3)):
                     placed = place_block(block_id, n_rx=3, source="file", coherence=1, **fields)
                     assert_allclose(Run(np.ones((ports, 4)), make(placed)).run().matrices(2), H)

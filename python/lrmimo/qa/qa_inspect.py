@@ -21,7 +21,8 @@ class Inspect(unittest.TestCase):
         self.file, self.image = Path(folder.name, "h.npy"), Path(folder.name, "h.png")
 
     def inspect(self, matrices, *options, status=0):
-        np.save(self.file, matrices)
+        if matrices is not None:
+            np.save(self.file, matrices)
         output = io.StringIO()
         with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
             self.assertEqual(main(["inspect", str(self.file), *map(str, options)]), status)
@@ -46,6 +47,18 @@ class Inspect(unittest.TestCase):
     def test_a_doubt_names_the_flag_that_settles_it(self):
         self.assertIn('--axes "rx,tx,..."', self.inspect([SHEARED] * 2, status=2))
         self.assertIn("2 of 2 receive", self.inspect([SHEARED] * 2, "--axes", "rx,tx,..."))
+
+    def test_index_type_and_ports(self):
+        self.assertIn("3 of 2 receive", self.inspect([SHEARED] * 9, "--index", "2:5"))
+        self.file = self.file.with_suffix(".bin")
+        (np.arange(1, 13) * (1 + 1j) / 7).tofile(self.file)
+        size = ("--n-rx", 2, "--n-tx", 2)
+        self.assertIn('--dtype "complex128"', self.inspect(None, *size, status=2))
+        self.assertIn("3 of 2 receive", self.inspect(None, *size, "--dtype", "complex128"))
+        self.file = self.file.with_suffix(".s2p")
+        self.file.write_text("# RI\n1 0 0 3 0 5 0 0 0\n")
+        self.assertIn("--rx-ports 2 and --tx-ports 1", self.inspect(None, status=2))
+        self.assertIn("|h|^2 = 9\n", self.inspect(None, "--rx-ports", 2, "--tx-ports", 1))
 
 
 if __name__ == "__main__":
