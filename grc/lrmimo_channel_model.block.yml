@@ -176,7 +176,7 @@ templates:
         % elif source == 'file':
             channels=lrmimo.load_channels(
                 ${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}, index=${index},
-                dtype=${dtype}, rx_ports=${rx_ports}, tx_ports=${tx_ports}),
+                dtype=${dtype}, rx_ports=(${rx_ports}), tx_ports=(${tx_ports})),
         % else:
             k_factor=${k_factor}, line_of_sight=${line_of_sight if k_factor() else None},
             tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation},

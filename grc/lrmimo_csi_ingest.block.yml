@@ -122,7 +122,7 @@ templates:
         % elif source == 'file':
             channels=lrmimo.load_channels(
                 ${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}, index=${index},
-                dtype=${dtype}, rx_ports=${rx_ports}, tx_ports=${tx_ports}),
+                dtype=${dtype}, rx_ports=(${rx_ports}), tx_ports=(${tx_ports})),
         % endif
         % if source == 'message':
             wait_for_estimate=${wait_for_estimate}, wait_timeout=${wait_timeout})
