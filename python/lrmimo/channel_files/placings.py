@@ -22,10 +22,10 @@ _SIONNA: list[Axes] = [
 
 def placings(array: Labelled, size: Size) -> Fit:
     shape = array.values.shape
-    plain = _placings(shape, size, array.column_major)
+    plain = _placings(shape, size, array.column_major, array.is_complex)
     if array.is_complex or len(shape) < 4 or shape[-1] != 2:
         return plain
-    paired = _placings(shape[:-1], size, array.column_major)
+    paired = _placings(shape[:-1], size, array.column_major, True)
     likeliest, others = ([_with_parts(reading) for reading in group] for group in paired)
     return Fit(plain.likeliest + likeliest, plain.others + others)
 
@@ -35,8 +35,8 @@ def _with_parts(reading: Reading) -> Reading:
     return Reading(axes, reading.shape + (2,), (f"the last axis read as re, im ({option(axes)})",))
 
 
-def _placings(shape: Shape, size: Size, column_major: bool) -> Fit:
-    fitting, sionna = _fitting(shape, size), _sionna(shape, size)
+def _placings(shape: Shape, size: Size, column_major: bool, is_complex: bool) -> Fit:
+    fitting, sionna = _fitting(shape, size), _sionna(shape, size) if is_complex else None
     if size.is_known:
         if not fitting and size.n_tx == 1:
             fitting = _fitting(shape + (1,), size)

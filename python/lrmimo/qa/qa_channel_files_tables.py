@@ -36,13 +36,20 @@ class NumberedColumns(TableTest):
         whole = pd.DataFrame(np.round(30 * pairs).astype(int))
         self.check(np.round(30 * square), self.csv(whole), 2, 2, note="line 1 counts the columns")
 
+    def test_titles_that_a_spreadsheet_has_spelled_again(self):
+        for titles in (np.arange(12.0), ["0E+00", *range(1, 12)]):
+            frame = pd.DataFrame(PAIRS, columns=titles)
+            self.check(H, self.csv(frame), 3, 2, note="read as titles; if it holds gains")
+        path = self.csv(pd.DataFrame([range(12), *PAIRS], columns=PARTS))
+        self.check(np.r_[np.arange(12.0).view(complex).reshape(1, 3, 2), H], path, 3, 2)
+
     def test_appended_frames_repeat_the_titles(self):
         self.csv(pd.DataFrame(PAIRS[:2]))
         self.check(H, self.csv(pd.DataFrame(PAIRS[2:]), mode="a"), 3, 2, note="titles")
 
     def test_small_integers_are_gains_where_only_that_fits(self):
         (path := self.folder / "h.txt").write_text("0 1\n1 0\n")
-        self.check(np.array([[[0, 1], [1, 0]]]), path, 2, 2, note="fits only as gains")
+        self.check(np.array([[[0, 1], [1, 0]]]), path, 2, 2, note="but was read as gains")
         path.write_text("1 2 3\n4 5 6\n7 8 9\n")
         self.check(np.arange(1, 10).reshape(1, 3, 3), path, 3, 3)
         self.refused("more than one way", self.csv(pd.DataFrame(PAIRS[:2, :2])), 2, 1)

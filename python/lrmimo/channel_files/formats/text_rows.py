@@ -31,6 +31,10 @@ class Row(NamedTuple):
         return re.sub(r"\d+", "", " ".join(self.cells)).strip()
 
 
+def filled_rows(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if any(row.cells) and not row.is_comment]
+
+
 def usual_columns(rows: list[Row]) -> tuple[int, ...]:
     """The columns that hold numbers in most rows."""
     for voters in ([row for row in rows if not is_title(row)], rows):

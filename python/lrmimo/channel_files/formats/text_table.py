@@ -10,55 +10,43 @@ import numpy as np
 from ..column_titles import side_columns
 from ..common import ChannelFileError, listing
 from ..labelled import Contents, Labelled, Table
+from .counting_row import Verdict, find_counting_row
 from .long_table import find_long_columns, read_long_table
-from .text_rows import Row, data_rows, is_caption, is_title, usual_columns
+from .text_rows import Row, data_rows, filled_rows, is_caption, is_title, usual_columns
 
 _POLAR = re.compile(r"(?<![a-z])(mag(nitude)?|abs|amp(litude)?|phase|angle)(?![a-z])")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_INTEGER = re.compile(r"[-+]?\d*")
 
 
 def build_table(rows: list[Row]) -> Contents:
-    numeric = [row for row in _filled(rows) if not is_title(row)]
-    start = _counts_columns_from(numeric[0]) if len(numeric) > 1 else None
-    if start is None:
+    counter = find_counting_row(rows)
+    if counter is None:
         return _build(rows)
-    first = numeric[0]
-    # pandas titles unnamed columns 0, 1, 2. A row of small integers can look the same.
-    has_integers = all(_INTEGER.fullmatch(cell) for row in numeric for cell in row.cells)
-    is_narrow = len(first.cells) <= 2
-    if start == 1 and (has_integers or is_narrow):
-        return _build(rows)
-    is_certain = not first.cells[0] or numeric[1].cells[0].startswith("(") or not (
-        has_integers or is_narrow or start == 1)
+    counts = f"line {counter.row.number} counts the columns"
+
+    def as_gains() -> Contents:
+        contents = _build(rows)
+        contents.notes.append(f"{counts}, but was read as gains; start it with # if it is titles")
+        return contents
+
+    if counter.verdict is Verdict.LIKELY_GAINS:
+        return as_gains()
+    is_certain = counter.verdict is Verdict.TITLES
+    titles = ["" if value is None else f"{value:.0f}" for value in counter.row.values]
     # Appending to a file repeats the titles.
     contents = _build([
-        row._replace(is_comment=True) if row is first or (is_certain and row.cells == first.cells)
-        else row for row in rows
+        row._replace(cells=titles, is_comment=True)
+        if row is counter.row or (is_certain and row.cells == counter.row.cells) else row
+        for row in rows
     ])
-    counts = f"line {first.number} counts the columns"
     contents.notes.append(f"{counts}, so it was read as titles"
-                          + "; write 0.0 or 1.0 there if it holds gains" * (not is_certain))
-    if not is_certain:
-        contents.alternative = _build(rows)
-        contents.alternative.notes.append(
-            f"{counts}, but fits only as gains; start it with # if it holds titles")
+                          + "; if it holds gains, put a line of titles above it" * (not is_certain))
+    contents.alternative = None if is_certain else as_gains()
     return contents
 
 
-def _filled(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if any(row.cells) and not row.is_comment]
-
-
-def _counts_columns_from(row: Row) -> Optional[int]:
-    """0 or 1 if the cells count up from there. An index column before them has no title."""
-    cells = ",".join(row.cells).strip(",").split(",")
-    counts = ([str(start + n) for n in range(len(cells))] for start in (0, 1))
-    return next((start for start, count in enumerate(counts) if cells == count), None)
-
-
 def _build(rows: list[Row]) -> Contents:
-    filled, notes = _filled(rows), list[str]()
+    filled, notes = filled_rows(rows), list[str]()
     columns = usual_columns(filled)
     titles = _titles(rows, next(row for row in filled if row.number_columns() == columns))
     if long := find_long_columns(titles, columns):
