@@ -15,9 +15,10 @@ _IMAG = re.compile(r"(?<![a-z])(imag(inary)?|im|q)(?![a-z])")
 _GAIN = re.compile(r"(?<![a-z])(i|h|csi)(?![a-z])")
 _SIDE = re.compile(r"(?<![a-z])(si?nr|rssi?|rsrp|noise|agc|mcs)(?![a-z])")
 _TX_THEN_RX = re.compile(r"tx\D*\d+.*rx\D*\d")
+_ONE_RECEIVER = re.compile(r"(?!.*tx)\D*rx\D*\d+\D*")
 _COUNTER = re.compile(
-    r"index|idx|id|no\.?|row|time|timestamp|packet|frame|sample|(sub)?carrier|freq(uency)?"
-    r"|unnamed:0"
+    r"index|idx|id|no\.?|row|packet|frame|sample|(sub)?carrier|unnamed:0"
+    r"|(time|timestamp|freq(uency)?)(_?[(\[]?[a-z]?(s|hz)[)\]]?)?"
 )
 
 
@@ -28,6 +29,8 @@ class TitledColumns(NamedTuple):
     has_parts: bool = False
     # The antenna counts, if the titles number each row and column of a matrix.
     size: Optional[tuple[int, int]] = None
+    # Whether each column is a receive antenna, so that a row is one stream.
+    is_by_receiver: bool = False
 
 
 def is_counter(title: str) -> bool:
@@ -39,8 +42,9 @@ def is_measurement(title: str) -> bool:
     return _SIDE.search(title) is not None
 
 
-def side_columns(titles: Sequence[str], numeric: Sequence[int]) -> set[int]:
+def side_columns(titles: Sequence[str], first_row: Sequence[Optional[complex]]) -> set[int]:
     """The columns that hold no gains, by their own titles or by being unlike the gains' titles."""
+    numeric = [c for c, value in enumerate(first_row) if value is not None]
     known = {c for c, title in enumerate(titles) if is_counter(title) or is_measurement(title)}
     rest = [c for c in range(len(titles)) if c not in known]
     if not set(rest) & set(numeric):
@@ -55,10 +59,11 @@ def side_columns(titles: Sequence[str], numeric: Sequence[int]) -> set[int]:
 
     gains = {c for c in rest if is_like_a_gain(titles[c])}
     is_paired = read_titles([titles[c] for c in rest if c in numeric]).has_parts
-    if not gains & set(numeric) or is_paired:
+    if len(gains) < 2 or is_paired:
         return known | {c for c in rest if c not in gains and c not in numeric}
     # A column without a title may be a gain under a title that spans it.
-    return known | {c for c in rest if c not in gains and titles[c]}
+    return known | {c for c in rest if c not in gains and titles[c]
+                    and not isinstance(first_row[c], complex)}
 
 
 def _has_partner(title: str, titles: Sequence[str]) -> bool:
@@ -99,12 +104,17 @@ def read_titles(titles: Sequence[str]) -> TitledColumns:
             real, imag = marked, [c for c in columns if c not in marked]
     if not (real and imag):
         order = _by_antennas(titles, list(columns))
-        return TitledColumns(order, False, _grid([titles[c] for c in order]))
+        return _titled(order, False, [titles[c] for c in order])
     if len(real) != len(imag):
         return TitledColumns()
     real, imag = _by_antennas(titles, real), _by_antennas(titles, imag)
     order = [column for pair in zip(real, imag) for column in pair]
-    return TitledColumns(order, True, _grid([titles[c] for c in real]))
+    return _titled(order, True, [titles[c] for c in real])
+
+
+def _titled(order: list[int], has_parts: bool, gains: list[str]) -> TitledColumns:
+    is_by_receiver = len(gains) > 1 and all(map(_ONE_RECEIVER.fullmatch, gains))
+    return TitledColumns(order, has_parts, _grid(gains), is_by_receiver)
 
 
 def _pattern(title: str) -> str:

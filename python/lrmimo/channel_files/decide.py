@@ -76,16 +76,34 @@ def _by_own_axes(arrays: list[Labelled], request: Request) -> Optional[Decision]
 
 
 def _by_folding(array: Labelled, request: Request) -> Optional[Decision]:
-    notes: list[str] = []
-    if request.axes:
-        reading = folded_reading(array, request.axes, request.size)
-    else:
+    if request.axes is None:
         array, titled, notes = follow_titles(array)
-        reading = _the_one(foldings(array, request.size, titled), array.values.shape)
+        fit = foldings(array, request.size, titled)
+        return _folded(array, _the_one(fit, array.values.shape), notes)
+    decision = _folded(array, folded_reading(array, request.axes, request.size), [])
+    if decision and _contradicts_titles(decision, request.size):
+        decision.notes.append("the column titles give another order; leave out axes= to follow it")
+    return decision
+
+
+def _folded(array: Labelled, reading: Optional[Reading], notes: list[str]) -> Optional[Decision]:
     if reading is None:
         return None
-    notes += [*reading.notes, *block_notes(array, reading)]
+    notes = [*notes, *reading.notes, *block_notes(array, reading)]
     return Decision([(array, reading)], notes, is_folded=True)
+
+
+def _contradicts_titles(decision: Decision, size: Size) -> bool:
+    try:
+        array, titled, reordering = follow_titles(decision.packets[0][0])
+    except ChannelFileError:
+        return False
+    if not (reordering or titled.size or titled.has_parts or titled.is_by_receiver):
+        return False
+    return any(
+        not np.array_equal(reading.extract(array.values, False), decision.matrices(), True)
+        for reading in foldings(array, size, titled).likeliest if not reading.notes
+    )
 
 
 def _the_one(fit: Fit, shape: Shape) -> Optional[Reading]:

@@ -5,7 +5,7 @@ import math
 from typing import Optional
 
 from .assumptions import one_matrix_note
-from .axes import COUNT_FIRST, COUNT_LAST, Axes, Fit, Reading, option
+from .axes import COUNT_FIRST, COUNT_LAST, Axes, Fit, Reading, option, transposed
 from .column_titles import TitledColumns
 from .labelled import Labelled
 from .request import Size
@@ -39,9 +39,12 @@ def foldings(array: Labelled, size: Size, titled: TitledColumns) -> Fit:
     values = array.values
     if values.ndim not in (1, 2):
         return Fit([])
+    parts = ("ri",) * titled.has_parts
     if titled.size and size.allows(*titled.size):
-        parts = ("ri",) * titled.has_parts
         return Fit([Reading(COUNT_FIRST + parts, (len(values), *titled.size) + (2,) * len(parts))])
+    if titled.is_by_receiver and size.n_rx in (None, values.shape[1] // (1 + len(parts))):
+        reading = folded_reading(array, transposed(COUNT_FIRST) + parts, size)
+        return Fit([reading] if reading else [])
     if not size.is_known:
         return Fit(_evident_size(array, size))
     whole = _layouts(array, size, ())

@@ -18,7 +18,7 @@ from .formats import read_contents
 from .labelled import Contents
 from .misfit import Misfit
 from .request import Request, Size
-from .selection import is_indexed_by_matrix, port_notes, rows_at, take_parts
+from .selection import is_indexed_by_matrix, rows_at, selection_notes, take_parts
 from .variables import gather
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -91,7 +91,7 @@ def _channels(contents: Contents, request: Request) -> ChannelFile:
     name, decision = choose_variable(take_parts(whole, request), request)
     stored = decision.matrices()
     first, reading = decision.packets[0]
-    notes = contents.notes + decision.notes + port_notes(request)
+    notes = contents.notes + decision.notes + selection_notes(whole[name], request)
     notes += [joined[name]] if name in joined else []
     if not (request.axes or first.axes):
         notes += missing_parts_notes(stored, first, request.size)

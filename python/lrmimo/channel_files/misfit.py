@@ -5,7 +5,7 @@ from .axes import describe_reading, named_reading, option
 from .common import MAX_RX, MAX_TX, ChannelFileError, describe_shape, listing
 from .labelled import Labelled
 from .padding import padded_sizes
-from .placings import placings
+from .placings import SIONNA_RANK, as_sionna, placings
 from .request import Request
 from .variables import Variables, describe_variable, shape_counts, total_size
 
@@ -41,6 +41,8 @@ def _describe_unnamed(array: Labelled) -> str:
 
 def _remarks(array: Labelled, request: Request) -> str:
     remarks = " after index=" * (array.stored_shape != array.values.shape)
+    if array.values.ndim == SIONNA_RANK and not request.axes:
+        return f"{remarks}; {as_sionna(array.values.shape)}"
     if sizes := padded_sizes(array, request):
         return f"{remarks}, with packets padded by zeros ({shape_counts(sizes)})"
     if not (array.table or request.axes) and (readings := placings(array, request.size).others):

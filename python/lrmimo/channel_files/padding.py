@@ -31,8 +31,8 @@ def unpad(array: Labelled, request: Request) -> Optional[tuple[Labelled, str]]:
     is_kept = np.array([packet == chosen for packet in sizes])
     is_gain = (is_kept[:, None, None] & rows[:, :, None] & columns[:, None, :])[:, None]
     gains = values[np.broadcast_to(is_gain, values.shape)].reshape(-1, values.shape[1], *chosen)
-    note = f"rows and columns of zeros taken as csiread's padding: read {len(gains)} packets of "
-    note += describe_shape(chosen)
+    note = f"rows and columns of zeros taken as csiread's padding: read {len(gains)} of "
+    note += f"{len(sizes)} packets, as {describe_shape(chosen)}"
     if others := [packet for packet in sizes if packet != chosen]:
         note += f"; left out {len(others)} of other sizes ({shape_counts(others)})"
     if size.allows(*values.shape[2:]):
@@ -42,7 +42,7 @@ def unpad(array: Labelled, request: Request) -> Optional[tuple[Labelled, str]]:
 
 def padded_sizes(array: Labelled, request: Request) -> list[Shape]:
     """The size of each packet without its zeros, if any has been padded."""
-    if not _is_csiread_layout(array, request):
+    if not is_csiread_layout(array, request):
         return []
     rows, columns = _used_antennas(array.values)
     sizes: list[Shape] = list(zip(rows.sum(axis=1).tolist(), columns.sum(axis=1).tolist()))
@@ -55,10 +55,11 @@ def _used_antennas(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return is_used.any(axis=2), is_used.any(axis=1)
 
 
-def _is_csiread_layout(array: Labelled, request: Request) -> bool:
-    shape, axes = array.values.shape, request.axes or COUNT_FIRST
+def is_csiread_layout(array: Labelled, request: Request) -> bool:
+    shape, axes = array.stored_shape, request.axes or COUNT_FIRST
     return (
-        len(shape) == 4 and shape[1] in _SUBCARRIERS and max(shape[2:]) <= _MOST_ANTENNAS
+        len(shape) == array.values.ndim == 4
+        and shape[1] in _SUBCARRIERS and max(shape[2:]) <= _MOST_ANTENNAS
         and array.is_complex and array.axes is None
         and axes[-2:] == ("rx", "tx") and axes.count("rx") == axes.count("tx") == 1
         and (request.size.n_rx or 0) <= shape[2]

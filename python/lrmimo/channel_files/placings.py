@@ -11,12 +11,11 @@ from .labelled import Labelled
 from .request import Size
 
 FEW_RX = 8  # an axis longer than this more often counts packets than antennas
-_SIONNA_RANK = 7
+SIONNA_RANK = 7
 # The transmitters' antennas join as streams, if that fits. The ray tracer has no batch axis.
 _SIONNA: list[Axes] = [
     ("batch", "receiver", "rx", "tx", "tx", "symbol", "subcarrier"),
     ("batch", "receiver", "rx", "transmitter", "tx", "symbol", "subcarrier"),
-    ("batch", "rx", "rx", "tx", "tx", "symbol", "subcarrier"),
 ]
 
 
@@ -27,7 +26,15 @@ def placings(array: Labelled, size: Size) -> Fit:
         return plain
     paired = _placings(shape[:-1], size, array.column_major, True)
     likeliest, others = ([_with_parts(reading) for reading in group] for group in paired)
+    is_paired_likelier = any(map(_is_at_an_end, paired.likeliest))
+    if is_paired_likelier and not any(map(_is_at_an_end, plain.likeliest)):
+        return Fit(likeliest, plain.likeliest + plain.others + others)
     return Fit(plain.likeliest + likeliest, plain.others + others)
+
+
+def as_sionna(shape: Shape) -> str:
+    n_rx, n_tx = Reading(_SIONNA[0], shape).size
+    return f"in Sionna's layout it has {n_rx} receive and {n_tx} transmit antennas"
 
 
 def _with_parts(reading: Reading) -> Reading:
@@ -46,6 +53,9 @@ def _placings(shape: Shape, size: Size, column_major: bool, is_complex: bool) ->
         likeliest = _likeliest_size(eligible, size, column_major)
     if sionna and _is_sionna_likelier(likeliest, shape, size):
         likeliest = [sionna]
+    elif is_complex and len(shape) == SIONNA_RANK:
+        likeliest = [reading.noted(f"read as {option(reading.axes)}, though {as_sionna(shape)}")
+                     for reading in likeliest]
     taken = [_antenna_axes(reading) for reading in likeliest]
     others = {_antenna_axes(reading): reading for reading in filter(None, [*fitting, sionna])}
     rest = [reading for axes, reading in others.items() if axes not in taken]
@@ -95,7 +105,7 @@ def _without_short_axes(fitting: list[Reading], size: Size, column_major: bool) 
         return fitting
 
     def is_plain_stack(reading: Reading) -> bool:
-        most_axes = 4 if reading.size == (1, 1) else _SIONNA_RANK - 1
+        most_axes = 4 if reading.size == (1, 1) else SIONNA_RANK - 1
         is_rivalled = not column_major and any(map(_is_at_an_end, long))
         is_placed = reading.axes == COUNT_FIRST or (reading.axes == COUNT_LAST and not is_rivalled)
         return is_placed and len(reading.shape) <= most_axes
@@ -116,13 +126,13 @@ def _likeliest_size(fitting: list[Reading], size: Size, column_major: bool) -> l
 
 
 def _sionna(shape: Shape, size: Size) -> Optional[Reading]:
-    if len(shape) not in (_SIONNA_RANK - 1, _SIONNA_RANK):
+    if len(shape) not in (SIONNA_RANK - 1, SIONNA_RANK):
         return None
     readings = (Reading(axes[-len(shape):], shape) for axes in _SIONNA)
     reading = next((reading for reading in readings if size.allows(*reading.size)), None)
     if reading and max(map(len, _antenna_axes(reading))) > 1:
         return reading.noted(f"read as Sionna's layout, {option(reading.axes)}, which joins the "
-                             "antennas of several devices")
+                             "antennas of several transmitters")
     return reading
 
 
@@ -132,4 +142,4 @@ def _is_sionna_likelier(likeliest: list[Reading], shape: Shape, size: Size) -> b
         return True
     n_rx, n_tx = likeliest[0].size
     is_convincing = size.is_known or (n_tx > 1 and n_rx <= FEW_RX)
-    return len(shape) == _SIONNA_RANK and not (likeliest[0].axes == COUNT_FIRST and is_convincing)
+    return len(shape) == SIONNA_RANK and not (likeliest[0].axes == COUNT_FIRST and is_convincing)

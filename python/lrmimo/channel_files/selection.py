@@ -8,6 +8,8 @@ import numpy as np
 
 from .common import ChannelFileError, check_size, describe_shape
 from .labelled import Cut, Labelled
+from .padding import is_csiread_layout
+from .placings import SIONNA_RANK
 from .request import Index, Request
 from .variables import Variables, total_size
 
@@ -41,22 +43,31 @@ def rows_at(index: Optional[Index], count: int, what: str) -> slice:
     return _as_range(_expand(index or (), np.empty(count, bool), f"{count:,} {what}")[0])
 
 
-def port_notes(request: Request) -> list[str]:
+def selection_notes(arrays: Sequence[Labelled], request: Request) -> list[str]:
+    notes = []
     if shared := sorted(set(request.rx_ports) & set(request.tx_ports)):
-        return [f"port {shared[0]} both sends and receives, so the matrices hold its reflection"]
-    return []
+        notes.append(f"port {shared[0]} both sends and receives, so H holds its reflection")
+    cells = arrays[rows_at(request.index, len(arrays), "cells")] if len(arrays) > 1 else ()
+    if empty := sum(cell.values.size == 0 for cell in cells):
+        notes.append(f"left out {empty} of {len(cells)} cells as empty")
+    return notes
 
 
 def _cuts(arrays: list[Labelled], request: Request) -> list[tuple[Labelled, Cut]]:
-    if request.index is None or is_indexed_by_matrix(arrays):
-        return [(array, ()) for array in arrays]
     if len(arrays) > 1:
-        return [(array, ()) for array in arrays[rows_at(request.index, len(arrays), "cells")]]
+        cells = arrays[rows_at(request.index, len(arrays), "cells")]
+        if not total_size(cells):
+            raise ChannelFileError("index= takes only empty cells")
+        return [(cell, ()) for cell in cells if cell.values.size]
     array = arrays[0]
+    if request.index is None or is_indexed_by_matrix(arrays):
+        return [(array, ())]
     cut = _expand(request.index, array.values, f"a {describe_shape(array.values.shape)} array")
     names = request.axes or array.axes or ()
-    if len(names) == len(cut) and "..." not in names:
-        cut = tuple(map(_as_range, cut))  # The names are for the whole array, so no axis may go.
+    is_named = len(names) == len(cut) and "..." not in names
+    is_recognised = not names and (len(cut) == SIONNA_RANK or is_csiread_layout(array, request))
+    if is_named or is_recognised:
+        cut = tuple(map(_as_range, cut))  # Each axis is known by its place, so none may go.
     return [(array, cut)]
 
 

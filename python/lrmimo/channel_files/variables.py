@@ -16,19 +16,20 @@ Variables = dict[str, list[Labelled]]
 
 _INDEX = re.compile(r"\{\d+\}|\(\d+\)")
 _PART = re.compile(r"(?P<stem>.*?)[._/]?(?:(?P<real>r|re|real)|i|im|imag)", re.IGNORECASE)
+_NOTHING = Labelled(np.empty((0, 0)))
 
 
 def gather(contents: Contents, request: Request) -> tuple[Variables, dict[str, str]]:
     """Return the variables that may hold the channels, and a note for each that was joined."""
     wanted = re.sub(r"\{:?\}|\(:\)", "", request.variable or "").strip("/")
     wanted = contents.aliases.get(wanted, wanted)
-    arrays = {name: array for name, array in contents.arrays.items() if array.values.size}
-    if not arrays:
+    arrays = dict(contents.arrays)
+    if not total_size(arrays.values()):
         raise ChannelFileError("it holds no numeric array with anything in it")
     notes = _join_named_parts(arrays, wanted)
     variables = _at_or_under(arrays, wanted) or _fields_named(arrays, wanted)
     if not variables:
-        names = listing(dict.fromkeys(_INDEX.sub("", name) for name in arrays), most=20)
+        names = listing(_at_or_under(arrays, ""), most=20)
         raise ChannelFileError(
             f"variable={request.variable!r} names no numeric array; "
             + (f"there are: {names}" if names else "this format has no variables")
@@ -78,14 +79,26 @@ def _joined(real: Labelled, imag: Labelled) -> Labelled:
 def _at_or_under(arrays: dict[str, Labelled], wanted: str) -> Variables:
     """Group the arrays by their names without indices."""
     pattern = re.compile(re.escape(wanted) + r"($|[./{(])" if wanted else "")
-    groups: Variables = {}
+    groups: dict[str, dict[str, Labelled]] = {}
     for name, array in arrays.items():
         plain = _INDEX.sub("", name)
         if pattern.match(name):
-            groups.setdefault(wanted + _INDEX.sub("", name[len(wanted):]), []).append(array)
+            rest = name[len(wanted):]
+            groups.setdefault(wanted + _INDEX.sub("", rest), {})[rest] = array
         elif pattern.match(plain):
-            groups.setdefault(plain, []).append(array)
-    return groups
+            groups.setdefault(plain, {})[name] = array
+    return {name: _in_their_places(cells) for name, cells in groups.items()
+            if total_size(cells.values())}
+
+
+def _in_their_places(cells: dict[str, Labelled]) -> list[Labelled]:
+    """Keep a place for each cell that holds no numbers, so that index= counts as the file does."""
+    filled = [array for array in cells.values() if array.values.size]
+    indices = [_INDEX.findall(name) for name in cells]
+    if len(filled) == 1 or any(len(found) != 1 for found in indices):
+        return filled
+    numbered = {int(found[0][1:-1]): array for found, array in zip(indices, cells.values())}
+    return [numbered.get(number, _NOTHING) for number in range(1, max(numbered) + 1)]
 
 
 def _fields_named(arrays: dict[str, Labelled], wanted: str) -> Variables:
@@ -97,7 +110,7 @@ def _without_scalars(variables: Variables, size: Size) -> Variables:
     """A scalar is a setting, such as the carrier frequency, and not a 1x1 channel."""
 
     def is_setting(arrays: list[Labelled]) -> bool:
-        is_asked_for = size.n_rx == 1 and arrays[0].is_complex
-        return total_size(arrays) == len(arrays) and not is_asked_for
+        is_asked_for = size.n_rx == 1 and any(array.is_complex for array in arrays)
+        return all(array.values.size <= 1 for array in arrays) and not is_asked_for
 
     return {name: a for name, a in variables.items() if not is_setting(a)} or variables

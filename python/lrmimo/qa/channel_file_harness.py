@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.io
-from gnuradio.lrmimo.channel_files import ChannelFileError, load_channels
+from gnuradio.lrmimo import ChannelFileError, load_channels
 from numpy.testing import assert_array_equal
 
 SIZE_ASSUMED = r'^[^\n]*read as 3x2 matrices, axes="[^\n]*also fits, so give n_rx= and n_tx=$'

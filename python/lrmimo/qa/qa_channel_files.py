@@ -54,6 +54,7 @@ class Axes(FileTest):
         square = gains(5, 4, 4)
         self.check(square, self.npy(np.stack([square.real, square.imag], -1)), 4, 4,
                    axes="...,rx,tx,ri")
+        self.check(H, self.npy(np.stack([H.real, H.imag], -1)), 3, 2, note="last axis read as re")
         self.check(H, self.npy(np.stack([H.real, H.imag])), axes="ri,...,rx,tx")
 
     def test_bad_options(self):

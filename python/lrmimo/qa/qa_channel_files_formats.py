@@ -138,6 +138,13 @@ class Octave(FileTest):
                                ("packets/value/_03", np.s_[3:4])):
             self.check(self.H[part], OCTAVE / "samples.h5", 3, 2, variable)
 
+    def test_what_is_not_read_is_named(self):
+        path = self.folder / "h.mat"
+        path.write_bytes(b"Octave-1-L" + bytes(40))
+        self.refused("-binary.*-v7", path)
+        path.write_text("# name: E\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n1\n1\n")
+        self.refused(r"diagonal.*full\(H\)", path)
+
     def test_a_cut_file(self):
         text = (OCTAVE / "samples.txt").read_text()
         (path := self.folder / "h.txt").write_text(text[:text.index("# name: inner")])

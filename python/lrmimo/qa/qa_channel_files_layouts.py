@@ -26,7 +26,7 @@ class Sionna(FileTest):
             self.check(expected, path, note="read as 8x4")
             self.check(expected, path, 8, 4)
         self.check(expected, self.npy(response[0]), note="read as 8x4")
-        self.check(response.reshape(-1, 1, 1), self.npy(response), 1, 1)
+        self.check(response.reshape(-1, 1, 1), self.npy(response), 1, 1, note="8 receive and 4")
         self.refused("fits [^ ]* for 8x4 matrices", self.npy(gains(1, 1, 8, 4, 200)))
 
     def test_plain_stacks_of_one_stream_keep_their_short_axis(self):
@@ -42,6 +42,11 @@ class Sionna(FileTest):
         self.check(expected, path, note="Sionna.*rx,tx,tx")
         self.check(expected, path, axes="batch,receiver,rx,tx,tx,symbol,subcarrier")
         self.check(expected, path, 16, 4, axes="n,n,rx,tx,tx,...")
+
+    def test_a_downlink_is_not_turned_round_in_silence(self):
+        path = self.npy(gains(10, 1, 2, 1, 4, 3, 5))
+        self.refused("n_tx <= n_rx.*Sionna's layout it has 2 receive and 4 transmit", path)
+        self.assertIn("2 receive and 4 transmit", read_channel_file(path, 4, 2).notes[0])
 
     def test_a_batch_as_long_as_the_streams_is_not_taken_for_them(self):
         response = gains(4, 1, 16, 2, 2, 3, 5)
@@ -120,7 +125,12 @@ class Csiread(FileTest):
                        note=f"padding.*left out {others} of other sizes")
 
     def test_without_sizes_the_commonest_is_read(self):
-        self.check(self.of_size(3, 2), self.npy(self.padded(3)), note="3 packets of 3x2")
+        self.check(self.of_size(3, 2), self.npy(self.padded(3)), note="3 of 7 packets, as 3x2")
+
+    def test_one_packet_or_subcarrier(self):
+        path = self.npy(self.padded(3))
+        self.check(self.packets[3], path, 3, 2, index=3, note="padding")
+        self.check(self.of_size(3, 2)[5::30], path, 3, 2, index=":,5", note="padding")
 
     def test_the_zeros_can_be_kept(self):
         csi = self.padded(3)
@@ -147,7 +157,17 @@ class Index(FileTest):
         expected, path = sionna_matrices(response[:, 1:2]), self.npy(response)
         self.check(expected, path, 8, 4, index=":,1")
         self.check(expected, path, index=":,1", axes="batch,receiver,rx,tx,tx,symbol,subcarrier")
+        self.check(expected, path, index=":,1", note="read as 8x4")
         self.assertEqual(read_channel_file(path, index=":,1").stored_shape, response.shape)
+        response = gains(3, 1, 8, 2, 2, 5, 6)
+        self.check(sionna_matrices(response[..., 1:2, :]), self.npy(response), 8, 4,
+                   index="...,1,:", note="Sionna")
+
+    def test_empty_cells_keep_their_places(self):
+        path = self.mat(c=cell(H[0], np.zeros((0, 0)), H[2], "lost", H[4]))
+        self.check(H[2:3], path, 3, 2, index=2)
+        self.check(H[::2], path, 3, 2, note="left out 2 of 5 cells as empty")
+        self.refused("only empty cells", path, 3, 2, index=1)
 
     def test_cells_and_lists(self):
         self.check(H[1:3], self.mat(c=cell(*H)), 3, 2, index="1:3")

@@ -43,6 +43,16 @@ class NumberedColumns(TableTest):
         path = self.csv(pd.DataFrame([range(12), *PAIRS], columns=PARTS))
         self.check(np.r_[np.arange(12.0).view(complex).reshape(1, 3, 2), H], path, 3, 2)
 
+    def test_numbers_with_gaps_or_beside_named_columns(self):
+        for frame in (pd.DataFrame(PAIRS), pd.DataFrame(H.astype(complex).reshape(5, 6))):
+            for changed in (frame.rename(columns=lambda n: 2 * n + 3), frame.assign(site="lab"),
+                            frame.assign(notes=np.nan), frame.assign(snr_db=20.5),
+                            frame.rename_axis("packet")):
+                for index in (False, True):
+                    self.check(H, self.csv(changed, index), 3, 2, note="line 1 counts the columns")
+        halves = pd.concat([pd.DataFrame(PAIRS[:, ::2]), pd.DataFrame(PAIRS[:, 1::2])], axis=1)
+        self.check(H, self.csv(halves), 3, 2, axes="...,ri,rx,tx", note="line 1 counts")
+
     def test_appended_frames_repeat_the_titles(self):
         self.csv(pd.DataFrame(PAIRS[:2]))
         self.check(H, self.csv(pd.DataFrame(PAIRS[2:]), mode="a"), 3, 2, note="titles")
@@ -72,10 +82,16 @@ class SideColumns(TableTest):
         path = self.csv(frame.assign(rssi1=-60, rssi2=-61))
         self.check(H.real, path, 3, 2, axes="...,rx,tx", note="rssi1.*rssi2")
 
+    def test_rows_must_follow_a_column_of_antennas(self):
+        frame = pd.DataFrame(H.astype(complex).reshape(-1, 2), columns=["tx1", "tx2"])
+        frame.insert(0, "rx", [1, 2, 3] * 5)
+        self.check(H, self.csv(frame), 3, 2, note=r"column 1 \(rx\)")
+        self.refused("line 3: rx should be 2", self.csv(frame.sort_values("rx")), 3, 2)
+
     def test_an_empty_column_is_named(self):
         frame = pd.DataFrame(PAIRS, columns=PARTS)
-        self.refused(r"column 4 \(h12_im\) is empty", self.csv(frame.assign(h12_im=np.nan)), 3, 2)
-        self.refused(r"column 11 \(h32_re\), 12 \(h32_im\) is empty",
+        self.refused(r"empty: column 4 \(h12_im\)", self.csv(frame.assign(h12_im=np.nan)), 3, 2)
+        self.refused(r"empty: column 11 \(h32_re\), 12 \(h32_im\)",
                      self.csv(frame.assign(h32_re=np.nan, h32_im=np.nan)), 3, 2)
         self.check(H, self.csv(frame.assign(snr_db=np.nan, comment="")), 3, 2)
 
@@ -96,6 +112,10 @@ class LongTables(TableTest):
         titles = ["position", "RxAntenna", "tx_index", "I", "Q"]
         self.check(H, self.csv(frame.set_axis(titles, axis=1), sep=";", decimal=","))
         self.check(H, self.csv(frame.rename(columns={"sample": "shelf"})))
+        for names in (dict(rx="row", tx="col"), dict(rx="antenna", tx="stream")):
+            self.check(H, self.csv(frame.rename(columns=names)[::-1]))
+        dates = pd.to_datetime(frame["sample"], unit="D")
+        self.check(H, self.csv(frame.assign(sample=dates)[::-1]))
         self.check(H, self.csv(frame.assign(rssi=frame.rx - 60), index=True), note="column 1, rssi")
         joined = frame.assign(h=H.astype(complex).ravel()).drop(columns=["real", "imag"])
         self.check(H, self.csv(joined))

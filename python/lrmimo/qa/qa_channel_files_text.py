@@ -113,7 +113,14 @@ class Text(unittest.TestCase):
 
     def test_titles_give_the_order_of_the_columns(self):
         self.check("tx2,tx1\n" + table(rows=ROWS[:, ::-1]), note="order tx1, tx2")
-        self.check("tx2,tx1\n" + CLEAN, axes="...,rx,tx")
+        self.check("tx2,tx1\n" + CLEAN, axes="...,rx,tx", note="titles give another order")
+        self.check("tx1,tx2\n" + CLEAN, axes="...,rx,tx")
+        self.check("rx0,rx1,rx2\n" + table(rows=H.transpose(0, 2, 1).reshape(-1, 3)))
+        square = H[:, :2]
+        self.check("rx1_re,rx1_im,rx2_re,rx2_im\n" + table("{0},{1}", rows=np.vstack(square)),
+                   square.transpose(0, 2, 1), size=(2, 2))
+        for titles in ("H,V\n", "h_direct,cross\n"):
+            self.check(titles + CLEAN)
         self.check("im2,re2,im1,re1\n" + table("{1},{0}", rows=ROWS[:, ::-1]), note="order re1")
         halves = savetxt(np.hstack([ROWS.real, ROWS.imag]), delimiter=",")
         self.check("RealH1,RealH2,ImagH1,ImagH2\n" + halves)

@@ -58,7 +58,7 @@ class Touchstone(FileTest):
 
     def test_noise_data_and_comments_are_left_out(self):
         noise = "! noise\n1 0.7 0.64 69 0.38\n2 2.7 0.46 -33 0.40\n"
-        text = "! 23 °C\n#\tri r 75 Hz s\n" + TWO_PORT.replace("\n", " ! row\r\n") + noise
+        text = "! 23 °C\n#\tri r (75+0j) Hz s\n" + TWO_PORT.replace("\n", " ! row\r\n") + noise
         self.check(S[:, 1:, :1], self.file(text, "H.S2P", "cp1252"), **PORTS)
         text = version_2(2, f"{TWO_PORT}[Noise Data]\n{noise}", "[Two-Port Data Order] 21_12\n")
         self.check(S[1:, 1:, :1], self.file(text), **PORTS, index=1)

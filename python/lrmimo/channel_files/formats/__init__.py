@@ -18,6 +18,7 @@ from .sigmf import SIGMF_SUFFIXES, read_sigmf
 from .text import looks_like_text, read_text
 from .touchstone import is_touchstone, read_touchstone
 
+_GZIP_MAGIC = b"\x1f\x8b\x08"
 _TEXT_SUFFIXES = {".txt", ".csv", ".tsv", ".tab", ".asc"}
 _MARKED_SUFFIXES = {".npy", ".npz", ".h5", ".hdf5", ".hdf"}
 _REFUSED_SUFFIXES = {
@@ -63,6 +64,8 @@ def _marked_reader(path: Path, head: bytes) -> Optional[Callable[[Path], Content
         return read_hdf5
     if head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"):
         return read_mat
+    if head.startswith(b"Octave-1-") or (suffix == ".mat" and head.startswith(_GZIP_MAGIC)):
+        raise ChannelFileError("Octave's -binary and -zip files are not read; save with -v7")
     if suffix in _MARKED_SUFFIXES:
         raise ChannelFileError(f"it does not start as a {suffix} file does; is it damaged?")
     return read_touchstone if is_touchstone(path, head) else None

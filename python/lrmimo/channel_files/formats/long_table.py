@@ -24,6 +24,8 @@ _KEYS = [re.compile(words) for words in (
     "symbol",
     "carrier|tone|freq|^(k|f|sc|bin)$",
 )]
+_MATRIX_WORDS = {"row": "rx", "antenna": "rx", "ant": "rx", "col": "tx", "column": "tx"}
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _SERIAL = re.compile("sample|snapshot|packet|frame")
 
 
@@ -36,6 +38,8 @@ class LongColumns(NamedTuple):
 
 def find_long_columns(titles: Sequence[str], numeric: Sequence[int]) -> Optional[LongColumns]:
     roles = [antenna_role(title) for title in titles]
+    roles = [role or (_MATRIX_WORDS.get(title) if _MATRIX_WORDS.get(title) not in roles else None)
+             for role, title in zip(roles, titles)]
     if "rx" not in roles or "tx" not in roles:
         return None
 
@@ -112,12 +116,14 @@ def _antennas(data: list[Row], column: int, titles: Sequence[str]) -> tuple[np.n
 
 
 def _codes(data: list[Row], column: int) -> np.ndarray:
-    """Number the column's distinct values: in rising order, or if they are words, as they come."""
+    """Number the distinct values: numbers and dates in rising order, words as they come."""
     values = [row.values[column] for row in data]
     if None not in values:
         return np.unique(np.array(values), return_inverse=True)[1]
-    seen: dict[str, int] = {}
-    return np.array([seen.setdefault(row.cells[column], len(seen)) for row in data])
+    cells = [row.cells[column] for row in data]
+    words = sorted(set(cells)) if _DATE.match(cells[0]) else dict.fromkeys(cells)
+    codes = {word: code for code, word in enumerate(words)}
+    return np.array([codes[cell] for cell in cells])
 
 
 def _ranks(codes: list[np.ndarray], count: int) -> np.ndarray:

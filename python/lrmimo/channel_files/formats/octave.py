@@ -14,6 +14,7 @@ from .text_numbers import parse_number
 _NAME = re.compile(r"^# name: (.*)\n(?=# type: )", re.MULTILINE)
 _KEYWORD = re.compile(r"^# (\w+): (.*)$", re.MULTILINE)
 _MATRIX = re.compile(r"(float |u?int\d+ )?(complex )?matrix")
+_PACKED = re.compile(r"^# type: .*(diagonal|sparse|permutation)", re.MULTILINE)
 # Their "length" counts the sections that follow and belong to them.
 _OWNERS = ("scalar struct", "struct", "class", "function handle")
 
@@ -44,6 +45,8 @@ def read_octave_text(text: str) -> Contents:
     contents = Contents("Octave text", {})
     for section in sections:
         contents.arrays.update(_walk(section.name, section, sections, 0))
+    if not contents.arrays and (packed := _PACKED.search(text)):
+        raise ChannelFileError(f"Octave saved a {packed[1]} matrix, so save full(H) instead")
     return contents
 
 

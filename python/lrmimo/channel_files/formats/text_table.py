@@ -2,11 +2,12 @@
 """Text files: from lines of cells to a labelled table of numbers."""
 
 import re
-from itertools import groupby
+from itertools import cycle, groupby
 from typing import Optional
 
 import numpy as np
 
+from ..axes import antenna_role
 from ..column_titles import side_columns
 from ..common import ChannelFileError, listing
 from ..labelled import Contents, Labelled, Table
@@ -32,7 +33,8 @@ def build_table(rows: list[Row]) -> Contents:
     if counter.verdict is Verdict.LIKELY_GAINS:
         return as_gains()
     is_certain = counter.verdict is Verdict.TITLES
-    titles = ["" if value is None else f"{value:.0f}" for value in counter.row.values]
+    titles = [cell if value is None else f"{value:.0f}"
+              for cell, value in zip(counter.row.cells, counter.row.values)]
     # Appending to a file repeats the titles.
     contents = _build([
         row._replace(cells=titles, is_comment=True)
@@ -48,17 +50,19 @@ def build_table(rows: list[Row]) -> Contents:
 def _build(rows: list[Row]) -> Contents:
     filled, notes = filled_rows(rows), list[str]()
     columns = usual_columns(filled)
-    titles = _titles(rows, next(row for row in filled if row.number_columns() == columns))
+    first = next(row for row in filled if row.number_columns() == columns)
+    titles = _titles(rows, first)
     if long := find_long_columns(titles, columns):
         ignored = set(range(len(titles))) - {long.rx, long.tx, *long.gain}
         array = read_long_table(data_rows(filled, columns, ignored, notes), titles, long, notes)
         return Contents("text, one gain a row", {"": array}, notes)
-    ignored = side_columns(titles, columns)
+    ignored = side_columns(titles, first.values)
     if ignored >= set(columns):
         ignored = set()
     data = data_rows(filled, columns, ignored, notes)
     if titles and not titles[0] and len(columns) > 1 and all(r.cells[0].isdigit() for r in data):
         ignored.add(0)
+    _check_antenna_order(titles, data, ignored)
     kept = [column for column in columns if column not in ignored]
     notes += _empty_row_notes(rows, data) + _left_out_notes(titles, data, kept, ignored)
     values = np.array([[row.values[column] for column in kept] for row in data])
@@ -83,6 +87,17 @@ def _titles(rows: list[Row], first: Row) -> list[str]:
     return titles
 
 
+def _check_antenna_order(titles: list[str], data: list[Row], ignored: set[int]) -> None:
+    """A column "rx" beside tx1, tx2 may be left out only if the rows already follow it."""
+    for column in (c for c in ignored if antenna_role(titles[c]) == "rx"):
+        values = [row.values[column] if column < len(row.values) else None for row in data]
+        antennas = sorted({value for value in values if isinstance(value, float)})
+        for row, value, due in zip(data, values, cycle(antennas)):
+            if value != due:
+                raise ChannelFileError(f"line {row.number}: {titles[column]} should be {due:g}; "
+                                       "sort the rows so that each matrix stands in one piece")
+
+
 def _empty_row_notes(rows: list[Row], data: list[Row]) -> list[str]:
     """Empty cells are a spreadsheet's blank row, but also how pandas writes a row of NaN."""
     inside = range(data[0].number, data[-1].number)
@@ -101,7 +116,7 @@ def _left_out_notes(
     if labels := sorted(used - set(kept)):
         notes.append(f"left out as labels: column {named(labels)}")
     if empty := [c for c, title in enumerate(titles) if title and c not in used | ignored]:
-        notes.append(f"column {named(empty)} is empty and was left out; write NaN for no value")
+        notes.append(f"left out as empty: column {named(empty)}; write NaN for missing values")
     return notes
 
 

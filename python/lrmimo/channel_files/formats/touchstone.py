@@ -91,7 +91,8 @@ def _port_count(path: Path, keywords: dict[str, str]) -> int:
 def _number_format(options: Optional[list[str]], notes: list[str]) -> str:
     if options is None:
         notes.append("it has no option line, so the values were read as magnitude and degrees")
-    words = re.sub(r"\br\b[\s\d.e+-]*(?!\S)", " ", " ".join(options or ())).split()
+    # The reference impedances after R do not matter here; scikit-rf may write complex ones.
+    words = [word for word in options or () if word != "r" and not re.search(r"\d", word)]
     for word in words:
         if word in ("y", "z", "g", "h"):
             raise ChannelFileError(f"it holds {word.upper()}-parameters; save S-parameters")
