@@ -150,6 +150,13 @@ class Octave(FileTest):
         (path := self.folder / "h.txt").write_text(text[:text.index("# name: inner")])
         self.refused("4 of the 5 members of room", path, 3, 2)
 
+    def test_a_damaged_size_names_its_variable(self):
+        text = (OCTAVE / "samples.txt").read_text()
+        for whole, damaged, name in (("# rows: 0\n", "", "unused"), (" 3 2 4", " 3 x 4", "H"),
+                                     ("# length: 5", "# length: -5", "room")):
+            (path := self.folder / "h.txt").write_text(text.replace(whole, damaged, 1))
+            self.refused(f"the size of {name} is missing or", path, 3, 2)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -30,9 +30,17 @@ class _Section(NamedTuple):
 
     @property
     def shape(self) -> Shape:
-        rank = int(self.keywords.get("ndims", 0))
-        lengths = self.words[:rank] if rank else [self.keywords["rows"], self.keywords["columns"]]
-        return tuple(map(int, lengths))
+        rank = self.size("ndims")
+        lengths = self.words[:rank] or [self.keywords.get(key, "") for key in ("rows", "columns")]
+        return tuple(map(self._whole, lengths))
+
+    def size(self, keyword: str) -> int:
+        return self._whole(self.keywords.get(keyword, "0"))
+
+    def _whole(self, word: str) -> int:
+        if not word.isdecimal():
+            raise ChannelFileError(f"the size of {self.name} is missing or is not a whole number")
+        return int(word)
 
 
 def is_octave_text(text: str) -> bool:
@@ -74,7 +82,7 @@ def _walk(
         for index, cell in enumerate(_members(name, math.prod(section.shape), rest), 1):
             yield from _walk(f"{name}{{{index}}}", cell, rest, depth + 1)
     elif section.kind in _OWNERS:
-        for field in _members(name, int(section.keywords.get("length", 0)), rest):
+        for field in _members(name, section.size("length"), rest):
             if section.kind == "struct" and field.kind == "cell":
                 # A struct array holds each field as a cell, with one value for each element.
                 for index, value in enumerate(_members(name, math.prod(field.shape), rest), 1):
@@ -84,7 +92,7 @@ def _walk(
 
 
 def _matrix(name: str, section: _Section) -> np.ndarray:
-    rank, shape = int(section.keywords.get("ndims", 0)), section.shape
+    rank, shape = section.size("ndims"), section.shape
     values = [parse_number(word.replace("NA", "NaN")) for word in section.words[rank:]]
     if None in values or len(values) != math.prod(shape):
         raise ChannelFileError(f"{name} does not hold the {describe_shape(shape)} numbers it names")
