@@ -50,7 +50,7 @@ def side_columns(titles: Sequence[str], first_row: Sequence[Optional[complex]]) 
     if not set(rest) & set(numeric):
         return {c for c in known if is_counter(titles[c])}
     patterns = Counter(_pattern(titles[c]) for c in rest)
-    has_marked_parts = sum(bool(_IMAG.search(titles[c])) for c in rest) > 0
+    has_marked_parts = any(_IMAG.search(titles[c]) for c in rest)
 
     def is_like_a_gain(title: str) -> bool:
         is_numbered = "0" in _pattern(title) and patterns[_pattern(title)] > 1

@@ -33,6 +33,11 @@ def check_size(what: str, size: int, limit: int = MAX_BINARY_BYTES) -> None:
         )
 
 
+def check_depth(what: str, depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise ChannelFileError(f"{what} are nested more than {MAX_NESTING} deep")
+
+
 @contextlib.contextmanager
 def reporting_damage() -> Iterator[None]:
     """SciPy, h5py, zipfile and zlib report damage with a dozen unrelated exception types."""

@@ -7,7 +7,7 @@ from typing import Any, Optional
 import numpy as np
 
 from ..axes import Axes, antenna_role
-from ..common import MAX_NESTING, ChannelFileError, check_size, is_numeric, join_parts, require
+from ..common import check_depth, check_size, is_numeric, join_parts, require
 from ..labelled import Contents, Cut, Labelled, placeholder
 
 _MAGIC = b"\x89HDF\r\n\x1a\n"
@@ -96,8 +96,7 @@ class _DatasetFinder:
         self.is_octave = False
 
     def visit(self, name: str, node: Any, depth: int) -> None:
-        if depth > MAX_NESTING:
-            raise ChannelFileError(f"groups or cells are nested more than {MAX_NESTING} deep")
+        check_depth("groups or cells", depth)
         if any(mark in node.attrs for mark in ("MATLAB_empty", "MATLAB_sparse")):
             return
         if isinstance(node, self._h5py.Group):

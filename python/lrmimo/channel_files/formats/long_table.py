@@ -75,7 +75,8 @@ def read_long_table(
     keys = _key_columns(data, titles, others, rx * n_tx + tx)
     if unused := [titles[c] or c + 1 for c in others if c not in keys]:
         notes.append(f"left out as labels: column {listing(unused)}")
-    matrix = _ranks([_codes(data, column) for column in keys], len(data))
+    matrix = _ranks(list(keys.values()), len(data))
+    count = int(matrix.max()) + 1
     places = (matrix * n_rx + rx) * n_tx + tx
 
     def describe(place: int) -> str:
@@ -92,11 +93,11 @@ def read_long_table(
             f"the entry for {describe(ordered[repeats[0]])} is repeated, on lines {lines[0]} and "
             f"{lines[1]}" + '; a column "sample" would tell the matrices apart' * (not keys)
         )
-    if missing := (int(matrix.max()) + 1) * n_rx * n_tx - len(data):
+    if missing := count * n_rx * n_tx - len(data):
         gap = int(np.count_nonzero(ordered == np.arange(len(data))))
         raise ChannelFileError(f"the entry for {describe(gap)} is missing"
                                + f", as are {missing - 1} more" * (missing > 1))
-    notes += _gap_notes(data, titles, keys, int(matrix.max()) + 1)
+    notes += _gap_notes(data, titles, keys, count)
     parts = [np.array([data[row].values[column] for row in order]) for column in columns.gain]
     if len(parts) == 2 and any(map(np.iscomplexobj, parts)):
         raise ChannelFileError("the columns of real and imaginary parts hold complex numbers")
@@ -136,8 +137,8 @@ def _ranks(codes: list[np.ndarray], count: int) -> np.ndarray:
 
 def _key_columns(
     data: list[Row], titles: Sequence[str], others: list[int], entry: np.ndarray
-) -> list[int]:
-    """The columns that tell the matrices apart."""
+) -> dict[int, np.ndarray]:
+    """The columns that tell the matrices apart, slowest first, each with its codes."""
 
     def speed(column: int) -> int:
         return max((n for n, key in enumerate(_KEYS) if key.search(titles[column])), default=-1)
@@ -147,15 +148,17 @@ def _key_columns(
     # A column that differs in every row numbers the rows, unless each row is a matrix.
     columns = [c for c in codes if codes[c].max() + 1 < len(data) or not entry.any()]
     keys = [column for column in columns if speed(column) >= 0]
-    for column in columns:
+    for column in (c for c in columns if speed(c) < 0):
         distinct = _ranks([entry, *(codes[key] for key in keys)], len(data)).max() + 1
         # Titles that are not known count only while most entries would otherwise be repeated.
-        if column not in keys and distinct < 0.75 * len(data):
+        if distinct < 0.75 * len(data):
             keys.append(column)
-    return sorted(keys, key=speed)
+    return {column: codes[column] for column in sorted(keys, key=speed)}
 
 
-def _gap_notes(data: list[Row], titles: Sequence[str], keys: list[int], count: int) -> list[str]:
+def _gap_notes(
+    data: list[Row], titles: Sequence[str], keys: dict[int, np.ndarray], count: int
+) -> list[str]:
     """A whole matrix may be absent for a good reason, such as a lost packet."""
     notes = []
     for column in keys:
@@ -164,7 +167,7 @@ def _gap_notes(data: list[Row], titles: Sequence[str], keys: list[int], count: i
             numbers = sorted(map(int, cells))
             if gaps := [a + 1 for a, b in zip(numbers, numbers[1:]) if b > a + 1]:
                 notes.append(f"there are no rows for {titles[column]} {listing(gaps, most=4)}")
-    lengths = [int(_codes(data, column).max()) + 1 for column in keys]
+    lengths = [int(codes.max()) + 1 for codes in keys.values()]
     if max(lengths, default=1) < count < math.prod(lengths):
         notes.append(f"only {count:,} combinations of {listing(titles[c] for c in keys)} have rows")
     return notes

@@ -8,7 +8,7 @@ from typing import Iterator
 
 import numpy as np
 
-from ..common import MAX_NESTING, ChannelFileError, check_size, is_numeric, require
+from ..common import check_depth, check_size, is_numeric, require
 from ..labelled import Contents, Labelled
 
 _HEADER_BYTES = 128
@@ -46,8 +46,7 @@ def _element_sizes(path: Path) -> Iterator[int]:
 
 def _walk(name: str, value: object, depth: int) -> Iterator[tuple[str, Labelled]]:
     """Yield the numeric arrays inside a value, named and ordered as MATLAB indexes them."""
-    if depth > MAX_NESTING:
-        raise ChannelFileError(f"cells and structs are nested more than {MAX_NESTING} deep")
+    check_depth("cells and structs", depth)
     if not isinstance(value, np.ndarray):
         return
     if is_numeric(value.dtype):

@@ -7,7 +7,7 @@ from typing import Iterator, NamedTuple
 
 import numpy as np
 
-from ..common import MAX_NESTING, ChannelFileError, Shape, describe_shape
+from ..common import ChannelFileError, Shape, check_depth, describe_shape
 from ..labelled import Contents, Labelled
 from .text_numbers import parse_number
 
@@ -74,8 +74,7 @@ def _walk(
     name: str, section: _Section, rest: Iterator[_Section], depth: int
 ) -> Iterator[tuple[str, Labelled]]:
     """Yield the matrices in a value, whose members are the next sections of `rest`."""
-    if depth > MAX_NESTING:
-        raise ChannelFileError(f"cells and structs are nested more than {MAX_NESTING} deep")
+    check_depth("cells and structs", depth)
     if _MATRIX.fullmatch(section.kind):
         yield name, Labelled(_matrix(name, section), column_major=True)
     elif section.kind == "cell":

@@ -25,6 +25,10 @@ class SampleType(NamedTuple):
     part: np.dtype
     is_complex: bool = True
 
+    @property
+    def itemsize(self) -> int:
+        return self.part.itemsize * (1 + self.is_complex)
+
     def __str__(self) -> str:
         if self == COMPLEX64:
             return "complex64"
@@ -81,7 +85,7 @@ def read_bytes(path: Path) -> np.ndarray:
 
 def decode(data: np.ndarray, sample_type: SampleType, notes: list[str]) -> np.ndarray:
     part, is_complex = sample_type
-    if data.size % (part.itemsize * (1 + is_complex)):
+    if data.size % sample_type.itemsize:
         raise ChannelFileError(
             f"{data.size:,} bytes are not a whole number of raw {sample_type} values; the file is "
             "cut short, has another dtype=, or is of no known format"

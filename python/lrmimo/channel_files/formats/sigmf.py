@@ -55,8 +55,7 @@ def _read_metadata(path: Path) -> dict[str, Any]:
 def _sample_bytes(data: np.ndarray, meta: dict[str, Any], sample_type: SampleType) -> np.ndarray:
     """Leave out the header of each capture, and the file's trailer."""
     stated = meta["global"]
-    step = sample_type.part.itemsize * (1 + sample_type.is_complex)
-    step *= stated.get("core:num_channels", 1)
+    step = sample_type.itemsize * stated.get("core:num_channels", 1)
     pieces, start, skipped = [], 0, 0
     for capture in meta.get("captures", []):
         if header_bytes := capture.get("core:header_bytes", 0):
@@ -64,4 +63,4 @@ def _sample_bytes(data: np.ndarray, meta: dict[str, Any], sample_type: SampleTyp
             pieces.append(data[start:end])
             start, skipped = end + header_bytes, skipped + header_bytes
     pieces.append(data[start:max(0, data.size - stated.get("core:trailing_bytes", 0))])
-    return np.concatenate(pieces)
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
