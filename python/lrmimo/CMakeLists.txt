@@ -42,14 +42,15 @@ if(ENABLE_TESTS)
         COMMAND ${PYTHON_EXECUTABLE} -c "from gnuradio import gr
 print(gr.prefs().get_string('grc', 'global_blocks_path', ''), end='')"
         OUTPUT_VARIABLE system_blocks)
+    # A suite finds the helpers of its own folder beside it, and the shared ones in qa/.
     set(environment
-        PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules
+        PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules:${CMAKE_CURRENT_SOURCE_DIR}/qa
         PYTHONDONTWRITEBYTECODE=1
         OPENBLAS_NUM_THREADS=1 # ctest already fills the cores
         GR_CONF_GRC_GLOBAL_BLOCKS_PATH=${system_blocks}:${PROJECT_SOURCE_DIR}/grc
         LRMIMO_SOURCE_DIR=${PROJECT_SOURCE_DIR}
         LRMIMO_BUILD_DIR=${PROJECT_BINARY_DIR})
-    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
+    file(GLOB_RECURSE tests CONFIGURE_DEPENDS qa/qa_*.py)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
         add_test(NAME py_${name} COMMAND ${PYTHON_EXECUTABLE} ${test})

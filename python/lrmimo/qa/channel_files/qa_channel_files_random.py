@@ -12,7 +12,7 @@ from random_channel_files import random_case
 
 # For each seed, a character that tells which ways of asking the first release read right: bit 0
 # for no options, bit 1 for the sizes, and bit 2 for the sizes and axes.
-RELEASED = json.loads((Path(__file__).with_name("stored") / "channel_files_v1.json").read_text())
+RELEASED = json.loads((Path(__file__).parents[1] / "stored" / "channel_files_v1.json").read_text())
 WAYS_OF_ASKING = [(), ("n_rx", "n_tx"), ("n_rx", "n_tx", "axes")]
 
 

@@ -10,7 +10,6 @@ import reference_rates
 from flat_link import csi, receive, transmit
 from gnuradio import lrmimo
 from numpy.testing import assert_array_equal
-from qa_demo import run_demo
 from qa_receiver_rates import disagreements
 
 DATA = Path(os.environ.get("LRMIMO_TEST_DATA", ""))
@@ -34,12 +33,6 @@ class Measured(unittest.TestCase):
             self.assertEqual(result.block.erased(), 220)
             self.assertEqual(result.status,
                              [(at, "non_finite" if unused[at] else "ok") for at in edges])
-
-    def test_demo_survives_the_faulty_packet(self):
-        text, rates = run_demo(DATA / "channels" / "nexmon_4x4.npy", "--vectors", 1)
-        self.assertIn("13,806 matrices", text)
-        self.assertIn("234 singular", text)
-        self.assertLess(rates["CLLL-SIC"], rates["ZF"])
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from installed_copies import hiding_variables
 
-SOURCE = Path(__file__).resolve().parents[3]
+SOURCE = Path(__file__).resolve().parents[4]
 BUILD = Path(os.environ.get("LRMIMO_BUILD_DIR", SOURCE / "build"))
 
 

@@ -15,7 +15,7 @@ from gnuradio import lrmimo
 from gnuradio.lrmimo.simulation import read_results
 from ofdm_harness import receive
 
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parents[1] / "stored"
 
 
 class ReleasedFiles(unittest.TestCase):

@@ -13,7 +13,7 @@ from flat_link import (QAM16, as_dict, collect, connect, csi, gaussian, preproce
 from gnuradio import blocks, gr, lrmimo, zeromq
 from numpy.testing import assert_array_equal
 
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parents[1] / "stored"
 H32 = np.array([[1, 0.25j], [-0.5, 2], [0.75 + 0.5j, -1j]])
 
 

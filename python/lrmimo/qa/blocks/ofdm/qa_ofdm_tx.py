@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pmt
@@ -137,8 +136,8 @@ class qa_ofdm_tx(gr_unittest.TestCase):
     def test_refusal_is_logged(self):
         script = ("from ofdm_harness import *; run_transmitter(lrmimo.ofdm_tx(1, lrmimo.qam(4)),"
                   "[pdu(bytes(70000))], [blocks.null_sink(8)])")
-        done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent,
-                              capture_output=True, text=True, check=True)
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True,
+                              check=True)
         self.assertIn("refused a PDU: its length is 70000", done.stdout + done.stderr)
 
     def test_frame_is_as_the_manual_says(self):
