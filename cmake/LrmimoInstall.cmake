@@ -11,7 +11,7 @@ install(FILES cmake/gnuradio-lrmimoConfig.cmake
 function(lrmimo_install_folder folder destination)
     if(EXISTS ${PROJECT_SOURCE_DIR}/${folder})
         install(DIRECTORY ${folder}/ DESTINATION ${destination} USE_SOURCE_PERMISSIONS
-                REGEX "/(__pycache__|build)$" EXCLUDE)
+                REGEX "/(__pycache__|build|conf\\.py|site\\.css|Doxyfile)$" EXCLUDE)
     endif()
 endfunction()
 
@@ -20,7 +20,8 @@ if(ENABLE_BLOCKS)
     lrmimo_install_folder(grc ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
     lrmimo_install_folder(examples ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/lrmimo)
     lrmimo_install_folder(docs ${CMAKE_INSTALL_DOCDIR}/docs)
-    install(FILES README.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+    install(FILES README.md CONTRIBUTING.md CITATION.cff
+            DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 endif()
 
 add_custom_target(uninstall
