@@ -116,7 +116,7 @@ parameters:
     default: '[1, 0.5, 0.25]'
     hide: ${ source.hide_fading if fft_size else 'all' }
 -   id: fft_shift
-    label: Carrier Order
+    label: Subcarrier Order
     category: Propagation
     dtype: enum
     default: 'False'
@@ -124,7 +124,7 @@ parameters:
     option_labels: [DC first, DC in the middle]
     hide: ${ 'part' if fft_size else 'all' }
 -   id: carrier_offset
-    label: Carrier Offset (cycles/sample)
+    label: CFO (cycles/sample)
     category: Impairments
     dtype: real
     default: '0'
@@ -231,20 +231,22 @@ cpp_templates:
     packages: ['gnuradio-lrmimo']
 
 documentation: |-
-    A MIMO channel, y = Hx + w, that tags what it did. One seed gives one channel and one noise, whatever the scheduler does.
+    Simulates a MIMO channel, y = Hx + w, and tags the output with the channel matrix H that it used. A Seed fixes the channel and the noise, however the scheduler divides the samples.
 
-    SNR: the noise variance at each antenna is n_tx / 10^(SNR / 10), for symbols and gains of unit power. It can be changed while running, as can Doppler.
+    SNR: sets the noise variance at each antenna to n_tx / 10^(SNR / 10), which assumes symbols and gains of unit power. You can change SNR and Doppler while the flowgraph runs.
 
-    Channel: H is held for Coherence samples. Block fading draws each H afresh; Doppler makes it drift, with the largest shift in Hz divided by the sample rate. A Table (..., n_rx, n_tx) or a File (NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text; Python flowgraphs only) is used in turn and repeated. Variable and Axes are needed only if the file can be read in several ways; an error or a warning then says what to write. Index takes a part of the array as NumPy would, such as 100:200. Raw Type (dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports) pick H from a Touchstone file, counting from 1.
+    Channel: H stays the same for Coherence samples. Block fading then draws a new, independent H. Doppler makes H drift instead; give the largest Doppler shift in Hz divided by the sample rate. Table, an array (..., n_rx, n_tx), and File supply matrices that are used in turn and then repeated.
 
-    Rician K: direct over scattered power. Line of Sight is an n_rx x n_tx matrix, or None for all ones. Correlation: a matrix, or the correlation r of neighbouring antennas, which gives r^distance.
+    File: a NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text file, in Python flowgraphs only. You need Variable and Axes only if the file can be read in several ways, and an error or a warning then tells you what to enter. Index selects a part of the array as in NumPy, such as 100:200. Raw Type (called dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports in messages) pick H out of a Touchstone file, and count from 1.
 
-    FFT Size: turns on multipath, with linear powers at delays of 0, 1, 2... samples. Each tag then holds the response at every carrier. Make Coherence a whole number of OFDM symbols, prefix included.
+    Rician K: the direct power over the scattered power. Line of Sight is the n_rx x n_tx matrix of the direct path, or None for all ones. Each Correlation is a matrix, or the correlation r of neighbouring antennas, in which case antennas d apart have r^d.
 
-    Carrier Offset turns every sample; a flat channel's tags follow it. Estimation Error is added to each gain in the tag, and leaves the samples alone.
+    FFT Size: a value above 0 turns on multipath. The Power-Delay Profile lists the linear powers at delays of 0, 1, 2... samples. Each tag then holds one matrix for each subcarrier. Make Coherence a whole number of OFDM symbols, including their cyclic prefixes.
 
-    Tags: "csi" on output 0, with H and the noise variance. Below about 100 samples of coherence, raise Intervals per Tag for speed. Incoming "csi" tags are dropped; others appear once on each output.
+    CFO: the carrier frequency offset, which rotates every sample. On a flat channel the tags include this rotation, so the receiver does not see it. Estimation Error: the variance of an error that is added to each gain in the tag. It does not affect the samples.
 
-    Bad input: a wrong parameter or file is refused at the start. A matrix with NaN or infinity is tagged as it is and lets only noise through.
+    Tags: a "csi" tag on output 0 gives H and the noise variance. Tags are slow, so raise Intervals per Tag when Coherence is below about 100 samples. Incoming "csi" tags are dropped, and every other tag appears once on each output.
+
+    Bad input: the block refuses a wrong parameter or file at the start. A matrix that contains NaN or infinity goes into the tag unchanged, and the output is then only noise.
 
 file_format: 1

@@ -102,12 +102,14 @@ cpp_templates:
         'False': 'false'
 
 documentation: |-
-    Reduces the channel in each "csi" tag on port 0, and adds an "lr_basis" tag there for one or more MIMO Detectors. Samples and other tags pass through unchanged. For a single output, MIMO Receiver does both jobs faster.
+    Reduces the channel matrix in each "csi" tag on port 0, and writes the result there in an "lr_basis" tag, for one or more MIMO Detectors. Samples and other tags pass through unchanged. If you need only one detector, MIMO Receiver does both jobs faster.
 
-    Reduction: Complex LLL gives full diversity; None is plain ZF or SIC. Delta, above 0.5 and at most 1, trades swaps for a better basis. MMSE takes the tag's noise variance into account, if it has one. Symbol Energy is the constellation's mean power.
+    Reduction: Complex LLL (Lenstra-Lenstra-Lovasz) lattice reduction gives the detector full diversity. With None, the detector works on H as it is. Delta must be above 0.5 and at most 1; a higher value gives a better basis, but needs more column swaps.
 
-    A setting changed while running acts on the channel in force.
+    MMSE: applies the minimum mean square error criterion, which takes the noise into account. It has an effect only if the "csi" tag gives a noise variance. Symbol Energy is the mean power of the constellation.
 
-    Bad input: a singular or non-finite matrix, or a tag that cannot be read, is marked in "lr_basis". The detector then regularises or erases, and logs the cause.
+    If you change a setting while the flowgraph runs, it applies to the current channel too.
+
+    Bad input: if a matrix is singular or not finite, or a tag cannot be read, the block marks that in the "lr_basis" tag. The detector then regularises the channel or outputs zeros (erasures), and logs the cause.
 
 file_format: 1

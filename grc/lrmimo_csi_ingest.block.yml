@@ -72,7 +72,7 @@ parameters:
     default: None
     hide: ${ 'part' if noise_var is None else 'none' }
 -   id: wait_for_estimate
-    label: Before the First
+    label: Before First Estimate
     dtype: enum
     default: 'False'
     options: ['False', 'True']
@@ -150,20 +150,22 @@ cpp_templates:
     packages: ['gnuradio-lrmimo']
 
 documentation: |-
-    Turns your channel estimates into the "csi" tags that the MIMO Receiver reads. The samples pass through unchanged. A matrix has a row for each receive antenna: y = Hx + w.
+    Turns your own channel estimates into the "csi" (channel state information) tags that the MIMO Receiver reads. The samples pass through unchanged. Each matrix H has a row for each receive antenna, as in y = Hx + w.
 
-    Messages: a dict with "H" (a c32vector of one or more matrices, row by row) and optionally "hold", "noise_var" and "offset"; or a bare vector, a PDU or nested vectors. An estimate applies from the sample that "offset" names, or else from the next. Up to 65,536 estimates or 64 MiB wait for their samples; past that the furthest ahead are dropped. "Hold samples" passes none before the first message, for at most the time given.
+    Messages: send a dict with the key "H", a c32vector of one or more matrices, row by row. It may also have "hold", "noise_var" and "offset". A bare vector, a PDU or nested vectors work too. An estimate applies from the sample that "offset" names, or else from the next sample. Up to 65,536 estimates or 64 MiB can wait for their samples; beyond that, those furthest ahead are dropped. With "Hold samples", the block holds the samples back until the first message arrives, for at most the time that you give.
 
-    Side stream: each item on H is one matrix, which holds for Coherence samples. The output ends when that stream does.
+    Side stream: each item on the input H is one matrix, which applies to Coherence samples. The output ends when that stream ends.
 
-    Table, an array (..., n_rx, n_tx), or File (NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text; Python flowgraphs only): each matrix holds for Coherence samples, and they repeat. Variable and Axes are needed only if the file can be read in several ways; an error or a warning then says what to write. Index takes a part of the array as NumPy would, such as 100:200. Raw Type (dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports) pick H from a Touchstone file, counting from 1.
+    Table or File: each matrix applies to Coherence samples, and the matrices repeat. A table is an array (..., n_rx, n_tx).
 
-    Noise Variance: E|w|^2 at one antenna, for estimates that bring none. It lets the receiver use MMSE, and can be changed while running.
+    File: a NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text file, in Python flowgraphs only. You need Variable and Axes only if the file can be read in several ways, and an error or a warning then tells you what to enter. Index selects a part of the array as in NumPy, such as 100:200. Raw Type (called dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports in messages) pick H out of a Touchstone file, and count from 1.
 
-    Tags: "csi" on output 0. Incoming "csi" tags are dropped; others stay on their port.
+    Noise Variance: E|w|^2 at one antenna, used for estimates that have none of their own. The receiver needs it for minimum mean square error (MMSE) detection. You can change it while the flowgraph runs.
 
-    Restarts: after a stop or a lock, the latest message without an offset is tagged again. A table or side stream starts over, so rewind the sources; if the samples go on from elsewhere, the block warns and the receiver gives flagged erasures.
+    Tags: the block writes "csi" on output 0. Incoming "csi" tags are dropped, and other tags stay on their port.
 
-    Bad input: a malformed message is logged, and the receiver gives flagged erasures until the next good one. Matrices with NaN are passed on and flagged in the same way.
+    Restarts: after the flowgraph is stopped or locked, the block tags the latest message that had no offset again. A table or a side stream starts from its beginning, so rewind the sources too. If the samples continue from somewhere else, the block warns, and the receiver outputs erasures (zeros, flagged by a tag).
+
+    Bad input: the block logs a malformed message, and the receiver outputs erasures until the next good one. Matrices that contain NaN are passed on, and also give erasures.
 
 file_format: 1

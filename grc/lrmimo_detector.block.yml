@@ -127,12 +127,14 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    Decides the transmitted streams on the reduced channel in the last "lr_basis" tag on port 0, which a CLLL Preprocessor writes. The constellation must fill a rectangular grid: BPSK, QPSK, PAM or QAM.
+    Detects the transmitted streams. It uses the reduced channel in the latest "lr_basis" tag on port 0, which a CLLL Preprocessor writes. The constellation must fill a rectangular grid, as BPSK, QPSK, PAM and QAM do.
 
-    Method: ZF and SIC are the fastest. K-best keeps List Size paths (1 to 64) at a fixed cost, and is the one to use for LLRs. Exact ML searches only the vectors that SIC cannot prove, up to Node Budget nodes each.
+    Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost, and is the one to use for log-likelihood ratios (LLRs). Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes.
 
-    Output: constellation points; their indices (a byte holds up to 256 points); bits, one a byte, most significant first; LLRs, log P(1)/P(0), within LLR Clip; or the linear estimate before slicing, for a constellation display. Bits and LLRs give one item for each bit. With no noise variance in the tag, LLRs assume 1% of the constellation's power, and the log says so.
+    Output: Symbols gives constellation points. Indices gives their numbers; a byte is enough for up to 256 points. Bits gives one bit in each byte, most significant first. LLRs gives log P(1)/P(0) for each bit, limited to plus or minus LLR Clip. Equalized gives the linear estimate before slicing, for a constellation display. Bits and LLRs produce one item for each bit. If the tag has no noise variance, the LLRs assume 1% of the constellation's power, and the block logs that.
 
-    Bad input: a singular channel is regularised. With no channel yet, or a non-finite or malformed one, the outputs are zero. Each change is marked by an "lr_status" tag on every output, and the log names the cause. The "csi" and "lr_basis" tags end here; other tags go once to each output.
+    Bad input: the block regularises a singular channel and goes on detecting. If there is no channel yet, or the channel is malformed or not finite, it outputs zeros (erasures). An "lr_status" tag on every output marks each change between these states, and the log names the cause.
+
+    Tags: "csi" and "lr_basis" tags are not passed on. Every other tag appears once on each output.
 
 file_format: 1

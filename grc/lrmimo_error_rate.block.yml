@@ -62,11 +62,13 @@ cpp_templates:
     packages: ['gnuradio-lrmimo']
 
 documentation: |-
-    Compares what was sent (ref) with what was received (in), on several streams at once. A vector is one symbol from each stream.
+    Compares the symbols that were sent (ref) with those that were received (in), on several streams at once. A vector is one symbol from each stream. The streams must already be aligned, because the block does not search for a delay.
 
-    Each byte holds one symbol in its low Bits per Symbol bits; higher bits are ignored. For the receiver's "indices" output give the constellation's bits, and for its "bits" output give 1. The streams must be aligned: the block looks for no delay.
+    Bits per Symbol: each byte holds one symbol in this many low bits, and the higher bits are ignored. For the receiver's Indices output, give the constellation's bits per symbol. For its Bits output, give 1.
 
-    The output is a plain ratio from 0 to 1, one item for every Vectors per Output, fit for a QT GUI Number Sink. It covers the last Window vectors, rounded up to whole outputs, so that it follows an SNR slider; with Window 0 it covers everything. It may be left unconnected: scripts can call ber(), ser(), ver() and reset().
+    Output: the error rate as a ratio from 0 to 1, which suits a QT GUI Number Sink. The block produces one item for every Vectors per Output vectors. You may leave the output unconnected, and call ber(), ser(), ver() and reset() from a script instead.
+
+    Window: the rate covers this many of the latest vectors, rounded up to a multiple of Vectors per Output, so that it can follow an SNR slider. With 0, it covers everything so far.
 
     Tags are dropped. An erasure counts as the symbol 0.
 

@@ -19,7 +19,7 @@ parameters:
     default: '64'
     hide: ${ 'all' if layout else 'none' }
 -   id: cp_len
-    label: Prefix (samples)
+    label: Cyclic Prefix (samples)
     dtype: int
     default: '16'
     hide: ${ 'all' if layout else 'none' }
@@ -82,12 +82,12 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    From each stream's LLRs, log P(1)/P(0), to PDUs: deinterleaves, decodes, descrambles and checks the CRC.
+    Turns each stream's log-likelihood ratios (LLRs), log P(1)/P(0), into PDUs. It deinterleaves them, runs the Viterbi decoder, descrambles the bits and checks the CRC.
 
-    Custom Layout: None for the standard carriers at this FFT Size (a multiple of 8 from 32 to 2048) and Prefix (up to a quarter of it), or a lrmimo.ofdm_layout(...) with your own carriers, pilots, preamble and training (Python flowgraphs only). Both ends need the same streams, constellation and layout.
+    Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Tags: "ofdm_frame" on port 0 marks each frame, and its value becomes the PDU's metadata. LLRs outside a frame are ignored.
+    Tags: an "ofdm_frame" tag on port 0 marks each frame, and its value becomes the PDU's metadata. LLRs outside a frame are ignored.
 
-    Bad input: a frame with a wrong CRC or a malformed tag is dropped and counted. NaN counts as an erasure.
+    Bad input: the block drops and counts a frame that has a wrong CRC or a malformed tag. It treats NaN as an erasure, an LLR of 0.
 
 file_format: 1

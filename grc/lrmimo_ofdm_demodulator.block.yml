@@ -23,7 +23,7 @@ parameters:
     default: '64'
     hide: ${ 'all' if layout else 'none' }
 -   id: cp_len
-    label: Prefix (samples)
+    label: Cyclic Prefix (samples)
     dtype: int
     default: '16'
     hide: ${ 'all' if layout else 'none' }
@@ -33,7 +33,7 @@ parameters:
     default: None
     hide: ${ 'none' if layout else 'part' }
 -   id: payload_symbols
-    label: Symbols (0 = header)
+    label: Payload Symbols (0 = header)
     dtype: int
     default: '0'
     hide: ${ 'none' if payload_symbols else 'part' }
@@ -97,14 +97,14 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    From samples with "ofdm_start" tags to the payload's data carriers, for MIMO Receiver or CLLL Preprocessor. It estimates channel and noise on each carrier, reads the header, and tracks the sample clock and each stream's phase. The output is scaled so that its noise is white.
+    Turns samples with "ofdm_start" tags into the payload's data subcarriers, for a MIMO Receiver or a CLLL Preprocessor. It removes the carrier frequency offset, estimates the channel and the noise on each subcarrier, and reads the header. It tracks the sampling frequency offset and each stream's common phase error. The output is scaled so that its noise is white.
 
-    Custom Layout: None for the standard carriers at this FFT Size (a multiple of 8 from 32 to 2048) and Prefix (up to a quarter of it), or a lrmimo.ofdm_layout(...) with your own carriers, pilots, preamble and training (Python flowgraphs only). Both ends need the same streams, constellation and layout.
+    Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Symbols: 0 reads each frame's length from its header. For frames that have no header, give their number of OFDM symbols.
+    Payload Symbols: with 0, the block reads each frame's length from its header. For frames that have no header, give their number of OFDM symbols.
 
-    Tags, on port 0: "ofdm_frame" on a frame's first carrier, with its SNR, offsets and condition number; "csi" there, and wherever the streams have turned against each other. No other tag passes.
+    Tags, on port 0: "ofdm_frame" marks a frame's first subcarrier, and gives its SNR, frequency offsets and condition number. A "csi" tag gives the channel there, and again whenever the streams have drifted apart in phase. No other tag is passed on.
 
-    Bad input: a frame with a damaged header or a malformed tag, or one cut short by the next, is dropped, counted and logged.
+    Bad input: the block drops, counts and logs a frame that has a damaged header or a malformed tag, or that the next frame cuts short.
 
 file_format: 1

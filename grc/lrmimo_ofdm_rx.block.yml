@@ -23,7 +23,7 @@ parameters:
     default: '64'
     hide: ${ 'all' if layout else 'none' }
 -   id: cp_len
-    label: Prefix (samples)
+    label: Cyclic Prefix (samples)
     dtype: int
     default: '16'
     hide: ${ 'all' if layout else 'none' }
@@ -71,7 +71,7 @@ parameters:
     default: '0.5'
     hide: part
 -   id: max_carrier_offset
-    label: Max Offset (carriers)
+    label: Max CFO (subcarriers)
     dtype: real
     default: '4'
     hide: part
@@ -183,18 +183,20 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    From each antenna's samples to PDUs: MIMO-OFDM Synchronizer, MIMO-OFDM Demodulator, MIMO Receiver and MIMO-OFDM Decoder in one block. Whether the code is on is read from each frame's header.
+    Turns the samples of all antennas into PDUs. It combines MIMO-OFDM Synchronizer, MIMO-OFDM Demodulator, MIMO Receiver and MIMO-OFDM Decoder in one block, and its inputs need no tags. Each frame's header tells it whether the payload is coded.
 
-    Custom Layout: None for the standard carriers at this FFT Size (a multiple of 8 from 32 to 2048) and Prefix (up to a quarter of it), or a lrmimo.ofdm_layout(...) with your own carriers, pilots, preamble and training (Python flowgraphs only). Both ends need the same streams, constellation and layout.
+    Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Reduction, Delta, MMSE and Method are those of MIMO Receiver. K-best gives the decoder the best LLRs.
+    Reduction, Delta, MMSE and Method choose the detector; the help of MIMO Receiver explains them. K-best gives the decoder the best log-likelihood ratios.
 
-    Threshold, 0.3 to 0.95: the least correlation between the preamble's halves. A frame gives SNR / (SNR + 1) at any level, so 0.5 finds frames from about 0 dB. Max Offset: the carrier offset to search, in carrier spacings (the sample rate over the FFT size).
+    Threshold, from 0.3 to 0.95: the lowest correlation between the two halves of a preamble that can start a frame. A real frame reaches SNR / (SNR + 1) whatever the gain, so 0.5 finds frames down to about 0 dB.
 
-    Symbol Outputs: each stream's payload symbols from a linear equaliser, for a constellation display.
+    Max CFO: the largest carrier frequency offset (CFO) to search for, in subcarrier spacings. One spacing is the sample rate divided by the FFT size.
 
-    Metadata: snr_db, carrier_offset (in carrier spacings), clock_offset_ppm, condition_number, sample (where the frame began), symbols, length, sequence, coded and bits_per_symbol. No tag is needed on the inputs. For a Function Probe: detected, delivered, dropped and packet_error_rate.
+    Symbol Outputs: adds an output for each stream, with its payload symbols after a linear equaliser, for a constellation display.
 
-    Bad input: noise gives no packets. A damaged frame, or one that an overflow cut, is dropped and counted, and the next one decodes.
+    Metadata: each PDU has snr_db, carrier_offset (the CFO in subcarrier spacings), clock_offset_ppm (the sampling frequency offset), condition_number, sample (where the frame began), symbols, length, sequence, coded and bits_per_symbol. A Function Probe can read detected, delivered, dropped and packet_error_rate.
+
+    Bad input: noise produces no packets. If a frame is damaged, or an overflow cuts it short, the block drops and counts it, and goes on to decode the next.
 
 file_format: 1

@@ -19,7 +19,7 @@ parameters:
     default: '64'
     hide: ${ 'all' if layout else 'none' }
 -   id: cp_len
-    label: Prefix (samples)
+    label: Cyclic Prefix (samples)
     dtype: int
     default: '16'
     hide: ${ 'all' if layout else 'none' }
@@ -34,7 +34,7 @@ parameters:
     default: '0.5'
     hide: part
 -   id: max_carrier_offset
-    label: Max Offset (carriers)
+    label: Max CFO (subcarriers)
     dtype: real
     default: '4'
     hide: part
@@ -98,14 +98,16 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    Finds frames on all antennas together. Samples and tags pass unchanged, and none is held back.
+    Finds OFDM frames by their preamble, with the Schmidl-Cox metric summed over all antennas. Samples and tags pass through unchanged, and none is held back.
 
-    Custom Layout: None for the standard carriers at this FFT Size (a multiple of 8 from 32 to 2048) and Prefix (up to a quarter of it), or a lrmimo.ofdm_layout(...) with your own carriers, pilots, preamble and training (Python flowgraphs only). Both ends need the same streams, constellation and layout.
+    Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Threshold, 0.3 to 0.95: the least correlation between the preamble's halves. A frame gives SNR / (SNR + 1) at any level, so 0.5 finds frames from about 0 dB. Max Offset: the carrier offset to search, in carrier spacings (the sample rate over the FFT size).
+    Threshold, from 0.3 to 0.95: the lowest correlation between the two halves of a preamble that can start a frame. A real frame reaches SNR / (SNR + 1) whatever the gain, so 0.5 finds frames down to about 0 dB.
 
-    Tags: "ofdm_start" on port 0, a little behind each preamble: a dict of lag (samples since half a prefix before the frame began) and carrier_offset.
+    Max CFO: the largest carrier frequency offset (CFO) to search for, in subcarrier spacings. One spacing is the sample rate divided by the FFT size.
 
-    Bad input: noise, DC, tones, NaN and infinity give no tag.
+    Tags: the block writes "ofdm_start" on port 0, shortly after each preamble. Its value is a dict with carrier_offset (the CFO) and lag, which counts the samples from half a cyclic prefix before the frame's start to the tag.
+
+    Bad input: noise, DC, tones, NaN and infinity produce no tag.
 
 file_format: 1

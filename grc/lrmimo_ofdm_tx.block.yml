@@ -19,7 +19,7 @@ parameters:
     default: '64'
     hide: ${ 'all' if layout else 'none' }
 -   id: cp_len
-    label: Prefix (samples)
+    label: Cyclic Prefix (samples)
     dtype: int
     default: '16'
     hide: ${ 'all' if layout else 'none' }
@@ -133,14 +133,16 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    Sends each PDU of 1 to 65,535 bytes as one burst, spread over the streams: preamble, training, header, and the payload with its CRC. Between bursts there are no samples.
+    Sends each PDU of 1 to 65,535 bytes as one burst, spread over the streams. A burst consists of a preamble, training symbols, a header, and the payload with its CRC. The block produces no samples between bursts.
 
-    Custom Layout: None for the standard carriers at this FFT Size (a multiple of 8 from 32 to 2048) and Prefix (up to a quarter of it), or a lrmimo.ofdm_layout(...) with your own carriers, pilots, preamble and training (Python flowgraphs only). Both ends need the same streams, constellation and layout.
+    Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Amplitude: the RMS of each stream, where 1 is full scale. Peaks are about four times that, and are limited to 1. Gap: zeros at the end of each burst, which flush the radio's filters.
+    Amplitude: the RMS of each stream, where 1 is full scale. Peaks reach about four times the RMS, and are limited to 1. Gap: the number of zeros that end each burst, to flush the radio's filters.
 
-    Tags, on every port: tx_sob and the Length Tag on a burst's first sample, tx_eob on its last. A USRP with several channels needs tx_time as well: put the sample rate in Rate for tx_time, and set the sink's Sync to PC Clock. Each burst then starts Lead Time ahead, or when the one before has ended. A tx_time in the PDU's metadata comes first.
+    Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last.
 
-    Bad input: a message that is no PDU of bytes, an empty or oversized one, or one that arrives with 256 MiB waiting, is refused with a log line, and the link goes on.
+    Rate for tx_time: a USRP with several channels also needs a tx_time tag, to start them together. Enter the sample rate here, and set the USRP Sink's Sync to PC Clock. Each burst then starts Lead Time ahead of the present, or after the previous burst if that ends later. A tx_time in the PDU's metadata takes precedence.
+
+    Bad input: the block refuses a message that is not a PDU of bytes, is empty or too long, or arrives while 256 MiB are already waiting. It logs the refusal and carries on.
 
 file_format: 1

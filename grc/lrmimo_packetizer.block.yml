@@ -39,8 +39,8 @@ cpp_templates:
     packages: [gnuradio-lrmimo]
 
 documentation: |-
-    Cuts a byte stream into PDUs of Max Length. A packet is shorter only where the stream ends, the flowgraph stops, or no byte has come for Max Pause seconds. So the end of a file is sent too, which Stream to Tagged Stream would lose. Tags are ignored.
+    Cuts a byte stream into PDUs of Max Length bytes. It sends a shorter packet only when the stream ends, the flowgraph stops, or no byte has arrived for Max Pause seconds. The last bytes of a file are therefore sent too, whereas Stream to Tagged Stream would lose them. Tags are ignored.
 
-    Messages exert no back-pressure: throttle a source that never ends.
+    Messages exert no back-pressure, so nothing after this block slows the source down. Put a Throttle after a source that never ends.
 
 file_format: 1

@@ -114,18 +114,18 @@ cpp_templates:
     packages: ['gnuradio-lrmimo']
 
 documentation: |-
-    Estimates the channel and the noise from the pilots that the Pilot Inserter sent, removes them, and tags each payload for the MIMO Receiver. Give both blocks the same Payload and Training.
+    Estimates the channel and the noise from the pilots that the Pilot Inserter sent. It removes the pilots, and tags each payload with the estimate for the MIMO Receiver. Give both blocks the same Payload and Training.
 
-    Frames start at a fixed period from the first sample, which suits a simulation, or at each Frame Tag on input 0, which marks the first pilot. With tags, samples outside frames are dropped, and Payload 0 means "until the next tag". The block does not synchronise, nor correct a carrier offset.
+    Frames Start: "At a fixed period" counts frames from the first sample, which suits a simulation. "At a tag" starts a frame at each Frame Tag on input 0, which must mark the first pilot. Samples outside frames are then dropped, and Payload 0 means "until the next tag". The block does not synchronise, and does not correct a carrier frequency offset.
 
-    Least squares is unbiased. LMMSE has a smaller error at low SNR; Channel Power is the mean |h|^2, or None to take it from each frame.
+    Estimator: least squares is unbiased. LMMSE (linear minimum mean square error) has a smaller error at low SNR. It needs Channel Power, the mean of |h|^2; None measures that in each frame.
 
-    Noise Variance: E|w|^2 at one antenna, or None to estimate it, which needs more pilots than transmit antennas. The estimate is averaged over about Noise Average frames.
+    Noise Variance: E|w|^2 at one antenna. None estimates it, which needs more pilots than transmit antennas. The estimate is averaged over about Noise Average frames.
 
-    Tags: "csi" on output 0, at the first sample of each payload. Incoming "csi" tags are dropped. Others stay on their port and sample, but those on pilots move to the first sample of the payload.
+    Tags: the block writes "csi" on output 0, at the first sample of each payload. Incoming "csi" tags are dropped. Other tags stay on their port and sample, except that those on pilots move to the first sample of the payload.
 
-    Restarts: after a stop or a lock, a fixed period holds only if the sources were rewound or the Pilot Inserter is in this flowgraph. Otherwise the block warns and the receiver gives flagged erasures. A Frame Tag recovers by itself, if one source feeds all antennas.
+    Restarts: after the flowgraph is stopped or locked, a fixed period stays aligned only if the sources were rewound or the Pilot Inserter is in the same flowgraph. Otherwise the block warns, and the receiver outputs erasures (zeros, flagged by a tag). With a Frame Tag the block recovers by itself, provided that one source feeds all antennas.
 
-    Bad input: a Frame Tag inside a frame ends that frame, with a log line. NaN among the pilots makes the receiver flag that frame alone as erasures.
+    Bad input: a Frame Tag inside a frame ends that frame early, and the block logs it. NaN among the pilots makes the receiver output erasures for that frame only.
 
 file_format: 1

@@ -72,14 +72,14 @@ cpp_templates:
     packages: ['gnuradio-lrmimo']
 
 documentation: |-
-    Puts training symbols before every Payload samples, for the Pilot Estimator to find the channel from. Give both blocks the same Payload and Training.
+    Inserts known training symbols (pilots) before each block of Payload samples, so that the Pilot Estimator can estimate the channel. Give both blocks the same Payload and Training.
 
-    Orthogonal training has unit power on every antenna. It needs as many pilots as antennas, and more to estimate the noise; the default is twice as many. Your own matrix has a row for each antenna.
+    Training: orthogonal training has unit power on every antenna. It needs at least as many pilots as antennas, and more if the noise is to be estimated too. The default is twice as many. If you give your own matrix, it has a row for each antenna.
 
     With Payload 0, a frame starts at the first sample and at each Frame Tag on input 0.
 
-    Tags: Frame Tag, unless empty, marks the first pilot on output 0. Others stay on their port and sample, but those on the first sample of a payload (tx_sob, tx_time) move to the first pilot. Length tags are not adjusted.
+    Tags: the block marks the first pilot of each frame with the Frame Tag on output 0, unless that field is empty. Other tags stay on their port and sample, except that those on the first sample of a payload (such as tx_sob and tx_time) move to the first pilot. Length tags are not adjusted.
 
-    Bad input: training that is too short, not finite or has dependent rows is refused at the start.
+    Bad input: at the start, the block refuses training that is too short, is not finite, or has linearly dependent rows.
 
 file_format: 1

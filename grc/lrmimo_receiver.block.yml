@@ -163,16 +163,20 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    Decides the transmitted streams x from y = Hx + w: CLLL Preprocessor and MIMO Detector in one block. H comes from the last "csi" tag on port 0. The constellation must fill a rectangular grid: BPSK, QPSK, PAM or QAM.
+    Detects the transmitted streams x from the received samples y = Hx + w. It combines CLLL Preprocessor and MIMO Detector in one block. The channel matrix H comes from the latest "csi" tag on port 0. The constellation must fill a rectangular grid, as BPSK, QPSK, PAM and QAM do.
 
-    Reduction: Complex LLL gives full diversity; None is plain ZF or SIC. Delta, above 0.5 and at most 1, trades swaps for a better basis. MMSE takes the tag's noise variance into account, if it has one.
+    Reduction: Complex LLL (Lenstra-Lenstra-Lovasz) lattice reduction gives the detector full diversity. With None, the detector works on H as it is. Delta must be above 0.5 and at most 1; a higher value gives a better basis, but needs more column swaps.
 
-    Method: ZF and SIC are the fastest. K-best keeps List Size paths (1 to 64) at a fixed cost, and is the one to use for LLRs. Exact ML searches only the vectors that SIC cannot prove, up to Node Budget nodes each.
+    MMSE: applies the minimum mean square error criterion, which takes the noise into account. It has an effect only if the "csi" tag gives a noise variance.
 
-    Output: constellation points; their indices (a byte holds up to 256 points); bits, one a byte, most significant first; LLRs, log P(1)/P(0), within LLR Clip; or the linear estimate before slicing, for a constellation display. Bits and LLRs give one item for each bit. With no noise variance in the tag, LLRs assume 1% of the constellation's power, and the log says so.
+    Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost, and is the one to use for log-likelihood ratios (LLRs). Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes.
 
-    The diagnostics port, if connected, gives a dict up to ten times a second: condition numbers before and after reduction, swaps, the share of vectors searched, and faults.
+    Output: Symbols gives constellation points. Indices gives their numbers; a byte is enough for up to 256 points. Bits gives one bit in each byte, most significant first. LLRs gives log P(1)/P(0) for each bit, limited to plus or minus LLR Clip. Equalized gives the linear estimate before slicing, for a constellation display. Bits and LLRs produce one item for each bit. If the tag has no noise variance, the LLRs assume 1% of the constellation's power, and the block logs that.
 
-    Bad input: a singular channel is regularised. With no channel yet, or a non-finite or malformed one, the outputs are zero. Each change is marked by an "lr_status" tag on every output, and the log names the cause. The "csi" and "lr_basis" tags end here; other tags go once to each output.
+    Diagnostics: if you connect this message port, it sends a dict up to ten times a second. The dict gives the condition numbers before and after reduction, the number of swaps, the share of vectors that needed a search, and any faults.
+
+    Bad input: the block regularises a singular channel and goes on detecting. If there is no channel yet, or the channel is malformed or not finite, it outputs zeros (erasures). An "lr_status" tag on every output marks each change between these states, and the log names the cause.
+
+    Tags: "csi" and "lr_basis" tags are not passed on. Every other tag appears once on each output.
 
 file_format: 1
