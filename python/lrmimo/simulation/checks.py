@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Refusing bad settings, in the words that the blocks use."""
 
+import importlib
 import math
 from typing import Any, NoReturn
 
@@ -17,3 +18,11 @@ def whole_number(name: str, value: Any, low: int, high: float = math.inf) -> int
     except TypeError:
         pass
     refuse(name, value, f"a whole number from {low} " + (f"to {high}" if high < math.inf else "up"))
+
+
+def require_matplotlib(module: str) -> Any:
+    """Import a module of Matplotlib, which is optional, or say how to install it."""
+    try:
+        return importlib.import_module(f"matplotlib.{module}")
+    except ImportError:
+        raise OSError("plots need Matplotlib: install python3-matplotlib") from None

@@ -6,10 +6,14 @@ import math
 from dataclasses import dataclass
 from typing import Any, Union
 
-from .checks import refuse
+import numpy as np
+
+from .checks import refuse, require_matplotlib
 from .counts import Counts, interval
 from .detectors import Detector
 from .link import Link
+
+_AXIS_LABELS = {"ber": "Bit error rate", "ver": "Vector error rate", "fer": "Frame error rate"}
 
 
 @dataclass(frozen=True)
@@ -111,12 +115,26 @@ class Results:
         return math.nan
 
     def plot(self, kind: str = "ber", axes: Any = None) -> Any:
-        """Draw the curves with their 95% intervals, on Matplotlib axes that are returned."""
-        from .plotting import draw_curves, require_matplotlib
+        """Draw the curves with their 95% intervals, on Matplotlib axes that are returned.
 
+        A point with no errors has no place on a logarithmic axis, and is left out.
+        """
         if axes is None:
             axes = require_matplotlib("pyplot").gca()
-        draw_curves(axes, self, kind)
+        axes.set(yscale="log", xlabel="SNR (dB)")
+        for detector, marker in zip(self.detectors, itertools.cycle("os^v<>Dx+")):
+            points = [point for point in self.curve(detector) if point.rate(kind) > 0]
+            rates = np.array([point.rate(kind) for point in points])
+            limits = np.reshape([point.interval(kind) for point in points], (-1, 2))
+            axes.errorbar([point.snr_db for point in points], rates, np.abs(limits.T - rates),
+                          label=detector.name, marker=marker, markersize=5, fillstyle="none",
+                          linewidth=1.2, elinewidth=0.7,
+                          linestyle="--" if detector.reduction == "rlll" or detector.hard else "-")
+        axes.set_ylabel(_AXIS_LABELS[kind])
+        axes.set_ylim(top=min(1, axes.get_ylim()[1]))
+        axes.grid(which="major", alpha=0.4)
+        axes.grid(which="minor", alpha=0.12)
+        axes.legend(loc="lower left", fontsize="small")
         return axes
 
     def __str__(self) -> str:
