@@ -4,6 +4,18 @@
 It used one vector a channel, Gray QAM of unit power, noise_var = n_tx / 10^(snr_db/10), delta 0.99
 and no sorting before the reduction. RAYLEIGH has independent CN(0, 1) gains. NEXMON has the
 channels of `nexmon_channels`, measured by Alejandro Blanco (IMDEA Networks, UbiLocate).
+The detectors knew each channel exactly.
+
+The stored numbers came from another program, which is not ours to ship. To make such rows again,
+run the NumPy program beside this file, which does not use lrmimo either:
+
+    python3 python/lrmimo/qa/remake_reference_rates.py --vectors 200000
+
+That takes about three minutes on one core, and includes NEXMON if LRMIMO_TEST_DATA is set.
+Without --vectors it runs as many as are stored. It draws other random numbers, so it reproduces
+the rows within their confidence limits, not digit for digit. At 200,000 vectors `disagreement`
+accepts all 144 rows, and the rates of the 63 rows with over 10,000 errors agree within 3.3%.
+The suite qa_reference_rates repeats the comparison for 24 rows with fewer vectors.
 """
 
 import math
@@ -146,9 +158,9 @@ def compare_counts(errors, trials, other_errors, other_trials):
     return -1 if share.cdf(math.ceil(errors)) < FALSE_ALARM / 2 else 0
 
 
-def disagreement(row, vectors, vector_errors, ber=None):
+def disagreement(row, vectors, vector_errors, ber=None, allow_better=True):
     """None if a run, with a new channel for each vector, meets the row; otherwise a message."""
-    allowed = (-1, 0) if row.may_be_beaten else (0,)
+    allowed = (-1, 0) if allow_better and row.may_be_beaten else (0,)
     if compare_counts(vector_errors, vectors, row.vector_errors, row.vectors) not in allowed:
         return f"VER {vector_errors / vectors:.3e} of {vectors} vectors, not {row.ver:.3e}: {row}"
     if ber is None or vector_errors + row.vector_errors == 0:
