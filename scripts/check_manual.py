@@ -5,7 +5,6 @@ import argparse
 import os
 import re
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -24,7 +23,7 @@ from markdown_it import MarkdownIt
 SOURCE = Path(__file__).resolve().parents[1]
 CODE = ("python", "sh", "cpp")
 NOT_CODE = ("text", "math", "{eval-rst}", "{include}", "{toctree}")
-MARK = re.compile(r"<!--\s*(checked-by|not-run|needs):(.*?)-->", re.DOTALL)
+MARK = re.compile(r"<!--\s*(checked-by|not-run):(.*?)-->", re.DOTALL)
 SECONDS_FOR_A_PAGE = 180
 
 
@@ -48,10 +47,8 @@ class Block:
         for name in self.marks.get("checked-by", "").replace(",", " ").split():
             if not is_check(name):
                 sys.exit(f"checked-by names {name}, which is no script or test suite")
-        for folder in self.marks.get("needs", "").split():
-            shutil.copytree(SOURCE / folder, folder, dirs_exist_ok=True)
 
-        run = not self.marks.keys() & {"checked-by", "not-run"}
+        run = not self.marks
         code = "\n" * self.line + self.code  # so that messages give the line of the page
         if self.language == "python":
             program = compile(code, self.page, "exec")
