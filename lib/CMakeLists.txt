@@ -26,16 +26,29 @@ target_compile_options(gnuradio-lrmimo-kernel
                        PRIVATE "SHELL:-include kernel/simd/targets.h")
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # The loops over a matrix of fixed size are longer than GCC would unroll by itself.
-    set_property(SOURCE kernel/lattice/basis_group.cc PROPERTY COMPILE_OPTIONS --param=max-completely-peeled-insns=3000)
+    set_property(SOURCE kernel/lattice/basis_factoring.cc kernel/lattice/basis_reduction.cc
+                        kernel/lattice/reducer.cc
+                 PROPERTY COMPILE_OPTIONS --param=max-completely-peeled-insns=3000)
 endif()
 
 if(ENABLE_BLOCKS)
+    # The OFDM stages have no public interface, so their tests link these objects.
+    file(GLOB_RECURSE phy_sources CONFIGURE_DEPENDS phy/*.cc)
+    add_library(lrmimo-phy OBJECT ${phy_sources})
+    set_target_properties(lrmimo-phy PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_include_directories(lrmimo-phy PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_options(lrmimo-phy PRIVATE -ffp-contract=off -fno-math-errno)
+    target_link_libraries(
+        lrmimo-phy
+        PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-fft gnuradio::gnuradio-fec Volk::volk
+        PRIVATE Eigen3::Eigen Boost::headers)
+
     file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS tags/*.cc blocks/*.cc)
     lrmimo_add_library(lrmimo ${block_sources})
     target_link_libraries(
         gnuradio-lrmimo
         PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
-        PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-fec Volk::volk)
+        PRIVATE lrmimo-phy)
     # Parsing GNU Radio's logger is most of the time it takes to compile a block.
     target_precompile_headers(gnuradio-lrmimo PRIVATE <gnuradio/sync_block.h>
                               <gnuradio/io_signature.h>)

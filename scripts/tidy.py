@@ -63,7 +63,7 @@ def group_by_flags(build: Path, files: list[Path]) -> list[tuple[Sequence[str], 
         flags_of[Path(entry["file"]).resolve()] = tuple(
             word for word in words[1:words.index("-o")] if not word.startswith(GCC_ONLY))
     # Programs that the project does not build, such as the examples, are checked as blocks are.
-    block_flags = next(flags for file, flags in flags_of.items() if file.parent.name == "blocks")
+    block_flags = next(flags for file, flags in flags_of.items() if "lib/blocks/" in str(file))
     groups = defaultdict(list)
     for file in files:
         includes_itself = "foreach_target.h" in file.read_text()

@@ -38,6 +38,21 @@ inline void distinct_input_tags(gr::block& block, int items, std::vector<gr::tag
     }
 }
 
+//! Passes on the tags of one port's next `items` items, except those with this key.
+inline void
+forward_tags_except(gr::block& block, int port, int items, const pmt::pmt_t& key)
+{
+    std::vector<gr::tag_t> tags;
+    const std::uint64_t first = block.nitems_read(port);
+    block.detail()->get_tags_in_range(
+        tags, port, first, first + items, block.unique_id());
+    for (gr::tag_t& tag : tags) {
+        tag.offset += block.nitems_written(port) - first;
+        if (tag.key != key)
+            block.detail()->add_item_tag(port, tag);
+    }
+}
+
 //! Puts one copy of the tag on each output, at `offset`.
 inline void tag_every_output(gr::block& block, gr::tag_t tag, std::uint64_t offset)
 {

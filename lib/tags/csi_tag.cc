@@ -71,7 +71,7 @@ private:
         return pmt::is_vector(value) || pmt::is_tuple(value);
     }
 
-    //! Appends [carrier][rx][tx] or a part of it, and returns how many axes that had.
+    //! Appends [subcarrier][rx][tx] or a part of it, and returns how many axes that had.
     int append(const pmt::pmt_t& value, int depth, std::vector<cfloat>& out) const
     {
         if (!value || depth > 3)

@@ -65,9 +65,12 @@ const pmt::pmt_t& entries::require(const key& wanted) const
 
 std::optional<double> entries::number(const key& wanted) const
 {
-    const pmt::pmt_t& value = find(wanted);
-    if (!value)
-        return {};
+    return find(wanted) ? std::optional(require_number(wanted)) : std::nullopt;
+}
+
+double entries::require_number(const key& wanted) const
+{
+    const pmt::pmt_t& value = require(wanted);
     if (value->is_uint64())
         return static_cast<double>(pmt::to_uint64(value));
     if (!value->is_real() && !value->is_integer())
@@ -84,7 +87,7 @@ std::optional<std::uint64_t> entries::count(const key& wanted) const
         return pmt::to_uint64(value);
     if (const long whole = value->is_integer() ? pmt::to_long(value) : -1; whole >= 0)
         return whole;
-    const double real = number(wanted).value_or(-1);
+    const double real = require_number(wanted);
     if (!(real >= 0 && real < 0x1p63 && real == std::floor(real)))
         refuse(wanted.name, real, "a whole number, not negative");
     return static_cast<std::uint64_t>(real);

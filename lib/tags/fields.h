@@ -37,6 +37,7 @@ public:
     const pmt::pmt_t& require(const key& wanted) const;
 
     std::optional<double> number(const key& wanted) const;
+    double require_number(const key& wanted) const;
 
     //! A whole number from 0 up, however the PMT stores it.
     std::optional<std::uint64_t> count(const key& wanted) const;

@@ -59,15 +59,9 @@ const pmt::pmt_t& require_kind(const fields::entries& entries,
     return value;
 }
 
-double require_number(const fields::entries& entries, const fields::key& name)
-{
-    entries.require(name);
-    return entries.number(name).value_or(0);
-}
-
 void require_value(const fields::entries& entries, const fields::key& name, long expected)
 {
-    if (const double found = require_number(entries, name); found != expected)
+    if (const double found = entries.require_number(name); found != expected)
         refuse(name.name, found, std::to_string(expected));
 }
 
@@ -93,9 +87,9 @@ kernel::reducer_options read_options(const fields::entries& entries)
     kernel::reducer_options options;
     options.reduction = parse_choice<reduction_t>(printable(pmt::symbol_to_string(
         require_kind(entries, reduction_key, pmt::is_symbol, "a string"))));
-    options.delta = require_number(entries, delta_key);
+    options.delta = entries.require_number(delta_key);
     options.mmse = pmt::to_bool(require_kind(entries, mmse_key, pmt::is_bool, "a bool"));
-    options.symbol_energy = require_number(entries, symbol_energy_key);
+    options.symbol_energy = entries.require_number(symbol_energy_key);
     kernel::check_options(options);
     return options;
 }

@@ -23,8 +23,7 @@ constexpr int max_bits_per_symbol = 10;
 double
 bounded(const fields::entries& entries, const fields::key& key, double low, double high)
 {
-    entries.require(key);
-    const double value = entries.number(key).value_or(low);
+    const double value = entries.require_number(key);
     check_range(key.name, value, low, high);
     return value;
 }
@@ -37,7 +36,7 @@ const pmt::pmt_t& start_tag::key()
     return key;
 }
 
-start_tag start_tag::read(const pmt::pmt_t& value, const format& f, int max_lag)
+start_tag start_tag::read(const pmt::pmt_t& value, const frame_format& f, int max_lag)
 {
     const fields::entries entries(value);
     return { int(bounded(entries, lag_key, 0, max_lag)),
@@ -48,7 +47,7 @@ pmt::pmt_t start_tag::write(std::uint64_t stamp) const
 {
     pmt::pmt_t value = pmt::make_dict();
     fields::add(value, lag_key, pmt::from_long(lag));
-    fields::add(value, carrier_offset_key, pmt::from_double(carrier_offset));
+    fields::add(value, carrier_offset_key, pmt::from_double(cfo));
     add_stamp(value, stamp);
     return value;
 }
@@ -59,7 +58,7 @@ const pmt::pmt_t& frame_tag::key()
     return key;
 }
 
-header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol)
+frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol)
 {
     const fields::entries entries(value);
     if (entries.find(bits_per_symbol_key))
@@ -80,7 +79,7 @@ pmt::pmt_t frame_tag::write() const
 {
     pmt::pmt_t value = pmt::make_dict();
     fields::add(value, snr_db_key, pmt::from_double(snr_db));
-    fields::add(value, carrier_offset_key, pmt::from_double(carrier_offset));
+    fields::add(value, carrier_offset_key, pmt::from_double(cfo));
     fields::add(value, clock_offset_ppm_key, pmt::from_double(clock_offset_ppm));
     fields::add(value, condition_number_key, pmt::from_double(condition_number));
     fields::add(value, sample_key, pmt::from_long(position));

@@ -11,7 +11,8 @@ file(CONFIGURE OUTPUT binders.inc CONTENT "${binders}\n")
 
 pybind11_add_module(lrmimo_python NO_EXTRAS bindings/module.cc ${binder_sources})
 target_link_libraries(lrmimo_python PRIVATE gnuradio-lrmimo gnuradio::gnuradio-fec)
-target_include_directories(lrmimo_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(lrmimo_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR}
+                                                 ${PROJECT_SOURCE_DIR}/lib)
 target_compile_options(lrmimo_python PRIVATE -O1) # glue: compile time matters, speed not
 target_precompile_headers(lrmimo_python PRIVATE <pybind11/pybind11.h> <pybind11/numpy.h>
                           <pybind11/stl.h> <gnuradio/sync_block.h>)

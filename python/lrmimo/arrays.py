@@ -92,7 +92,7 @@ def detect(
         y: (K, T, n_rx) for T vectors through each matrix, or (K, n_rx) for one.
         constellation: a digital.constellation, or its points, on a rectangular grid.
         reduction: "none", "vblast", "clll" or "rlll".
-        method: "zf", "sic", "kbest" or "ml".
+        method: one of `lrmimo.METHODS`, such as "zf", "sic", "kbest" or "ml".
         noise_var: E|w|^2 at one antenna. With `mmse`, it regularises the reduction and filter.
         list_size: the paths that "kbest" keeps, 1 to 64.
         node_budget: the nodes that "ml" may visit for one vector.

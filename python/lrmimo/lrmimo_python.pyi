@@ -29,6 +29,8 @@ def _detect_into(
 
 def _are_reduced(arg0: ArrayLike, arg1: float, arg2: float) -> NDArray[numpy.bool_]: ...
 
+METHODS: tuple
+
 DEFAULT_LIST_SIZE: int
 
 DEFAULT_NODE_BUDGET: int
@@ -108,7 +110,7 @@ class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block
         """The nodes that ml may visit for a vector."""
 
     def set_method(self, method: str) -> None:
-        """"zf", "sic", "kbest" or "ml"."""
+        """One of lrmimo.METHODS."""
 
     def set_list_size(self, list_size: int) -> None:
         """1 to 64."""
@@ -176,7 +178,7 @@ class detector(detection_block, gr.block, gr.basic_block):
     """Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
 
     constellation is any digital.constellation whose points fill a rectangular grid.
-    method is "zf", "sic", "kbest" (keeps list_size paths) or "ml" (within node_budget).
+    method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
     output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
     "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
     With no usable channel the outputs are zero, and an "lr_status" tag says why.
@@ -345,10 +347,10 @@ def _shortest_vector_length(basis: ArrayLike, node_budget: int) -> float:
     """Of the lattice of one real basis; NaN if it cannot be found."""
 
 class ofdm_layout:
-    """Carriers and known symbols of a link.
+    """Subcarriers and known symbols of a link.
 
     A frame is the preamble, the training slots, and then symbols of data and pilots. What is
-    None takes its standard value. A carrier is a signed number or an FFT bin. Spectra have
+    None takes its standard value. A subcarrier is a signed number or an FFT bin. Spectra have
     fft_len bins with DC first, on the scale where data have a mean power of 1. The blocks
     check a layout when they are made.
     """
@@ -466,7 +468,7 @@ class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
         max_carrier_offset: float = 4.0,
     ) -> None:
         """threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
-        max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.
+        max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.
         """
 
     def threshold(self) -> float:
@@ -479,7 +481,7 @@ class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
         """The frames tagged so far."""
 
 class ofdm_demodulator(constellation_setting, gr.block, gr.basic_block):
-    """From samples with ofdm_start tags to payload carriers with csi and ofdm_frame tags."""
+    """From samples with ofdm_start tags to payload subcarriers with csi and ofdm_frame tags."""
 
     def __init__(
         self,
@@ -521,7 +523,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
     """The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
     It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
-    metadata are snr_db, carrier_offset (in carrier spacings), clock_offset_ppm,
+    metadata are snr_db, carrier_offset (in subcarrier spacings), clock_offset_ppm,
     condition_number, sample, symbols, length, sequence, coded and bits_per_symbol. Noise gives
     no packets. A damaged frame is dropped and counted.
     """
@@ -639,8 +641,8 @@ class channel_model(gr.sync_block, gr.block, gr.basic_block):
                 neighbours, which gives r**distance.
             doppler: the largest shift in cycles per sample. None makes intervals independent.
             power_delay_profile: linear power at a delay of 0, 1, 2... samples. Needs fft_size.
-            fft_size: if not 0, each tag holds the response at this many carriers.
-            fft_shift: the carriers start at -fft_size / 2, not at 0.
+            fft_size: if not 0, each tag holds the response at this many subcarriers.
+            fft_shift: the subcarriers start at -fft_size / 2, not at 0.
             carrier_offset: in cycles per sample.
             estimation_error: variance of the error added to each gain in the tag.
         """

@@ -8,13 +8,14 @@
 namespace gr::lrmimo {
 
 /*!
- * \brief From samples with ofdm_start tags to payload carriers with csi tags.
+ * \brief From samples with ofdm_start tags to payload subcarriers with csi tags.
  *
- * It estimates channel and noise on each carrier, reads the header, and tracks the sample
- * clock and each stream's phase. A frame comes out whole, symbol after symbol, scaled so
- * that its noise is white. Port 0 has an ofdm_frame tag on its first carrier, and a csi
- * tag there and wherever the streams have turned against each other. No other tag passes.
- * A frame with a damaged header, or cut short by the next, is dropped and counted.
+ * It estimates channel and noise on each subcarrier, reads the header, and tracks the
+ * sample clock and each stream's phase. A frame comes out whole, symbol after symbol,
+ * scaled so that its noise is white. Port 0 has an ofdm_frame tag on its first
+ * subcarrier, and a csi tag there and wherever the streams have turned against each
+ * other. No other tag passes. A frame with a damaged header, or cut short by the next, is
+ * dropped and counted.
  */
 class LRMIMO_API ofdm_demodulator : virtual public gr::block,
                                     virtual public constellation_setting
@@ -26,7 +27,7 @@ public:
      * \param n_tx streams, 1 to 8
      * \param n_rx antennas, n_tx to 128
      * \param constellation that of the payload
-     * \param layout the carriers and the known symbols
+     * \param layout the subcarriers and the known symbols
      * \param payload_symbols 0 to read the header; up to 65,535 for frames that have none
      */
     static sptr make(int n_tx,

@@ -12,7 +12,7 @@ namespace gr::lrmimo {
  * \brief The whole MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
  *
  * It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row, and its
- * parameters are theirs. A PDU's metadata are snr_db, carrier_offset (in carrier
+ * parameters are theirs. A PDU's metadata are snr_db, carrier_offset (in subcarrier
  * spacings), clock_offset_ppm, condition_number, sample, symbols, length, sequence, coded
  * and bits_per_symbol. Noise gives no packets. A damaged frame is dropped and counted.
  */

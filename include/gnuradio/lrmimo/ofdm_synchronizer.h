@@ -11,7 +11,7 @@ namespace gr::lrmimo {
  *
  * Samples and tags pass unchanged, and none is held back. Each frame gets an ofdm_start
  * tag on port 0, a little behind its preamble: a dict of `lag`, the samples since the
- * frame began, `carrier_offset`, in carrier spacings, and a `stamp` as in a csi tag.
+ * frame began, `carrier_offset`, in subcarrier spacings, and a `stamp` as in a csi tag.
  */
 class LRMIMO_API ofdm_synchronizer : virtual public gr::sync_block
 {
@@ -24,10 +24,10 @@ public:
     /*!
      * \param n_tx streams, 1 to 8
      * \param n_rx antennas, n_tx to 128
-     * \param layout the carriers and the known symbols
+     * \param layout the subcarriers and the known symbols
      * \param threshold the least correlation of the preamble's halves, 0.3 to 0.95; a
      *                  frame gives SNR / (SNR + 1)
-     * \param max_carrier_offset to search, in carrier spacings, 0.5 to fft_len / 4
+     * \param max_carrier_offset to search, in subcarrier spacings, 0.5 to fft_len / 4
      */
     static sptr make(int n_tx,
                      int n_rx,

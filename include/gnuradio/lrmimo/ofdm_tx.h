@@ -28,7 +28,7 @@ public:
     /*!
      * \param n_tx streams, 1 to 8
      * \param constellation any whose points fill a rectangular grid
-     * \param layout the carriers and the known symbols
+     * \param layout the subcarriers and the known symbols
      * \param coded whether the payload has the convolutional code of rate 1/2
      * \param amplitude the RMS of each stream, 0.001 to 0.5; peaks are limited to 1
      * \param gap zeros at the end of each burst, which flush a radio's filters

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ofdm/frame_receiver.h"
-#include "blocks/receiver_body.h"
+#include "blocks/flat/receiver_body.h"
 #include "tags/ofdm_tags.h"
 
 namespace gr::lrmimo::ofdm {

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
-#include "blocks/ofdm/ports.h"
-#include "blocks/ofdm/signal/packet_codec.h"
+#include "blocks/ofdm/loss_window.h"
+#include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
-#include "kernel/ofdm/loss_window.h"
+#include "phy/coding/packet_codec.h"
 #include "tags/ofdm_tags.h"
 #include "tags/stamp.h"
 #include <gnuradio/lrmimo/ofdm_decoder.h>
@@ -19,13 +19,12 @@ public:
     ofdm_decoder_impl(int n_tx,
                       const digital::constellation_sptr& constellation,
                       const ofdm_layout& layout)
-        : gr::sync_block(
-              "ofdm_decoder", ofdm::ports<float>(n_tx), io_signature::make(0, 0, 0)),
+        : gr::sync_block("ofdm_decoder", ports(n_tx, sizeof(float)), ports(0)),
           live_constellation(constellation),
           d_format(n_tx, layout),
           d_decoder(d_format)
     {
-        message_port_register_out(ofdm::pdu_port());
+        message_port_register_out(pdu_port());
     }
 
     std::uint64_t delivered() const override { return d_delivered; }
@@ -69,7 +68,7 @@ private:
             return;
         }
         d_metadata = metadata;
-        d_frame_items = d_header.payload_symbols(d_format) * d_format.n_data *
+        d_frame_items = d_format.payload_symbols(d_header) * d_format.n_data *
                         d_header.bits_per_symbol;
         d_soft.resize(d_format.n_tx * d_frame_items);
     }
@@ -80,9 +79,9 @@ private:
         if (count == 0)
             return;
         for (int stream = 0; stream < d_format.n_tx; stream++)
-            ofdm::soften(static_cast<const float*>(inputs[stream]) + begin,
-                         count,
-                         &d_soft[stream * d_frame_items + d_collected]);
+            ofdm::quantize_llrs(static_cast<const float*>(inputs[stream]) + begin,
+                                count,
+                                &d_soft[stream * d_frame_items + d_collected]);
         d_collected += count;
         if (d_collected == d_frame_items)
             end_frame();
@@ -98,14 +97,14 @@ private:
             return;
         }
         message_port_pub(
-            ofdm::pdu_port(),
+            pdu_port(),
             pmt::cons(d_metadata, pmt::init_u8vector(packet->size(), *packet)));
         d_delivered++;
     }
 
-    const ofdm::format d_format;
+    const ofdm::native_format d_format;
     ofdm::packet_decoder d_decoder;
-    ofdm::header d_header;
+    ofdm::frame_header d_header;
     pmt::pmt_t d_metadata;
     ofdm::bytes d_soft;
     int d_frame_items = 0; //!< on each port
@@ -124,7 +123,7 @@ ofdm_decoder::sptr ofdm_decoder::make(int n_tx,
                                       const digital::constellation_sptr& constellation,
                                       const ofdm_layout& layout)
 {
-    ofdm::check_ports(n_tx, n_tx);
+    check_ofdm_ports(n_tx, n_tx);
     return gnuradio::make_block_sptr<ofdm_decoder_impl>(n_tx, constellation, layout);
 }
 

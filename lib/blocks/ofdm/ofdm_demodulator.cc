@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
-#include "blocks/ofdm/ports.h"
-#include "blocks/ofdm/signal/frame_demodulator.h"
+#include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
+#include "phy/demodulate/frame_demodulator.h"
+#include "phy/formats/native/native_format.h"
 #include "tags/ofdm_tags.h"
 #include "tags/stamp.h"
 #include <gnuradio/lrmimo/csi_tag.h>
@@ -22,14 +23,14 @@ public:
                           const digital::constellation_sptr& constellation,
                           const ofdm_layout& layout,
                           int payload_symbols)
-        : gr::block("ofdm_demodulator", ofdm::ports(n_rx), ofdm::ports(n_rx)),
+        : gr::block("ofdm_demodulator", ports(n_rx), ports(n_rx)),
           live_constellation(constellation),
           d_format(n_tx, layout),
           d_demodulator(
               d_format,
               n_rx,
               payload_symbols,
-              [this](const ofdm::header& head) { return fault_of(head); },
+              [this](const ofdm::frame_header& head) { return fault_of(head); },
               [this](const std::string& cause) { drop(cause); }),
           d_outputs(n_rx)
     {
@@ -74,7 +75,7 @@ private:
         d_repeats.forget();
     }
 
-    std::optional<std::string> fault_of(const ofdm::header& head) const
+    std::optional<std::string> fault_of(const ofdm::frame_header& head) const
     {
         if (grid_with_bits(head.bits_per_symbol))
             return {};
@@ -92,10 +93,9 @@ private:
                 if (d_repeats.is_repeat(tag.value))
                     continue;
                 const auto start = ofdm::start_tag::read(
-                    tag.value, d_format, ofdm::max_finding_lag(d_format));
+                    tag.value, d_format, ofdm::max_sync_lag(d_format));
                 const std::int64_t found_at = tag.offset;
-                d_demodulator.announce(
-                    { found_at - start.lag, found_at, start.carrier_offset });
+                d_demodulator.announce({ found_at - start.lag, found_at, start.cfo });
             } catch (const std::invalid_argument& error) {
                 drop(std::string("its ofdm_start tag is malformed: ") + error.what());
             }
@@ -136,8 +136,8 @@ private:
                                    d_demodulator.symbols() - d_symbol,
                                    frame.position() + d_format.cp_len / 2,
                                    frame.estimate().snr_db(),
-                                   frame.carrier_offset(),
-                                   frame.clock_offset() * 1e6,
+                                   frame.cfo(),
+                                   frame.sfo() * 1e6,
                                    frame.estimate().condition_number() };
         add_item_tag(0, offset, ofdm::frame_tag::key(), tag.write());
         d_frames++;
@@ -157,7 +157,7 @@ private:
         d_tagged_symbol = d_symbol;
     }
 
-    const ofdm::format d_format;
+    const ofdm::native_format d_format;
     ofdm::frame_demodulator d_demodulator;
     repeat_filter d_repeats;
     bool d_sending = false;
@@ -180,7 +180,7 @@ ofdm_demodulator::make(int n_tx,
                        const ofdm_layout& layout,
                        int payload_symbols)
 {
-    ofdm::check_ports(n_tx, n_rx);
+    check_ofdm_ports(n_tx, n_rx);
     check_range("payload_symbols", payload_symbols, 0, 65535);
     return gnuradio::make_block_sptr<ofdm_demodulator_impl>(
         n_tx, n_rx, constellation, layout, payload_symbols);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ofdm/frame_receiver.h"
-#include "blocks/ofdm/ports.h"
+#include "blocks/ports.h"
 #include <gnuradio/lrmimo/ofdm_decoder.h>
 #include <gnuradio/lrmimo/ofdm_demodulator.h>
 #include <gnuradio/lrmimo/ofdm_rx.h>
@@ -21,18 +21,17 @@ class ofdm_rx_impl : public ofdm_rx
 {
 public:
     ofdm_rx_impl(int n_tx, int n_rx, parts made)
-        : gr::hier_block2(
-              "ofdm_rx", ofdm::ports(n_rx), ofdm::ports(made.equalizer ? n_tx : 0)),
+        : gr::hier_block2("ofdm_rx", ports(n_rx), ports(made.equalizer ? n_tx : 0)),
           d_parts(std::move(made))
     {
         connect_ports(self(), d_parts.synchronizer, n_rx);
         connect_ports(d_parts.synchronizer, d_parts.demodulator, n_rx);
         connect_ports(d_parts.demodulator, d_parts.detector, n_rx);
         connect_ports(d_parts.detector, d_parts.decoder, n_tx);
-        message_port_register_hier_out(ofdm::pdu_port());
+        message_port_register_hier_out(pdu_port());
         // The hierarchy keeps this pointer, so one that owned it would keep it for ever.
         const basic_block_sptr unowned(basic_block_sptr(), this);
-        msg_connect(d_parts.decoder, ofdm::pdu_port(), unowned, ofdm::pdu_port());
+        msg_connect(d_parts.decoder, pdu_port(), unowned, pdu_port());
         if (d_parts.equalizer) {
             connect_ports(d_parts.demodulator, d_parts.equalizer, n_rx);
             connect_ports(d_parts.equalizer, self(), n_tx);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/ofdm/ports.h"
-#include "blocks/ofdm/signal/frame_finder.h"
+#include "blocks/ports.h"
 #include "blocks/restartable.h"
+#include "phy/formats/native/native_format.h"
+#include "phy/sync/frame_synchronizer.h"
 #include "tags/ofdm_tags.h"
 #include <gnuradio/lrmimo/ofdm_synchronizer.h>
 
@@ -17,15 +18,18 @@ public:
                            const ofdm_layout& layout,
                            double threshold,
                            double max_carrier_offset)
-        : gr::sync_block("ofdm_synchronizer", ofdm::ports(n_rx), ofdm::ports(n_rx)),
+        : gr::sync_block("ofdm_synchronizer", ports(n_rx), ports(n_rx)),
           d_format(n_tx, layout),
-          d_finder(d_format, n_rx, threshold, max_carrier_offset)
+          d_synchronizer(d_format, n_rx, threshold, max_carrier_offset)
     {
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
-    double threshold() const override { return d_finder.threshold(); }
-    void set_threshold(double threshold) override { d_finder.set_threshold(threshold); }
+    double threshold() const override { return d_synchronizer.threshold(); }
+    void set_threshold(double threshold) override
+    {
+        d_synchronizer.set_threshold(threshold);
+    }
 
     std::uint64_t detected() const override { return d_detected; }
 
@@ -33,9 +37,8 @@ public:
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& outputs) override
     {
-        for (const ofdm::frame_start& start : d_finder.scan(inputs, count)) {
-            const ofdm::start_tag tag{ int(start.found_at - start.position),
-                                       start.carrier_offset };
+        for (const ofdm::frame_start& start : d_synchronizer.scan(inputs, count)) {
+            const ofdm::start_tag tag{ int(start.found_at - start.position), start.cfo };
             add_item_tag(
                 0, start.found_at, ofdm::start_tag::key(), tag.write(start.found_at));
             d_detected++;
@@ -46,10 +49,10 @@ public:
     }
 
 private:
-    void forget_stream() override { d_finder.restart(); }
+    void forget_stream() override { d_synchronizer.restart(); }
 
-    const ofdm::format d_format;
-    ofdm::frame_finder d_finder;
+    const ofdm::native_format d_format;
+    ofdm::frame_synchronizer d_synchronizer;
     std::atomic<std::uint64_t> d_detected{ 0 };
 };
 
@@ -61,7 +64,7 @@ ofdm_synchronizer::sptr ofdm_synchronizer::make(int n_tx,
                                                 double threshold,
                                                 double max_carrier_offset)
 {
-    ofdm::check_ports(n_tx, n_rx);
+    check_ofdm_ports(n_tx, n_rx);
     return gnuradio::make_block_sptr<ofdm_synchronizer_impl>(
         n_tx, n_rx, layout, threshold, max_carrier_offset);
 }

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
 #include "blocks/ofdm/burst_clock.h"
-#include "blocks/ofdm/ports.h"
-#include "blocks/ofdm/signal/frame_builder.h"
+#include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include "blocks/tag_forwarding.h"
 #include "blocks/throttled_log.h"
+#include "phy/formats/native/native_format.h"
+#include "phy/modulate/frame_modulator.h"
 #include "tags/fields.h"
 #include <deque>
 #include <gnuradio/lrmimo/ofdm_tx.h>
@@ -53,17 +54,17 @@ public:
                  int gap,
                  const std::string& length_tag,
                  const ofdm::burst_clock& clock)
-        : gr::sync_block("ofdm_tx", io_signature::make(0, 0, 0), ofdm::ports(n_tx)),
+        : gr::sync_block("ofdm_tx", ports(0), ports(n_tx)),
           live_constellation(constellation),
           d_format(n_tx, layout),
-          d_builder(d_format),
+          d_modulator(d_format),
           d_gap(gap),
           d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag)),
           d_clock(clock)
     {
         check_range("gap", gap, 0, 1e9);
-        message_port_register_in(ofdm::pdu_port());
-        set_msg_handler(ofdm::pdu_port(), [this](const pmt::pmt_t& pdu) { accept(pdu); });
+        message_port_register_in(pdu_port());
+        set_msg_handler(pdu_port(), [this](const pmt::pmt_t& pdu) { accept(pdu); });
     }
 
     bool coded() const override { return d_coded; }
@@ -104,7 +105,7 @@ public:
     std::int64_t burst_len(int length) const override
     {
         check_range("length", length, 1, max_packet_bytes);
-        return d_builder.frame_len({ length, 0, d_coded, latest_grid()->bits }) + d_gap;
+        return d_modulator.frame_len({ length, 0, d_coded, latest_grid()->bits }) + d_gap;
     }
 
     std::uint64_t sent() const override { return d_sent; }
@@ -152,7 +153,7 @@ private:
     {
         // The news that the sender has finished can overtake its last PDUs.
         while (d_waiting.empty()) {
-            const pmt::pmt_t pdu = delete_head_nowait(ofdm::pdu_port());
+            const pmt::pmt_t pdu = delete_head_nowait(pdu_port());
             if (!pdu)
                 return false;
             accept(pdu);
@@ -163,11 +164,11 @@ private:
 
         const ofdm::bytes packet = pmt::u8vector_elements(pmt::cdr(pdu));
         const grid_ptr grid = latest_grid();
-        const ofdm::header head{
+        const ofdm::frame_header head{
             int(packet.size()), int(d_sent++ % ofdm::sequence_period), d_coded, grid->bits
         };
-        d_builder.build(head, packet, *grid);
-        d_frame_len = d_builder.frame_len(head);
+        d_modulator.build(head, packet, *grid);
+        d_frame_len = d_modulator.frame_len(head);
         d_done = 0;
         d_scale = d_amplitude;
         const pmt::pmt_t time = fields::find(pmt::car(pdu), time_key);
@@ -196,14 +197,14 @@ private:
     void write(int stream, cfloat* out, int count) const
     {
         const int signal = std::clamp<std::int64_t>(d_frame_len - d_done, 0, count);
-        const cfloat* samples = d_builder.samples(stream);
+        const cfloat* samples = d_modulator.samples(stream);
         for (int i = 0; i < signal; i++)
             out[i] = limited(samples[d_done + i] * d_scale);
         std::fill(out + signal, out + count, cfloat());
     }
 
-    const ofdm::format d_format;
-    ofdm::frame_builder d_builder;
+    const ofdm::native_format d_format;
+    ofdm::frame_modulator d_modulator;
     const int d_gap;
     const pmt::pmt_t d_length_key;
     const pmt::pmt_t d_start_key = pmt::intern("tx_sob");
@@ -236,7 +237,7 @@ ofdm_tx::sptr ofdm_tx::make(int n_tx,
                             double sample_rate,
                             double lead_time)
 {
-    ofdm::check_ports(n_tx, n_tx);
+    check_ofdm_ports(n_tx, n_tx);
     auto block = gnuradio::make_block_sptr<ofdm_tx_impl>(
         n_tx,
         constellation,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/ofdm/ports.h"
+#include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include <chrono>
 #include <gnuradio/buffer_reader.h>
@@ -20,11 +20,11 @@ class packetizer_impl : public restartable<packetizer>
 {
 public:
     packetizer_impl(int max_bytes, seconds max_pause)
-        : gr::sync_block("packetizer", ofdm::ports<std::uint8_t>(1), ofdm::ports(0)),
+        : gr::sync_block("packetizer", ports(1, sizeof(std::uint8_t)), ports(0)),
           d_max_bytes(max_bytes),
           d_max_pause(max_pause)
     {
-        message_port_register_out(ofdm::pdu_port());
+        message_port_register_out(pdu_port());
     }
 
     void forecast(int items, gr_vector_int& required) override
@@ -68,7 +68,7 @@ private:
     {
         const pmt::pmt_t bytes = pmt::init_u8vector(d_packet.size(), d_packet);
         d_packet.clear();
-        message_port_pub(ofdm::pdu_port(), pmt::cons(pmt::PMT_NIL, bytes));
+        message_port_pub(pdu_port(), pmt::cons(pmt::PMT_NIL, bytes));
     }
 
     const std::size_t d_max_bytes;

@@ -6,6 +6,7 @@
 namespace gr::lrmimo::kernel {
 
 //! The QR decomposition (3) of a reference reducer's basis, by modified Gram-Schmidt.
+//! Its operations are counted, so it is the textbook's and does not call sorted_qr().
 template <class Scalar>
 class reference_qr
 {

@@ -37,16 +37,16 @@ void check_table_stands_alone(const channel_effects& effects)
             refuse_beside_table(name);
 }
 
-void check_carriers(const channel_settings& settings)
+void check_subcarriers(const channel_settings& settings)
 {
-    const int carriers = settings.effects.fft_size;
-    check_matrices_per_tag("fft_size", carriers, settings.n_tx, settings.n_rx);
+    const int subcarriers = settings.effects.fft_size;
+    check_matrices_per_tag("fft_size", subcarriers, settings.n_tx, settings.n_rx);
     if (settings.intervals_per_tag != 1)
         refuse("intervals_per_tag", settings.intervals_per_tag, "1 when fft_size is set");
     // No more gains a sample than the largest flat channel reports, or the tags in one
     // buffer could fill the memory.
     const auto least =
-        (carriers * settings.n_tx * settings.n_rx - 1) / (max_tx * max_rx) + 1;
+        (subcarriers * settings.n_tx * settings.n_rx - 1) / (max_tx * max_rx) + 1;
     check_range("coherence, at this fft_size,", settings.coherence, least, max_coherence);
 }
 
@@ -59,7 +59,7 @@ channel_settings checked(channel_settings settings)
     check_range("carrier_offset", settings.effects.carrier_offset, -0.5, 0.5);
     check_range("estimation_error", settings.effects.estimation_error, 0, 1e6);
     if (settings.effects.fft_size != 0)
-        check_carriers(settings);
+        check_subcarriers(settings);
     if (!settings.channels.empty())
         check_table_stands_alone(settings.effects);
     simd_target(); // refuses a bad LRMIMO_SIMD now, not in run()
@@ -86,14 +86,15 @@ public:
     explicit impl(channel_settings given)
         : settings(checked(std::move(given))),
           d_size(settings.n_rx * settings.n_tx),
-          d_carriers(settings.effects.fft_size),
+          d_subcarriers(settings.effects.fft_size),
           d_group_length(settings.coherence * settings.intervals_per_tag),
           d_paths(settings),
           d_fading(settings, d_paths.powers()),
           d_carrier(settings.effects.carrier_offset),
           d_error(settings.seed, random_stream::purpose::estimation_error),
           d_gains(settings.intervals_per_tag * d_paths.powers().size() * d_size),
-          d_estimates((d_carriers > 0 ? d_carriers : settings.intervals_per_tag) * d_size)
+          d_estimates((d_subcarriers > 0 ? d_subcarriers : settings.intervals_per_tag) *
+                      d_size)
     {
         if (!settings.channels.empty())
             d_table.emplace(std::move(settings.channels), settings.n_tx, settings.n_rx);
@@ -142,8 +143,8 @@ public:
     void set_snr_db(double snr_db)
     {
         check_range("snr_db", snr_db, -200, std::numeric_limits<double>::infinity());
-        // A report in mid-symbol would restart the count of carriers.
-        if (snr_db != settings.snr_db && d_carriers == 0)
+        // A report in mid-symbol would restart the count of subcarriers.
+        if (snr_db != settings.snr_db && d_subcarriers == 0)
             d_next_report = d_sample;
         settings.snr_db = snr_db;
         noise_var = settings.n_tx / std::pow(10, snr_db / 10);
@@ -170,7 +171,7 @@ private:
             d_table->read(d_gains);
         else
             d_fading.draw(d_gains);
-        if (d_carriers > 0)
+        if (d_subcarriers > 0)
             d_paths.frequency_response(d_gains.data(), d_estimates.data());
         else
             d_estimates = d_gains;
@@ -186,13 +187,13 @@ private:
         const std::uint64_t hold = settings.coherence, into = d_sample % d_group_length;
         std::uint64_t length = d_group_length - into;
         channel_state state;
-        if (d_carriers > 0) {
+        if (d_subcarriers > 0) {
             const cfloat phase = d_carrier.at(d_sample);
             d_turned = d_estimates;
             for (cfloat& gain : d_turned)
                 gain *= phase;
             state.matrices = d_turned.data();
-            state.count = d_carriers;
+            state.count = d_subcarriers;
         } else if (is_turning()) {
             length = std::min(length, samples_per_turning_report);
             state.matrices = turned_estimates(length);
@@ -250,7 +251,7 @@ private:
     }
 
     std::size_t d_size; //!< of a matrix
-    std::size_t d_carriers;
+    std::size_t d_subcarriers;
     std::uint64_t d_group_length;
     multipath d_paths;
     fading d_fading;
@@ -260,7 +261,7 @@ private:
     std::vector<random_stream> d_noise; //!< one an antenna, so that cuts do not matter
 
     std::vector<cfloat> d_gains;     //!< of this group: [interval][rx][path][tx]
-    std::vector<cfloat> d_estimates; //!< of this group: [interval or carrier][rx][tx]
+    std::vector<cfloat> d_estimates; //!< of this group: [interval or subcarrier][rx][tx]
     std::vector<cfloat> d_turned;
     std::array<const cfloat*, max_tx> d_sent{};
     std::array<cfloat*, max_rx> d_received{};

@@ -6,31 +6,27 @@
 
 namespace gr::lrmimo::kernel {
 
-namespace {
-
 constexpr std::size_t max_profile_length = 4096;
 constexpr std::size_t max_path_gains = 65536;
-
-} // namespace
 
 multipath::multipath(const channel_settings& settings)
     : d_n_tx(settings.n_tx), d_n_rx(settings.n_rx), d_twiddles(settings.effects.fft_size)
 {
     const auto& profile = settings.effects.power_delay_profile;
-    const std::size_t carriers = d_twiddles.size();
+    const std::size_t subcarriers = d_twiddles.size();
     check_range(
         "the length of power_delay_profile", profile.size(), 0, max_profile_length);
-    if (profile.size() > std::max<std::size_t>(carriers, 1))
+    if (profile.size() > std::max<std::size_t>(subcarriers, 1))
         refuse("fft_size",
-               carriers,
+               subcarriers,
                "at least the length of power_delay_profile (" +
                    std::to_string(profile.size()) + ")");
     find_paths(profile.empty() ? std::vector{ 1.0f } : profile);
 
-    d_first_carrier = settings.effects.fft_shift ? (carriers + 1) / 2 : 0;
-    for (std::size_t i = 0; i < carriers; i++)
+    d_first_subcarrier = settings.effects.fft_shift ? (subcarriers + 1) / 2 : 0;
+    for (std::size_t i = 0; i < subcarriers; i++)
         d_twiddles[i] =
-            std::polar(1.0, -boost::math::double_constants::two_pi * i / carriers);
+            std::polar(1.0, -boost::math::double_constants::two_pi * i / subcarriers);
 
     if (d_delays.back() == 0)
         return;
@@ -82,12 +78,12 @@ void multipath::forget_past()
 
 void multipath::frequency_response(const cfloat* gains, cfloat* matrices) const
 {
-    const std::size_t carriers = d_twiddles.size(), paths = d_delays.size();
-    std::fill_n(matrices, carriers * d_n_rx * d_n_tx, 0);
-    for (std::size_t i = 0; i < carriers; i++, matrices += d_n_rx * d_n_tx) {
+    const std::size_t subcarriers = d_twiddles.size(), paths = d_delays.size();
+    std::fill_n(matrices, subcarriers * d_n_rx * d_n_tx, 0);
+    for (std::size_t i = 0; i < subcarriers; i++, matrices += d_n_rx * d_n_tx) {
         for (std::size_t path = 0; path < paths; path++) {
             const cfloat turn =
-                d_twiddles[(d_first_carrier + i) * d_delays[path] % carriers];
+                d_twiddles[(d_first_subcarrier + i) * d_delays[path] % subcarriers];
             for (int rx = 0; rx < d_n_rx; rx++)
                 for (int tx = 0; tx < d_n_tx; tx++)
                     matrices[rx * d_n_tx + tx] +=

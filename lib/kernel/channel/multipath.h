@@ -30,7 +30,7 @@ private:
 
     int d_n_tx;
     int d_n_rx;
-    std::size_t d_first_carrier;
+    std::size_t d_first_subcarrier;
     std::vector<std::size_t> d_delays;
     std::vector<double> d_powers;
     std::vector<cfloat> d_twiddles;

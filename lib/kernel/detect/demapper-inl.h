@@ -7,6 +7,7 @@
 #endif
 
 #include "kernel/detect/labelling.h"
+#include "kernel/detect/pipeline.h"
 #include "kernel/simd/number-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,14 +17,14 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 class demapper
 {
 public:
-    demapper(const grid& grid, int n_tx, float clip)
-        : d_classes(label_classes(grid)),
-          d_levels{ grid.columns, grid.rows },
-          d_bits(grid.bits),
-          d_n_tx(n_tx),
-          d_clip(clip),
-          d_least(n_tx * d_classes.size()),
-          d_along(grid.columns + grid.rows + 2)
+    explicit demapper(const detection_task& task)
+        : d_classes(label_classes(task.grid)),
+          d_levels{ task.grid.columns, task.grid.rows },
+          d_bits(task.grid.bits),
+          d_n_tx(task.n_tx),
+          d_clip(task.options.llr_clip),
+          d_least(d_n_tx * d_classes.size()),
+          d_along(d_levels[0] + d_levels[1] + 2)
     {
     }
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/detect/tempered_pipeline.h"
+#include "kernel/detect/pipeline.h"
 #include <cstring>
 
 namespace gr::lrmimo::kernel {
 
 void check_options(const detector_options& options, const grid& constellation)
 {
-    check_range("method", int(options.method), 0, int(method_t::ml));
+    check_range("method", int(options.method), 0, choices<method_t>::names.size() - 1);
     check_range("output", int(options.output), 0, int(output_t::indices32));
     check_range("list_size", options.list_size, 1, max_list_size);
     check_range("node_budget", options.node_budget, 1, 1e9);
@@ -34,48 +34,15 @@ int items_per_symbol(output_t output, const grid& constellation)
 class detector::engine
 {
 public:
-    engine(int n_tx, int n_rx, grid constellation, const detector_options& options)
-        : options(options),
-          d_n_tx(n_tx),
-          d_n_rx(n_rx),
-          d_grid(std::move(constellation)),
-          d_factory(choose_pipeline_factory())
+    void set_channel(const reduced_channel& given)
     {
-        check_antennas(n_tx, n_rx);
-        check_options(options, d_grid);
-    }
-
-    void set_options(const detector_options& wanted)
-    {
-        check_options(wanted, d_grid);
-        options = wanted;
-        d_pipeline.reset();
-        if (!d_cleared)
-            start_pipeline();
-    }
-
-    void set_constellation(grid constellation)
-    {
-        check_options(options, constellation);
-        d_grid = std::move(constellation);
-        set_options(options);
-    }
-
-    void set_channel(const reduced_channel& source)
-    {
-        check_channel_state(source.channel);
-        check_options(source.options);
-        if (source.options.reduction != d_source.options.reduction ||
-            is_whitened(source) != is_whitened(d_source))
-            d_pipeline.reset();
-        d_source = source;
+        check_channel_state(given.channel);
+        check_options(given.options);
+        if (given.options.reduction != source.options.reduction ||
+            is_whitened(given) != is_whitened(source))
+            pipeline.reset();
+        source = given;
         start_pipeline();
-    }
-
-    void clear_channel(status_t cause)
-    {
-        d_cleared = is_erasure(cause) ? cause : status_t::no_estimate;
-        d_source.channel.owner.reset();
     }
 
     void detect(std::uint64_t position, const call& call)
@@ -84,10 +51,10 @@ public:
         if (call.length == 0)
             return;
         status_change run{ 0, report.status };
-        if (d_cleared)
-            report.note(0, *d_cleared);
+        if (cleared)
+            report.note(0, *cleared);
         else
-            d_pipeline->detect(position, call);
+            pipeline->detect(position, call);
         for (const status_change& next : report.changes) {
             close_run(call, run, next.sample);
             run = next;
@@ -95,33 +62,21 @@ public:
         close_run(call, run, call.length);
     }
 
-    detector_options options;
-    tally report;
-
-private:
-    static bool is_whitened(const reduced_channel& source)
+    static bool is_whitened(const reduced_channel& given)
     {
-        return source.channel.noise_cov_count > 0;
+        return given.channel.noise_cov_count > 0;
     }
 
     void start_pipeline()
     {
-        d_cleared = status_t::no_estimate; // stands if memory runs out
-        if (!d_pipeline) {
-            d_plan.emplace(d_n_tx,
-                           d_n_rx,
-                           d_grid,
-                           options,
-                           d_source.options.reduction,
-                           is_whitened(d_source));
-            if (tempered_pipeline::linear_share(*d_plan) > 0)
-                d_pipeline = std::make_unique<tempered_pipeline>(
-                    d_factory, *d_plan, d_grid, report);
-            else
-                d_pipeline.reset(d_factory(*d_plan, d_grid, report));
-        }
-        d_pipeline->set_channel(d_source);
-        d_cleared.reset();
+        cleared = status_t::no_estimate; // stands if memory runs out
+        const reduction_t reduction = source.options.reduction;
+        const bool whitened = is_whitened(source);
+        if (!pipeline)
+            pipeline.reset(
+                factory({ n_tx, n_rx, grid, options, reduction, whitened, report }));
+        pipeline->set_channel(source);
+        cleared.reset();
     }
 
     //! Counts samples of one status, and erases them if it says so.
@@ -135,30 +90,33 @@ private:
             return;
         report.counts.erased += length;
         const std::size_t bytes = item_bytes(options.output) *
-                                  items_per_symbol(options.output, d_grid) *
-                                  (call.in_rows ? d_n_tx : 1);
-        for (int stream = 0; stream < (call.in_rows ? 1 : d_n_tx); stream++)
+                                  items_per_symbol(options.output, grid) *
+                                  (call.in_rows ? n_tx : 1);
+        for (int stream = 0; stream < (call.in_rows ? 1 : n_tx); stream++)
             std::memset(static_cast<char*>(call.out[stream]) + run.sample * bytes,
                         0,
                         length * bytes);
     }
 
-    int d_n_tx;
-    int d_n_rx;
-    grid d_grid;
-    pipeline_factory d_factory;
-    reduced_channel d_source;
-    std::optional<status_t> d_cleared = status_t::no_estimate;
-    std::optional<plan> d_plan;
-    std::unique_ptr<pipeline> d_pipeline;
+    int n_tx;
+    int n_rx;
+    kernel::grid grid;
+    detector_options options;
+    pipeline_factory factory = choose_pipeline_factory();
+    tally report = {};
+    reduced_channel source = {};
+    std::optional<status_t> cleared = status_t::no_estimate;
+    std::unique_ptr<kernel::pipeline> pipeline = {};
 };
 
 detector::detector(int n_tx,
                    int n_rx,
                    const grid& constellation,
                    const detector_options& options)
-    : d_engine(std::make_unique<engine>(n_tx, n_rx, constellation, options))
+    : d_engine(new engine{ n_tx, n_rx, constellation, options })
 {
+    check_antennas(n_tx, n_rx);
+    check_options(options, constellation);
 }
 
 detector::detector(detector&&) noexcept = default;
@@ -169,12 +127,18 @@ const detector_options& detector::options() const { return d_engine->options; }
 
 void detector::set_options(const detector_options& options)
 {
-    d_engine->set_options(options);
+    check_options(options, d_engine->grid);
+    d_engine->options = options;
+    d_engine->pipeline.reset();
+    if (!d_engine->cleared)
+        d_engine->start_pipeline();
 }
 
 void detector::set_constellation(const grid& constellation)
 {
-    d_engine->set_constellation(constellation);
+    check_options(options(), constellation);
+    d_engine->grid = constellation;
+    set_options(options());
 }
 
 void detector::set_channel(const channel_state& channel, const reducer_options& options)
@@ -191,7 +155,11 @@ void detector::set_channel(const reduced_channel& channel)
     d_engine->set_channel(channel);
 }
 
-void detector::clear_channel(status_t cause) { d_engine->clear_channel(cause); }
+void detector::clear_channel(status_t cause)
+{
+    d_engine->cleared = is_erasure(cause) ? cause : status_t::no_estimate;
+    d_engine->source.channel.owner.reset();
+}
 
 void detector::detect(std::uint64_t position,
                       const cfloat* const* in,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Deals the samples of a call into tiles, by the schedule of their matrices.
 
-#include "kernel/detect/engine.h"
+#include "kernel/detect/pipeline.h"
 #include "kernel/simd/dispatch.h"
 #include <utility>
 
@@ -10,24 +10,36 @@
 #include <hwy/foreach_target.h>
 
 #include "kernel/detect/prepared_cache-inl.h"
-#include "kernel/detect/small_slicer-inl.h"
-#include "kernel/detect/tile_detector-inl.h"
+#include "kernel/detect/sample_io-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-template <int P>
+#define LRMIMO_FACTORY_ADDRESS(name) make_##name,
+
+static method_ptr make_method(const detection_task& task, prepared_layout& places)
+{
+    constexpr std::array factories{ LRMIMO_METHODS(LRMIMO_FACTORY_ADDRESS) };
+    const bool is_linear = task.options.output == output_t::equalized;
+    return factories.at(int(is_linear ? method_t::zf : task.options.method))(task,
+                                                                             places);
+}
+
 class lane_pipeline final : public pipeline
 {
 public:
-    lane_pipeline(const plan& plan, const grid& grid, tally& tally)
-        : d_plan(plan),
-          d_tally(tally),
-          d_cache(plan, grid),
-          d_tiles(plan, grid, tally.counts),
-          d_small(small_slicer::make(plan, grid, d_tiles.io())),
-          d_spread(plan.size * tile_chunks)
+    explicit lane_pipeline(const detection_task& task)
+        : d_task(task),
+          d_method(make_method(task, d_places)),
+          d_whitener(d_places.place(task.whitened ? task.n_rx * (task.n_rx + 1) : 0)),
+          d_cache(*d_method, d_places.size, d_whitener),
+          d_io(task),
+          d_y(2 * (task.n_rx + task.n_tx) * tile_chunks),
+          d_results(task.per_vector() * tile_chunks),
+          d_spread(d_places.size * tile_chunks)
     {
+        d_tile.y = d_y.data();
+        d_tile.results = d_results.data();
     }
 
     void set_channel(const reduced_channel& source) override
@@ -78,33 +90,29 @@ private:
     {
         const prepared_group& group = d_cache.group_of(matrix);
         const int lane = matrix - group.first;
-        d_tally.note(begin, group.status[lane]);
+        d_task.report.note(begin, group.status[lane]);
         if (is_erasure(group.status[lane]))
             return;
 
-        const bool listed = d_plan.route == route_t::listed;
         vec* const spread = d_spread.data();
         if (std::exchange(d_spread_matrix, matrix) != matrix) {
-            if (listed)
-                spread_lanes(group, splat_int(lane), spread);
+            if (d_method->broadcasts)
+                copy_lane(group.values, lane, d_places.size, d_spread.floats());
             else
-                copy_lane(group.values, lane, d_plan.size, d_spread.floats());
+                spread_lanes(group, splat_int(lane), spread);
         }
-        if (d_small)
-            begin = d_small->detect(call, begin, end, shared_matrix{ d_spread.floats() });
-        for (tile tile; begin < end; begin += tile_chunks * lanes) {
+        if (d_fused)
+            begin = d_fused->detect(call, begin, end, shared_matrix{ d_spread.floats() });
+        for (tile& tile = d_tile; begin < end; begin += tile_chunks * lanes) {
+            tile.shared = d_method->broadcasts ? d_spread.floats() : nullptr;
             tile.chunks =
                 std::min<std::size_t>(tile_chunks, (end - begin - 1) / lanes + 1);
-            LRMIMO_EACH_CHUNK(c)
-            {
+            LRMIMO_EACH_CHUNK (c) {
                 tile.starts[c] = begin + std::min(c, tile.chunks - 1) * lanes;
                 tile.usable[c] = first_lanes(end - tile.starts[c]);
+                tile.matrices.values[c] = spread;
             }
-            if (listed)
-                d_tiles.detect(
-                    call, tile, tile_matrices{ { spread, spread, spread, spread } });
-            else
-                d_tiles.detect(call, tile, shared_matrix{ d_spread.floats() });
+            detect_tile(call);
         }
     }
 
@@ -112,28 +120,70 @@ private:
     void detect_mixed(const call& call, cursor at)
     {
         bool may_pair =
-            d_small && d_hold == 1 && d_count % lanes == 0 && d_cache.keeps_all();
+            d_fused && d_hold == 1 && d_count % lanes == 0 && d_cache.keeps_all();
         for (std::size_t begin = 0; begin < call.length;) {
             if (may_pair && at.matrix % lanes == 0) {
                 begin = detect_periods_in_pairs(call, begin, at.matrix);
                 may_pair = false;
                 continue;
             }
-            tile tile;
-            tile_matrices matrices{};
+            tile& tile = d_tile;
+            tile.chunks = 0;
+            tile.shared = nullptr;
             do {
-                begin += add_chunk(begin, call.length - begin, at, tile, matrices);
+                begin += add_chunk(begin, call.length - begin, at, tile);
             } while (tile.chunks < tile_chunks && begin < call.length &&
                      (at.matrix > 0 || d_cache.keeps_all()));
-            if (d_small && tile.starts[tile.chunks - 1] + lanes <= call.length) {
-                d_small->detect(call, tile, matrices);
+            if (d_fused && tile.starts[tile.chunks - 1] + lanes <= call.length) {
+                d_fused->detect(call, tile);
                 continue;
             }
             for (int c = tile.chunks; c < tile_chunks; c++) {
                 tile.starts[c] = tile.starts[c - 1];
-                matrices.values[c] = matrices.values[c - 1];
+                tile.matrices.values[c] = tile.matrices.values[c - 1];
             }
-            d_tiles.detect(call, tile, matrices);
+            detect_tile(call);
+        }
+    }
+
+    //! Takes the tile from samples to outputs.
+    HWY_NOINLINE void detect_tile(const call& call)
+    {
+        d_io.read(call, d_tile.starts, d_y.data());
+        if (d_task.grid.rotation != 1.0)
+            turn_upright();
+        if (d_task.whitened)
+            d_tile.with_matrices([this](const auto matrices)
+                                     LRMIMO_LAMBDA { whiten(matrices); });
+        // A list takes so long that the processor's own prefetching loses the thread.
+        for (int c = 0; c < d_tile.chunks && !d_method->broadcasts; c++)
+            d_io.expect(call, d_tile.starts[c] + tile_chunks * lanes);
+        d_method->detect(d_tile);
+        for (int c = 0, per_chunk = d_task.per_vector(); c < d_tile.chunks; c++)
+            d_io.write(call, d_tile.starts[c], &d_results[c * per_chunk]);
+    }
+
+    HWY_NOINLINE void turn_upright()
+    {
+        const complex_lanes turn = splat_complex(std::conj(d_task.grid.rotation));
+        for (int row = 0; row < d_task.n_rx; row++)
+            for (int c = 0; c < tile_chunks; c++) {
+                const complex_lanes y = load_number<2>(d_y.data(), row, c);
+                store_number(
+                    add_product(real_number<2>(splat(0)), turn, y), d_y.data(), row, c);
+            }
+    }
+
+    //! Whitens the strips of samples in place.
+    template <class Matrices>
+    HWY_NOINLINE void whiten(const Matrices matrices)
+    {
+        vec* const y = d_y.data();
+        for (int row = d_task.n_rx - 1; row >= 0; row--) {
+            const strip<2> white =
+                row_product<2>(matrices, d_whitener + row * (row + 1), y, row + 1);
+            LRMIMO_EACH_CHUNK (c)
+                store_number(white.of[c], y, row, c);
         }
     }
 
@@ -146,10 +196,10 @@ private:
         for (std::size_t first = 0; first < d_count; first += lanes)
             if (!d_cache.group_of(first).all_ok)
                 return begin;
-        d_tally.note(begin, status_t::ok);
+        d_task.report.note(begin, status_t::ok);
         for (; begin + 2 * d_count <= call.length; begin += 2 * d_count)
             for (std::size_t done = 0; done < d_count; done += lanes) {
-                d_small->detect_twice(
+                d_fused->detect_twice(
                     call, begin + done, d_count, { d_cache.group_of(matrix).values });
                 matrix = matrix + lanes == d_count ? 0 : matrix + lanes;
             }
@@ -157,11 +207,7 @@ private:
     }
 
     //! Takes as many samples as fit a chunk and have matrices in one group.
-    HWY_INLINE int add_chunk(std::size_t begin,
-                             std::size_t left,
-                             cursor& at,
-                             tile& tile,
-                             tile_matrices& matrices)
+    HWY_INLINE int add_chunk(std::size_t begin, std::size_t left, cursor& at, tile& tile)
     {
         const prepared_group& group = d_cache.group_of(at.matrix);
         const int c = tile.chunks++;
@@ -172,7 +218,7 @@ private:
         if (d_hold == 1 && at.matrix == group.first && d_count >= lanes / 2) {
             const int count = std::min(room, d_count - at.matrix);
             at.matrix = at.matrix + count == d_count ? 0 : at.matrix + count;
-            matrices.values[c] = group.values;
+            tile.matrices.values[c] = group.values;
             tile.usable[c] = note_statuses(begin, count, group, nullptr);
             return count;
         }
@@ -184,9 +230,9 @@ private:
             if (++at.used == d_hold)
                 at = { at.matrix + 1 == d_count ? 0 : at.matrix + 1, 0 };
         }
-        vec* const spread = &d_spread[c * d_plan.size];
+        vec* const spread = &d_spread[c * d_places.size];
         spread_lanes(group, Load(int_tag(), source_lanes), spread);
-        matrices.values[c] = spread;
+        tile.matrices.values[c] = spread;
         tile.usable[c] = note_statuses(begin, count, group, source_lanes);
         return count;
     }
@@ -198,14 +244,14 @@ private:
                                       const std::int32_t* source_lanes)
     {
         if (group.all_ok) {
-            d_tally.note(begin, status_t::ok);
+            d_task.report.note(begin, status_t::ok);
             return first_lanes(count);
         }
         lane_set usable = 0;
         for (int lane = 0; lane < count; lane++) {
             const status_t status =
                 group.status[source_lanes ? source_lanes[lane] : lane];
-            d_tally.note(begin + lane, status);
+            d_task.report.note(begin + lane, status);
             usable |= lane_set(!is_erasure(status)) << lane;
         }
         return usable;
@@ -213,33 +259,34 @@ private:
 
     static void copy_lane(const vec* values, int lane, int size, float* out)
     {
-        LRMIMO_EACH(e, size) { out[e] = lane_of(values[e], lane); }
+        LRMIMO_EACH (e, size)
+            out[e] = lane_of(values[e], lane);
     }
 
     void spread_lanes(const prepared_group& group, ivec source_lanes, vec* out) const
     {
         const vec* const values = group.values;
-        for (int e = 0, size = d_plan.size; e < size; e++)
+        for (int e = 0, size = d_places.size; e < size; e++)
             out[e] = permute(values[e], source_lanes);
     }
 
-    const plan& d_plan;
-    tally& d_tally;
-    prepared_cache<P> d_cache;
-    tile_detector<P> d_tiles;
-    std::unique_ptr<small_slicer> d_small;
+    const detection_task d_task;
+    prepared_layout d_places;
+    method_ptr d_method;
+    const fused_loop* d_fused = d_method->fused.get();
+    int d_whitener;
+    prepared_cache d_cache;
+    sample_io d_io;
+    tile d_tile;
+    vec_buffer d_y;
+    vec_buffer d_results;
     std::size_t d_count = 0;
     std::size_t d_hold = 0;
     vec_buffer d_spread; //!< prepared matrices, rearranged to suit the samples
     std::size_t d_spread_matrix = -1;
 };
 
-pipeline* new_pipeline(const plan& plan, const grid& grid, tally& tally)
-{
-    if (plan.parts == 2)
-        return new lane_pipeline<2>(plan, grid, tally);
-    return new lane_pipeline<1>(plan, grid, tally);
-}
+pipeline* new_pipeline(const detection_task& task) { return new lane_pipeline(task); }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

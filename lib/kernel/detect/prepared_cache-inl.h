@@ -6,7 +6,7 @@
 #define LRMIMO_PREPARED_CACHE_INL
 #endif
 
-#include "kernel/detect/prepare-inl.h"
+#include "kernel/detect/method-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -20,15 +20,12 @@ struct prepared_group {
 };
 
 //! Prepares matrices when they are first needed, and keeps them if there is room.
-template <int P>
 class prepared_cache
 {
 public:
-    prepared_cache(const plan& plan, const grid& grid)
-        : d_plan(plan),
-          d_grid(grid),
-          d_basis(plan.n_tx, plan.n_rx, P == 1),
-          d_preparer(plan, grid)
+    //! `whitener` is the place for the lower triangle, by rows, of a whitened channel.
+    prepared_cache(method& preparer, int size, int whitener)
+        : d_method(preparer), d_size(size), d_whitener(whitener)
     {
     }
 
@@ -37,9 +34,9 @@ public:
         d_source = &source;
         const std::size_t groups = (source.channel.count + lanes - 1) / lanes;
         // Keeping only some would not help: each would be gone before its next turn.
-        d_keeps_all = groups * d_plan.size * sizeof(vec) <= most_bytes;
+        d_keeps_all = groups * d_size * sizeof(vec) <= most_bytes;
         const std::size_t slots = d_keeps_all ? groups : passing_slots;
-        d_memory.reserve(slots * d_plan.size);
+        d_memory.reserve(slots * d_size);
         d_groups.assign(slots, {});
     }
 
@@ -61,25 +58,17 @@ private:
 
     HWY_NOINLINE void prepare(std::size_t first, std::size_t slot)
     {
-        const reduced_channel& source = *d_source;
-        // The proof of ML is about true distances, and holds most often if they were
-        // reduced.
-        reducer_options options = source.options;
-        options.mmse = options.mmse && d_plan.route != route_t::proven;
-        d_basis.load(source.channel, first, options);
-        if (!source.status || options.mmse != source.options.mmse)
-            d_basis.reduce(d_plan.reduction, source.options.delta);
-        else if (d_plan.reduction == reduction_t::none)
-            d_basis.adopt(nullptr, source.status + first);
-        else
-            d_basis.adopt(source.transforms +
-                              first * transform_floats(d_plan.reduction, d_plan.n_tx),
-                          source.status + first);
-        vec* const values = &d_memory[slot * d_plan.size];
-        d_preparer.prepare(d_basis, d_grid.power, values);
+        vec* const values = &d_memory[slot * d_size];
+        const channel_lanes& channel = d_method.prepare(*d_source, first, values);
+        complex_lanes* whitener = numbers<2>(values + d_whitener);
+        for (int row = 0; row < channel.n_rx && d_source->channel.noise_cov_count > 0;
+             row++)
+            whitener =
+                std::copy_n(numbers<2>(channel.whitener.data()) + row * channel.n_rx,
+                            row + 1,
+                            whitener);
 
         prepared_group& group = d_groups[slot];
-        const channel_lanes& channel = d_basis.channel();
         group.first = first;
         group.values = values;
         std::copy_n(channel.status, lanes, group.status);
@@ -87,11 +76,10 @@ private:
             std::count(channel.status, channel.status + lanes, status_t::ok) == lanes;
     }
 
-    const plan& d_plan;
-    const grid& d_grid;
+    method& d_method;
+    int d_size;
+    int d_whitener;
     const reduced_channel* d_source = nullptr;
-    basis_group d_basis;
-    preparer<P> d_preparer;
     bool d_keeps_all = true;
     vec_buffer d_memory;
     std::vector<prepared_group> d_groups;

@@ -6,7 +6,7 @@
 #define LRMIMO_SAMPLE_IO_INL
 #endif
 
-#include "kernel/detect/engine.h"
+#include "kernel/detect/pipeline.h"
 #include "kernel/detect/tile-inl.h"
 #include "kernel/simd/prefetch.h"
 #include "kernel/simd/transpose-inl.h"
@@ -73,25 +73,25 @@ HWY_INLINE void write_ordered(const complex_lanes& points, cfloat* stream)
 class sample_io
 {
 public:
-    sample_io(const plan& plan, const grid& grid)
-        : d_n_tx(plan.n_tx),
-          d_n_rx(plan.n_rx),
-          d_output(plan.options.output),
-          d_per_symbol(plan.per_symbol),
-          d_bits(grid.bits),
-          d_cells(grid.points.size()),
-          d_symbol_bytes(item_bytes(d_output) * items_per_symbol(d_output, grid)),
+    explicit sample_io(const detection_task& task)
+        : d_n_tx(task.n_tx),
+          d_n_rx(task.n_rx),
+          d_output(task.options.output),
+          d_per_symbol(task.per_symbol()),
+          d_bits(task.grid.bits),
+          d_cells(task.grid.points.size()),
+          d_symbol_bytes(item_bytes(d_output) * items_per_symbol(d_output, task.grid)),
           d_labels(d_cells),
           d_re(d_cells),
           d_im(d_cells),
-          d_flat(plan.n_tx),
-          d_staging(plan.n_tx * std::max(2, grid.bits) + 16)
+          d_flat(task.n_tx),
+          d_staging(task.n_tx * std::max(2, task.grid.bits) + 16)
     {
         for (int cell = 0; cell < d_cells; cell++) {
-            const int label = grid.label_of_cell[cell];
+            const int label = task.grid.label_of_cell[cell];
             d_labels.set(cell, label);
-            d_re.set(cell, grid.points[label].real());
-            d_im.set(cell, grid.points[label].imag());
+            d_re.set(cell, task.grid.points[label].real());
+            d_im.set(cell, task.grid.points[label].imag());
             for (int bit = 0; bit < 16 && d_output == output_t::bits; bit++)
                 d_patterns.push_back(bit < d_bits ? label >> (d_bits - 1 - bit) & 1 : 0);
         }
@@ -102,13 +102,15 @@ public:
     read(const call& call, const std::size_t (&starts)[tile_chunks], vec* y) const
     {
         if (call.in_rows || starts[tile_chunks - 1] + lanes > call.length) {
-            LRMIMO_EACH_CHUNK(c) { read_chunk(call, starts[c], y + c); }
+            LRMIMO_EACH_CHUNK (c)
+                read_chunk(call, starts[c], y + c);
             return;
         }
         const std::size_t at[] = { starts[0], starts[1], starts[2], starts[3] };
         for (int row = 0, rows = d_n_rx; row < rows; row++, y += 2 * tile_chunks) {
             const cfloat* const stream = call.in[row];
-            LRMIMO_EACH_CHUNK(c) { store_number(read_stream(stream + at[c]), y, 0, c); }
+            LRMIMO_EACH_CHUNK (c)
+                store_number(read_stream(stream + at[c]), y, 0, c);
         }
     }
 
@@ -123,7 +125,7 @@ public:
             prefetch(bytes(call.out[i], start * d_symbol_bytes), lanes * d_symbol_bytes);
     }
 
-    //! Writes one chunk's results: a cell for each stream, or plan::per_symbol floats.
+    //! Writes one chunk's results: a cell for each stream, or per_symbol() floats.
     HWY_INLINE void write(const call& call, std::size_t start, const vec* results) const
     {
         const int count = std::min<std::size_t>(lanes, call.length - start);
@@ -147,7 +149,8 @@ public:
                 reinterpret_cast<const float*>(call.in[0] + start * N);
             rows_to_lanes(rows, 2 * N, lanes, y->part);
         } else {
-            LRMIMO_EACH(row, N) { y[row] = read_stream(call.in[row] + start); }
+            LRMIMO_EACH (row, N)
+                y[row] = read_stream(call.in[row] + start);
         }
     }
 

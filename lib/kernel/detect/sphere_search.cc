@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/detect/sphere_search.h"
-#include <Eigen/Core>
+#include "kernel/lattice/sorted_qr.h"
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
 
 namespace gr::lrmimo::kernel {
@@ -16,9 +15,8 @@ using vector_view = Eigen::Map<Eigen::VectorXd>;
 //! A squared pivot below this is rounding error: the column lies in the others' span.
 constexpr double vanished = 1e-22;
 
-constexpr int widest_fan = 64;
-constexpr int most_streams_for_fan =
-    4; //!< with more, a weak root costs more than it saves
+constexpr int most_fsd_paths = 64;
+constexpr int most_fsd_streams = 4; //!< with more, a weak root costs more than it saves
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
@@ -48,20 +46,24 @@ private:
     int* d_cells;
 };
 
-//! The goal of LLRs: the best point, and for each bit the best with the other value.
-class sphere_search::bit_rivals
+//! The goal of LLRs: the best point, and for each bit the best with the other value,
+//! its counter-hypothesis. One search finds all (Studer, Burg and Boelcskei, 2008).
+class sphere_search::single_tree_search
 {
 public:
-    bit_rivals(sphere_search& search, double distance, double reach)
+    single_tree_search(sphere_search& search, double distance, double reach)
         : d_search(search), d_bits(search.d_grid.bits), d_best(distance), d_reach(reach)
     {
         find_labels(d_best_labels);
-        std::fill(search.d_rivals.begin(), search.d_rivals.end(), distance + reach);
+        std::fill(search.d_counter_hypotheses.begin(),
+                  search.d_counter_hypotheses.end(),
+                  distance + reach);
     }
 
     double radius() const { return d_best + d_reach; }
 
-    //! Whether some point below this node could improve on the best or on a rival.
+    //! Whether some point below this node could improve on the best point or on a
+    //! counter-hypothesis.
     bool is_useful(int index, double distance)
     {
         const layer& here = d_search.d_layers[index];
@@ -73,7 +75,7 @@ public:
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
             for (int open = ~agreeing_bits(stream, index) & all_bits(); open;
                  open &= open - 1)
-                if (distance < rival(stream, __builtin_ctz(open)))
+                if (distance < counter_hypothesis(stream, __builtin_ctz(open)))
                     return true;
         return false;
     }
@@ -86,13 +88,13 @@ public:
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
             for (int differ = labels[stream] ^ d_best_labels[stream]; differ;
                  differ &= differ - 1) {
-                double& least = rival(stream, __builtin_ctz(differ));
+                double& least = counter_hypothesis(stream, __builtin_ctz(differ));
                 least = distance < d_best ? loser : std::min(least, loser);
             }
         if (distance < d_best) {
             d_best = distance;
             std::copy_n(labels, d_search.d_n_tx, d_best_labels);
-            for (double& least : d_search.d_rivals)
+            for (double& least : d_search.d_counter_hypotheses)
                 least = std::min(least, radius());
         }
     }
@@ -101,7 +103,7 @@ public:
     {
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
             for (int bit = d_bits - 1; bit >= 0; bit--) {
-                const double least = rival(stream, bit);
+                const double least = counter_hypothesis(stream, bit);
                 const double size = least < radius()
                                         ? std::min((least - d_best) * inverse_noise, clip)
                                         : clip;
@@ -111,9 +113,9 @@ public:
 
 private:
     int all_bits() const { return (1 << d_bits) - 1; }
-    double& rival(int stream, int bit)
+    double& counter_hypothesis(int stream, int bit)
     {
-        return d_search.d_rivals[stream * d_bits + bit];
+        return d_search.d_counter_hypotheses[stream * d_bits + bit];
     }
 
     //! The bits that the layers from `index` up fix at the best point's values.
@@ -137,7 +139,7 @@ private:
     sphere_search& d_search;
     int d_bits;
     double d_best;
-    double d_reach; //!< a rival farther than this behind the best is clipped
+    double d_reach; //!< LLRs are clipped at this distance behind the best
     int d_best_labels[max_tx] = {};
     const label_class* d_fixed[max_tx][2] = {};
     int d_place[max_tx][2] = {};
@@ -150,7 +152,7 @@ sphere_search::sphere_search(
       d_n_rx(n_rx),
       d_node_budget(node_budget),
       d_h(n_rx * n_tx, std::numeric_limits<float>::quiet_NaN()),
-      d_rivals(n_tx * constellation.bits)
+      d_counter_hypotheses(n_tx * constellation.bits)
 {
     for (int column = 0; column < d_grid.columns; column++)
         d_by_level[0].push_back(class_of(d_grid, column, d_grid.rows));
@@ -161,9 +163,9 @@ sphere_search::sphere_search(
     const std::size_t n = n_tx * ((d_grid.columns > 1) + (d_grid.rows > 1));
     const int points = d_grid.points.size();
     const int paths = d_grid.columns > 1 && d_grid.rows > 1 ? points : points * points;
-    if (!soft && n > 2 && n_tx <= most_streams_for_fan && paths <= widest_fan &&
+    if (!soft && n > 2 && n_tx <= most_fsd_streams && paths <= most_fsd_paths &&
         2 * paths * int(n) <= node_budget)
-        d_fan = choose_root_fan();
+        d_fsd = choose_fsd();
     d_layers.resize(n);
     d_q.resize(n * 2 * n_rx);
     d_mu.resize(n * n);
@@ -200,37 +202,12 @@ void sphere_search::set_channel(const cfloat* h, int weakest_stream)
             *next++ = { stream, axis, double(top), weight };
         }
     }
-    // The fan tries every level at the root, so the root may as well be weak.
-    factor(d_fan ? weakest_stream : -1);
-}
-
-//! Gram-Schmidt with the shortest first, which leaves the strong layers for the root.
-void sphere_search::factor(int root_stream)
-{
-    const int n = d_layers.size(), height = 2 * d_n_rx;
-    const auto q = [&](int j) { return vector_view(&d_q[j * height], height); };
-    const auto rank = [&](int j) {
-        return d_layers[j].stream == root_stream ? infinity : d_layers[j].weight;
+    // The shortest first leaves the strong layers for the root. But the FSD tries every
+    // level there, so its root may as well be weak.
+    const auto rank = [&](const layer& of) {
+        return d_fsd && of.stream == weakest_stream ? infinity : of.weight;
     };
-    for (int j = 0; j < n; j++) {
-        int shortest = j;
-        for (int k = j + 1; k < n; k++)
-            shortest = rank(k) < rank(shortest) ? k : shortest;
-        std::swap(d_layers[j], d_layers[shortest]);
-        std::swap_ranges(q(j).data(), q(j).data() + height, q(shortest).data());
-        for (int l = 0; l < j; l++)
-            std::swap(d_mu[j * n + l], d_mu[shortest * n + l]);
-
-        if (d_layers[j].weight < vanished)
-            d_layers[j].weight = 0;
-        const double inverse = d_layers[j].weight > 0 ? 1 / d_layers[j].weight : 0;
-        for (int k = j + 1; k < n; k++) {
-            const double mu = d_mu[k * n + j] = q(j).dot(q(k)) * inverse;
-            q(k) -= mu * q(j);
-            d_layers[k].weight = q(k).squaredNorm();
-        }
-        q(j) *= inverse;
-    }
+    sorted_qr(d_q.data(), 2 * d_n_rx, d_layers, d_mu.data(), vanished, rank);
 }
 
 //! Filters y, takes `cells` as the point in hand, and returns its distance.
@@ -331,13 +308,13 @@ bool sphere_search::walk(Goal& goal, int& nodes, int limit)
     }
 }
 
-//! Also leaves the goal with the nearest point that the fan found.
-bool sphere_search::is_settled_by_fan(nearest_point& goal, int& nodes)
+//! Also leaves the goal with the nearest point that the FSD found.
+bool sphere_search::is_settled_by_fsd(nearest_point& goal, int& nodes)
 {
     const int n = d_layers.size();
     nodes += n * int((d_layers[n - 1].top + 1) * (d_layers[n - 2].top + 1));
-    const fan_result found =
-        d_fan(d_layers.data(), n, &d_centres[(n - 1) * n], d_mu.data(), d_levels.data());
+    const fsd_result found =
+        d_fsd(d_layers.data(), n, &d_centres[(n - 1) * n], d_mu.data(), d_levels.data());
     if (found.distance < goal.radius())
         goal.take(found.distance);
     return goal.radius() <= found.bound;
@@ -347,7 +324,7 @@ bool sphere_search::decide(const cdouble* y, int* cells)
 {
     nearest_point goal(*this, start_from(y, cells), cells);
     int nodes = 0;
-    if (!std::isfinite(goal.radius()) || (d_fan && is_settled_by_fan(goal, nodes)))
+    if (!std::isfinite(goal.radius()) || (d_fsd && is_settled_by_fsd(goal, nodes)))
         return true;
     const int first_try = std::min<int>(d_node_budget, nodes + 64 * d_layers.size());
     if (walk(goal, nodes, first_try))
@@ -371,10 +348,10 @@ bool sphere_search::find_llrs(
 {
     const double distance = start_from(y, cells);
     if (!std::isfinite(distance) || !(inverse_noise > 0)) {
-        std::fill_n(llrs, d_rivals.size(), 0.0f);
+        std::fill_n(llrs, d_counter_hypotheses.size(), 0.0f);
         return true;
     }
-    bit_rivals goal(*this, distance, clip / inverse_noise);
+    single_tree_search goal(*this, distance, clip / inverse_noise);
     int nodes = 0;
     const bool finished = walk(goal, nodes, d_node_budget);
     goal.write(inverse_noise, clip, llrs);

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/detect/fixed_complexity_search.h"
 #include "kernel/detect/labelling.h"
-#include "kernel/detect/root_fan.h"
 
 namespace gr::lrmimo::kernel {
 
 /*!
- * \brief Schnorr-Euchner search inside the constellation, in double precision.
+ * \brief Schnorr-Euchner (1994) search inside the constellation, in double precision.
  *
  * It works on the real model of the original basis, where the constellation is a box, in
  * grid units: y = H (x + offset) + w. H may be singular. No call allocates.
@@ -46,15 +46,14 @@ private:
     };
 
     class nearest_point;
-    class bit_rivals;
+    class single_tree_search;
 
-    void factor(int root_stream);
     double start_from(const std::complex<double>* y, const int* cells);
     void cancel(int index, double level);
     void enter(int index, double above);
     void find_next(int index);
     void write_cells(int* cells) const;
-    bool is_settled_by_fan(nearest_point& goal, int& nodes);
+    bool is_settled_by_fsd(nearest_point& goal, int& nodes);
 
     template <class Goal>
     bool walk(Goal& goal, int& nodes, int limit);
@@ -63,7 +62,7 @@ private:
     int d_n_tx;
     int d_n_rx;
     int d_node_budget;
-    root_fan d_fan = nullptr;               //!< where it pays
+    fsd_search d_fsd = nullptr;             //!< where it pays
     std::vector<label_class> d_by_level[2]; //!< of each column, and of each row
 
     std::vector<cfloat> d_h;
@@ -74,7 +73,7 @@ private:
     std::vector<double> d_centres; //!< row k: each layer's, with those above k cancelled
     std::vector<double> d_levels;  //!< the point in hand
     std::vector<cursor> d_cursors;
-    std::vector<double> d_rivals;
+    std::vector<double> d_counter_hypotheses;
 };
 
 } // namespace gr::lrmimo::kernel

@@ -9,8 +9,8 @@
 #define LRMIMO_TILE_INL
 #endif
 
-#include "kernel/detect/plan.h"
 #include "kernel/simd/number-inl.h"
+#include <gnuradio/lrmimo/kernel/grid.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -18,19 +18,12 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 //! A chunk is a sample in each lane, and a tile is this many chunks.
 constexpr int tile_chunks = 4;
 
-#define LRMIMO_EACH_CHUNK(c) LRMIMO_EACH(c, tile_chunks)
-
-//! Which samples of a call make up a tile. Chunks past the last repeat it.
-struct tile {
-    int chunks = 0;
-    std::size_t starts[tile_chunks] = {};
-    lane_set usable[tile_chunks] = {}; //!< lanes with a sample of their own and a channel
-};
+#define LRMIMO_EACH_CHUNK(c) LRMIMO_EACH (c, tile_chunks)
 
 //! One number for each chunk.
-template <int P>
+template <int P, int Chunks = tile_chunks>
 struct strip { // NOLINT(bugprone-reserved-identifier): in the copy that clang writes
-    number<P> of[tile_chunks];
+    number<P> of[Chunks];
 };
 
 //! In memory the parts lie apart, so that a complex strip is also two real ones.
@@ -42,11 +35,12 @@ HWY_INLINE number<P> load_number(const vec* strips, int index, int c)
 }
 
 template <int P>
-HWY_INLINE void store_number(const number<P>& value, vec* strips, int index, int c)
+HWY_INLINE number<P> store_number(const number<P>& value, vec* strips, int index, int c)
 {
     LRMIMO_UNROLL
     for (int part = 0; part < P; part++)
         strips[(index * P + part) * tile_chunks + c] = value.part[part];
+    return value;
 }
 
 //! One prepared matrix for the whole tile.
@@ -84,20 +78,46 @@ HWY_INLINE strip<P> strip_of(const number<P>& value)
     return { { value, value, value, value } };
 }
 
-//! sums + the `length` coefficients from `at` on, times as many strips.
-template <int P, class Matrices>
-HWY_INLINE strip<P>
-add_row(strip<P> sums, const Matrices& matrices, int at, const vec* strips, int length)
+//! Reads entry i of chunk c from strips in memory.
+template <int P>
+HWY_INLINE auto reader_of(const vec* strips)
 {
-    for (const int end = at + length * P; at < end; at += P, strips += P * tile_chunks) {
-        LRMIMO_EACH_CHUNK(c)
-        {
-            sums.of[c] = add_product(sums.of[c],
-                                     coefficient<P>(matrices, c, at),
-                                     load_number<P>(strips, 0, c));
-        }
-    }
-    return sums;
+    return [strips](int i, int c) LRMIMO_LAMBDA { return load_number<P>(strips, i, c); };
+}
+
+//! Adds to each sum the `length` coefficients from start(row) on, times input(i, chunk).
+template <bool Unrolled,
+          int P,
+          int Chunks,
+          int Rows,
+          class Matrices,
+          class Start,
+          class Input>
+HWY_INLINE void add_rows(strip<P, Chunks> (&sums)[Rows],
+                         const Matrices& matrices,
+                         const Start& start,
+                         int length,
+                         const Input& input)
+{
+    for_each_index<Unrolled>(length, [&](int i) LRMIMO_LAMBDA {
+        LRMIMO_EACH (row, Rows)
+            LRMIMO_EACH (c, Chunks)
+                sums[row].of[c] =
+                    add_product(sums[row].of[c],
+                                coefficient<P>(matrices, c, start(row) + i * P),
+                                input(i, c));
+    });
+}
+
+//! sum + the `length` coefficients from `at` on, times as many strips.
+template <int P, class Matrices>
+HWY_INLINE strip<P> add_row(
+    const strip<P>& sum, const Matrices& matrices, int at, const vec* strips, int length)
+{
+    strip<P> sums[] = { sum };
+    add_rows<false>(
+        sums, matrices, [at](int) { return at; }, length, reader_of<P>(strips));
+    return sums[0];
 }
 
 template <int P, class Matrices>
@@ -105,16 +125,6 @@ HWY_INLINE strip<P>
 row_product(const Matrices& matrices, int at, const vec* strips, int length)
 {
     return add_row(strip_of(real_number<P>(splat(0))), matrices, at, strips, length);
-}
-
-//! A layer's row: its bias, and then `length` coefficients.
-template <int P, class Matrices>
-HWY_INLINE strip<P>
-biased_row(const Matrices& matrices, int at, const vec* strips, int length)
-{
-    strip<P> sums;
-    LRMIMO_EACH_CHUNK(c) { sums.of[c] = coefficient<P>(matrices, c, at); }
-    return add_row(sums, matrices, at + P, strips, length);
 }
 
 //! The constellation in grid units: from 0 to `top` on each axis.
@@ -161,43 +171,6 @@ struct box {
     vec rows;
     int row_bits;
 };
-
-//! One stream of x = Uz + bias, for layers z in the order of detection.
-template <int P, class Matrices>
-HWY_INLINE strip<2> stream_of(const plan& plan,
-                              const Matrices& matrices,
-                              const vec* z,
-                              int stream,
-                              vec bias = splat(0))
-{
-    const int n = plan.layers, at = plan.transform + 2 * stream * n;
-    strip<2> x;
-    if constexpr (P == 1) {
-        const strip<1> start = strip_of(real_number<1>(bias));
-        const strip<1> re = add_row(start, matrices, at, z, n);
-        const strip<1> im = add_row(start, matrices, at + n, z, n);
-        LRMIMO_EACH_CHUNK(c) { x.of[c] = { re.of[c].part[0], im.of[c].part[0] }; }
-    } else if (plan.reduction == reduction_t::none) {
-        LRMIMO_EACH_CHUNK(c)
-        {
-            x.of[c] = load_number<2>(z, n - 1 - stream, c) + complex_lanes(bias, bias);
-        }
-    } else {
-        x = add_row(strip_of(complex_lanes(bias, bias)), matrices, at, z, n);
-    }
-    return x;
-}
-
-//! Whitens strips of samples in place.
-template <class Matrices>
-void whiten_tile(const plan& plan, const Matrices matrices, vec* y)
-{
-    for (int row = plan.n_rx - 1; row >= 0; row--) {
-        const strip<2> white =
-            row_product<2>(matrices, plan.whitener + row * (row + 1), y, row + 1);
-        LRMIMO_EACH_CHUNK(c) { store_number(white.of[c], y, row, c); }
-    }
-}
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

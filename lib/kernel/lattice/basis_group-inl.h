@@ -31,55 +31,48 @@ public:
     //! Takes them from a reducer's results instead; U = I if `transforms` is null.
     void adopt(const float* transforms, const status_t* statuses);
 
-    //! Lets reduce() fetch the memory that store() will write.
-    void expect_to_store(const reduction_output& output, std::size_t first);
+    //! Forms [H; lambda I] U, or HU alone.
+    void form_basis(bool extended);
 
-    //! Writes the results, from entry `first` on.
-    void store(const reduction_output& output, std::size_t first);
-
-    //! Orthogonalises [H; lambda I] U, or HU alone; `dual` goes on to the dual basis.
+    //! Forms and orthogonalises it; `dual` goes on to the dual basis.
     void factor(bool extended, bool dual);
 
     const lattice_arrays& arrays() const { return d_arrays; }
     const channel_lanes& channel() const { return d_channel; }
+    const vec& swaps() const { return d_swaps; }
+
+    slow_prefetch outputs[2]; //!< memory for reduce() to fetch while it works
 
 private:
-    struct sized_steps;
-    template <class Lattice>
-    static const sized_steps* steps_for();
-    static const sized_steps* choose_steps(const lattice_arrays& arrays);
-
-    template <class Lattice>
-    void reduce_as(reduction_t reduction, double delta);
-    template <class Lattice>
-    void regularise_singular_lanes();
-    template <class Lattice>
-    lane_set run_lll(float delta);
-    template <class Lattice>
-    void form_exact_basis();
-    template <class Lattice>
-    void store_as(const reduction_output& output, std::size_t first);
-    template <class Lattice>
-    void factor_as(bool dual);
-
     void expand_to_real_model();
-    void regularise(int lane);
     void set_extended(bool wanted);
-    void reduce_in_double(int lane, double delta);
     vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;
+
+    // basis_reduction.cc
+    template <class Lattice>
+    Lattice sorted_channel(bool extended);
+    template <class Lattice>
+    void reduce_as(reduction_t reduction, double delta);
+
+    // double_fallback.cc
+    void regularise(int lane);
+    void regularise_if_singular(mask suspect);
+    void reduce_in_double(mask failed, double delta);
+    void multiply_in_double(mask inexact, vec* basis);
     lane_set own_lanes(mask which) const;
     lane_matrix lane_in(vec* array, int row_step, int column_step, int lane) const;
-    lane_matrix h_in(int lane) const;
-    lane_matrix u_in(int lane) const;
+    lane_matrix h_in(int lane) const
+    {
+        return lane_in(d_arrays.h, d_arrays.columns, 1, lane);
+    }
+    lane_matrix u_in(int lane) const { return lane_in(u(), 1, d_arrays.columns, lane); }
 
     channel_lanes d_channel;
     vec_buffer d_memory;
     lattice_arrays d_arrays;
-    vec* d_c_order; //!< room for a matrix on its way in or out
+    vec* d_c_order; //!< room for a matrix on its way in
     vec d_swaps;
-    slow_prefetch d_outputs[2];
-    const sized_steps* d_steps;
     std::unique_ptr<double_path> d_double;
 };
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/lattice/double_path.h"
 #include "kernel/lattice/reference_lll.h"
+#include "kernel/lattice/sorted_qr.h"
 #include <Eigen/Cholesky>
-#include <Eigen/Core>
 
 namespace gr::lrmimo::kernel {
 
@@ -19,6 +19,9 @@ class double_path_for : public double_path
 {
     using matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
     static constexpr bool is_complex = std::is_same_v<Scalar, cdouble>;
+    struct pivot {
+        double weight;
+    };
 
 public:
     double_path_for(int rows, int columns)
@@ -26,7 +29,8 @@ public:
           d_extended(rows + columns, columns),
           d_u(columns, columns),
           d_product(columns, columns),
-          d_lll(rows + columns, columns)
+          d_lll(rows + columns, columns),
+          d_pivots(columns)
     {
     }
 
@@ -34,20 +38,18 @@ public:
     {
         // Gram-Schmidt that takes the longest column first shows the rank.
         extend(h, 0);
-        double largest = 0;
-        for (int j = 0; j < d_u.cols(); j++) {
-            Eigen::Index longest = 0;
-            const double pivot = d_extended.colwise().squaredNorm().maxCoeff(&longest);
-            largest = std::max(largest, pivot);
-            if (!(pivot > largest * singular_pivot_ratio * singular_pivot_ratio))
-                return true;
-            const auto q = d_extended.col(longest);
-            for (int k = 0; k < d_u.cols(); k++)
-                if (k != longest)
-                    d_extended.col(k) -= q * (q.dot(d_extended.col(k)) / pivot);
-            d_extended.col(longest).setZero();
-        }
-        return largest < 0x1p-40; // too faint to have been normalised
+        for (int j = 0; j < d_u.cols(); j++)
+            d_pivots[j].weight = d_extended.col(j).squaredNorm();
+        sorted_qr(d_extended.data(),
+                  d_extended.rows(),
+                  d_pivots,
+                  d_product.data(),
+                  0,
+                  [](pivot of) { return -of.weight; });
+        const double largest = d_pivots.front().weight;
+        return !(d_pivots.back().weight >
+                 largest * singular_pivot_ratio * singular_pivot_ratio) ||
+               largest < 0x1p-40; // too faint to have been normalised
     }
 
     int reduce(const lane_matrix& h,
@@ -138,6 +140,7 @@ private:
     matrix d_u;
     matrix d_product;
     reference_lll<Scalar> d_lll;
+    std::vector<pivot> d_pivots;
 };
 
 } // namespace

@@ -10,6 +10,7 @@
 #endif
 
 #include "kernel/lattice/lattice_view-inl.h"
+#include <cmath>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -49,7 +50,7 @@ HWY_INLINE void multiply_rows(const Lattice a, int first, int j)
 
 //! q = [H; lambda I] U
 template <class Lattice>
-HWY_NOINLINE void form_basis(const Lattice a)
+HWY_NOINLINE void multiply_by_u(const Lattice a)
 {
     int row = 0;
     for (; row + 4 <= a.rows(); row += 4)
@@ -101,28 +102,25 @@ HWY_INLINE void project_out(const Lattice a, int j, int first, vec inverse_norm)
 {
     // Each sum is kept in two halves, which halves its chain of dependent operations.
     typename Lattice::entry mu[Count], by_imag[Count], squares[Count];
-    LRMIMO_EACH(i, Count) { mu[i] = by_imag[i] = squares[i] = a.zero(); }
+    LRMIMO_EACH (i, Count)
+        mu[i] = by_imag[i] = squares[i] = a.zero();
     for (int row = 0; row < a.height(); row++) {
         const auto pivot = a.q(j)[row];
-        LRMIMO_EACH(i, Count)
-        {
+        LRMIMO_EACH (i, Count)
             add_conjugate_product(mu[i], by_imag[i], pivot, a.q(first + i)[row]);
-        }
     }
-    LRMIMO_EACH(i, Count)
-    {
+    LRMIMO_EACH (i, Count)
         a.mu(first + i)[j] = mu[i] = (mu[i] + by_imag[i]) * inverse_norm;
-    }
     for (int row = 0; row < a.height(); row++) {
         const auto pivot = a.q(j)[row];
-        LRMIMO_EACH(i, Count)
-        {
+        LRMIMO_EACH (i, Count) {
             const auto rest = sub_product(a.q(first + i)[row], mu[i], pivot);
             a.q(first + i)[row] = rest;
             squares[i] = add_squares(squares[i], rest);
         }
     }
-    LRMIMO_EACH(i, Count) { a.norm(first + i) = sum_of_parts(squares[i]); }
+    LRMIMO_EACH (i, Count)
+        a.norm(first + i) = sum_of_parts(squares[i]);
 }
 
 template <class Lattice>
@@ -143,7 +141,8 @@ HWY_INLINE void eliminate(const Lattice a, int j, bool sort)
         project_out<1>(a, j, k, inverse);
 }
 
-//! Makes the columns of q orthogonal, and finds mu and the norms; may sort as it goes.
+//! Makes the columns of q orthogonal, and finds mu and the norms; may sort as it goes,
+//! as in the sorted QR decomposition of Wuebben and others (2001).
 template <class Lattice>
 HWY_NOINLINE void orthogonalise_as(const Lattice a, bool sort)
 {
@@ -151,7 +150,8 @@ HWY_NOINLINE void orthogonalise_as(const Lattice a, bool sort)
         a.norm(j) = squared_length(a.q(j), a.height());
         a.order(j) = splat(j);
     }
-    a.for_each_pivot([&](int j) LRMIMO_LAMBDA { eliminate(a, j, sort); });
+    for_each_index<Lattice::is_fixed>(
+        a.n() - 1, [&](int j) LRMIMO_LAMBDA { eliminate(a, j, sort); });
 }
 
 template <class Lattice>
@@ -185,6 +185,32 @@ HWY_INLINE void permutation_from_order(const Lattice a)
             a.u(j)[row] = real_number<Lattice::parts>(
                 IfThenElseZero(source == splat(row), splat(1)));
     }
+}
+
+template <class Lattice>
+void set_identity(const Lattice a)
+{
+    for (int j = 0; j < a.n(); j++)
+        a.order(j) = splat(j);
+    permutation_from_order(a);
+}
+
+template <class Lattice>
+HWY_INLINE vec shortest_norm(const Lattice a)
+{
+    vec shortest = a.norm(0);
+    for (int j = 1; j < a.n(); j++)
+        shortest = Min(shortest, a.norm(j));
+    return shortest;
+}
+
+//! Rounding errors reach mu multiplied by about |U| |H| / (the shortest pivot).
+template <class Lattice>
+HWY_INLINE mask is_accurate(const Lattice a, vec largest_in_u)
+{
+    constexpr float largest_amplification = 512;
+    const vec growth = largest_in_u * splat(std::sqrt(a.n()) / largest_amplification);
+    return growth * growth < shortest_norm(a);
 }
 
 //! The largest real or imaginary part in U.

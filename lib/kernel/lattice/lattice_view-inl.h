@@ -93,21 +93,26 @@ public:
             step(lattice_view<Parts, Size, 2 * Size>(d_arrays));
     }
 
-    //! Calls step(j) for each column but the last, unrolled if the size is fixed.
-    template <class Step>
-    HWY_INLINE void for_each_pivot(const Step& step) const
-    {
-        if constexpr (is_fixed) {
-            LRMIMO_EACH(j, Size - 1) { step(j); }
-        } else {
-            for (int j = 0; j < n() - 1; j++)
-                step(j);
-        }
-    }
-
 private:
     lattice_arrays d_arrays;
 };
+
+//! Calls `step` with the view that suits the arrays: of fixed size where that pays.
+template <class Step>
+HWY_INLINE void with_view(const lattice_arrays& a, const Step& step)
+{
+    const int size = a.rows == a.columns ? a.rows : 0;
+    if (a.parts == 1)
+        step(lattice_view<1>(a));
+    else if (size == 2)
+        step(lattice_view<2, 2 * is_tuned_target>(a));
+    else if (size == 3)
+        step(lattice_view<2, 3 * is_tuned_target>(a));
+    else if (size == 4)
+        step(lattice_view<2, 4 * is_tuned_target>(a));
+    else
+        step(lattice_view<2>(a));
+}
 
 //! 1 / norm, kept finite for a column that has vanished.
 HWY_INLINE vec inverse_of(vec norm) { return splat(1) / Max(norm, splat(0x1p-80f)); }

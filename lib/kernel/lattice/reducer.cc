@@ -20,6 +20,7 @@ public:
 #include <hwy/foreach_target.h>
 
 #include "kernel/lattice/basis_group-inl.h"
+#include "kernel/simd/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -28,22 +29,65 @@ class lane_reducer final : public reducer::engine
 {
 public:
     lane_reducer(int n_tx, int n_rx, const reducer_options& options)
-        : engine(options), d_group(n_tx, n_rx, options.reduction == reduction_t::rlll)
+        : engine(options),
+          d_group(n_tx, n_rx, options.reduction == reduction_t::rlll),
+          d_c_order(4 * n_rx * n_tx)
     {
     }
 
     void reduce(const channel_state& channel, const reduction_output& output) override
     {
+        const lattice_arrays& sizes = d_group.arrays();
+        const std::size_t row = sizes.columns * sizes.parts, square = sizes.columns * row,
+                          tall = sizes.rows * row;
         for (std::size_t first = 0; first < channel.count; first += lanes) {
             d_group.load(channel, first, options);
-            d_group.expect_to_store(output, first);
+            const int count = d_group.channel().count;
+            if (output.transforms)
+                d_group.outputs[0] = { output.transforms + first * square,
+                                       count * square };
+            if (output.bases)
+                d_group.outputs[1] = { output.bases + first * tall, count * tall };
             d_group.reduce(options.reduction, options.delta);
-            d_group.store(output, first);
+            if (output.bases)
+                d_group.form_basis(false);
+            with_view(sizes, [&](auto a) LRMIMO_LAMBDA { store(a, output, first); });
         }
     }
 
 private:
+    //! Writes the results, from entry `first` on.
+    template <class Lattice>
+    HWY_NOINLINE void
+    store(const Lattice a, const reduction_output& output, std::size_t first) const
+    {
+        const channel_lanes& channel = d_group.channel();
+        const auto write = [&](int rows, const auto& entry, float* out) LRMIMO_LAMBDA {
+            auto* const c_order = numbers<Lattice::parts>(d_c_order.data());
+            for (int j = 0; j < a.n(); j++)
+                for (int row = 0; row < rows; row++)
+                    c_order[row * a.n() + j] = entry(row, j);
+            const int width = rows * a.n() * Lattice::parts;
+            lanes_to_rows(c_order->part, width, channel.count, out + first * width);
+        };
+        const vec unscale = splat(1) / channel.scale;
+        const auto u = [&](int row, int j) LRMIMO_LAMBDA {
+            return a.u(j)[row] + a.zero(); /* no -0 */
+        };
+        const auto basis = [&](int row, int j)
+                               LRMIMO_LAMBDA { return a.q(j)[row] * unscale; };
+        if (output.transforms)
+            write(a.n(), u, output.transforms);
+        if (output.bases)
+            write(a.rows(), basis, output.bases);
+        if (output.status)
+            std::copy_n(channel.status, channel.count, output.status + first);
+        for (int lane = 0; lane < channel.count && output.swaps; lane++)
+            output.swaps[first + lane] = lane_of(d_group.swaps(), lane);
+    }
+
     basis_group d_group;
+    vec_buffer d_c_order; //!< room for a matrix on its way out
 };
 
 reducer::engine* new_reducer(int n_tx, int n_rx, const reducer_options& options)

@@ -57,6 +57,19 @@ HWY_INLINE vec clamp(vec value, vec low, vec high) { return Min(Max(value, low),
 
 HWY_INLINE vec select(mask which, vec yes, vec no) { return IfThenElse(which, yes, no); }
 
+//! Calls step(i) for each i below `count`, which must be a constant if Unrolled.
+template <bool Unrolled, class Step>
+HWY_INLINE void for_each_index(int count, const Step& step)
+{
+    if constexpr (Unrolled) {
+        LRMIMO_EACH (i, count)
+            step(i);
+    } else {
+        for (int i = 0; i < count; i++)
+            step(i);
+    }
+}
+
 HWY_INLINE lane_set lanes_in(mask which)
 {
     std::uint8_t bytes[8] = {};

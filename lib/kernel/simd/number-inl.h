@@ -9,6 +9,7 @@
 #endif
 
 #include "kernel/simd/lanes-inl.h"
+#include <complex>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -40,6 +41,11 @@ struct number {
 };
 
 using complex_lanes = number<2>;
+
+HWY_INLINE complex_lanes splat_complex(std::complex<double> value)
+{
+    return { splat(value.real()), splat(value.imag()) };
+}
 
 template <int Parts>
 HWY_INLINE number<Parts>* numbers(vec* vectors)

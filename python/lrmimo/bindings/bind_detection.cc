@@ -64,10 +64,7 @@ void bind_detection_block(py::module& module)
         .def("node_budget",
              &self::node_budget,
              "The nodes that ml may visit for a vector.")
-        .def("set_method",
-             &self::set_method,
-             py::arg("method"),
-             R"("zf", "sic", "kbest" or "ml".)")
+        .def("set_method", &self::set_method, py::arg("method"), "One of lrmimo.METHODS.")
         .def("set_list_size", &self::set_list_size, py::arg("list_size"), "1 to 64.")
         .def("set_llr_clip", &self::set_llr_clip, py::arg("llr_clip"), "Above 0.")
         .def("set_node_budget",
@@ -147,7 +144,7 @@ void bind_detection(py::module& module)
         R"(Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
 
 constellation is any digital.constellation whose points fill a rectangular grid.
-method is "zf", "sic", "kbest" (keeps list_size paths) or "ml" (within node_budget).
+method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
 output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
 "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
 With no usable channel the outputs are zero, and an "lr_status" tag says why.)"));

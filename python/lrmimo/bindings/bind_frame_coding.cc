@@ -3,8 +3,7 @@
 // Private helpers of simulation/coding.py.
 
 #include "casts.h"
-#include <gnuradio/fec/cc_decoder.h>
-#include <gnuradio/fec/cc_encoder.h>
+#include "phy/coding/convolutional_code.h"
 
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::bindings;
@@ -13,33 +12,13 @@ namespace {
 
 using bytes = c_array<std::uint8_t>;
 
-constexpr int constraint_length = 7;
-constexpr int inverse_rate = 2;
-
 //! Runs gr-fec's encoder or decoder on each row, with no flowgraph around it.
-template <class Coder>
+template <auto make_coder>
 bytes code_frames(const bytes& frames, int frame_bits)
 {
     check_range("the number of axes", frames.ndim(), 2, 2);
     check_range("frame_bits", frame_bits, 8, 1 << 20);
-    const std::vector<int> polynomials{ 109, 79 };
-    const auto coder = [&] {
-        if constexpr (std::is_same_v<Coder, gr::fec::code::cc_encoder>)
-            return Coder::make(frame_bits,
-                               constraint_length,
-                               inverse_rate,
-                               polynomials,
-                               0,
-                               CC_TERMINATED);
-        else
-            return Coder::make(frame_bits,
-                               constraint_length,
-                               inverse_rate,
-                               polynomials,
-                               0,
-                               0,
-                               CC_TERMINATED);
-    }();
+    const auto coder = make_coder(frame_bits);
     const int length = coder->get_input_size();
     check_range("the length of a frame", frames.shape(1), length, length);
     bytes result({ frames.shape(0), py::ssize_t(coder->get_output_size()) });
@@ -55,13 +34,13 @@ bytes code_frames(const bytes& frames, int frame_bits)
 void bind_frame_coding(py::module& module)
 {
     module.def("_encode_frames",
-               &code_frames<gr::fec::code::cc_encoder>,
+               &code_frames<ofdm::make_convolutional_encoder>,
                py::arg("frames"),
                py::arg("frame_bits"),
                "Rows of bits to rows of the terminated rate 1/2, K = 7 code.");
     module.def(
         "_decode_frames",
-        &code_frames<gr::fec::code::cc_decoder>,
+        &code_frames<ofdm::make_viterbi_decoder>,
         py::arg("frames"),
         py::arg("frame_bits"),
         "Rows of soft bits, from 0 for a sure 0 to 255 for a sure 1, to rows of bits.");

@@ -26,10 +26,10 @@ py::arg_v layout_argument() { return { "layout", ofdm_layout(), "ofdm_layout()" 
 void bind_layout(py::module& module)
 {
     py::class_<ofdm_layout>(
-        module, "ofdm_layout", R"(Carriers and known symbols of a link.
+        module, "ofdm_layout", R"(Subcarriers and known symbols of a link.
 
 A frame is the preamble, the training slots, and then symbols of data and pilots. What is
-None takes its standard value. A carrier is a signed number or an FFT bin. Spectra have
+None takes its standard value. A subcarrier is a signed number or an FFT bin. Spectra have
 fft_len bins with DC first, on the scale where data have a mean power of 1. The blocks
 check a layout when they are made.)")
         .def(py::init([](int fft_len,
@@ -157,7 +157,7 @@ void bind_parts(py::module& module)
              "threshold"_a = ofdm_synchronizer::default_threshold,
              "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
              R"(threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
-max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.)")
+max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         .def("threshold", &ofdm_synchronizer::threshold, threshold_help)
         .def("set_threshold",
              &ofdm_synchronizer::set_threshold,
@@ -168,7 +168,7 @@ max_carrier_offset: to search, in carrier spacings, 0.5 to fft_len / 4.)")
     block_class<ofdm_demodulator, constellation_setting>(
         module,
         "ofdm_demodulator",
-        "From samples with ofdm_start tags to payload carriers "
+        "From samples with ofdm_start tags to payload subcarriers "
         "with csi and ofdm_frame tags.")
         .def(
             py::init(&ofdm_demodulator::make),
@@ -204,7 +204,7 @@ void bind_receiver(py::module& module)
         R"(The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
 It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
-metadata are snr_db, carrier_offset (in carrier spacings), clock_offset_ppm,
+metadata are snr_db, carrier_offset (in subcarrier spacings), clock_offset_ppm,
 condition_number, sample, symbols, length, sequence, coded and bits_per_symbol. Noise gives
 no packets. A damaged frame is dropped and counted.)")
         .def(py::init(&ofdm_rx::make),

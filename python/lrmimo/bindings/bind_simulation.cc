@@ -92,8 +92,8 @@ n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise
         neighbours, which gives r**distance.
     doppler: the largest shift in cycles per sample. None makes intervals independent.
     power_delay_profile: linear power at a delay of 0, 1, 2... samples. Needs fft_size.
-    fft_size: if not 0, each tag holds the response at this many carriers.
-    fft_shift: the carriers start at -fft_size / 2, not at 0.
+    fft_size: if not 0, each tag holds the response at this many subcarriers.
+    fft_shift: the subcarriers start at -fft_size / 2, not at 0.
     carrier_offset: in cycles per sample.
     estimation_error: variance of the error added to each gain in the tag.)")
         .def("set_snr_db",

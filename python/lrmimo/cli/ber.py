@@ -13,6 +13,7 @@ import warnings
 from typing import Any
 
 from ..channel_files import ChannelFileWarning
+from ..lrmimo_python import METHODS
 from . import _channel_file
 from ._long_run import add_run_options, long_run
 
@@ -40,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-d", "--detectors", nargs="+", metavar="NAME",
         default=["zf", "mmse", "clll-mmse-sic", "ml"],
-        help="[vblast-|clll-|rlll-][mmse-]zf|sic|kbest|ml, or mmse, vblast, kbest, ml; then any of "
-             ":list_size=N (or kbest:N), :delta=X, :node_budget=N, :llr_clip=X, :hard "
+        help=f"[vblast-|clll-|rlll-][mmse-]{'|'.join(METHODS)}, or mmse, vblast, kbest, ml; "
+             "then any of :list_size=N (or kbest:N), :delta=X, :node_budget=N, :llr_clip=X, :hard "
              "(default: zf mmse clll-mmse-sic ml)")
     parser.add_argument("--snr", nargs="+", type=_snr_values, default=[_snr_values("10:2:26")],
                         metavar="DB", help="values, or FIRST:STEP:LAST (default 10:2:26)")

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Union
 
+from ..lrmimo_python import METHODS
 from .checks import refuse
 
 _ALIASES = {
@@ -14,7 +15,8 @@ _ALIASES = {
     "kbest": "clll-mmse-kbest",
     "ml": "clll-mmse-ml",
 }
-_NAME = re.compile(r"(?:(none|vblast|clll|rlll)-)?(mmse-)?(zf|sic|kbest|ml)")
+_METHOD = "|".join(METHODS)
+_NAME = re.compile(rf"(?:(none|vblast|clll|rlll)-)?(mmse-)?({_METHOD})")
 _OPTIONS = {"list_size": int, "delta": float, "node_budget": int, "llr_clip": float}
 
 
@@ -44,7 +46,7 @@ class Detector:
         head, *options = str(name).lower().split(":")
         match = _NAME.fullmatch(_ALIASES.get(head, head))
         if not match:
-            refuse("detector", name, "[vblast-|clll-|rlll-][mmse-]zf|sic|kbest|ml, mmse or vblast")
+            refuse("detector", name, f"[vblast-|clll-|rlll-][mmse-]{_METHOD}, mmse or vblast")
         detector = Detector(name, match[1] or "none", bool(match[2]), match[3])
         for option in options:
             detector = dataclasses.replace(detector, **_parse_option(option, detector))

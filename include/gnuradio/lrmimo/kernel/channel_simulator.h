@@ -21,8 +21,8 @@ struct channel_effects {
 
     //! Linear power at a delay of 0, 1, 2... samples; scaled to a sum of 1.
     std::vector<float> power_delay_profile;
-    int fft_size = 0;       //!< if not 0, states hold the response at so many carriers
-    bool fft_shift = false; //!< carriers start at -fft_size / 2, not at 0
+    int fft_size = 0;       //!< if not 0, states hold the response at so many subcarriers
+    bool fft_shift = false; //!< subcarriers start at -fft_size / 2, not at 0
 
     double carrier_offset = 0;   //!< cycles per sample
     double estimation_error = 0; //!< variance of the error in each reported gain

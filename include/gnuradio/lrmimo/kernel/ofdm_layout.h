@@ -11,10 +11,10 @@ constexpr int max_ofdm_streams = 8;
 constexpr int max_packet_bytes = 65535;
 
 /*!
- * \brief Where the carriers lie, and what is sent ahead of the data.
+ * \brief Where the subcarriers lie, and what is sent ahead of the data.
  *
  * A frame is the preamble, the training slots, and then symbols of data and pilots. What
- * is left unset takes its standard value. A carrier is a signed number or an FFT bin.
+ * is left unset takes its standard value. A subcarrier is a signed number or an FFT bin.
  * Spectra have fft_len bins with DC first, on the scale where data have a mean power
  * of 1. The blocks check a layout when they are made.
  */

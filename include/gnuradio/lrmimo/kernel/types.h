@@ -24,13 +24,19 @@ enum class reduction_t {
     rlll,   //!< LLL on the real model of twice the size
 };
 
-//! How each vector is decided.
-enum class method_t {
-    zf,    //!< linear, then round
-    sic,   //!< successive cancellation
-    kbest, //!< a fixed number of paths; the nearest after limiting wins
-    ml,    //!< exact maximum likelihood
-};
+// The table of detectors. Each has a file in lib/kernel/detect/methods/. New lines go
+// last, since compiled programs hold the numbers.
+#define LRMIMO_METHODS(ROW)                                                              \
+    ROW(zf)    /* zero forcing: linear, then round */                                    \
+    ROW(sic)   /* successive interference cancellation */                                \
+    ROW(kbest) /* a fixed number of paths; the nearest after limiting wins */            \
+    ROW(ml)    /* exact maximum likelihood, by a sphere decoder */
+
+#define LRMIMO_ENUMERATOR(name) name,
+#define LRMIMO_NAME(name) #name,
+
+//! How each vector is decided: by zero forcing, SIC, K-best or maximum likelihood.
+enum class method_t { LRMIMO_METHODS(LRMIMO_ENUMERATOR) };
 
 //! What a detector writes for each symbol.
 enum class output_t {
@@ -68,7 +74,7 @@ struct choices<reduction_t> {
 template <>
 struct choices<method_t> {
     static constexpr const char* parameter = "method";
-    static constexpr std::array names{ "zf", "sic", "kbest", "ml" };
+    static constexpr std::array names{ LRMIMO_METHODS(LRMIMO_NAME) };
 };
 
 template <>

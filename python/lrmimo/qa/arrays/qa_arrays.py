@@ -106,7 +106,7 @@ class Whitening(ArrayTest):
 
     def test_llrs(self):
         H, y, _, covariance, white_H, white_y = self.interfered(40, True)
-        for method in ("zf", "sic", "kbest", "ml"):
+        for method in lrmimo.METHODS:
             assert_allclose(
                 lrmimo.llr(H, y, QAM16, method=method, noise_cov=covariance),
                 lrmimo.llr(white_H, white_y, QAM16, 1, method),
@@ -161,7 +161,7 @@ class Arguments(ArrayTest):
     def test_scale_changes_no_output(self):
         H = model.gaussian(self.rng, 50, 4, 4)
         _, y = model.transmit(self.rng, H, QAM16, 0.1, 4)
-        for method in ("zf", "sic", "kbest", "ml"):
+        for method in lrmimo.METHODS:
             for function in (lrmimo.detect, lrmimo.llr):
                 plain, *scaled = (
                     function(H * s, y * s, QAM16, noise_var=0.1 * s * s, method=method)

@@ -11,7 +11,6 @@ from gnuradio import blocks, digital, lrmimo
 from numpy.testing import assert_allclose, assert_array_equal
 
 REDUCTIONS = ("none", "vblast", "clll", "rlll")
-METHODS = ("zf", "sic", "kbest", "ml")
 POINTS = np.array(QAM16.points())
 
 
@@ -39,7 +38,7 @@ class Outputs(unittest.TestCase):
 
     def test_every_reduction_and_method_decodes_a_quiet_link(self):
         _, sent, y, tags = fading(self.rng, 1e-5)
-        for reduction, method, split in itertools.product(REDUCTIONS, METHODS, (False, True)):
+        for reduction, method, split in itertools.product(REDUCTIONS, lrmimo.METHODS, (False, True)):
             with self.subTest(reduction=reduction, method=method, split=split):
                 result = receive(y, tags(), 2, reduction=reduction, method=method, split=split)
                 assert_array_equal(result.out, sent)
@@ -129,7 +128,7 @@ class Outputs(unittest.TestCase):
         odd = [complex(re, im) for re in (-3, -1, 1, 3) for im in (-3, -1, 1, 3)]
         grid = digital.constellation_calcdist(odd, [], 4, 1, digital.constellation.NO_NORMALIZATION)
         y, tags = np.array([[2 + 4j, -0.22 + 0.1j]]), [csi(0, [[1, 1], [0, 0.1]])]
-        for reduction, method in itertools.product(REDUCTIONS, METHODS):
+        for reduction, method in itertools.product(REDUCTIONS, lrmimo.METHODS):
             (out,) = receive(y, tags, 2, "symbols", constellation=grid, reduction=reduction,
                              method=method).out
             self.assertLessEqual(set(out), set(odd))

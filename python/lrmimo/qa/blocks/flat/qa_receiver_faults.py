@@ -14,7 +14,6 @@ from gnuradio import digital, lrmimo
 from numpy.testing import assert_array_equal
 
 GOOD = np.array([[1, 0.4j], [-0.3, 0.9]])
-METHODS = ("zf", "sic", "kbest", "ml")
 SIZES = [("n_tx", 0, "from 1 to 32"), ("n_tx", 33, "from 1 to 32"),
          ("n_rx", 1, "from n_tx (2) to 128"), ("n_rx", 129, "from n_tx (2) to 128"),
          ("vlen", 0, "from 1 to 65536")]
@@ -90,7 +89,7 @@ class BadInput(unittest.TestCase):
     def test_singular_channels_are_regularised(self):
         singular = ([[1, 1], [1, 1]], [[0, 0], [0, 0]], [[1, 0], [1j, 0]])
         for H, noise_var, (method, split) in itertools.product(
-                singular, (None, 0, 0.1), zip(METHODS, (0, 1, 0, 1))):
+                singular, (None, 0, 0.1), zip(lrmimo.METHODS, itertools.cycle((0, 1)))):
             with self.subTest(H=H, noise_var=noise_var, method=method):
                 tags = self.between_good(lrmimo.make_csi(H, noise_var))
                 result = receive(self.y, tags, 2, method=method, split=split)
@@ -115,7 +114,7 @@ class BadInput(unittest.TestCase):
         wild = self.y.copy()
         wild[5, 0], wild[6, 1], wild[33, 0] = np.nan, np.inf, 3e38
         tags = [csi(0, GOOD, noise_var=0.01)]
-        for method, output in itertools.product(METHODS, ("symbols", "llr", "equalized")):
+        for method, output in itertools.product(lrmimo.METHODS, ("symbols", "llr", "equalized")):
             clean, out = (receive(y, tags, 2, output, method=method).out.reshape(60, -1)
                           for y in (self.y, wild))
             self.assertTrue(np.isfinite(out).all())
@@ -164,7 +163,7 @@ class BadInput(unittest.TestCase):
             tags = [csi(0, H * scale, noise_var=0.0625 * scale**2)]
             (basis,) = tags_named(preprocess(y * scale, tags, 4).sinks[0], "lr_basis")
             return [lrmimo.read_lr_basis(basis.value, 4, 4)["U"],
-                    *(receive(y * scale, tags, 4, method=method).out for method in METHODS)]
+                    *(receive(y * scale, tags, 4, method=method).out for method in lrmimo.METHODS)]
 
         expected = outcome(1)
         for scale in (2.0**-40, 2.0**40):

@@ -5,11 +5,10 @@ import unittest
 
 import numpy as np
 from flat_link import QAM16, csi, gaussian, receive, run, scheduled, transmit
-from gnuradio import blocks, fec
+from gnuradio import blocks, fec, lrmimo
 from numpy.testing import assert_array_equal
 
 FRAME, FRAMES, POLYNOMIALS = 500, 8, [109, 79]
-METHODS = ("zf", "sic", "kbest", "ml")
 
 
 def encode(payload):
@@ -43,11 +42,11 @@ class CodedLink(unittest.TestCase):
         return np.count_nonzero(decode(llrs.T.ravel()[np.argsort(self.order)]) != self.payload)
 
     def test_no_noise_gives_no_errors(self):
-        for method in METHODS:
+        for method in lrmimo.METHODS:
             self.assertEqual(self.errors(method, 0), 0)
 
     def test_errors_never_rise_with_snr(self):
-        for method in METHODS:
+        for method in lrmimo.METHODS:
             errors = [self.errors(method, 2 / 10 ** (snr_db / 10)) for snr_db in range(0, 61, 10)]
             self.assertEqual(errors, sorted(errors, reverse=True))
             self.assertGreater(errors[0], 1000)

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flat/upstream.h"
+#include "blocks/ports.h"
+#include "blocks/restartable.h"
+#include "blocks/tag_forwarding.h"
+#include <gnuradio/lrmimo/channel_model.h>
+#include <gnuradio/lrmimo/csi_tag.h>
+#include <mutex>
+
+namespace gr::lrmimo {
+
+namespace {
+
+class channel_model_impl : public restartable<channel_model>, public table_player
+{
+public:
+    explicit channel_model_impl(kernel::channel_settings settings)
+        : gr::sync_block("channel_model", ports(settings.n_tx), ports(settings.n_rx)),
+          table_player{ settings.channels.size(), std::uint64_t(settings.coherence) },
+          d_in(settings.n_tx),
+          d_out(settings.n_rx),
+          d_simulator(std::move(settings))
+    {
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void set_snr_db(double snr_db) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_simulator.set_snr_db(snr_db);
+    }
+
+    void set_doppler(std::optional<double> doppler) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_simulator.set_doppler(doppler);
+    }
+
+    double snr_db() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_simulator.snr_db();
+    }
+
+    double noise_var() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_simulator.noise_var();
+    }
+
+    std::optional<double> doppler() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_simulator.doppler();
+    }
+
+    int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
+    {
+        for (std::size_t port = 0; port < d_in.size(); port++)
+            d_in[port] = static_cast<const cfloat*>(in[port]);
+        for (std::size_t port = 0; port < d_out.size(); port++)
+            d_out[port] = static_cast<cfloat*>(out[port]);
+
+        distinct_input_tags(*this, items, d_tags);
+        for (const gr::tag_t& tag : d_tags)
+            if (!pmt::eqv(tag.key, csi_key()))
+                tag_every_output(
+                    *this, tag, tag.offset - nitems_read(0) + nitems_written(0));
+
+        const std::lock_guard lock(d_mutex);
+        d_simulator.run(
+            d_in.data(), d_out.data(), items, [this](auto at, const auto& state) {
+                const std::uint64_t offset = nitems_written(0) + at;
+                add_item_tag(0,
+                             offset,
+                             csi_key(),
+                             make_csi(state, d_in.size(), d_out.size(), offset));
+            });
+        return items;
+    }
+
+private:
+    void forget_stream() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_simulator.restart();
+    }
+
+    std::vector<const cfloat*> d_in;
+    std::vector<cfloat*> d_out;
+    std::vector<gr::tag_t> d_tags;
+    mutable std::mutex d_mutex;
+    kernel::channel_simulator d_simulator;
+};
+
+} // namespace
+
+channel_model::sptr channel_model::make(int n_tx,
+                                        int n_rx,
+                                        double snr_db,
+                                        std::int64_t coherence,
+                                        std::int64_t seed,
+                                        int intervals_per_tag,
+                                        std::vector<cfloat> channels,
+                                        channel_effects effects)
+{
+    check_antennas(n_tx, n_rx);
+    return gnuradio::make_block_sptr<channel_model_impl>(
+        kernel::channel_settings{ n_tx,
+                                  n_rx,
+                                  snr_db,
+                                  coherence,
+                                  seed,
+                                  intervals_per_tag,
+                                  std::move(channels),
+                                  std::move(effects) });
+}
+
+} // namespace gr::lrmimo

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flat/detection_body.h"
+#include <gnuradio/lrmimo/detector.h>
+#include <gnuradio/lrmimo/lr_basis_tag.h>
+
+namespace gr::lrmimo {
+
+namespace {
+
+class detector_impl : public detector, public detection_body
+{
+public:
+    explicit detector_impl(const detection_layout& layout)
+        : sync_interpolator(
+              "detector", layout.inputs, layout.outputs, layout.items_per_symbol),
+          detection_body(layout, lr_basis_key())
+    {
+    }
+
+private:
+    std::uint64_t read_channel(const pmt::pmt_t& value) override
+    {
+        const lr_basis basis = read_lr_basis(value, d_layout.n_tx, d_layout.n_rx);
+        d_kernel.set_channel(basis.reduced);
+        warn_if_noise_is_assumed(basis.reduced.channel);
+        return basis.position;
+    }
+};
+
+} // namespace
+
+detector::sptr detector::make(int n_tx,
+                              int n_rx,
+                              const digital::constellation_sptr& constellation,
+                              method_t method,
+                              output_t output,
+                              int vlen,
+                              int list_size,
+                              double llr_clip,
+                              int node_budget)
+{
+    const kernel::detector_options options{
+        method, output, list_size, node_budget, llr_clip
+    };
+    return gnuradio::make_block_sptr<detector_impl>(
+        detection_layout(n_tx, n_rx, constellation, options, vlen));
+}
+
+} // namespace gr::lrmimo

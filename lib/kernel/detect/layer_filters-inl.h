@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Once per channel: reduces and factors it, and folds the scale, the offset and the
+// factors into a feedforward and a feedback filter for each layer. MMSE is the extended
+// channel of Wuebben, Boehnke, Kuehn and Kammeyer (2004).
+
+#if defined(LRMIMO_LAYER_FILTERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LRMIMO_LAYER_FILTERS_INL
+#undef LRMIMO_LAYER_FILTERS_INL
+#else
+#define LRMIMO_LAYER_FILTERS_INL
+#endif
+
+#include "kernel/detect/method-inl.h"
+#include "kernel/lattice/basis_group-inl.h"
+#include "kernel/lattice/gram_schmidt-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::kernel::HWY_NAMESPACE {
+
+//! Where a prepared matrix keeps its layers, numbered in the order of detection.
+struct layer_layout {
+    constexpr layer_layout(
+        int n_tx, int n_rx, reduction_t reduction, bool cancels, int first)
+        : n_tx(n_tx),
+          parts(reduction == reduction_t::rlll ? 1 : 2),
+          layers(2 * n_tx / parts),
+          inputs(2 * n_rx / parts),
+          cancels(cancels),
+          transforms(reduction != reduction_t::none),
+          limits(!transforms || reduction == reduction_t::vblast),
+          rows(first),
+          transform(row(layers)),
+          end(transform + (transforms ? layers * layers * parts : 0))
+    {
+    }
+
+    constexpr int row_length(int layer) const { return inputs + (cancels ? layer : 0); }
+
+    //! A row is a bias, the filter, and the negated mu of each layer before it.
+    constexpr int row(int layer) const
+    {
+        return rows + parts * (layer * (1 + inputs) + cancels * layer * (layer - 1) / 2);
+    }
+
+    int n_tx;
+    int parts;       //!< 1 on the real model, else 2
+    int layers;      //!< n_tx, or twice that on the real model
+    int inputs;      //!< n_rx, likewise
+    bool cancels;    //!< a layer's row goes on over the layers before it
+    bool transforms; //!< U is not the identity
+    bool limits; //!< U is a permutation, so layers can be limited to the constellation
+    int rows;
+    int transform; //!< U, in C order
+    int end;
+};
+
+//! What a method wants of its filters.
+struct filter_design {
+    bool cancels;     //!< by the QR decomposition (3), and not the pseudo-inverse (2)
+    bool unbiases;    //!< undo the shrinking of MMSE, where layers are limited
+    bool measures;    //!< keep what distances need: the weights, the gain and H
+    bool mmse = true; //!< follow the channel's option
+};
+
+template <int P>
+class layer_filters
+{
+    const detection_task d_task;
+    const filter_design d_design;
+    const bool d_weighs = d_design.measures || d_task.is_soft();
+    basis_group d_basis{ d_task.n_tx, d_task.n_rx, P == 1 };
+    vec_buffer d_target{ 2 * std::size_t(d_task.n_rx + d_task.n_tx) };
+
+public:
+    layer_filters(const detection_task& task,
+                  prepared_layout& places,
+                  filter_design design)
+        : d_task(task),
+          d_design(design),
+          layout(task.n_tx, task.n_rx, task.reduction, design.cancels, places.size)
+    {
+        places.size = layout.end;
+        weights = places.place(d_weighs ? layout.layers : 0);
+        gain = places.place(design.measures);
+        channel = places.place(design.measures ? 2 * task.n_rx * task.n_tx : 0);
+        inverse_noise = places.place(task.is_soft());
+    }
+
+    const channel_lanes&
+    prepare(const reduced_channel& source, std::size_t first, vec* out)
+    {
+        find_basis(source, first);
+        d_basis.factor(d_design.mmse, !d_design.cancels);
+        const lattice_view<P> a = factors();
+        const channel_lanes& loaded = d_basis.channel();
+        const vec to_grid = loaded.scale * splat(1 / d_task.grid.step);
+
+        find_target(a, loaded);
+        write_layers(a, to_grid, out);
+        if (layout.transforms)
+            write_transform(a, numbers<P>(out + layout.transform));
+        if (d_design.measures) {
+            out[gain] = to_grid;
+            for (int e = 0; e < 2 * d_task.n_rx * d_task.n_tx; e++)
+                out[channel + e] = Neg(loaded.h[e]);
+        }
+        if (d_task.is_soft()) {
+            const double noise_var =
+                loaded.noise_var.value_or(assumed_noise_share * d_task.grid.power);
+            const vec deviation =
+                splat(std::min(std::sqrt(noise_var), 0x1p127)) * to_grid;
+            out[inverse_noise] = inverse_of(deviation * deviation);
+        }
+        return loaded;
+    }
+
+    //! Of the matrices prepared last. Part e of the centre is in the order of samples.
+    lattice_view<P> factors() const { return lattice_view<P>(d_basis.arrays()); }
+    vec centre(int e) const { return d_target[model_index(e, d_task.n_rx)]; }
+
+    // Places in a prepared matrix.
+    const layer_layout layout;
+    int weights; //!< what a layer's squared error counts for
+    int gain;
+    int channel; //!< -H, complex, in C order
+    int inverse_noise;
+
+private:
+    //! Takes a reducer's results if they are what this method would find.
+    void find_basis(const reduced_channel& source, std::size_t first)
+    {
+        reducer_options options = source.options;
+        options.mmse = options.mmse && d_design.mmse;
+        d_basis.load(source.channel, first, options);
+        const std::size_t skipped =
+            first * transform_floats(d_task.reduction, d_task.n_tx);
+        if (!source.status || options.mmse != source.options.mmse)
+            d_basis.reduce(d_task.reduction, options.delta);
+        else
+            d_basis.adopt(layout.transforms ? source.transforms + skipped : nullptr,
+                          source.status + first);
+    }
+
+    //! Samples alternate real and imaginary parts; (4) has all the real parts first.
+    HWY_INLINE static int model_index(int index, int complex_size)
+    {
+        return P == 2 ? index : index / 2 + index % 2 * complex_size;
+    }
+
+    HWY_INLINE void
+    set_target(int first, int index, int size, const complex_lanes& value) const
+    {
+        d_target[2 * first + (P == 2 ? 2 * index : index)] = value.part[0];
+        d_target[2 * first + (P == 2 ? 2 * index + 1 : size + index)] = value.part[1];
+    }
+
+    std::complex<double> middle() const
+    {
+        return { (d_task.grid.columns - 1) / 2.0, (d_task.grid.rows - 1) / 2.0 };
+    }
+
+    //! What is added to the extended y to move the constellation onto the integers.
+    HWY_INLINE void find_target(const lattice_view<P>& a,
+                                const channel_lanes& channel) const
+    {
+        const int n_rx = d_task.n_rx, n_tx = d_task.n_tx;
+        const complex_lanes shift = splat_complex(-d_task.grid.offset);
+        const complex_lanes* h = numbers<2>(channel.h.data());
+        for (int row = 0; row < n_rx; row++, h += n_tx) {
+            complex_lanes sum = h[0];
+            for (int j = 1; j < n_tx; j++)
+                sum = sum + h[j];
+            set_target(0, row, n_rx, add_product(real_number<2>(splat(0)), sum, shift));
+        }
+        if (a.height() > a.rows())
+            for (int j = 0; j < n_tx; j++)
+                set_target(n_rx, j, n_tx, splat_complex(middle()) * a.lambda());
+    }
+
+    HWY_INLINE void write_layers(const lattice_view<P>& a, vec to_grid, vec* out) const
+    {
+        const int n = a.n(), n_rx = d_task.n_rx;
+        const bool cancels = d_design.cancels, weighs = d_weighs;
+        const bool unbiases = layout.limits && d_design.unbiases;
+        number<P>* row = numbers<P>(out + layout.rows);
+        for (int layer = 0; layer < n; layer++) {
+            const int j = n - 1 - layer;
+            const number<P>* const q = a.q(j);
+            const vec to_dual = cancels ? inverse_of(a.norm(j)) : splat(1);
+            number<P> bias =
+                inner_product(q, numbers<P>(d_target.data()), a.height()) * to_dual;
+            vec boost = splat(1), weight = a.norm(j);
+            if (unbiases) {
+                // MMSE shrinks an estimate towards the middle, and limits are not shrunk.
+                const vec spread = cancels ? to_dual : squared_length(q, a.height());
+                const vec kept = NegMulAdd(a.lambda() * a.lambda(), spread, splat(1));
+                boost = splat(1) / Max(kept, splat(0x1p-20f));
+                weight = inverse_of(spread * boost);
+                const auto mid =
+                    number<P>(splat(middle().real()), splat(middle().imag()));
+                bias = bias * boost - mid * (boost - splat(1));
+            }
+            if (weighs)
+                out[weights + layer] = weight;
+
+            *row++ = bias;
+            const vec factor = to_dual * boost * to_grid;
+            for (int i = 0; i < a.rows(); i++)
+                *row++ = conj(q[model_index(i, n_rx)]) * factor;
+            if (cancels)
+                for (int k = n - 1; k > j; k--)
+                    *row++ = a.mu(k)[j] * Neg(boost);
+        }
+    }
+
+    HWY_INLINE void write_transform(const lattice_view<P>& a, number<P>* out) const
+    {
+        const int n_tx = d_task.n_tx;
+        for (int row = 0; row < a.n(); row++)
+            for (int j = a.n() - 1; j >= 0; j--)
+                *out++ = a.u(j)[model_index(row, n_tx)];
+    }
+};
+
+} // namespace gr::lrmimo::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/coding/packet_codec.h"
+#include <cmath>
+
+namespace gr::lrmimo::ofdm {
+
+constexpr float soft_zero = 128;
+constexpr float soft_steps = 12; // to an LLR of 1, so that those clipped at 10 just fit
+constexpr float header_llr = 4;  // the mean magnitude that the header's are given
+
+void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
+{
+    for (int i = 0; i < count; i++) {
+        const float level = std::isnan(llrs[i]) ? 0 : soft_steps * llrs[i];
+        soft[i] = int(std::min(std::max(soft_zero + level, 0.0f), 255.0f));
+    }
+}
+
+std::optional<frame_header> decode_header(const frame_format& f,
+                                          fec::generic_decoder& viterbi,
+                                          std::vector<float> llrs)
+{
+    float total = 0;
+    for (const float llr : llrs)
+        total += std::abs(llr);
+    for (float& llr : llrs)
+        llr *= header_llr * llrs.size() / total;
+
+    bytes soft(llrs.size()), bits(f.header_bits);
+    quantize_llrs(llrs.data(), llrs.size(), soft.data());
+    viterbi.generic_work(soft.data(), bits.data());
+    return f.read_header(bits);
+}
+
+packet_encoder::packet_encoder(const frame_format& f)
+    : d_format(f), d_code(make_convolutional_encoder(f.plain_bits({ max_packet_bytes })))
+{
+}
+
+bytes packet_encoder::convolve(bytes bits)
+{
+    bytes coded(coded_length(bits.size()));
+    d_code->set_frame_size(bits.size());
+    d_code->generic_work(bits.data(), coded.data());
+    return coded;
+}
+
+std::vector<int> packet_encoder::encode(const frame_header& head, bytes packet)
+{
+    bytes bits = d_format.scramble(head, std::move(packet));
+    if (head.coded)
+        bits = convolve(std::move(bits));
+
+    const std::size_t block = d_format.n_data * d_format.n_tx * head.bits_per_symbol;
+    if (d_interleaving.size() != block)
+        d_interleaving = d_format.interleaver(head.bits_per_symbol);
+    while (bits.size() % block != 0)
+        bits.push_back(d_format.padding_bit(bits.size()));
+
+    std::vector<int> labels;
+    bytes spread(block);
+    for (std::size_t first = 0; first < bits.size(); first += block) {
+        for (std::size_t bit = 0; bit < block; bit++)
+            spread[d_interleaving[bit]] = bits[first + bit];
+        for (auto bit = spread.begin(); bit != spread.end();) {
+            int label = 0;
+            for (int taken = 0; taken < head.bits_per_symbol; taken++)
+                label = label << 1 | *bit++;
+            labels.push_back(label);
+        }
+    }
+    return labels;
+}
+
+packet_decoder::packet_decoder(const frame_format& f)
+    : d_format(f), d_code(make_viterbi_decoder(f.plain_bits({ max_packet_bytes })))
+{
+}
+
+void packet_decoder::find_sources(int bits_per_symbol)
+{
+    const frame_format& f = d_format;
+    d_sources.clear();
+    for (const int place : f.interleaver(bits_per_symbol)) {
+        const int label = place / bits_per_symbol, bit = place % bits_per_symbol;
+        d_sources.push_back({ label % f.n_tx, label / f.n_tx * bits_per_symbol + bit });
+    }
+}
+
+const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
+{
+    const std::size_t stream_size = soft.size() / d_format.n_tx;
+    const std::size_t symbol_size = d_format.n_data * head.bits_per_symbol;
+    if (d_sources.size() != symbol_size * d_format.n_tx)
+        find_sources(head.bits_per_symbol);
+    d_ordered.resize(soft.size());
+    std::uint8_t* out = d_ordered.data();
+    for (std::size_t first = 0; first < stream_size; first += symbol_size) {
+        const std::uint8_t* in = &soft[first];
+        for (const source from : d_sources)
+            *out++ = in[from.stream * stream_size + from.place];
+    }
+
+    d_bits.resize(d_format.plain_bits(head));
+    if (head.coded) {
+        d_code->set_frame_size(d_bits.size());
+        d_code->generic_work(d_ordered.data(), d_bits.data());
+    } else {
+        std::transform(d_ordered.begin(),
+                       d_ordered.begin() + d_bits.size(),
+                       d_bits.begin(),
+                       [](std::uint8_t level) { return level >= soft_zero; });
+    }
+    return d_format.descramble(head, d_bits, d_packet) ? &d_packet : nullptr;
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/coding/convolutional_code.h"
+#include "phy/formats/frame_format.h"
+
+namespace gr::lrmimo::ofdm {
+
+//! Soft bits as the Viterbi decoder takes them: above 128 for a 1, and 128 for NaN.
+void quantize_llrs(const float* llrs, int count, std::uint8_t* soft);
+
+//! Scales a header's LLRs, which may have any size, and decodes them.
+std::optional<frame_header> decode_header(const frame_format& f,
+                                          fec::generic_decoder& viterbi,
+                                          std::vector<float> llrs);
+
+//! From a packet to labels: checksum, scrambling, code, padding and interleaving.
+class packet_encoder
+{
+public:
+    //! The format must outlive this.
+    explicit packet_encoder(const frame_format& f);
+
+    bytes encode_header(const frame_header& head)
+    {
+        return convolve(d_format.write_header(head));
+    }
+
+    //! The constellation labels, symbols x data subcarriers x n_tx.
+    std::vector<int> encode(const frame_header& head, bytes packet);
+
+private:
+    bytes convolve(bytes bits);
+
+    const frame_format& d_format;
+    std::vector<int> d_interleaving;
+    fec::generic_encoder::sptr d_code;
+};
+
+//! The way back, from the soft bits of each stream.
+class packet_decoder
+{
+public:
+    //! The format must outlive this.
+    explicit packet_decoder(const frame_format& f);
+
+    //! `soft` is n_tx x (symbols x data subcarriers x bits). Null if the checksum is
+    //! wrong.
+    const bytes* decode(const frame_header& head, const bytes& soft);
+
+private:
+    struct source {
+        int stream;
+        int place;
+    };
+
+    void find_sources(int bits_per_symbol);
+
+    const frame_format& d_format;
+    std::vector<source> d_sources; //!< of each bit of an OFDM symbol
+    fec::generic_decoder::sptr d_code;
+    bytes d_ordered;
+    bytes d_bits;
+    bytes d_packet;
+};
+
+} // namespace gr::lrmimo::ofdm

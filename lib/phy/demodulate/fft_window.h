@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/formats/frame_format.h"
+#include "phy/sample_history.h"
+#include <algorithm>
+#include <gnuradio/fft/fft.h>
+#include <volk/volk.h>
+
+namespace gr::lrmimo::ofdm {
+
+//! The FFT of a window of samples, with a DC offset and a CFO taken off.
+class fft_window
+{
+public:
+    explicit fft_window(int fft_len) : d_fft(fft_len), d_ramp(fft_len, 1) {}
+
+    //! In subcarrier spacings.
+    void set_cfo(double offset)
+    {
+        d_turn = -two_pi * offset / d_ramp.size();
+        const std::complex<double> step = std::polar(1.0, d_turn);
+        std::complex<double> turned = 1;
+        for (cfloat& value : d_ramp) {
+            value = cfloat(turned);
+            turned *= step;
+        }
+    }
+
+    //! The bins, until the next call. The offset's phase is zero at the first sample.
+    const cfloat* transform(const cfloat* samples, cfloat dc)
+    {
+        cfloat* in = d_fft.get_inbuf();
+        std::transform(samples, samples + d_ramp.size(), in, [dc](cfloat value) {
+            return value - dc;
+        });
+        volk_32fc_x2_multiply_32fc(in, in, d_ramp.data(), d_ramp.size());
+        d_fft.execute();
+        return d_fft.get_outbuf();
+    }
+
+    //! What brings the bins to the phase of a window that began `elapsed` samples
+    //! earlier.
+    cfloat alignment(std::int64_t elapsed) const { return phasor(d_turn * elapsed); }
+
+    //! Bin 0 alone, of these samples and of a DC offset of 1.
+    cfloat centre_bin(const cfloat* samples) const
+    {
+        cfloat bin;
+        volk_32fc_x2_dot_prod_32fc(&bin, samples, d_ramp.data(), d_ramp.size());
+        return bin;
+    }
+    cfloat centre_gain() const { return sum_of(d_ramp.data(), d_ramp.size()); }
+
+private:
+    fft::fft_complex_fwd d_fft;
+    volk::vector<cfloat> d_ramp;
+    double d_turn = 0;
+};
+
+} // namespace gr::lrmimo::ofdm

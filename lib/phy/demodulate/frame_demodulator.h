@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/coding/packet_codec.h"
+#include "phy/demodulate/received_frame.h"
+#include <deque>
+#include <functional>
+
+namespace gr::lrmimo::ofdm {
+
+/*!
+ * \brief Holds samples until a frame is whole, and demodulates it.
+ *
+ * It reads the header of every start it is told of, even inside another frame: that one
+ * was cut short, and waiting for its end would lose the next, or wait for ever.
+ */
+class frame_demodulator
+{
+public:
+    using drop_handler = std::function<void(const std::string& cause)>;
+
+    //! Says why a frame cannot be used, if it cannot.
+    using header_check =
+        std::function<std::optional<std::string>(const frame_header& head)>;
+
+    //! With `payload_symbols` above 0, frames have that many and no header.
+    frame_demodulator(const frame_format& f,
+                      int n_rx,
+                      int payload_symbols,
+                      header_check check,
+                      drop_handler on_drop);
+
+    //! The next sample is the first of a new stream.
+    void restart();
+
+    void append(const std::vector<const void*>& streams, int count);
+
+    //! In order, each with the samples that include its found_at.
+    void announce(const frame_start& start) { d_starts.push_back(start); }
+
+    //! Goes as far as the samples allow. True if that completed a frame.
+    bool next();
+
+    //! These describe the completed frame until the next call of next().
+    received_frame& frame() { return *d_frame; }
+    const std::optional<frame_header>& head() const { return d_header; }
+    int first_payload_symbol() const { return d_header_symbols; }
+    int symbols() const { return d_symbols; }
+
+private:
+    std::int64_t decidable_at(const frame_start& start) const;
+    void examine(const frame_start& start);
+
+    const frame_format& d_format;
+    int d_payload_symbols;
+    header_check d_check;
+    drop_handler d_on_drop;
+    fec::generic_decoder::sptr d_header_code;
+    int d_header_symbols;
+
+    sample_history d_samples;
+    std::deque<frame_start> d_starts;
+    std::unique_ptr<received_frame> d_frame;
+    std::unique_ptr<received_frame> d_candidate;
+    bool d_waiting = false; //!< for the rest of the frame
+    std::optional<frame_header> d_header;
+    int d_symbols = 0;
+};
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/estimate/channel_estimate.h"
+#include "phy/estimate/least_squares.h"
+#include <algorithm>
+#include <numeric>
+
+namespace gr::lrmimo::ofdm {
+
+constexpr double noise_floor = 1e-7; // of the signal: what a noiseless link is given
+constexpr int noise_neighbours = 4;  // on each side of a subcarrier
+constexpr float spur_ratio = 8;      // over the median: more is kept from the neighbours
+constexpr float own_noise_share = 0.5;
+constexpr int condition_subcarriers = 5;
+
+channel_estimate::channel_estimate(const frame_format& f, int n_rx)
+    : d_format(f),
+      d_n_rx(n_rx),
+      d_means((f.training_windows.size() - f.first_paired) / 2 * n_rx * f.n_used()),
+      d_gains(f.n_used() * matrix_size()),
+      d_noise(n_rx * f.n_used()),
+      d_weights(d_noise.size()),
+      d_shape(f.n_used())
+{
+}
+
+void channel_estimate::measure(const cfloat* spectra)
+{
+    compare_repeats(spectra + d_format.first_paired * d_noise.size());
+    solve_gains(d_format.repeats == 2 ? d_means.data() : spectra);
+}
+
+void channel_estimate::compare_repeats(const cfloat* spectra)
+{
+    const std::size_t size = d_noise.size(), pairs = d_means.size() / size;
+    std::fill(d_noise.begin(), d_noise.end(), 0);
+    for (std::size_t pair = 0; pair < pairs; pair++) {
+        const cfloat *first = spectra + 2 * pair * size, *second = first + size;
+
+        // A stream's own frequency offset turns one against the other, and is no noise.
+        cfloat turn = 0;
+        for (std::size_t i = 0; i < size; i++)
+            turn += second[i] * std::conj(first[i]);
+        const cfloat half_turn = phasor(std::arg(turn) / 2);
+
+        for (std::size_t i = 0; i < size; i++) {
+            const cfloat a = first[i] * half_turn, b = second[i] * std::conj(half_turn);
+            d_means[pair * size + i] = (a + b) / 2.0f;
+            d_noise[i] += std::norm(a - b) / float(2 * pairs);
+        }
+    }
+}
+
+void channel_estimate::solve_gains(const cfloat* slots)
+{
+    const frame_format& f = d_format;
+    cfloat* gain = d_gains.data();
+    for (int place = 0; place < f.n_used(); place++)
+        for (int antenna = 0; antenna < d_n_rx; antenna++)
+            for (int stream = 0; stream < f.n_tx; stream++) {
+                const cfloat* row = &f.unmixing[(place * f.n_tx + stream) * f.slots];
+                cfloat sum = 0;
+                for (int slot = 0; slot < f.slots; slot++)
+                    sum +=
+                        row[slot] * slots[(slot * d_n_rx + antenna) * f.n_used() + place];
+                *gain++ = sum;
+            }
+}
+
+void channel_estimate::finish(int shift)
+{
+    const frame_format& f = d_format;
+    double signal = 0;
+    for (const cfloat gain : d_gains)
+        signal += std::norm(gain);
+    signal /= d_noise.size();
+    const double floor = noise_floor * signal;
+    const double noise = std::max(
+        floor, std::accumulate(d_noise.begin(), d_noise.end(), 0.0) / d_noise.size());
+    d_snr_db = 10 * std::log10(std::max(signal / noise - f.estimate_noise, noise_floor));
+    measure_condition();
+    smooth_noise(floor);
+    double removed = 0;
+    for (int path = 0; path < matrix_size(); path++)
+        removed += smooth_gains(path) / matrix_size();
+    d_noise_var = 1 + f.estimate_noise * (1 - removed);
+
+    d_stream_power.fill(0);
+    cfloat* gain = d_gains.data();
+    for (int place = 0; place < f.n_used(); place++) {
+        const cfloat turn = phasor(f.turn(place) * shift);
+        for (int antenna = 0; antenna < d_n_rx; antenna++)
+            for (int stream = 0; stream < f.n_tx; stream++, gain++) {
+                *gain *= turn * weights(antenna)[place];
+                d_stream_power[stream] += std::norm(*gain) / float(d_noise.size());
+            }
+    }
+}
+
+/*!
+ * Moves each gain towards the mean of its neighbours, by the share of their difference
+ * that noise explains. A short channel at low SNR loses two thirds of its error; one that
+ * changes from subcarrier to subcarrier is left alone. Returns the share of error
+ * removed.
+ */
+double channel_estimate::smooth_gains(int path)
+{
+    const frame_format& f = d_format;
+    const float* weight = weights(path / f.n_tx);
+    const auto gain = [&](int place) -> cfloat& {
+        return d_gains[place * matrix_size() + path];
+    };
+    cfloat slope = 0;
+    for (int rank = 1; rank < f.n_used(); rank++)
+        slope += gain(f.ascending[rank]) * std::conj(gain(f.ascending[rank - 1]));
+    const cfloat step = phasor(std::arg(slope));
+
+    d_excess.assign(f.n_used(), 0);
+    double spread = 0;
+    int count = 0;
+    for (int rank = 1; rank + 1 < f.n_used(); rank++) {
+        const int below = f.ascending[rank - 1], above = f.ascending[rank + 1];
+        const int place = f.ascending[rank];
+        if (f.subcarriers[above] - f.subcarriers[below] != 2 ||
+            2 * std::min(weight[below], weight[above]) < weight[place])
+            continue;
+        d_excess[place] =
+            gain(place) - (gain(below) * step + gain(above) * std::conj(step)) / 2.0f;
+        spread += std::norm(d_excess[place] * weight[place]);
+        count++;
+    }
+    if (!(spread > 0))
+        return 0;
+    const float share = std::min(count * f.estimate_noise / f.n_tx / spread, 2.0 / 3);
+    for (int place = 0; place < f.n_used(); place++)
+        gain(place) -= share * d_excess[place];
+    return share * count / f.n_used();
+}
+
+void channel_estimate::measure_condition()
+{
+    std::array<double, condition_subcarriers> picks{};
+    for (int pick = 0; pick < condition_subcarriers; pick++) {
+        const int rank = (2 * pick + 1) * d_format.n_used() / (2 * condition_subcarriers);
+        picks[pick] = ofdm::condition_number(
+            matrix(d_format.ascending[rank]), d_n_rx, d_format.n_tx);
+    }
+    std::sort(picks.begin(), picks.end());
+    d_condition_number = picks[condition_subcarriers / 2];
+}
+
+/*!
+ * A few symbols say little about one subcarrier of one antenna, so the noise is modelled
+ * as a level for each antenna times a shape across the band. The shape is the mean of the
+ * neighbours, except on a subcarrier that stands out from them, as under a spur.
+ */
+void channel_estimate::smooth_noise(double floor)
+{
+    const int used = d_format.n_used();
+    std::array<float, max_rx> level{};
+    std::fill(d_shape.begin(), d_shape.end(), 0);
+    for (int antenna = 0; antenna < d_n_rx; antenna++) {
+        const float* noise = &d_noise[antenna * used];
+        level[antenna] = std::accumulate(noise, noise + used, 0.0) / used + floor;
+        for (int rank = 0; rank < used; rank++) {
+            const float ratio =
+                (noise[d_format.ascending[rank]] + floor) / level[antenna];
+            d_shape[rank] += std::isfinite(ratio) ? ratio / d_n_rx : 0;
+        }
+    }
+    d_ranked = d_shape;
+    std::nth_element(d_ranked.begin(), d_ranked.begin() + used / 2, d_ranked.end());
+    const float ceiling = spur_ratio * d_ranked[used / 2];
+
+    for (int rank = 0; rank < used; rank++) {
+        const int first = std::max(0, rank - noise_neighbours);
+        const int last = std::min(used, rank + noise_neighbours + 1);
+        float sum = 0;
+        for (int other = first; other < last; other++)
+            sum += std::min(d_shape[other], ceiling);
+        const float shape =
+            std::max(sum / (last - first), own_noise_share * d_shape[rank]);
+        for (int antenna = 0; antenna < d_n_rx; antenna++)
+            d_weights[antenna * used + d_format.ascending[rank]] =
+                1 / std::sqrt(level[antenna] * shape);
+    }
+}
+
+} // namespace gr::lrmimo::ofdm

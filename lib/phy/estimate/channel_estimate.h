@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/formats/frame_format.h"
+
+namespace gr::lrmimo::ofdm {
+
+//! The gains and the noise on each subcarrier, from one frame's known symbols.
+class channel_estimate
+{
+public:
+    //! The format must outlive this.
+    channel_estimate(const frame_format& f, int n_rx);
+
+    //! Least squares. `spectra` is training_windows x n_rx x subcarriers.
+    void measure(const cfloat* spectra);
+
+    /*!
+     * \brief Refers the gains to an FFT that starts `shift` samples later, and whitens.
+     *
+     * From here on they describe the samples times weight(), whose noise has variance 1.
+     */
+    void finish(int shift);
+
+    int n_rx() const { return d_n_rx; }
+
+    //! n_rx x n_tx gains.
+    const cfloat* matrix(int place) const { return &d_gains[place * matrix_size()]; }
+
+    //! One over the noise's standard deviation, for each subcarrier.
+    const float* weights(int antenna) const
+    {
+        return &d_weights[antenna * d_format.n_used()];
+    }
+
+    //! Of the whitened samples, with what the errors of the gains add.
+    double noise_var() const { return d_noise_var; }
+
+    //! The mean of |gain|^2 for a stream, whitened.
+    double stream_power(int stream) const { return d_stream_power[stream]; }
+
+    //! The power of all streams over that of the noise, on the subcarriers in use.
+    double snr_db() const { return d_snr_db; }
+
+    //! The median over a few subcarriers across the band.
+    double condition_number() const { return d_condition_number; }
+
+private:
+    int matrix_size() const { return d_n_rx * d_format.n_tx; }
+    void compare_repeats(const cfloat* spectra);
+    void solve_gains(const cfloat* slots);
+    void measure_condition();
+    void smooth_noise(double floor);
+    double smooth_gains(int path);
+
+    const frame_format& d_format;
+    int d_n_rx;
+    std::vector<cfloat> d_means; //!< of each pair of windows
+    std::vector<cfloat> d_gains;
+    std::vector<cfloat> d_excess; //!< of one path's gains over their neighbours
+    std::vector<float> d_noise;   //!< n_rx x subcarriers
+    std::vector<float> d_weights;
+    std::vector<float> d_shape;
+    std::vector<float> d_ranked;
+    std::array<double, max_ofdm_streams> d_stream_power{};
+    double d_noise_var = 1;
+    double d_snr_db = 0;
+    double d_condition_number = 0;
+};
+
+} // namespace gr::lrmimo::ofdm

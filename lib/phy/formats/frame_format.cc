@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/formats/frame_format.h"
+#include "phy/coding/convolutional_code.h"
+#include "phy/estimate/least_squares.h"
+#include <algorithm>
+#include <numeric>
+
+namespace gr::lrmimo::ofdm {
+
+namespace {
+
+constexpr double max_training_condition = 1e3;
+
+double energy(const cfloat* values, std::size_t size)
+{
+    return std::accumulate(values, values + size, 0.0, [](double sum, cfloat value) {
+        return sum + std::norm(value);
+    });
+}
+
+void solve_training(frame_format& f)
+{
+    std::vector<cfloat> sent(f.slots * f.n_tx);
+    f.unmixing.resize(f.n_used() * sent.size());
+    for (int place = 0; place < f.n_used(); place++) {
+        for (std::size_t i = 0; i < sent.size(); i++)
+            sent[i] = f.training[i * f.fft_len + f.bins[place]];
+        if (!(condition_number(sent.data(), f.slots, f.n_tx) < max_training_condition))
+            refuse("training",
+                   "singular on carrier " + std::to_string(f.subcarriers[place]),
+                   "able to tell the streams apart on every data and pilot carrier");
+        pseudo_inverse(sent.data(), f.slots, f.n_tx, &f.unmixing[place * sent.size()]);
+    }
+    f.estimate_noise =
+        energy(f.unmixing.data(), f.unmixing.size()) / f.n_used() / f.repeats;
+}
+
+void place_windows(frame_format& f)
+{
+    const auto add_windows = [&](int start, int count) {
+        for (int repeat = 0; repeat < count; repeat++)
+            f.training_windows.push_back(start + f.training_cp_len -
+                                         f.training_advance() + repeat * f.fft_len);
+    };
+    for (int slot = 0; slot < f.slots; slot++)
+        add_windows(f.slot_start(slot), f.repeats);
+    if (f.repeats == 1) {
+        f.first_paired = f.slots;
+        add_windows(0, 2);
+    }
+
+    for (int stream = 0; stream < f.n_tx; stream++) {
+        double moment = 0, total = 0;
+        for (int window = 0; window < f.slots * f.repeats; window++) {
+            const double sent =
+                energy(f.training_of(window / f.repeats, stream), f.fft_len);
+            moment += sent * f.training_windows[window];
+            total += sent;
+        }
+        f.training_time.push_back(moment / total);
+    }
+}
+
+} // namespace
+
+void check_signal(const std::string& name, const std::vector<cfloat>& values)
+{
+    const double total = energy(values.data(), values.size());
+    if (!std::isfinite(total) || total == 0)
+        refuse("the energy of " + name, total, "finite and above 0");
+}
+
+frame_format::frame_format(int streams, const ofdm_layout& layout)
+    : n_tx(streams),
+      fft_len(layout.fft_len),
+      cp_len(layout.cp_len.value_or(fft_len / 4)),
+      training_cp_len(
+          layout.training_cp_len.value_or(2 * std::clamp(cp_len, 0, max_fft_len))),
+      repeats(layout.training_repeats)
+{
+    check_range("n_tx", n_tx, 1, max_ofdm_streams);
+    if (fft_len < 32 || fft_len > max_fft_len || fft_len % 8 != 0)
+        refuse("fft_len", fft_len, "a multiple of 8 from 32 to 2048");
+    const int quarter = fft_len / 4;
+    check_range("cp_len", cp_len, 1, quarter);
+    check_range("training_cp_len", training_cp_len, cp_len, 2 * quarter);
+    check_range("training_repeats", repeats, 1, 2);
+}
+
+void frame_format::place_subcarriers(std::vector<int> data,
+                                     const std::vector<int>& pilot_list)
+{
+    n_data = data.size();
+    n_pilots = pilot_list.size();
+    check_range("the number of data_carriers", n_data, 8, fft_len - 2);
+    check_range("the number of pilot_carriers", n_pilots, 2, fft_len - n_data);
+
+    const int half = fft_len / 2;
+    data.insert(data.end(), pilot_list.begin(), pilot_list.end());
+    for (const int given : data) {
+        check_range("a carrier", given, -half, fft_len - 1);
+        const int subcarrier = given < half ? given : given - fft_len;
+        if (std::count(subcarriers.begin(), subcarriers.end(), subcarrier) > 0)
+            refuse("a carrier", std::to_string(given) + " a second time", "listed once");
+        subcarriers.push_back(subcarrier);
+        bins.push_back(bin(subcarrier));
+    }
+    ascending.resize(n_used());
+    std::iota(ascending.begin(), ascending.end(), 0);
+    std::sort(ascending.begin(), ascending.end(), [&](int a, int b) {
+        return subcarriers[a] < subcarriers[b];
+    });
+}
+
+void frame_format::derive_tables()
+{
+    solve_training(*this);
+    place_windows(*this);
+    check_signal("the symbol that opens a frame", opening());
+}
+
+int frame_format::payload_symbols(const frame_header& head) const
+{
+    const int sent_bits = head.coded ? coded_length(plain_bits(head)) : plain_bits(head);
+    const int bits_a_symbol = n_data * n_tx * head.bits_per_symbol;
+    return (sent_bits + bits_a_symbol - 1) / bits_a_symbol;
+}
+
+void frame_format::shift_phasors(double samples, cfloat scale, cfloat* phasors) const
+{
+    // Two short tables replace a sine for each subcarrier, and no error builds up in
+    // them.
+    constexpr int fine_steps = 8;
+    std::array<cfloat, fine_steps> fine;
+    std::array<cfloat, max_fft_len / fine_steps> coarse;
+    const double step = two_pi * samples / fft_len;
+    const int half = fft_len / 2;
+    const auto fill = [](cfloat* table, int size, std::complex<double> value, double by) {
+        const std::complex<double> factor = std::polar(1.0, by);
+        for (int i = 0; i < size; i++, value *= factor)
+            table[i] = cfloat(value);
+    };
+    fill(fine.data(), fine_steps, scale * phasor(-step * half), step);
+    fill(coarse.data(), fft_len / fine_steps, 1, step * fine_steps);
+    for (int place = 0; place < n_data; place++) {
+        const unsigned rank = subcarriers[place] + half;
+        phasors[place] = coarse[rank / fine_steps] * fine[rank % fine_steps];
+    }
+}
+
+std::vector<cfloat> frame_format::opening() const
+{
+    if (!preamble.empty())
+        return preamble;
+    const cfloat* strongest = training_of(0, 0);
+    for (int stream = 1; stream < n_tx; stream++)
+        if (energy(training_of(0, stream), fft_len) > energy(strongest, fft_len))
+            strongest = training_of(0, stream);
+    return { strongest, strongest + fft_len };
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/formats/frame_format.h"
+
+namespace gr::lrmimo::ofdm {
+
+constexpr int sequence_period = 65536;
+
+//! Our own frame: a layout for n_tx streams, checked and filled in.
+struct native_format final : frame_format {
+    native_format(int streams, const ofdm_layout& layout);
+
+    bytes write_header(const frame_header& head) const override;
+    std::optional<frame_header> read_header(const bytes& bits) const override;
+    bytes scramble(const frame_header& head, bytes packet) const override;
+    bool
+    descramble(const frame_header& head, const bytes& bits, bytes& packet) const override;
+    int plain_bits(const frame_header& head) const override;
+    std::vector<int> interleaver(int bits_per_symbol) const override;
+    bool padding_bit(std::size_t index) const override;
+
+private:
+    void map_header();
+};
+
+//! Bit `index` of the pseudo-random sequence that also scrambles, as 1 or -1.
+float pn_sign(std::size_t index);
+
+//! One bit to a byte, most significant first.
+bytes unpack_bits(const bytes& packed);
+void pack_bits(const bytes& bits, bytes& packed);
+
+//! A permutation that puts bits which are near each other far apart.
+std::vector<int> golden_interleaver(int size);
+
+} // namespace gr::lrmimo::ofdm

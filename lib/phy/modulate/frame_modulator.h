@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/coding/packet_codec.h"
+#include <gnuradio/fft/fft.h>
+#include <gnuradio/lrmimo/kernel/grid.h>
+
+namespace gr::lrmimo::ofdm {
+
+//! Turns a packet into the samples of each stream, with a mean power of 1.
+class frame_modulator
+{
+public:
+    //! The format must outlive this.
+    explicit frame_modulator(const frame_format& f);
+
+    std::int64_t frame_len(const frame_header& head) const;
+
+    void build(const frame_header& head,
+               const bytes& packet,
+               const kernel::grid& constellation);
+
+    const cfloat* samples(int stream) const { return d_samples[stream].data(); }
+
+private:
+    void append_known_symbols(int stream);
+    void append_symbol(int stream, int symbol);
+    void append_transform(int stream, int prefix, int repeats);
+
+    const frame_format& d_format;
+    std::vector<cfloat> d_points; //!< scaled to a mean power of 1
+    packet_encoder d_encoder;
+    fft::fft_complex_rev d_fft;
+    std::vector<cfloat> d_data; //!< of the symbol at hand
+    std::vector<std::vector<cfloat>> d_samples;
+};
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/formats/frame_format.h"
+#include "phy/sample_history.h"
+#include <gnuradio/fft/fft.h>
+
+namespace gr::lrmimo::ofdm {
+
+//! Sums the power delay profiles of frequency responses.
+class delay_profile
+{
+public:
+    explicit delay_profile(int fft_len);
+
+    void clear() { std::fill(d_power.begin(), d_power.end(), 0); }
+
+    //! The bins for add() to read. They start as zeros and keep what is written to them.
+    cfloat* response() { return d_fft.get_inbuf(); }
+    void add();
+
+    const std::vector<float>& power() const { return d_power; }
+
+private:
+    fft::fft_complex_rev d_fft;
+    std::vector<float> d_power;
+};
+
+//! A run of delays in a circular power delay profile.
+struct delay_window {
+    int first = 0;    //!< from 0 to the profile's length
+    double share = 0; //!< of the profile's energy; 0 if that is zero or not finite
+};
+
+/*!
+ * \brief The `span` delays that best hold the channel.
+ *
+ * A path interferes in proportion to how far outside the cyclic prefix it lies, and that
+ * sum is what is minimised. The side lobes of a short channel therefore centre it.
+ */
+delay_window best_window(const std::vector<float>& profile, int span);
+
+//! The shift that frees the frame's FFT windows of inter-symbol interference (ISI).
+//! `back` undoes the CFO of fft_len samples.
+int avoid_isi(const frame_format& f,
+              const sample_history& samples,
+              std::int64_t position,
+              cfloat back,
+              const std::vector<cfloat>& dc);
+
+//! The value nearest to zero that equals this one modulo the period.
+constexpr int nearest_alias(int value, int period)
+{
+    const int positive = (value % period + period) % period;
+    return positive < (period + 1) / 2 ? positive : positive - period;
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/estimate/channel_estimate.h"
+
+namespace gr::lrmimo::ofdm {
+
+/*!
+ * \brief Follows each stream's phase error, and the sampling frequency offset (SFO),
+ * through a frame's pilots.
+ *
+ * At time t a stream's gain on a subcarrier is the estimate, turned by
+ * phase + frame_format::turn * sfo * (t - frame_format::training_time).
+ */
+class phase_tracker
+{
+public:
+    //! Both must outlive this.
+    phase_tracker(const frame_format& f, const channel_estimate& channel);
+
+    //! `pilots` is symbols x n_rx x n_pilots, not yet whitened.
+    void track(const cfloat* pilots, int symbols);
+
+    //! How much faster the transmitter's clock runs, as a ratio less 1.
+    double sfo() const { return d_sfo; }
+
+    double phase(int symbol, int stream) const
+    {
+        return d_phases[stream * d_symbols + symbol];
+    }
+
+private:
+    void model_pilots();
+    void fit_symbol(const cfloat* pilots, int symbol);
+    double refine_clock(const cfloat* pilots, int horizon);
+    void smooth(int stream);
+
+    const frame_format& d_format;
+    const channel_estimate& d_channel;
+    int d_rows;
+    int d_symbols = 0;
+    double d_sfo = 0;
+    std::vector<cfloat> d_model;   //!< from the streams' phasors to the pilots received
+    std::vector<cfloat> d_inverse; //!< and back
+    std::vector<cfloat> d_received;
+    std::array<cfloat, max_ofdm_streams> d_phasors{};
+    std::vector<double> d_phases;
+    std::vector<double> d_variances;
+};
+
+} // namespace gr::lrmimo::ofdm
