@@ -97,7 +97,7 @@ def _print_sic(run: KernelRun, lesser: list[str]) -> None:
         ["Case", "Nanoseconds a vector", "Ratio", "Of"],
         [
             *(
-                [f"{size}, 256 carriers, preparation apart", t["ours"].show(),
+                [f"{size}, 256 subcarriers, preparation apart", t["ours"].show(),
                  ratio(t["ours"], run.cases[f"held/{size}"]["prepared"]), "this to one channel"]
                 for size, t in run.of_kind("ofdm")
             ),

@@ -375,8 +375,8 @@ class ofdm_layout:
         pilot_polarity: a sign for each symbol, repeated.
         preamble: one spectrum, sent twice by all streams; [] if the first slot stands in for it.
         training: spectra, (slots, n_tx, fft_len).
-        training_repeats: of a slot's symbol behind its one prefix, 1 or 2.
-        training_cp_len: the prefix of the preamble and each slot; the standard is 2 cp_len.
+        training_repeats: copies of a slot's symbol behind its cyclic prefix, 1 or 2.
+        training_cp_len: the cyclic prefix of preamble and slots; the standard is 2 cp_len.
         """
 
     @property
@@ -467,15 +467,15 @@ class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
         threshold: float = 0.5,
         max_carrier_offset: float = 4.0,
     ) -> None:
-        """threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
+        """threshold: 0.3 to 0.95. The metric is 0.5 at an SNR of 0 dB, and 0.9 at 10 dB.
         max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.
         """
 
     def threshold(self) -> float:
-        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
 
     def set_threshold(self, threshold: float) -> None:
-        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
 
     def detected(self) -> int:
         """The frames tagged so far."""
@@ -567,7 +567,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         """As that of receiver."""
 
     def threshold(self) -> float:
-        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
 
     def set_reduction(self, reduction: str) -> None:
         """As that of receiver."""
@@ -588,7 +588,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         """As that of receiver."""
 
     def set_threshold(self, threshold: float) -> None:
-        """The least correlation of the preamble's halves, 0.3 to 0.95."""
+        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
 
     def detected(self) -> int:
         """The frames found so far."""

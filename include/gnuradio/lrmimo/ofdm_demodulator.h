@@ -13,9 +13,9 @@ namespace gr::lrmimo {
  * It estimates channel and noise on each subcarrier, reads the header, and tracks the
  * sample clock and each stream's phase. A frame comes out whole, symbol after symbol,
  * scaled so that its noise is white. Port 0 has an ofdm_frame tag on its first
- * subcarrier, and a csi tag there and wherever the streams have turned against each
- * other. No other tag passes. A frame with a damaged header, or cut short by the next, is
- * dropped and counted.
+ * subcarrier, and a csi tag there and wherever the streams' phases have drifted apart. No
+ * other tag passes. A frame with a damaged header, or cut short by the next, is dropped
+ * and counted.
  */
 class LRMIMO_API ofdm_demodulator : virtual public gr::block,
                                     virtual public constellation_setting

@@ -121,11 +121,11 @@ ofdm_rx::sptr ofdm_rx::make(int n_tx,
                             bool equalized)
 {
     const auto make_receiver = [&](reduction_t reduce, method_t decide, output_t output) {
-        return ofdm::make_frame_receiver(n_tx,
-                                         n_rx,
-                                         constellation,
-                                         { reduce, delta, mmse },
-                                         { decide, output, list_size, node_budget });
+        const detection_layout detection(
+            n_tx, n_rx, constellation, { decide, output, list_size, node_budget }, 1);
+        return gnuradio::make_block_sptr<ofdm::frame_receiver>(
+            detection,
+            kernel::reducer_options{ reduce, delta, mmse, detection.grid.power });
     };
     // The parts are made first: a hierarchy whose constructor throws is never freed.
     parts made{

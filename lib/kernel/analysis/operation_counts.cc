@@ -29,29 +29,6 @@ operation_counts reduce_and_factor(reference_lll<Scalar>& lll, double delta)
     return counts;
 }
 
-operation_counts
-count_complex(const std::complex<double>* H, int n_tx, int n_rx, double delta)
-{
-    reference_lll<counted<std::complex<double>>> lll(n_rx, n_tx);
-    for (int row = 0; row < n_rx; row++)
-        for (int column = 0; column < n_tx; column++, H++)
-            lll.h(row, column) = *H;
-    return reduce_and_factor(lll, delta);
-}
-
-operation_counts
-count_real(const std::complex<double>* H, int n_tx, int n_rx, double delta)
-{
-    reference_lll<counted<double>> lll(2 * n_rx, 2 * n_tx);
-    for (int row = 0; row < n_rx; row++)
-        for (int column = 0; column < n_tx; column++, H++) { // (4)
-            lll.h(row, column) = lll.h(n_rx + row, n_tx + column) = H->real();
-            lll.h(row, n_tx + column) = -H->imag();
-            lll.h(n_rx + row, column) = H->imag();
-        }
-    return reduce_and_factor(lll, delta);
-}
-
 } // namespace
 
 operation_counts count_operations(const std::complex<double>* H,
@@ -62,11 +39,23 @@ operation_counts count_operations(const std::complex<double>* H,
 {
     check_antennas(n_tx, n_rx);
     check_delta(delta);
-    if (reduction == reduction_t::clll)
-        return count_complex(H, n_tx, n_rx, delta);
-    if (reduction == reduction_t::rlll)
-        return count_real(H, n_tx, n_rx, delta);
-    refuse("reduction", name_of(reduction), "clll or rlll");
+    if (reduction == reduction_t::clll) {
+        reference_lll<counted<std::complex<double>>> lll(n_rx, n_tx);
+        for (int row = 0; row < n_rx; row++)
+            for (int column = 0; column < n_tx; column++, H++)
+                lll.h(row, column) = *H;
+        return reduce_and_factor(lll, delta);
+    }
+    if (reduction != reduction_t::rlll)
+        refuse("reduction", name_of(reduction), "clll or rlll");
+    reference_lll<counted<double>> lll(2 * n_rx, 2 * n_tx);
+    for (int row = 0; row < n_rx; row++)
+        for (int column = 0; column < n_tx; column++, H++) { // (4)
+            lll.h(row, column) = lll.h(n_rx + row, n_tx + column) = H->real();
+            lll.h(row, n_tx + column) = -H->imag();
+            lll.h(n_rx + row, column) = H->imag();
+        }
+    return reduce_and_factor(lll, delta);
 }
 
 } // namespace gr::lrmimo::kernel

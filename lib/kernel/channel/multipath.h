@@ -22,7 +22,7 @@ public:
 
     void forget_past();
 
-    //! Writes one matrix for each carrier.
+    //! Writes one matrix for each subcarrier.
     void frequency_response(const cfloat* gains, cfloat* matrices) const;
 
 private:

@@ -34,8 +34,8 @@ public:
             d_least[i] = splat(0x1p127f);
     }
 
-    //! Offers every point x + d of a stream, at distance + curvature |d|^2 - 2 Re(d*
-    //! pull).
+    //! Offers every point x + d of a stream, at
+    //! distance + curvature |d|^2 - 2 Re(d* pull).
     HWY_INLINE void offer(int stream,
                           const complex_lanes& x,
                           vec distance,

@@ -39,7 +39,7 @@ public:
         check_channel_state(given.channel);
         check_options(given.options);
         if (given.options.reduction != source.options.reduction ||
-            is_whitened(given) != is_whitened(source))
+            (given.channel.noise_cov_count > 0) != (source.channel.noise_cov_count > 0))
             pipeline.reset();
         source = given;
         start_pipeline();
@@ -62,16 +62,11 @@ public:
         close_run(call, run, call.length);
     }
 
-    static bool is_whitened(const reduced_channel& given)
-    {
-        return given.channel.noise_cov_count > 0;
-    }
-
     void start_pipeline()
     {
         cleared = status_t::no_estimate; // stands if memory runs out
         const reduction_t reduction = source.options.reduction;
-        const bool whitened = is_whitened(source);
+        const bool whitened = source.channel.noise_cov_count > 0;
         if (!pipeline)
             pipeline.reset(
                 factory({ n_tx, n_rx, grid, options, reduction, whitened, report }));

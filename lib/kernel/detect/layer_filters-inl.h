@@ -180,7 +180,7 @@ private:
     HWY_INLINE void write_layers(const lattice_view<P>& a, vec to_grid, vec* out) const
     {
         const int n = a.n(), n_rx = d_task.n_rx;
-        const bool cancels = d_design.cancels, weighs = d_weighs;
+        const bool cancels = d_design.cancels;
         const bool unbiases = layout.limits && d_design.unbiases;
         number<P>* row = numbers<P>(out + layout.rows);
         for (int layer = 0; layer < n; layer++) {
@@ -200,7 +200,7 @@ private:
                     number<P>(splat(middle().real()), splat(middle().imag()));
                 bias = bias * boost - mid * (boost - splat(1));
             }
-            if (weighs)
+            if (d_weighs)
                 out[weights + layer] = weight;
 
             *row++ = bias;

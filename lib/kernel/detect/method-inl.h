@@ -58,8 +58,11 @@ public:
                                std::size_t end,
                                shared_matrix matrix) const = 0;
 
-    //! The call must have room for each of the tile's chunks.
-    virtual void detect(const call& call, const tile& tile) const = 0;
+    //! The call must have room for each of the chunks.
+    virtual void detect(const call& call,
+                        int chunks,
+                        const std::size_t* starts,
+                        const vec* const* matrices) const = 0;
 
     //! The chunk at `start`, and the one a period later.
     virtual void detect_twice(const call& call,

@@ -3,7 +3,6 @@
 
 #include "kernel/detect/pipeline.h"
 #include "kernel/simd/dispatch.h"
-#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/detect/pipeline.cc"
@@ -135,7 +134,7 @@ private:
             } while (tile.chunks < tile_chunks && begin < call.length &&
                      (at.matrix > 0 || d_cache.keeps_all()));
             if (d_fused && tile.starts[tile.chunks - 1] + lanes <= call.length) {
-                d_fused->detect(call, tile);
+                d_fused->detect(call, tile.chunks, tile.starts, tile.matrices.values);
                 continue;
             }
             for (int c = tile.chunks; c < tile_chunks; c++) {

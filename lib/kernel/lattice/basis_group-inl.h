@@ -45,9 +45,15 @@ public:
 
 private:
     void expand_to_real_model();
-    void set_extended(bool wanted);
     vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;
+
+    //! Rows of zeros change no sum, so a lane does not notice that another is extended.
+    HWY_INLINE void set_extended(bool wanted)
+    {
+        const bool extended = wanted && any(lambdas() > splat(0));
+        d_arrays.height = d_arrays.rows + (extended ? d_arrays.columns : 0);
+    }
 
     // basis_reduction.cc
     template <class Lattice>

@@ -67,13 +67,6 @@ void basis_group::expand_to_real_model()
         }
 }
 
-//! Rows of zeros change no sum, so a lane does not notice that another is extended.
-void basis_group::set_extended(bool wanted)
-{
-    const bool extended = wanted && any(lambdas() > splat(0));
-    d_arrays.height = d_arrays.rows + (extended ? d_arrays.columns : 0);
-}
-
 void basis_group::adopt(const float* transforms, const status_t* statuses)
 {
     const int n = d_arrays.columns, parts = d_arrays.parts;

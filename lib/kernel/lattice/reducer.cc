@@ -38,8 +38,8 @@ public:
     void reduce(const channel_state& channel, const reduction_output& output) override
     {
         const lattice_arrays& sizes = d_group.arrays();
-        const std::size_t row = sizes.columns * sizes.parts, square = sizes.columns * row,
-                          tall = sizes.rows * row;
+        const std::size_t row = sizes.columns * sizes.parts;
+        const std::size_t square = sizes.columns * row, tall = sizes.rows * row;
         for (std::size_t first = 0; first < channel.count; first += lanes) {
             d_group.load(channel, first, options);
             const int count = d_group.channel().count;
@@ -51,16 +51,17 @@ public:
             d_group.reduce(options.reduction, options.delta);
             if (output.bases)
                 d_group.form_basis(false);
-            with_view(sizes, [&](auto a) LRMIMO_LAMBDA { store(a, output, first); });
+            with_view(sizes,
+                      [&](auto a) LRMIMO_LAMBDA { store<decltype(a)>(output, first); });
         }
     }
 
 private:
     //! Writes the results, from entry `first` on.
     template <class Lattice>
-    HWY_NOINLINE void
-    store(const Lattice a, const reduction_output& output, std::size_t first) const
+    HWY_NOINLINE void store(const reduction_output& output, std::size_t first) const
     {
+        const Lattice a(d_group.arrays());
         const channel_lanes& channel = d_group.channel();
         const auto write = [&](int rows, const auto& entry, float* out) LRMIMO_LAMBDA {
             auto* const c_order = numbers<Lattice::parts>(d_c_order.data());
@@ -72,7 +73,7 @@ private:
         };
         const vec unscale = splat(1) / channel.scale;
         const auto u = [&](int row, int j) LRMIMO_LAMBDA {
-            return a.u(j)[row] + a.zero(); /* no -0 */
+            return a.u(j)[row] + a.zero(); // no -0
         };
         const auto basis = [&](int row, int j)
                                LRMIMO_LAMBDA { return a.q(j)[row] * unscale; };

@@ -106,10 +106,8 @@ const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
         d_code->set_frame_size(d_bits.size());
         d_code->generic_work(d_ordered.data(), d_bits.data());
     } else {
-        std::transform(d_ordered.begin(),
-                       d_ordered.begin() + d_bits.size(),
-                       d_bits.begin(),
-                       [](std::uint8_t level) { return level >= soft_zero; });
+        for (std::size_t bit = 0; bit < d_bits.size(); bit++)
+            d_bits[bit] = d_ordered[bit] >= soft_zero;
     }
     return d_format.descramble(head, d_bits, d_packet) ? &d_packet : nullptr;
 }

@@ -132,11 +132,6 @@ double received_frame::common_phase(int symbol) const
     return moment / total;
 }
 
-double received_frame::own_phase(int symbol, int stream) const
-{
-    return d_tracker.phase(symbol, stream) - common_phase(symbol);
-}
-
 void received_frame::correct(int symbol, cfloat* const* out, std::size_t offset)
 {
     const frame_format& f = d_format;
@@ -159,9 +154,9 @@ void received_frame::channel(int symbol, float scale, std::vector<cfloat>& matri
     const int size = d_n_rx * f.n_tx;
     matrices.resize(f.n_data * size);
     for (int stream = 0; stream < f.n_tx; stream++) {
-        f.shift_phasors(-sfo() * f.training_time[stream],
-                        scale * phasor(own_phase(symbol, stream)),
-                        d_ramp.data());
+        const double own = d_tracker.phase(symbol, stream) - common_phase(symbol);
+        f.shift_phasors(
+            -sfo() * f.training_time[stream], scale * phasor(own), d_ramp.data());
         for (int place = 0; place < f.n_data; place++)
             for (int path = stream; path < size; path += f.n_tx)
                 matrices[place * size + path] =

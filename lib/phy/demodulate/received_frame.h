@@ -2,7 +2,6 @@
 #pragma once
 
 #include "phy/demodulate/fft_window.h"
-#include "phy/sync/frame_start.h"
 #include "phy/sync/symbol_timing.h"
 #include "phy/track/phase_tracker.h"
 
@@ -13,7 +12,7 @@ namespace gr::lrmimo::ofdm {
  *
  * Call train(), then demodulate() as often as more symbols are wanted. Whatever all
  * streams share is taken off the subcarriers: the CFO, the common phase error, the
- * clock's drift and the noise level. What each stream has for itself is left to
+ * SFO and the noise level. What each stream has for itself is left to
  * channel().
  */
 class received_frame
@@ -53,7 +52,6 @@ private:
     int measure_channel(const sample_history& samples);
     void gather(const cfloat* bins, cfloat alignment, int first, int count, cfloat* out);
     double common_phase(int symbol) const;
-    double own_phase(int symbol, int stream) const;
 
     const frame_format& d_format;
     int d_n_rx;

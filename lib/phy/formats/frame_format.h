@@ -10,6 +10,7 @@ constexpr double two_pi = 6.283185307179586;
 
 inline cfloat phasor(double angle) { return cfloat(std::polar(1.0, angle)); }
 
+//! Refuses known symbols whose energy is zero or not finite.
 void check_signal(const std::string& name, const std::vector<cfloat>& values);
 
 using bytes = std::vector<std::uint8_t>;
@@ -67,9 +68,8 @@ struct frame_format {
 
     std::vector<int> subcarriers; //!< signed: those of the data, then those of the pilots
     std::vector<int> bins;        //!< the same as FFT bins
-    std::vector<int>
-        ascending; //!< places in `subcarriers`, from the lowest subcarrier up
-    std::vector<cfloat> pilots; //!< n_tx x n_pilots
+    std::vector<int> ascending;   //!< places in `subcarriers`, from the lowest one up
+    std::vector<cfloat> pilots;   //!< n_tx x n_pilots
     std::vector<float> polarity;
     std::vector<cfloat> preamble;
     std::vector<cfloat> training;
@@ -94,8 +94,7 @@ struct frame_format {
     //! For each data subcarrier, `scale` turned as by a shift of `samples`.
     void shift_phasors(double samples, cfloat scale, cfloat* phasors) const;
 
-    //! Known symbols are cut this early, to lie in the middle of their longer cyclic
-    //! prefix.
+    //! Known symbols are cut this early, to lie mid-way in their longer cyclic prefix.
     int training_advance() const { return (training_cp_len - cp_len) / 2; }
 
     int preamble_len() const

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "phy/demodulate/fft_window.h"
-#include "phy/sync/frame_start.h"
 #include "phy/sync/payload_guard.h"
 #include "phy/sync/schmidl_cox.h"
 #include "phy/sync/symbol_timing.h"

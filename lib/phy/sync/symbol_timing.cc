@@ -6,19 +6,6 @@ namespace gr::lrmimo::ofdm {
 
 constexpr int quiet_probes = 8; // samples in mid-slot, where only noise does not repeat
 
-delay_profile::delay_profile(int fft_len) : d_fft(fft_len), d_power(fft_len)
-{
-    std::fill_n(response(), fft_len, cfloat());
-}
-
-void delay_profile::add()
-{
-    d_fft.execute();
-    const cfloat* paths = d_fft.get_outbuf();
-    for (std::size_t delay = 0; delay < d_power.size(); delay++)
-        d_power[delay] += std::norm(paths[delay]);
-}
-
 delay_window best_window(const std::vector<float>& profile, int span)
 {
     // Running sums over three turns, of which the window starts in the second.

@@ -7,17 +7,37 @@
 
 namespace gr::lrmimo::ofdm {
 
+//! Where a frame seems to be.
+struct frame_start {
+    std::int64_t position = 0; //!< of its first sample, give or take half a cyclic prefix
+    std::int64_t found_at = 0; //!< the sample with which that became known
+    double cfo = 0;            //!< in subcarrier spacings
+};
+
+//! found_at is never further than this behind the position.
+inline int max_sync_lag(const frame_format& f) { return 5 * f.fft_len; }
+
 //! Sums the power delay profiles of frequency responses.
 class delay_profile
 {
 public:
-    explicit delay_profile(int fft_len);
+    explicit delay_profile(int fft_len) : d_fft(fft_len), d_power(fft_len)
+    {
+        std::fill_n(response(), fft_len, cfloat());
+    }
 
     void clear() { std::fill(d_power.begin(), d_power.end(), 0); }
 
     //! The bins for add() to read. They start as zeros and keep what is written to them.
     cfloat* response() { return d_fft.get_inbuf(); }
-    void add();
+
+    void add()
+    {
+        d_fft.execute();
+        const cfloat* paths = d_fft.get_outbuf();
+        for (std::size_t delay = 0; delay < d_power.size(); delay++)
+            d_power[delay] += std::norm(paths[delay]);
+    }
 
     const std::vector<float>& power() const { return d_power; }
 

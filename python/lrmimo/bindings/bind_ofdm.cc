@@ -72,8 +72,8 @@ pilots: (n_tx, pilots), or one row for all streams.
 pilot_polarity: a sign for each symbol, repeated.
 preamble: one spectrum, sent twice by all streams; [] if the first slot stands in for it.
 training: spectra, (slots, n_tx, fft_len).
-training_repeats: of a slot's symbol behind its one prefix, 1 or 2.
-training_cp_len: the prefix of the preamble and each slot; the standard is 2 cp_len.)")
+training_repeats: copies of a slot's symbol behind its cyclic prefix, 1 or 2.
+training_cp_len: the cyclic prefix of preamble and slots; the standard is 2 cp_len.)")
         .def_readonly("fft_len", &ofdm_layout::fft_len, "The size of the FFT.");
 }
 
@@ -142,7 +142,7 @@ max_pause: with infinity, a pause never ends a packet.)");
 }
 
 constexpr const char* threshold_help =
-    "The least correlation of the preamble's halves, 0.3 to 0.95.";
+    "The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95.";
 constexpr const char* error_rate_help =
     "The share lost of the last 200 packets sent, judged by their sequence numbers.";
 
@@ -150,13 +150,14 @@ void bind_parts(py::module& module)
 {
     block_class<ofdm_synchronizer, gr::sync_block>(
         module, "ofdm_synchronizer", "Passes samples on, with an ofdm_start tag a frame.")
-        .def(py::init(&ofdm_synchronizer::make),
-             "n_tx"_a,
-             "n_rx"_a,
-             layout_argument(),
-             "threshold"_a = ofdm_synchronizer::default_threshold,
-             "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
-             R"(threshold: 0.3 to 0.95; a frame gives SNR / (SNR + 1).
+        .def(
+            py::init(&ofdm_synchronizer::make),
+            "n_tx"_a,
+            "n_rx"_a,
+            layout_argument(),
+            "threshold"_a = ofdm_synchronizer::default_threshold,
+            "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
+            R"(threshold: 0.3 to 0.95. The metric is 0.5 at an SNR of 0 dB, and 0.9 at 10 dB.
 max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         .def("threshold", &ofdm_synchronizer::threshold, threshold_help)
         .def("set_threshold",

@@ -32,10 +32,10 @@ struct ofdm_layout {
     std::optional<std::vector<cfloat>> preamble = {};
 
     std::vector<cfloat> training = {}; //!< spectra, slots x n_tx x fft_len
-    int training_repeats = 2; //!< of a slot's symbol behind its one prefix; 1 or 2
+    int training_repeats = 2; //!< of a slot's symbol after its cyclic prefix; 1 or 2
 
-    //! The prefix of the preamble and each slot, cp_len to fft_len / 2; standard 2
-    //! cp_len.
+    //! The cyclic prefix of the preamble and each slot, from cp_len to fft_len / 2. The
+    //! standard is 2 cp_len.
     std::optional<int> training_cp_len = {};
 };
 

@@ -57,12 +57,14 @@ public:
         return begin;
     }
 
-    void detect(const call& call, const tile& tile) const override
+    void detect(const call& call,
+                int chunks,
+                const std::size_t* starts,
+                const vec* const* matrices) const override
     {
         with_ports<true>(call, [&](auto& ports) LRMIMO_LAMBDA {
-            for (int c = 0; c < tile.chunks; c++)
-                detect_chunks<N, 1>(
-                    chunk_matrices{ tile.matrices.values[c] }, tile.starts[c], 0, ports);
+            for (int c = 0; c < chunks; c++)
+                detect_chunks<N, 1>(chunk_matrices{ matrices[c] }, starts[c], 0, ports);
         });
     }
 
@@ -77,10 +79,9 @@ public:
             });
         else
             detect(call,
-                   { 2,
-                     { start, start + period },
-                     {},
-                     { { matrices.values, matrices.values } } });
+                   2,
+                   std::array{ start, start + period }.data(),
+                   std::array{ matrices.values, matrices.values }.data());
     }
 
 private:
@@ -113,10 +114,9 @@ static fused_loop* new_fixed_size_sic(const detection_task& task)
             return new fixed_size_sic<2>(task);
         if (task.n_tx == 4)
             return new fixed_size_sic<4>(task);
-    }
-    if constexpr (is_tuned_target && vector_registers >= 32) {
-        if (task.n_tx == 8)
-            return new fixed_size_sic<8>(task);
+        if constexpr (vector_registers >= 32)
+            if (task.n_tx == 8)
+                return new fixed_size_sic<8>(task);
     }
     return nullptr;
 }

@@ -104,8 +104,7 @@ private:
         }
     }
 
-    //! With an error e in a residual r, 2 r e <= termination_margin r^2 + e^2 /
-    //! termination_margin.
+    //! With an error e in a residual r, 2 r e <= m r^2 + e^2 / m for the margin m.
     HWY_INLINE vec rounding_slack(const lattice_view<P>& a) const
     {
         vec longest = splat(1), shortest = splat(1);

@@ -112,8 +112,7 @@ native_format::native_format(int streams, const ofdm_layout& layout)
     set_pilots(*this, layout);
     set_preamble(*this, layout);
     set_training(*this, layout);
-    // Streams delay the preamble cyclically, lest they cancel on every subcarrier at
-    // once.
+    // Streams delay the preamble cyclically, or they could cancel on all subcarriers.
     cyclic_delay = preamble.empty() ? 0 : std::max(1, cp_len / 16);
     map_header();
     derive_tables();
