@@ -23,6 +23,18 @@ class BlockDefinitions(unittest.TestCase):
                         self.assertEqual(len(field.get("option_labels", [])),
                                          len(field["options"]), field["id"])
 
+    def test_each_offers_every_detector_of_the_table(self):
+        with_method = {definition["id"]: field for definition in DEFINITIONS.values()
+                       for field in definition["parameters"] if field["id"] == "method"}
+        self.assertEqual(set(with_method), {"lrmimo_detector", "lrmimo_ofdm_rx", "lrmimo_receiver"})
+        for block_id, field in with_method.items():
+            with self.subTest(block_id):
+                self.assertEqual(field["options"], [f'"{name}"' for name in lrmimo.METHODS])
+                self.assertEqual(len(field["option_labels"]), len(lrmimo.METHODS))
+                for option in field["options"]:
+                    self.assertEqual(companion.block_errors(block_id, method=option), [])
+                self.assertNotEqual(companion.block_errors(block_id, method='"other"'), [])
+
     def test_each_is_valid_as_it_is_dropped_on_the_canvas(self):
         for block_id in BLOCK_IDS:
             with self.subTest(block_id):
