@@ -3,7 +3,7 @@
 
 import io
 from pathlib import Path
-from typing import Sequence
+from typing import Any, Sequence
 
 from .checks import refuse, require_matplotlib
 from .files import PathLike, check_writable, write_whole
@@ -20,11 +20,15 @@ def check_plot(path: PathLike, overwrite: bool) -> None:
     require_matplotlib("figure")
 
 
+def draw_curves(axes: Any, results: Results, kind: str) -> None:
+    results.plot(kind, axes)
+
+
 def save_plot(path: PathLike, results: Results, kinds: Sequence[str], overwrite: bool) -> None:
     """Write a panel for each kind of rate. It needs no display."""
     figure = require_matplotlib("figure").Figure((1.5 + 5 * len(kinds), 4.8), layout="constrained")
     for axes, kind in zip(figure.subplots(1, len(kinds), squeeze=False)[0], kinds):
-        results.plot(kind, axes)
+        draw_curves(axes, results, kind)
     figure.suptitle(str(results.link), fontsize="medium")
     image = io.BytesIO()
     figure.savefig(image, format=Path(path).suffix[1:].lower(), dpi=100)

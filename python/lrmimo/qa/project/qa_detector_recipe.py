@@ -54,7 +54,7 @@ class DetectorRecipe(unittest.TestCase):
         (folder / "main.cc").write_text(PROGRAM)
 
         # Only these two files read the table. The rest of the kernel is linked as it was built.
-        again = [str(SOURCE / "lib/kernel/detect" / name) for name in ("detector.cc", "pipeline.cc")]
+        again = [f"{SOURCE}/lib/kernel/detect/{name}.cc" for name in ("detector", "pipeline")]
         kernel = [(entry, shlex.split(entry["command"]))
                   for entry in json.loads((BUILD / "compile_commands.json").read_text())
                   if entry["file"].startswith(str(SOURCE / "lib/kernel"))]
