@@ -30,9 +30,9 @@ HWY_INLINE void nearest_plane(const layer_layout& layout,
                               const Slice& slice)
 {
     constexpr int block = std::max(Size, 1);
-    for (int first = 0; first < layout.layers; first += block) {
+    for (int first = 0, passed = 0; first < layout.layers; first += block) {
         const int length = layout.row_length(first);
-        const auto filter = [&](int row) { return layout.row(first + row) + P; };
+        const auto filter = [&](int row) { return passed + layout.row(row) + P; };
         strip<P, Chunks> sums[block];
         LRMIMO_EACH (row, block)
             LRMIMO_EACH (c, Chunks)
@@ -50,6 +50,7 @@ HWY_INLINE void nearest_plane(const layer_layout& layout,
                                                         sums[row].of[c]);
             }
         }
+        passed += (1 + length) * P; // quicker than layout.row(first) for each layer
     }
 }
 

@@ -102,14 +102,14 @@ private:
         }
         if (d_fused)
             begin = d_fused->detect(call, begin, end, shared_matrix{ d_spread.floats() });
+        d_tile.shared = d_method->broadcasts ? d_spread.floats() : nullptr;
+        d_tile.matrices = { { spread, spread, spread, spread } };
         for (tile& tile = d_tile; begin < end; begin += tile_chunks * lanes) {
-            tile.shared = d_method->broadcasts ? d_spread.floats() : nullptr;
             tile.chunks =
                 std::min<std::size_t>(tile_chunks, (end - begin - 1) / lanes + 1);
             LRMIMO_EACH_CHUNK (c) {
                 tile.starts[c] = begin + std::min(c, tile.chunks - 1) * lanes;
                 tile.usable[c] = first_lanes(end - tile.starts[c]);
-                tile.matrices.values[c] = spread;
             }
             detect_tile(call);
         }
@@ -155,7 +155,7 @@ private:
             d_tile.with_matrices([this](const auto matrices)
                                      LRMIMO_LAMBDA { whiten(matrices); });
         // A list takes so long that the processor's own prefetching loses the thread.
-        for (int c = 0; c < d_tile.chunks && !d_method->broadcasts; c++)
+        for (int c = 0; !d_method->broadcasts && c < d_tile.chunks; c++)
             d_io.expect(call, d_tile.starts[c] + tile_chunks * lanes);
         d_method->detect(d_tile);
         for (int c = 0, per_chunk = d_task.per_vector(); c < d_tile.chunks; c++)
