@@ -52,7 +52,7 @@ void find_vblast_order(const Lattice a)
 
 //! Returns the lanes whose result cannot be trusted.
 template <class Lattice>
-mask run_lll(const Lattice a, float delta, vec& swaps, slow_prefetch (&outputs)[2])
+HWY_INLINE mask run_lll(Lattice a, float delta, vec& swaps, slow_prefetch (&outputs)[2])
 {
     mask failed = shortest_norm(a) < splat(suspect_pivot * suspect_pivot);
     sweep_result result{ splat(0), splat(0), no_lanes() };
@@ -69,7 +69,6 @@ mask run_lll(const Lattice a, float delta, vec& swaps, slow_prefetch (&outputs)[
     const mask accurate = is_accurate(a, result.largest_in_u);
     return Or(Or(failed, result.unfinished), Not(accurate));
 }
-
 
 void basis_group::reduce(reduction_t reduction, double delta)
 {

@@ -144,7 +144,7 @@ HWY_INLINE void eliminate(const Lattice a, int j, bool sort)
 //! Makes the columns of q orthogonal, and finds mu and the norms; may sort as it goes,
 //! as in the sorted QR decomposition of Wuebben and others (2001).
 template <class Lattice>
-static HWY_NOINLINE void orthogonalise_as(const Lattice& view, bool sort)
+HWY_NOINLINE void orthogonalise_as(const Lattice& view, bool sort)
 {
     const Lattice a = view; // passing it by value stalls the caller on a wide load
     for (int j = 0; j < a.n(); j++) {

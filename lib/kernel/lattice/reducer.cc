@@ -83,8 +83,8 @@ private:
             write(a.rows(), basis, output.bases);
         if (output.status)
             std::copy_n(channel.status, channel.count, output.status + first);
-        for (int lane = 0; lane < channel.count && output.swaps; lane++)
-            output.swaps[first + lane] = lane_of(d_group.swaps(), lane);
+        if (vec swaps = d_group.swaps(); output.swaps)
+            std::copy_n(&lane_of(swaps, 0), channel.count, output.swaps + first);
     }
 
     basis_group d_group;
