@@ -11,7 +11,10 @@ from .lrmimo_python import _count_operations, _shortest_vector_length
 
 
 class OperationCounts(NamedTuple):
-    """Counts for each matrix. A complex sum is 2 flops and a product 6; rounding is free."""
+    """Counts for each matrix. A complex sum is 2 flops and a product 6; rounding is free.
+
+    Line 22 of Algorithm 1 tests whether a coefficient needs size reduction.
+    """
 
     reduction_flops: np.ndarray
     qr_flops: np.ndarray
@@ -27,8 +30,9 @@ class BasisQuality(NamedTuple):
         orthogonality_defect: the product of the column lengths over the volume, as in (46).
         first_vector_ratio: the first column's length over the n-th root of the volume, as in (47).
         shortest_vector: the length of the lattice's shortest nonzero vector.
-        zf_ratios, sic_ratios: (..., n), the ratios inside (24) and (25). The largest is the
-            factor of SNR that the detector can lose to ML on this basis.
+        zf_ratios: (..., n), the ratios inside (24). The largest is the factor of SNR that ZF can
+            lose to ML on this basis.
+        sic_ratios: the same for SIC, from (25).
     """
 
     orthogonality_defect: np.ndarray

@@ -201,7 +201,10 @@ class detector(detection_block, gr.block, gr.basic_block):
 class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
     """clll_preprocessor and detector in one: decides on the last "csi" tag on port 0.
 
-    The parameters are theirs; the symbol energy is the constellation's mean power. The
+    It takes n_rx complex streams and gives n_tx, whose points are those of constellation.
+    reduction, delta and mmse say how each channel is reduced, as for clll_preprocessor.
+    method picks the detector and output what it writes; help(lrmimo.detector) lists both,
+    and the other parameters. The symbol energy is the constellation's mean power. The
     message port "diagnostics" gives condition numbers and counts up to ten times a second.
     """
 
@@ -467,15 +470,15 @@ class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
         threshold: float = 0.5,
         max_carrier_offset: float = 4.0,
     ) -> None:
-        """threshold: 0.3 to 0.95. The metric is 0.5 at an SNR of 0 dB, and 0.9 at 10 dB.
+        """threshold: 0.3 to 0.95. A preamble's halves correlate by SNR / (SNR + 1).
         max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.
         """
 
     def threshold(self) -> float:
-        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
+        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
 
     def set_threshold(self, threshold: float) -> None:
-        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
+        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
 
     def detected(self) -> int:
         """The frames tagged so far."""
@@ -567,7 +570,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         """As that of receiver."""
 
     def threshold(self) -> float:
-        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
+        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
 
     def set_reduction(self, reduction: str) -> None:
         """As that of receiver."""
@@ -588,7 +591,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         """As that of receiver."""
 
     def set_threshold(self, threshold: float) -> None:
-        """The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95."""
+        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
 
     def detected(self) -> int:
         """The frames found so far."""

@@ -155,7 +155,10 @@ With no usable channel the outputs are zero, and an "lr_status" tag says why.)")
             "receiver",
             R"(clll_preprocessor and detector in one: decides on the last "csi" tag on port 0.
 
-The parameters are theirs; the symbol energy is the constellation's mean power. The
+It takes n_rx complex streams and gives n_tx, whose points are those of constellation.
+reduction, delta and mmse say how each channel is reduced, as for clll_preprocessor.
+method picks the detector and output what it writes; help(lrmimo.detector) lists both,
+and the other parameters. The symbol energy is the constellation's mean power. The
 message port "diagnostics" gives condition numbers and counts up to ten times a second.)"),
         py::arg("reduction") = reducer_defaults.reduction,
         py::arg("delta") = reducer_defaults.delta,

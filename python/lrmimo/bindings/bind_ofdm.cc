@@ -142,7 +142,7 @@ max_pause: with infinity, a pause never ends a packet.)");
 }
 
 constexpr const char* threshold_help =
-    "The least Schmidl-Cox metric that counts as a preamble, 0.3 to 0.95.";
+    "The least correlation between the halves of a preamble, 0.3 to 0.95.";
 constexpr const char* error_rate_help =
     "The share lost of the last 200 packets sent, judged by their sequence numbers.";
 
@@ -150,14 +150,13 @@ void bind_parts(py::module& module)
 {
     block_class<ofdm_synchronizer, gr::sync_block>(
         module, "ofdm_synchronizer", "Passes samples on, with an ofdm_start tag a frame.")
-        .def(
-            py::init(&ofdm_synchronizer::make),
-            "n_tx"_a,
-            "n_rx"_a,
-            layout_argument(),
-            "threshold"_a = ofdm_synchronizer::default_threshold,
-            "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
-            R"(threshold: 0.3 to 0.95. The metric is 0.5 at an SNR of 0 dB, and 0.9 at 10 dB.
+        .def(py::init(&ofdm_synchronizer::make),
+             "n_tx"_a,
+             "n_rx"_a,
+             layout_argument(),
+             "threshold"_a = ofdm_synchronizer::default_threshold,
+             "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
+             R"(threshold: 0.3 to 0.95. A preamble's halves correlate by SNR / (SNR + 1).
 max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         .def("threshold", &ofdm_synchronizer::threshold, threshold_help)
         .def("set_threshold",

@@ -142,7 +142,8 @@ def load_channels(
         index: the part to read, as NumPy writes it: "100:200", ":,0" or ``numpy.s_[:, 0]``. It
             counts the cells of a cell array, and the matrices of a table or a raw file.
         dtype: the type of a raw file's values, such as "complex128", ">c8" or "ci16_le".
-        rx_ports, tx_ports: the ports of a Touchstone file that receive and send, from 1.
+        rx_ports: the ports of a Touchstone file that receive, counted from 1.
+        tx_ports: those that send.
 
     Returns:
         complex64, shape (count, n_rx, n_tx). Matrices with NaN in them are kept.

@@ -53,13 +53,15 @@ def error_rates(
         detectors: names such as "zf", "clll-sic", "clll-mmse-sic", "kbest:4" and "ml", or
             `Detector` objects.
         snr_db: the SNRs; noise_var = n_tx Es / 10^(snr_db/10).
-        n_tx, n_rx: by default those of `channels`, or 4 and as many as n_tx.
+        n_tx: the streams; by default those of `channels`, or 4.
+        n_rx: the antennas; by default those of `channels`, or as many as n_tx.
         constellation: a name such as "qpsk", "64qam" or "4pam", or a digital.constellation.
         coherence: the vectors that share a channel.
         channels: None for Rayleigh fading, or a file or an array (..., n_rx, n_tx) to draw from.
             Matrices that are not finite are left out, with a warning.
         normalise: scale each of those matrices to mean |h|^2 = 1.
-        coded, frame_bits: send interleaved frames of the rate 1/2, K = 7 convolutional code.
+        coded: send interleaved frames of the rate 1/2, K = 7 convolutional code.
+        frame_bits: the information bits in such a frame.
         max_errors: a point stops once this many independent trials (channels, or frames) have
             had an error; None for no such limit.
         max_vectors: it stops here at the latest, rounded up to whole trials.

@@ -38,7 +38,8 @@ class Outputs(unittest.TestCase):
 
     def test_every_reduction_and_method_decodes_a_quiet_link(self):
         _, sent, y, tags = fading(self.rng, 1e-5)
-        for reduction, method, split in itertools.product(REDUCTIONS, lrmimo.METHODS, (False, True)):
+        settings = itertools.product(REDUCTIONS, lrmimo.METHODS, (False, True))
+        for reduction, method, split in settings:
             with self.subTest(reduction=reduction, method=method, split=split):
                 result = receive(y, tags(), 2, reduction=reduction, method=method, split=split)
                 assert_array_equal(result.out, sent)
