@@ -21,6 +21,7 @@ def check_plot(path: PathLike, overwrite: bool) -> None:
 
 
 def draw_curves(axes: Any, results: Results, kind: str) -> None:
+    """`Results.plot` under a released name, which scripts may import."""
     results.plot(kind, axes)
 
 
