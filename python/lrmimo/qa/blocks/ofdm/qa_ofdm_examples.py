@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The OFDM examples and Companion blocks. Those for a USRP are compiled and never run."""
+"""The OFDM examples and Companion blocks. Those for radios have suites of their own."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from companion import EXAMPLES, block_errors, compile_flowgraph, run_flowgraph
+from companion import EXAMPLES, block_errors, run_flowgraph
 from gnuradio import gr_unittest
 
 OFDM = EXAMPLES / "ofdm"
@@ -37,17 +37,6 @@ class qa_ofdm_examples(gr_unittest.TestCase):
         run_flowgraph(OFDM / "decode_recording.grc", "None",
                       parameters=dict(prefix=prefix, out_file=str(self.received)))
         self.assertTrue(self.received.read_bytes() == self.sent.read_bytes())
-
-    def test_uhd_examples_compile(self):
-        for name in ("uhd_tx", "uhd_rx", "uhd_loopback"):
-            with self.subTest(name):
-                source = compile_flowgraph(OFDM / f"{name}.grc", self.folder).read_text()
-                compile(source, name, "exec")
-                if name != "uhd_rx":
-                    # Timed bursts on the clock that the radio is set to, under one length tag.
-                    self.assertIn("sample_rate=samp_rate", source)
-                    self.assertIn("set_time_now(uhd.time_spec(time.time())", source)
-                    self.assertEqual(source.count("'packet_len'"), 2)
 
     def test_companion_holds_the_blocks_to_their_limits(self):
         shared = [dict(n_tx=9), dict(fft_len=100), dict(cp_len=17), dict(layout="64")]
