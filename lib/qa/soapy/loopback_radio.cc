@@ -1,16 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel SoapySDR device, "driver=lrmimo_loopback", that receives what it sends
 // through multipath, a carrier offset and noise. With "overflow_at=N" it loses samples
-// once, N samples into what was sent.
+// once, N samples into what was sent. With "imitate=lime" or "imitate=bladerf" it has the
+// habits of that driver that docs/radios.md lists.
+//
+// No wall clock is involved. The radio's time counts the samples written, and a sample
+// leaves the transmit FIFO only when later ones push it out, as on a very fast computer.
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.h>
 #include <SoapySDR/Registry.hpp>
+#include <SoapySDR/Time.hpp>
 #include <SoapySDR/Version.h>
 #include <algorithm>
 #include <array>
 #include <condition_variable>
 #include <deque>
+#include <map>
 #include <mutex>
 #include <random>
 
@@ -35,6 +41,40 @@ constexpr std::array<std::array<sample, channels>, paths> gains{ {
     { { { { { 0.1, -0.2 }, { 0.1, 0.1 } } }, { { { 0.0, 0.1 }, { -0.2, 0.1 } } } } },
     { { { { { -0.1, 0.0 }, { 0.0, 0.1 } } }, { { { 0.1, 0.0 }, { 0.1, -0.1 } } } } },
 } };
+
+struct model {
+    std::size_t fifo_depth;
+    bool removes_dc;
+    //! The gain of I against Q for the real part of an IQ balance; null if unsupported.
+    double (*i_gain)(double);
+    double least_bandwidth;
+    std::array<std::vector<std::string>, 2> antennas; //!< by direction; empty takes any
+};
+
+const std::map<std::string, model> models{
+    { "", { 0, true, nullptr, 0, {} } },
+    // As when its calibration is skipped or fails, and so leaves the balance as set.
+    { "lime",
+      { 4 << 20,
+        true,
+        [](double balance) { return std::abs(balance); },
+        0,
+        { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } } } },
+    { "bladerf",
+      { 1 << 16,
+        false,
+        [](double balance) { return 1 + balance; },
+        200e3,
+        { { { "TX" }, { "RX" } } } } },
+};
+
+struct chain {
+    float i_gain = 1;
+    double bandwidth = 0; //!< reported, but nothing is filtered
+    bool removes_dc = false;
+
+    cfloat pass(cfloat value) const { return { i_gain * value.real(), value.imag() }; }
+};
 
 class air
 {
@@ -64,6 +104,8 @@ class loopback_radio : public SoapySDR::Device
 {
 public:
     explicit loopback_radio(const SoapySDR::Kwargs& arguments)
+        : d_model(
+              models.at(arguments.count("imitate") > 0 ? arguments.at("imitate") : ""))
     {
         if (arguments.count("overflow_at") > 0)
             d_until_overflow = std::stoull(arguments.at("overflow_at"));
@@ -71,7 +113,49 @@ public:
 
     std::string getDriverKey() const override { return driver_name; }
     std::size_t getNumChannels(int) const override { return channels; }
-    bool hasDCOffsetMode(int, std::size_t) const override { return true; }
+
+    // GNU Radio's blocks throw when asked for what these do not offer.
+    bool hasDCOffsetMode(int, std::size_t) const override { return d_model.removes_dc; }
+    bool hasIQBalance(int, std::size_t) const override
+    {
+        return d_model.i_gain != nullptr;
+    }
+
+    std::vector<std::string> listAntennas(int direction, std::size_t) const override
+    {
+        return d_model.antennas.at(direction);
+    }
+
+    void setDCOffsetMode(int direction, std::size_t channel, bool automatic) override
+    {
+        d_chains[direction][channel].removes_dc = automatic;
+    }
+
+    bool getDCOffsetMode(int direction, std::size_t channel) const override
+    {
+        return d_chains[direction][channel].removes_dc;
+    }
+
+    void setIQBalance(int direction,
+                      std::size_t channel,
+                      const std::complex<double>& balance) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_chains[direction][channel].i_gain = d_model.i_gain(balance.real());
+    }
+
+    void setBandwidth(int direction, std::size_t channel, double bandwidth) override
+    {
+        d_chains[direction][channel].bandwidth =
+            std::max(bandwidth, d_model.least_bandwidth);
+    }
+
+    double getBandwidth(int direction, std::size_t channel) const override
+    {
+        return d_chains[direction][channel].bandwidth;
+    }
+
+    void setSampleRate(int, std::size_t, double rate) override { d_sample_rate = rate; }
 
     SoapySDR::RangeList getSampleRateRange(int, std::size_t) const override
     {
@@ -80,29 +164,49 @@ public:
 
     SoapySDR::Range getGainRange(int, std::size_t) const override { return { 0, 100 }; }
 
-    SoapySDR::Stream* setupStream(int,
+    SoapySDR::Stream* setupStream(int direction,
                                   const std::string& format,
                                   const std::vector<std::size_t>& wanted,
                                   const SoapySDR::Kwargs&) override
     {
         if (format != SOAPY_SDR_CF32 || wanted.size() != channels)
             throw std::invalid_argument("lrmimo_loopback has two channels of CF32");
-        return reinterpret_cast<SoapySDR::Stream*>(this);
+        return stream_of(direction);
+    }
+
+    int deactivateStream(SoapySDR::Stream* stream, int, long long) override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (stream == stream_of(SOAPY_SDR_TX))
+            d_fifo.clear();
+        return 0;
     }
 
     int writeStream(SoapySDR::Stream*,
                     const void* const* buffers,
                     std::size_t offered,
                     int& flags,
-                    long long,
+                    long long time_ns,
                     long) override
     {
         std::unique_lock lock(d_mutex);
+        if ((flags & SOAPY_SDR_HAS_TIME) != 0) {
+            const long long start = SoapySDR::timeNsToTicks(time_ns, d_sample_rate);
+            d_late = start < d_written;
+            while (d_written < start)
+                push({});
+        }
+        if (d_late) {
+            d_late = (flags & SOAPY_SDR_END_BURST) == 0;
+            return SOAPY_SDR_TIME_ERROR;
+        }
+
         d_changed.wait_for(lock, longest_wait, [&] { return d_queue.size() < capacity; });
-        const std::size_t count = std::min(offered, capacity - d_queue.size());
+        const std::size_t count =
+            std::min(offered, capacity - std::min(capacity, d_queue.size()));
         for (std::size_t i = 0; i < count; i++)
-            d_queue.push_back({ static_cast<const cfloat*>(buffers[0])[i],
-                                static_cast<const cfloat*>(buffers[1])[i] });
+            push({ static_cast<const cfloat*>(buffers[0])[i],
+                   static_cast<const cfloat*>(buffers[1])[i] });
         d_in_burst = count < offered || (flags & SOAPY_SDR_END_BURST) == 0;
         d_changed.notify_all();
         return count;
@@ -131,7 +235,8 @@ public:
         for (std::size_t i = 0; i < count; i++) {
             const sample received = d_air.carry(sending ? take() : sample{});
             for (std::size_t rx = 0; rx < channels; rx++)
-                static_cast<cfloat*>(buffers[rx])[i] = received[rx];
+                static_cast<cfloat*>(buffers[rx])[i] =
+                    d_chains[SOAPY_SDR_RX][rx].pass(received[rx]);
         }
         d_changed.notify_all();
         return count;
@@ -139,6 +244,22 @@ public:
 
 private:
     static constexpr std::size_t never = -1;
+
+    SoapySDR::Stream* stream_of(int direction)
+    {
+        return reinterpret_cast<SoapySDR::Stream*>(&d_chains.at(direction));
+    }
+
+    void push(const sample& written)
+    {
+        const auto& chains = d_chains[SOAPY_SDR_TX];
+        d_fifo.push_back({ chains[0].pass(written[0]), chains[1].pass(written[1]) });
+        d_written++;
+        if (d_fifo.size() > d_model.fifo_depth) {
+            d_queue.push_back(d_fifo.front());
+            d_fifo.pop_front();
+        }
+    }
 
     sample take()
     {
@@ -156,9 +277,15 @@ private:
         return SOAPY_SDR_OVERFLOW;
     }
 
+    const model& d_model;
+    std::array<std::array<chain, channels>, 2> d_chains; //!< by direction
+    double d_sample_rate = 1e6;
     std::mutex d_mutex;
     std::condition_variable d_changed;
-    std::deque<sample> d_queue;
+    std::deque<sample> d_fifo;  //!< written, not yet sent
+    std::deque<sample> d_queue; //!< sent, not yet received
+    long long d_written = 0;
+    bool d_late = false; //!< until the late burst ends
     air d_air;
     bool d_in_burst = false;
     std::size_t d_until_overflow = never;
