@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Soapy examples, with GNU Radio's own Soapy blocks, on the simulated radio of lib/qa/soapy."""
 
+import ctypes.util
+import itertools
 import os
 import runpy
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -18,45 +21,116 @@ PLUGINS = Path(os.environ.get("LRMIMO_BUILD_DIR", "build"), "lib", "qa", "soapy"
 LOCAL_MODULES = [path for pattern in ("SoapySDR/modules*/*", "*/SoapySDR/modules*/*")
                  for path in Path("/usr/local/lib").glob(pattern)]
 
+# The antennas of the transmitter and the receiver, for each radio that the device imitates.
+ANTENNAS = {"": ("", ""), "lime": ("BAND2", "LNAH"), "bladerf": ("TX", "RX")}
+FILE = np.random.default_rng(10).bytes(100_001)
+
 
 @unittest.skipUnless(any(PLUGINS.glob("*.so")), "the simulated radio was not built")
 @unittest.skipIf(LOCAL_MODULES, "drivers of real radios would be loaded")
 class qa_ofdm_soapy(gr_unittest.TestCase):
+    labels = itertools.count()
+
     @classmethod
     def setUpClass(cls):
         folder = tempfile.TemporaryDirectory()
         cls.addClassCleanup(folder.cleanup)
         cls.folder = Path(folder.name)
         os.environ.update(SOAPY_SDR_PLUGIN_PATH=str(PLUGINS), SOAPY_SDR_ROOT=folder.name)
+        sys.path.append(folder.name)  # for the embedded Python block
         cls.sender, cls.listener = (
             runpy.run_path(str(compile_flowgraph(EXAMPLES / "ofdm" / f"{name}.grc", cls.folder)))
             for name in ("soapy_tx", "soapy_rx"))
 
-    def cross(self, device):
-        """Returns the bytes sent, the bytes received, and the frames dropped."""
-        sent, received = self.folder / "sent", self.folder / "received"
-        sent.write_bytes(np.random.default_rng(10).bytes(200_001))
-        radio = dict(driver="lrmimo_loopback", device=device)
-        listener = self.listener["soapy_rx"](**radio, out_file=str(received))
-        sender = self.sender["soapy_tx"](**radio, in_file=str(sent))
+    def ends(self, model, device="", file=FILE, **sending):
+        """Both examples, made ready as their main() does."""
+        (self.folder / "sent").write_bytes(file)
+        # Soapy shares a device among equal arguments; the label gives each test a fresh one.
+        radio = dict(driver="lrmimo_loopback",
+                     device=f"imitate={model},label={next(self.labels)},{device}")
+        sender = self.sender["soapy_tx"](**radio, antenna=ANTENNAS[model][0],
+                                         in_file=str(self.folder / "sent"), **sending)
+        listener = self.listener["soapy_rx"](**radio, antenna=ANTENNAS[model][1],
+                                             out_file=str(self.folder / "received"))
+        self.sender["snippets_main_after_init"](sender)
+        self.listener["snippets_main_after_init"](listener)
         listener.msg_disconnect(listener.rx, "pdus", listener.metadata, "print")
+        return sender, listener
 
+    def cross(self, sender, listener, expected):
+        received = self.folder / "received"
         listener.start()
         sender.run()
-        wait_until(lambda: received.read_bytes()[-100:] == sent.read_bytes()[-100:])
+        wait_until(lambda: received.stat().st_size >= len(expected))
         listener.stop()
         listener.wait()
-        return sent.read_bytes(), received.read_bytes(), listener.rx.dropped()
+        self.assertTrue(received.read_bytes() == expected)
 
     def test_file_crosses_intact(self):
-        sent, received, dropped = self.cross("")
-        self.assertTrue(received == sent)
-        self.assertEqual(dropped, 0)
+        for model, sending in (("", dict(flush=0)), ("lime", {}), ("bladerf", dict(flush=70_000))):
+            with self.subTest(model):
+                sender, listener = self.ends(model, **sending)
+                self.cross(sender, listener, FILE)
+                self.assertEqual(listener.rx.dropped(), 0)
 
     def test_overflow_costs_one_packet(self):
-        sent, received, dropped = self.cross("overflow_at=8000")  # in the second burst
-        self.assertTrue(received == sent[:1000] + sent[2000:])
-        self.assertEqual(dropped, 1)
+        sender, listener = self.ends("", "overflow_at=8000", flush=0)  # in the second burst
+        self.cross(sender, listener, FILE[:1000] + FILE[2000:])
+        self.assertEqual(listener.rx.dropped(), 1)
+
+    def test_without_the_zeros_the_fifo_keeps_the_end_of_the_file(self):
+        self.cross(*self.ends("lime", flush=0), b"")
+
+        sender, listener = self.ends("bladerf", file=FILE[:30_000], flush=0)
+        burst = sender.tx.burst_len(1000)
+        whole_frames = (30 * burst - 65_536 + 2048) // burst  # 2048 is the example's gap
+        self.assertTrue(0 < whole_frames < 30)
+        self.cross(sender, listener, FILE[:whole_frames * 1000])
+
+    def test_an_iq_balance_of_zero_silences_a_limesdr_link(self):
+        for end in range(2):
+            with self.subTest(end=end):
+                ends = self.ends("lime", file=FILE[:5000], flush=4_300_000)
+                for channel in range(2):
+                    ends[end].radio.set_iq_balance(channel, 0)
+                self.cross(*ends, b"")
+                self.assertEqual(ends[1].rx.delivered(), 0)
+
+    def test_only_a_radio_that_can_is_asked_to_remove_dc(self):
+        lime, bladerf = (self.ends(model)[1].radio for model in ("lime", "bladerf"))
+        self.assertEqual([lime.get_dc_offset_mode(channel) for channel in range(2)], [True] * 2)
+        with self.assertRaisesRegex(ValueError, "automatic DC removal"):
+            bladerf.set_dc_offset_mode(0, True)
+
+    def test_the_filters_of_a_bladerf_pass_the_whole_signal(self):
+        for end in self.ends("bladerf"):
+            self.assertEqual([end.radio.get_bandwidth(channel) for channel in range(2)], [1e6] * 2)
+            end.radio.set_bandwidth(0, 0)
+            self.assertEqual(end.radio.get_bandwidth(0), 200e3)
+
+    def test_a_late_burst_is_dropped_whole(self):
+        # GNU Radio's sink never gives a time, so this takes Soapy's C interface.
+        api = ctypes.CDLL(ctypes.util.find_library("SoapySDR"))
+        api.SoapySDRDevice_makeStrArgs.restype = ctypes.c_void_p
+        device = ctypes.c_void_p(api.SoapySDRDevice_makeStrArgs(b"driver=lrmimo_loopback"))
+        self.addCleanup(api.SoapySDRDevice_unmake, device)
+        end_burst, has_time, time_error = 2, 4, -6
+
+        def transfer(function, samples, flags, time):
+            rows = (ctypes.c_void_p * 2)(*(row.ctypes.data for row in samples))
+            return function(device, None, rows, ctypes.c_size_t(samples.shape[1]),
+                            ctypes.byref(ctypes.c_int(flags)), time, ctypes.c_long(0))
+
+        results = [transfer(api.SoapySDRDevice_writeStream, np.ones((2, 100), np.complex64), flags,
+                            ctypes.c_longlong(microseconds * 1000))
+                   for flags, microseconds in ((has_time | end_burst, 200), (has_time, 250),
+                                               (end_burst, 0), (has_time | end_burst, 600))]
+        self.assertEqual(results, [100, time_error, time_error, 100])
+
+        heard = np.zeros((2, 1000), np.complex64)
+        transfer(api.SoapySDRDevice_readStream, heard, 0, ctypes.byref(ctypes.c_longlong()))
+        self.assertEqual(list(np.flatnonzero(abs(heard[0]) > 0.5)),
+                         [*range(200, 300), *range(600, 700)])
 
 
 if __name__ == "__main__":
