@@ -9,7 +9,20 @@ namespace gr::lrmimo::kernel {
 class random_stream
 {
 public:
-    enum class purpose { fading, scatterers, noise, estimation_error };
+    //! New ones go last, since the numbers are part of what a seed gives.
+    enum class purpose {
+        fading,
+        scatterers,
+        noise,
+        estimation_error,
+        leak,
+        dc,
+        tone,
+        interferer,
+        interferer_paths,
+        interferer_bursts,
+        antenna_noise,
+    };
 
     random_stream(std::int64_t seed, purpose use, int index = 0);
 
