@@ -61,6 +61,8 @@ def short_runs() -> dict[str, Callable[[], object]]:
 
     add("packetizer", sent[:1])
     burst = add("ofdm_tx", [], PORTS, QAM)
+    add("tx_impairments", burst, PORTS, lost_samples=10, leak_db=-30, clip_db=6)
+    add("rx_impairments", burst, PORTS, PORTS, tone_db=-10, interferer_db=-10, noise_db=[-20, 0])
     add("ofdm_rx", burst, PORTS, PORTS, QAM)
     found = add("ofdm_synchronizer", burst, PORTS, PORTS)
     carriers = add("ofdm_demodulator", found, PORTS, PORTS, QAM)

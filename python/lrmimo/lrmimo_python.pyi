@@ -343,6 +343,150 @@ def _encode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
 def _decode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
     """Rows of soft bits, from 0 for a sure 0 to 255 for a sure 1, to rows of bits."""
 
+class tx_impairments(gr.sync_block, gr.block, gr.basic_block):
+    """A faulty transmitter, to put ahead of a channel_model.
+
+    n_tx complex streams in and out. Each tag stays on its port and sample.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        amplitude: float = 0.15,
+        seed: int = 0,
+        *,
+        lost_samples: int = 0,
+        leak_db: Optional[float] = None,
+        clip_db: Optional[float] = None,
+        gain_db: Sequence[float] = [],
+    ) -> None:
+        """Args:
+            amplitude: the RMS of one input stream, which is 0 dB for leak_db and clip_db.
+            seed: fixes the phase of each chain's leak.
+            lost_samples: a slow switch zeroes this many from each "tx_sob" tag on input 0.
+            leak_db: the oscillator's leak, a constant on each chain. None turns it off.
+            clip_db: the amplifiers limit the magnitude to this. None turns it off.
+            gain_db: a gain for each chain, or an empty list. -inf is a dead chain.
+        """
+
+    def lost_samples(self) -> int:
+        """Samples zeroed at the start of each burst."""
+
+    def set_lost_samples(self, lost_samples: int) -> None:
+        """Change lost_samples, even while the flowgraph runs."""
+
+    def leak_db(self) -> Optional[float]:
+        """The leak in dB, or None."""
+
+    def set_leak_db(self, leak_db: Optional[float]) -> None:
+        """Change leak_db, even while the flowgraph runs."""
+
+    def clip_db(self) -> Optional[float]:
+        """The amplifiers' limit in dB, or None."""
+
+    def set_clip_db(self, clip_db: Optional[float]) -> None:
+        """Change clip_db, even while the flowgraph runs."""
+
+    def gain_db(self) -> list[float]:
+        """Each chain's gain in dB, or an empty list."""
+
+    def set_gain_db(self, gain_db: Sequence[float]) -> None:
+        """Change gain_db, even while the flowgraph runs."""
+
+class rx_impairments(gr.sync_block, gr.block, gr.basic_block):
+    """A disturbed receiver, to put behind a channel_model.
+
+    n_rx complex streams in and out. Each tag stays on its port and sample, so a "csi" tag
+    knows nothing of these faults. A level of None, or an empty list, turns its fault off.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        n_rx: int,
+        amplitude: float = 0.15,
+        seed: int = 0,
+        *,
+        tone_db: Optional[float] = None,
+        tone_frequency: float = 0.1,
+        interferer_db: Optional[float] = None,
+        interferer_duty: float = 1.0,
+        burst_length: int = 100,
+        power_delay_profile: Sequence[float] = [1.0, 0.5, 0.25],
+        gain_db: Sequence[float] = [],
+        noise_db: Sequence[float] = [],
+        dc_db: Optional[float] = None,
+        clip_db: Optional[float] = None,
+    ) -> None:
+        """Args:
+            n_tx, amplitude: the number of streams sent and the RMS of each. 0 dB is the power
+                n_tx * amplitude**2, the mean signal at one antenna.
+            seed: one seed gives one output, whatever the scheduler does.
+            tone_db, tone_frequency: a tone at each antenna, and its cycles per sample.
+            interferer_db: white noise from one place; the mean over the antennas while it is on.
+            interferer_duty, burst_length: it is on for this share of the time, in bursts of this
+                many samples that start at random.
+            power_delay_profile: its paths' linear power at a delay of 0, 1, 2... samples.
+            gain_db: a gain for each antenna. -inf is a dead antenna.
+            noise_db: noise to add at each antenna, after the gain. -inf adds none.
+            dc_db: a constant at each antenna.
+            clip_db: the converters limit I and Q to this much above the signal's RMS in each.
+        """
+
+    def tone_db(self) -> Optional[float]:
+        """The tone in dB, or None."""
+
+    def set_tone_db(self, tone_db: Optional[float]) -> None:
+        """Change tone_db, even while the flowgraph runs."""
+
+    def tone_frequency(self) -> float:
+        """The tone's cycles per sample."""
+
+    def set_tone_frequency(self, tone_frequency: float) -> None:
+        """Change tone_frequency, even while the flowgraph runs."""
+
+    def interferer_db(self) -> Optional[float]:
+        """The interferer in dB, or None."""
+
+    def set_interferer_db(self, interferer_db: Optional[float]) -> None:
+        """Change interferer_db, even while the flowgraph runs."""
+
+    def interferer_duty(self) -> float:
+        """The share of the time that the interferer is on."""
+
+    def set_interferer_duty(self, interferer_duty: float) -> None:
+        """Change interferer_duty, even while the flowgraph runs."""
+
+    def burst_length(self) -> int:
+        """Samples in each of the interferer's bursts."""
+
+    def set_burst_length(self, burst_length: int) -> None:
+        """Change burst_length, even while the flowgraph runs."""
+
+    def gain_db(self) -> list[float]:
+        """Each antenna's gain in dB, or an empty list."""
+
+    def set_gain_db(self, gain_db: Sequence[float]) -> None:
+        """Change gain_db, even while the flowgraph runs."""
+
+    def noise_db(self) -> list[float]:
+        """Each antenna's added noise in dB, or an empty list."""
+
+    def set_noise_db(self, noise_db: Sequence[float]) -> None:
+        """Change noise_db, even while the flowgraph runs."""
+
+    def dc_db(self) -> Optional[float]:
+        """The DC in dB, or None."""
+
+    def set_dc_db(self, dc_db: Optional[float]) -> None:
+        """Change dc_db, even while the flowgraph runs."""
+
+    def clip_db(self) -> Optional[float]:
+        """The converters' limit in dB, or None."""
+
+    def set_clip_db(self, clip_db: Optional[float]) -> None:
+        """Change clip_db, even while the flowgraph runs."""
+
 def _count_operations(H: ArrayLike, reduction: str, delta: float) -> NDArray[numpy.int64]:
     """For H (K, n_rx, n_tx), a row of the fields of operation_counts a matrix."""
 

@@ -11,6 +11,8 @@
 #include <gnuradio/lrmimo/pilot_estimator.h>
 #include <gnuradio/lrmimo/pilot_inserter.h>
 #include <gnuradio/lrmimo/receiver.h>
+#include <gnuradio/lrmimo/rx_impairments.h>
+#include <gnuradio/lrmimo/tx_impairments.h>
 
 using namespace gr::lrmimo;
 using namespace flat_ends;
@@ -31,6 +33,7 @@ enum class front {
     recorded_tags,
     recorded_matrices,
     recording_and_table,
+    impaired_model,
 };
 
 class flat_link : public living_link
@@ -53,6 +56,11 @@ private:
             [[fallthrough]];
         case front::model:
             d_model = channel_model::make(n_tx, n_rx, 90, hold, 1, 1000, {}, effects);
+            break;
+        case front::impaired_model:
+            d_tx_faults = tx_impairments::make(n_tx, 1);
+            d_model = channel_model::make(n_tx, n_rx, 90, hold, 1, 100, table);
+            d_rx_faults = rx_impairments::make(n_tx, n_rx, 1);
             break;
         case front::model_and_table:
             d_model = channel_model::make(n_tx, n_rx, 90, hold, 1, 100, table);
@@ -126,7 +134,9 @@ private:
         int first = d_model ? recording::symbols : recording::antennas;
         for (const gr::block_sptr& next :
              std::initializer_list<gr::block_sptr>{ d_inserter,
+                                                    d_tx_faults,
                                                     d_model,
+                                                    d_rx_faults,
                                                     d_estimator,
                                                     d_ingest,
                                                     d_preprocessor,
@@ -166,6 +176,15 @@ private:
             d_model->set_doppler(pick(2) == 0 ? std::optional(1e-3) : std::nullopt);
         if (d_ingest)
             d_ingest->set_noise_var(1e-8 * pick(3));
+        if (d_kind == front::impaired_model) { // too faint to cost a symbol
+            d_tx_faults->set_leak_db(-90 - pick(10));
+            d_tx_faults->set_gain_db(std::vector<double>(n_tx * pick(2)));
+            d_rx_faults->set_tone_db(-90 - pick(10));
+            d_rx_faults->set_interferer_db(pick(2) == 0 ? std::optional(-90.0)
+                                                        : std::nullopt);
+            d_rx_faults->set_interferer_duty(0.5 * pick(3));
+            d_rx_faults->set_noise_db(std::vector<double>(n_rx * pick(2), -90));
+        }
     }
 
     void on_pause() override
@@ -214,7 +233,9 @@ private:
     std::shared_ptr<recording> d_source = gnuradio::make_block_sptr<recording>();
     std::vector<gr::block_sptr> d_drains = make_drains();
     pilot_inserter::sptr d_inserter;
+    tx_impairments::sptr d_tx_faults;
     channel_model::sptr d_model;
+    rx_impairments::sptr d_rx_faults;
     pilot_estimator::sptr d_estimator;
     csi_ingest::sptr d_ingest;
     clll_preprocessor::sptr d_preprocessor;
@@ -238,6 +259,7 @@ class qa_flat_life : public CppUnit::TestFixture
     CPPUNIT_TEST(lives<front::recorded_tags>);
     CPPUNIT_TEST(lives<front::recorded_matrices>);
     CPPUNIT_TEST(lives<front::recording_and_table>);
+    CPPUNIT_TEST(lives<front::impaired_model>);
     CPPUNIT_TEST_SUITE_END();
 
     template <front Kind>

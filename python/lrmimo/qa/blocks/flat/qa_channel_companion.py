@@ -20,6 +20,14 @@ GOOD = dict(
         dict(source="jakes", k_factor=2, line_of_sight="[[1, 1j], [1j, 1]]", rx_correlation=0.5),
         dict(fft_size=64, fft_shift=True, tx_correlation="[[1, .5], [.5, 1]]", carrier_offset=1e-4),
     ],
+    tx_impairments=[
+        {}, dict(lost_samples=70, leak_db=-27, clip_db=3, gain_db="0, float('-inf')"),
+        dict(n_tx=1, gain_db=-3),
+    ],
+    rx_impairments=[
+        {}, dict(tone_db=0, interferer_db=-3, interferer_duty=0.1, dc_db=-5, clip_db=10),
+        dict(n_rx=3, gain_db="0, 0, float('-inf')", noise_db=[-99, -99, 3], power_delay_profile=1),
+    ],
     csi_ingest=[dict(wait_for_estimate=True), dict(source="stream", noise_var=0.1), TABLE],
     pilot_inserter=[{}, dict(pilots="own", payload_length=0), dict(frame_tag="")],
     pilot_estimator=[
@@ -33,6 +41,11 @@ BAD = dict(
         dict(n_tx=3), dict(coherence=0), dict(intervals_per_tag=65537), dict(fft_size=2),
         dict(source="jakes", doppler=70), dict(source="file"), dict(source="table", n_rx=3),
         dict(k_factor=-1), dict(rx_correlation=2), dict(carrier_offset=1000),
+    ],
+    tx_impairments=[dict(amplitude=0), dict(lost_samples=-1), dict(gain_db=[0]), dict(leak_db=101)],
+    rx_impairments=[
+        dict(n_tx=3), dict(tone_frequency=1000), dict(interferer_duty=2), dict(burst_length=0),
+        dict(noise_db=[0, 0, 0]), dict(power_delay_profile=[0, -3]), dict(power_delay_profile=[0]),
     ],
     csi_ingest=[dict(n_rx=129), dict(noise_var=-1), dict(source="file"), dict(wait_timeout=-1)],
     pilot_inserter=[
