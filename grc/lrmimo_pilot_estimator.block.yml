@@ -116,7 +116,9 @@ cpp_templates:
 documentation: |-
     Estimates the channel and the noise from the pilots that the Pilot Inserter sent. It removes the pilots, and tags each payload with the estimate for the MIMO Receiver. Give both blocks the same Payload and Training.
 
-    Frames Start: "At a fixed period" counts frames from the first sample, which suits a simulation. "At a tag" starts a frame at each Frame Tag on input 0, which must mark the first pilot. Samples outside frames are then dropped, and Payload 0 means "until the next tag". The block does not synchronise, and does not correct a carrier frequency offset.
+    The block tracks no phase, so it is for simulation and for cabled radios that are locked to one oscillator. For anything else, use the MIMO-OFDM blocks. Even on a clean channel, symbols are wrong once a carrier frequency offset turns them by 0.125 cycles in a frame for QPSK, 0.047 for 16-QAM or 0.021 for 64-QAM. In fading, stay below a tenth of that: 23 Hz at 1 MS/s, for 16-QAM with a Payload of 200.
+
+    Frames Start: "At a fixed period" counts frames from the first sample, which suits a simulation. "At a tag" starts a frame at each Frame Tag on input 0, which must mark the first pilot. Samples outside frames are then dropped, and Payload 0 means "until the next tag". The block does not synchronise.
 
     Estimator: least squares is unbiased. LMMSE (linear minimum mean square error) has a smaller error at low SNR. It needs Channel Power, the mean of |h|^2; None measures that in each frame.
 

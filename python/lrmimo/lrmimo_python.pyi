@@ -297,7 +297,13 @@ class pilot_inserter(gr.block, gr.basic_block):
         """Pilots in a frame."""
 
 class pilot_estimator(gr.block, gr.basic_block):
-    """Removes the pilots from n_rx streams, and puts a "csi" tag on each payload."""
+    """Removes the pilots from n_rx streams, and puts a "csi" tag on each payload.
+
+    It tracks no phase, so it is for simulation and cabled, locked radios; for anything else
+    use ofdm_tx and ofdm_rx. Even on a clean channel, symbols are wrong once a carrier offset
+    turns them by 0.125 cycles in a frame for QPSK, 0.047 for 16-QAM or 0.021 for 64-QAM. In
+    fading, stay below a tenth of that: 23 Hz at 1 MS/s, for 16-QAM and a payload of 200.
+    """
 
     def __init__(
         self,

@@ -9,6 +9,11 @@ namespace gr::lrmimo {
 /*!
  * \brief Removes the pilots from n_rx streams, and tags each payload with their estimate.
  *
+ * It tracks no phase, so it is for simulation and cabled, locked radios; for anything
+ * else use ofdm_tx and ofdm_rx. Even on a clean channel, symbols are wrong once a carrier
+ * offset turns them by 0.125 cycles in a frame for QPSK, 0.047 for 16-QAM or 0.021 for
+ * 64-QAM. In fading, stay below a tenth of that.
+ *
  * With an empty `frame_tag`, frames follow one another from the first sample. Otherwise a
  * frame starts at each such tag on input 0, even inside another, and samples outside
  * frames are dropped; a `payload_length` of 0 then means "until the next tag".

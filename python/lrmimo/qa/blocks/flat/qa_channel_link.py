@@ -134,5 +134,35 @@ class PilotLoss(unittest.TestCase):
                 self.assertLessEqual(loss, most)
 
 
+class PilotsWithCarrierOffset(unittest.TestCase):
+    """The limits that the manual gives for a 2x2 link, which tracks no phase."""
+
+    def ber(self, order, hz, payload, frames, snr_db, channels=None):
+        qam = lrmimo.qam(order)
+        channel = lrmimo.channel_model(2, 2, snr_db, payload + 4, 1, channels=channels,
+                                       carrier_offset=hz / 1e6)
+        return bit_error_rate(
+            2, qam, payload * frames, lrmimo.pilot_inserter(2, payload), channel,
+            lrmimo.pilot_estimator(2, 2, payload), lrmimo.receiver(2, 2, qam, output="indices"))
+
+    def test_errors_begin_when_a_corner_point_turns_out_of_its_cell(self):
+        for order in (4, 16, 64, 256):
+            corner = order**0.5 - 1  # on the grid of odd integers
+            cycles = 1 / 8 - np.arcsin((corner - 1) / corner / 2**0.5) / (2 * np.pi)
+            for payload in (200, 2000):
+                hz = 1e6 * cycles / (payload + 2)
+                below, above = (
+                    self.ber(order, share * hz, payload, 20_000 // payload, np.inf, np.eye(2))
+                    for share in (0.98, 1.02))
+                self.assertTrue(below == 0 < above, (order, payload, below, above))
+
+    def test_a_tenth_of_that_offset_costs_little_in_fading(self):
+        for snr_db in (30, 40):
+            rates = {hz: self.ber(16, hz, 200, 10_000, snr_db) for hz in (0, 23, 58)}
+            print(f"{snr_db} dB, BER at each offset in Hz: {rates}")
+            self.assertLess(rates[23] - rates[0], 2.5e-4)
+            self.assertGreater(rates[58] - rates[0], 8e-4)
+
+
 if __name__ == "__main__":
     unittest.main()
