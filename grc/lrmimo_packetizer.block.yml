@@ -41,6 +41,6 @@ cpp_templates:
 documentation: |-
     Cuts a byte stream into PDUs of Max Length bytes. It sends a shorter packet only when the stream ends, the flowgraph stops, or no byte has arrived for Max Pause seconds. The last bytes of a file are therefore sent too, whereas Stream to Tagged Stream would lose them. Tags are ignored.
 
-    Messages exert no back-pressure, so nothing after this block slows the source down. Put a Throttle after a source that never ends.
+    Back-pressure: the block stops reading while about 1 MiB of packets wait at any block that its messages reach, directly or through others. A file of any size can therefore feed the OFDM transmitter without a Throttle. The block waits for the transmitter as long as that runs, and finishes if its packets reach only a transmitter that has finished. After 2 seconds of waiting for any other block, it ignores that block until its queue is short again.
 
 file_format: 1

@@ -11,6 +11,12 @@ namespace gr::lrmimo {
  *
  * A packet is shorter only where the stream ends, the flowgraph stops, or no byte has
  * come for `max_pause` seconds. Tags are ignored.
+ *
+ * The block stops reading while about 1 MiB of packets wait at any block that its
+ * messages reach, directly or through others. It waits for `ofdm_tx` as long as that
+ * runs. After 2 seconds of waiting for any other block, it ignores that block until its
+ * queue is short again. It finishes when its packets reach only an `ofdm_tx` that has
+ * finished.
  */
 class LRMIMO_API packetizer : virtual public gr::sync_block
 {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
 #include "blocks/ofdm/burst_clock.h"
+#include "blocks/ofdm/packet_queue.h"
 #include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include "blocks/tag_forwarding.h"
@@ -45,7 +46,9 @@ cfloat limited(cfloat sample)
                                            : sample;
 }
 
-class ofdm_tx_impl : public restartable<ofdm_tx>, public live_constellation
+class ofdm_tx_impl : public restartable<ofdm_tx>,
+                     public live_constellation,
+                     public packet_queue
 {
 public:
     ofdm_tx_impl(int n_tx,
@@ -111,6 +114,12 @@ public:
     std::uint64_t sent() const override { return d_sent; }
     std::uint64_t refused() const override { return d_refused; }
 
+    bool start() override
+    {
+        queue_state = state::running;
+        return ofdm_tx::start();
+    }
+
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
         int made = 0;
@@ -134,6 +143,7 @@ private:
     void forget_stream() override
     {
         d_done = d_done < d_frame_len ? 0 : d_frame_len + d_gap;
+        queue_state = was_interrupted(*this) ? state::idle : state::finished;
     }
 
     void accept(const pmt::pmt_t& pdu)
@@ -142,6 +152,7 @@ private:
             check_pdu(pdu);
             check_range("the backlog in bytes", d_waiting_bytes, 0, max_waiting_bytes);
             d_waiting.push_back(pdu);
+            queued_packets++;
             d_waiting_bytes += memory_of(pdu);
         } catch (const std::invalid_argument& error) {
             d_refused++;
@@ -160,6 +171,7 @@ private:
         }
         const pmt::pmt_t pdu = d_waiting.front();
         d_waiting.pop_front();
+        queued_packets--;
         d_waiting_bytes -= memory_of(pdu);
 
         const ofdm::bytes packet = pmt::u8vector_elements(pmt::cdr(pdu));

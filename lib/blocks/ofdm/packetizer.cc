@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/back_pressure.h"
 #include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include <chrono>
@@ -12,6 +13,9 @@ namespace {
 
 using clock = std::chrono::steady_clock;
 using seconds = std::chrono::duration<double>;
+
+constexpr std::size_t max_backlog_bytes = 1 << 20;
+constexpr std::size_t pdu_overhead = 256; // about what a PDU takes beyond its bytes
 
 // At the end of a stream the scheduler tells our receivers before it tells us, and calls
 // work() only while input is left. So the last byte of an unfinished packet is copied,
@@ -32,14 +36,50 @@ public:
         required[0] = std::max(items, d_packet.empty() || is_due() ? 1 : 2);
     }
 
+    bool start() override
+    {
+        d_pressure.emplace(*this, max_backlog_bytes / (d_max_bytes + pdu_overhead));
+        return packetizer::start();
+    }
+
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
-        const auto* next = static_cast<const std::uint8_t*>(in[0]);
+        if (d_pressure && d_pressure->readers_have_finished())
+            return WORK_DONE;
+        if (d_pressure && d_pressure->pause())
+            return 0;
+        const bool has_news = items > 1 || d_packet.empty();
+        if (has_news)
+            take(in[0], items);
+        // More may have come since the scheduler counted.
+        else if (is_due() && detail()->input(0)->items_available() == items)
+            publish();
+        return d_packet.empty() ? items : items - 1;
+    }
+
+private:
+    //! Back-pressure keeps the input buffer full, and the next run would not see it.
+    void forget_stream() override
+    {
+        if (!d_pressure)
+            return;
+        const gr::buffer_reader_sptr input = detail()->input(0);
+        gr::thread::scoped_lock lock(*input->mutex());
+        const int items = input->items_available();
+        lock.unlock();
+        take(input->read_pointer(), items);
+        if (!d_packet.empty())
+            publish();
+        if (!was_interrupted(*this))
+            d_pressure->withdraw_end_notice();
+        d_pressure.reset();
+    }
+
+    void take(const void* input, int items)
+    {
+        const auto* next = static_cast<const std::uint8_t*>(input);
         const std::uint8_t* end = next + items;
         next += d_packet.empty() ? 0 : 1;
-        // More may have come since the scheduler counted.
-        if (next == end && is_due() && detail()->input(0)->items_available() == items)
-            publish();
         while (next < end) {
             const auto count =
                 std::min<std::size_t>(end - next, d_max_bytes - d_packet.size());
@@ -47,16 +87,8 @@ public:
             next += count;
             if (d_packet.size() == d_max_bytes)
                 publish();
-            d_last_arrival = clock::now();
         }
-        return d_packet.empty() ? items : items - 1;
-    }
-
-private:
-    void forget_stream() override
-    {
-        if (!d_packet.empty())
-            publish();
+        d_last_arrival = clock::now();
     }
 
     bool is_due() const
@@ -75,6 +107,7 @@ private:
     const seconds d_max_pause;
     std::vector<std::uint8_t> d_packet;
     clock::time_point d_last_arrival;
+    std::optional<back_pressure> d_pressure; //!< during a run
 };
 
 } // namespace
