@@ -1,24 +1,26 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks that resident memory stays flat over a long run, under a flood of estimates, and
-while each block is made, run and dropped many times."""
+"""Checks that resident memory stays flat over a long run, under a flood of estimates, while
+a large file is sent, and while each block is made, run and dropped many times."""
 
 import argparse
 import gc
 import os
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import Callable, Iterator, NamedTuple
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr, lrmimo
+from gnuradio import blocks, gr, lrmimo, pdu
 from short_runs import short_runs
 
 ANTENNAS = 2
 READINGS = 10
 ALLOWED_GROWTH_MIB = 4
+PACKET_BYTES = 1000
 QAM = lrmimo.qam(16)
 
 
@@ -75,6 +77,32 @@ def flood(messages: int, carriers: int) -> Iterator[Reading]:
     print(f"({ingest.queued():,} queued, {ingest.dropped():,} dropped)")
 
 
+def large_file(packets: int, received: bool) -> Iterator[Reading]:
+    """Readings at even steps through a file, sent to null sinks or over the whole link."""
+    graph, packetizer = gr.top_block(), lrmimo.packetizer(PACKET_BYTES)
+    tx, sink = lrmimo.ofdm_tx(ANTENNAS, QAM), blocks.null_sink(gr.sizeof_gr_complex)
+    with tempfile.NamedTemporaryFile() as file:
+        file.truncate(packets * PACKET_BYTES)
+        graph.connect(blocks.file_source(1, file.name), packetizer)
+    graph.msg_connect(packetizer, "pdus", tx, "pdus")
+    if received:
+        sink = lrmimo.ofdm_rx(ANTENNAS, ANTENNAS, QAM)
+        stream = pdu.pdu_to_tagged_stream(gr.types.byte_t, "packet_len")
+        graph.msg_connect(sink, "pdus", stream, "pdus")
+        graph.connect(stream, blocks.null_sink(1))
+    for port in range(ANTENNAS):
+        graph.connect((tx, port), (sink, port))
+    graph.start()
+    for step in range(1, READINGS + 1):
+        while tx.sent() + tx.refused() < packets * step // READINGS:
+            time.sleep(0.02)
+        yield read_memory()
+    graph.wait()
+    arrived = stream.nitems_written(0) // PACKET_BYTES if received else tx.sent()
+    if arrived != packets:
+        sys.exit(f"{arrived:,} of {packets:,} packets arrived, and {tx.refused():,} were refused")
+
+
 def lives(run_once: Callable[[], object], count: int) -> Iterator[Reading]:
     """Readings at even steps through that many flowgraphs, each dropped when it has run."""
     for life in range(1, count + 1):
@@ -103,6 +131,8 @@ def main() -> int:
         **{f"{count} lives of {name}": lives(run_once, count)
            for name, run_once in short_runs().items()},
         f"{samples:,} samples on each antenna, channel_model to receiver": long_run(samples),
+        "a file of 300 MB, packetizer to ofdm_tx": large_file(300_000, received=False),
+        "a file of 300 MB, packetizer to ofdm_rx": large_file(300_000, received=True),
         "1,000,000 far-future estimates of one matrix": flood(1_000_000, 1),
         "20,000 far-future estimates of 2,048 matrices": flood(20_000, 2048),
     }
