@@ -38,6 +38,9 @@ outputs:
 -   domain: message
     id: pdus
     optional: true
+-   domain: message
+    id: failures
+    optional: true
 
 asserts:
 - ${ 1 <= n_tx <= 8 }
@@ -88,6 +91,6 @@ documentation: |-
 
     Tags: an "ofdm_frame" tag on port 0 marks each frame, and its value becomes the PDU's metadata. LLRs outside a frame are ignored.
 
-    Bad input: the block drops and counts a frame that has a wrong CRC or a malformed tag. It treats NaN as an erasure, an LLR of 0.
+    Bad input: the block drops and counts a frame that has a wrong CRC or a malformed tag, and sends its metadata to the port "failures". It treats NaN as an erasure, an LLR of 0.
 
 file_format: 1

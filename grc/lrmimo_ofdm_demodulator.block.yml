@@ -37,6 +37,13 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if payload_symbols else 'part' }
+-   id: report_channel
+    label: H in Metadata
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: part
 
 inputs:
 -   domain: stream
@@ -47,6 +54,9 @@ outputs:
 -   domain: stream
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 128)) }
+-   domain: message
+    id: failures
+    optional: true
 
 asserts:
 - ${ 1 <= n_tx <= 8 }
@@ -70,8 +80,10 @@ templates:
             layout=lrmimo.ofdm_layout(${fft_len}, ${cp_len}),
         % endif
             payload_symbols=${payload_symbols},
+            report_channel=${report_channel},
         )
     callbacks:
+    - set_report_channel(${report_channel})
     - set_constellation(${constellation})
 
 cpp_templates:
@@ -87,7 +99,9 @@ cpp_templates:
             ${constellation},
             lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
             ${payload_symbols});
+        this->${id}->set_report_channel(${report_channel});
     callbacks:
+    - set_report_channel(${report_channel})
     - set_constellation(${constellation})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
@@ -97,14 +111,14 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    Turns samples with "ofdm_start" tags into the payload's data subcarriers, for a MIMO Receiver or a CLLL Preprocessor. It removes the carrier frequency offset, estimates the channel and the noise on each subcarrier, and reads the header. It tracks the sampling frequency offset and each stream's common phase error. The output is scaled so that its noise is white.
+    Turns samples with "ofdm_start" tags into the payload's data subcarriers, for a MIMO Receiver or a CLLL Preprocessor. It removes DC and the carrier frequency offset, cancels interference, estimates the channel and the noise on each subcarrier, and reads the header. It tracks the sampling frequency offset, each stream's phase, and the whole channel if that moves. The output is scaled so that its noise is white.
 
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
     Payload Symbols: with 0, the block reads each frame's length from its header. For frames that have no header, give their number of OFDM symbols.
 
-    Tags, on port 0: "ofdm_frame" marks a frame's first subcarrier, and gives its SNR, frequency offsets and condition number. A "csi" tag gives the channel there, and again whenever the streams have drifted apart in phase. No other tag is passed on.
+    Tags, on port 0: "ofdm_frame" marks a frame's first subcarrier, and gives the metadata that the help of MIMO-OFDM Receiver lists. H in Metadata adds the channel matrices to them. A "csi" tag gives the channel there, and again whenever the channel or the noise has changed. No other tag is passed on.
 
-    Bad input: the block drops, counts and logs a frame that has a damaged header or a malformed tag, or that the next frame cuts short.
+    Bad input: the block drops, counts and logs a frame that has a damaged header or a malformed tag, or that the next frame cuts short. Its metadata go to the port "failures".
 
 file_format: 1

@@ -82,6 +82,13 @@ parameters:
     options: ['True', 'False']
     option_labels: ['On', 'Off']
     hide: part
+-   id: report_channel
+    label: H in Metadata
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: part
 
 inputs:
 -   domain: stream
@@ -96,6 +103,9 @@ outputs:
     hide: ${ not equalized }
 -   domain: message
     id: pdus
+    optional: true
+-   domain: message
+    id: failures
     optional: true
 
 asserts:
@@ -134,8 +144,10 @@ templates:
             threshold=${threshold},
             max_carrier_offset=${max_carrier_offset},
             equalized=${equalized},
+            report_channel=${report_channel},
         )
     callbacks:
+    - set_report_channel(${report_channel})
     - set_constellation(${constellation})
     - set_reduction(${reduction})
     - set_delta(${delta})
@@ -166,7 +178,9 @@ cpp_templates:
             ${threshold},
             ${max_carrier_offset},
             ${equalized});
+        this->${id}->set_report_channel(${report_channel});
     callbacks:
+    - set_report_channel(${report_channel})
     - set_constellation(${constellation})
     - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
     - set_delta(${delta})
@@ -189,13 +203,15 @@ documentation: |-
 
     Reduction, Delta, MMSE and Method choose the detector; the help of MIMO Receiver explains them. K-best gives the decoder the best log-likelihood ratios.
 
-    Threshold, from 0.3 to 0.95: the lowest correlation between the two halves of a preamble that can start a frame. A real frame reaches SNR / (SNR + 1) whatever the gain, so 0.5 finds frames down to about 0 dB.
+    Threshold, from 0.3 to 0.95: the weakest preamble that can start a frame, as SNR / (SNR + 1) with the SNR summed over all antennas. The default finds frames down to about 0 dB in all, whatever the gain.
 
     Max CFO: the largest carrier frequency offset (CFO) to search for, in subcarrier spacings. One spacing is the sample rate divided by the FFT size.
 
     Symbol Outputs: adds an output for each stream, with its payload symbols after a linear equaliser, for a constellation display.
 
-    Metadata: each PDU has snr_db, carrier_offset (the CFO in subcarrier spacings), clock_offset_ppm (the sampling frequency offset), condition_number, sample (where the frame began), symbols, length, sequence, coded and bits_per_symbol. A Function Probe can read detected, delivered, dropped and packet_error_rate.
+    Metadata: each PDU has the fields of its header, and figures on the link: snr_db, sinr_db (which counts distortion too), evm_db for each stream, level_db and clipped for each antenna, singular_values, condition_number, carrier_offset (the CFO in subcarrier spacings) and clock_offset_ppm. H in Metadata adds the channel matrix of every subcarrier. A Function Probe can read detected, delivered, dropped, packet_error_rate and last_frame.
+
+    Failures: for each frame that is lost, this port gives an empty PDU with the same figures, the stage and the cause. The log names a dead transmit chain, a dead antenna, clipping and a channel of rank 1.
 
     Bad input: noise produces no packets. If a frame is damaged, or an overflow cuts it short, the block drops and counts it, and goes on to decode the next.
 

@@ -102,7 +102,7 @@ documentation: |-
 
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Threshold, from 0.3 to 0.95: the lowest correlation between the two halves of a preamble that can start a frame. A real frame reaches SNR / (SNR + 1) whatever the gain, so 0.5 finds frames down to about 0 dB.
+    Threshold, from 0.3 to 0.95: the weakest preamble that can start a frame, as SNR / (SNR + 1) with the SNR summed over all antennas. The default finds frames down to about 0 dB in all, whatever the gain.
 
     Max CFO: the largest carrier frequency offset (CFO) to search for, in subcarrier spacings. One spacing is the sample rate divided by the FFT size.
 

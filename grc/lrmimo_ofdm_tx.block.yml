@@ -58,6 +58,13 @@ parameters:
     dtype: real
     default: '0.1'
     hide: ${ 'part' if sample_rate or not 0 <= lead_time <= 3600 else 'all' }
+-   id: frame_version
+    label: Frame Version
+    dtype: int
+    default: '1'
+    options: ['1', '2']
+    option_labels: ['1', '2 (survives impulses)']
+    hide: ${ 'part' if frame_version == 1 else 'none' }
 
 inputs:
 -   domain: message
@@ -78,6 +85,7 @@ asserts:
 - ${ 0 <= gap <= 10**9 }
 - ${ 0 <= sample_rate <= 1e10 }
 - ${ 0 <= lead_time <= 3600 }
+- ${ frame_version in (1, 2) }
 
 templates:
     imports: from gnuradio import lrmimo
@@ -96,8 +104,10 @@ templates:
             length_tag=${length_tag},
             sample_rate=${sample_rate},
             lead_time=${lead_time},
+            frame_version=${frame_version},
         )
     callbacks:
+    - set_frame_version(${frame_version})
     - set_constellation(${constellation})
     - set_coded(${coded})
     - set_amplitude(${amplitude})
@@ -120,7 +130,9 @@ cpp_templates:
             "${length_tag()}",
             ${sample_rate},
             ${lead_time});
+        this->${id}->set_frame_version(${frame_version});
     callbacks:
+    - set_frame_version(${frame_version})
     - set_constellation(${constellation})
     - set_coded(${coded})
     - set_amplitude(${amplitude})
@@ -138,6 +150,8 @@ documentation: |-
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
     Amplitude: the RMS of each stream, where 1 is full scale. Peaks reach about four times the RMS, and are limited to 1. Gap: the number of zeros that end each burst, to flush the radio's filters.
+
+    Frame Version: version 2 sends the preamble, training and header twice, and interleaves the payload over the whole packet, so that it survives short bursts of interference. The receiver reads both versions without being told.
 
     Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last.
 

@@ -37,7 +37,10 @@ if(ENABLE_BLOCKS)
     add_library(lrmimo-phy OBJECT ${phy_sources})
     set_target_properties(lrmimo-phy PROPERTIES POSITION_INDEPENDENT_CODE ON)
     target_include_directories(lrmimo-phy PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-    target_compile_options(lrmimo-phy PRIVATE -ffp-contract=off -fno-math-errno)
+    target_compile_options(lrmimo-phy PRIVATE -ffp-contract=off -fno-math-errno
+                                              -fno-trapping-math)
+    # Without the C rules for infinite complex numbers, loops of products vectorise.
+    target_compile_options(lrmimo-phy PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
     target_link_libraries(
         lrmimo-phy
         PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-fft gnuradio::gnuradio-fec Volk::volk

@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lrmimo/kernel/types.h>
-#include <numeric>
-#include <vector>
+#include "phy/vector_math.h"
 
 namespace gr::lrmimo::ofdm {
 
-inline cfloat sum_of(const cfloat* samples, int count)
-{
-    return std::accumulate(samples, samples + count, cfloat());
-}
+using antenna_rows = std::array<const cfloat*, max_rx>;
+
+//! The places from `begin` up to `end` in a stream.
+struct sample_span {
+    std::int64_t begin = 0;
+    std::int64_t end = 0;
+
+    int length() const { return std::max<std::int64_t>(end - begin, 0); }
+};
 
 //! The recent samples of each antenna, by their place in the stream.
 class sample_history
@@ -28,6 +31,33 @@ public:
     const cfloat* at(int antenna, std::int64_t position) const
     {
         return d_samples[antenna].data() + (position - d_begin);
+    }
+
+    cfloat* at(int antenna, std::int64_t position)
+    {
+        return d_samples[antenna].data() + (position - d_begin);
+    }
+
+    antenna_rows rows(std::int64_t position) const
+    {
+        antenna_rows rows{};
+        for (int antenna = 0; antenna < n_rx(); antenna++)
+            rows[antenna] = at(antenna, position);
+        return rows;
+    }
+
+    //! Forgets all samples. The next one has this place.
+    void begin_at(std::int64_t position)
+    {
+        for (auto& samples : d_samples)
+            samples.clear();
+        d_begin = position;
+    }
+
+    void append_zeros(int count)
+    {
+        for (auto& samples : d_samples)
+            samples.resize(samples.size() + count);
     }
 
     void append(const std::vector<const void*>& streams, int count)

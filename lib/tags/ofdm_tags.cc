@@ -17,6 +17,15 @@ const fields::key length_key("length");
 const fields::key sequence_key("sequence");
 const fields::key coded_key("coded");
 const fields::key bits_per_symbol_key("bits_per_symbol");
+const fields::key frame_version_key("frame_version");
+const fields::key sinr_db_key("sinr_db");
+const fields::key evm_db_key("evm_db");
+const fields::key level_db_key("level_db");
+const fields::key clipped_key("clipped");
+const fields::key singular_values_key("singular_values");
+const fields::key channel_key("channel");
+const fields::key stage_key("stage");
+const fields::key cause_key("cause");
 
 constexpr int max_bits_per_symbol = 10;
 
@@ -26,6 +35,15 @@ bounded(const fields::entries& entries, const fields::key& key, double low, doub
     const double value = entries.require_number(key);
     check_range(key.name, value, low, high);
     return value;
+}
+
+//! Python gets a list, which compares and prints as the other entries do.
+pmt::pmt_t list_of(const std::vector<double>& numbers)
+{
+    pmt::pmt_t list = pmt::make_vector(numbers.size(), pmt::PMT_NIL);
+    for (std::size_t i = 0; i < numbers.size(); i++)
+        pmt::vector_set(list, i, pmt::from_double(numbers[i]));
+    return list;
 }
 
 } // namespace
@@ -66,7 +84,9 @@ frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol
     return { int(bounded(entries, length_key, 0, max_packet_bytes)),
              int(bounded(entries, sequence_key, 0, sequence_period - 1)),
              pmt::is_true(entries.require(coded_key)),
-             bits_per_symbol };
+             bits_per_symbol,
+             entries.find(frame_version_key) &&
+                 bounded(entries, frame_version_key, 1, latest_frame_version) > 1 };
 }
 
 int frame_tag::bits_per_symbol_of(const pmt::pmt_t& value)
@@ -75,22 +95,42 @@ int frame_tag::bits_per_symbol_of(const pmt::pmt_t& value)
     return bits && pmt::is_integer(bits) ? pmt::to_long(bits) : 0;
 }
 
-pmt::pmt_t frame_tag::write() const
+pmt::pmt_t
+frame_tag::write(const frame_format& f, const frame_report& report, bool with_channel)
 {
+    const channel_figures& channel = report.channel;
     pmt::pmt_t value = pmt::make_dict();
-    fields::add(value, snr_db_key, pmt::from_double(snr_db));
-    fields::add(value, carrier_offset_key, pmt::from_double(cfo));
-    fields::add(value, clock_offset_ppm_key, pmt::from_double(clock_offset_ppm));
-    fields::add(value, condition_number_key, pmt::from_double(condition_number));
-    fields::add(value, sample_key, pmt::from_long(position));
-    fields::add(value, symbols_key, pmt::from_long(symbols));
-    if (head) {
+    if (with_channel)
+        fields::add(value,
+                    channel_key,
+                    pmt::init_c32vector(channel.matrices.size(), channel.matrices));
+    fields::add(value, singular_values_key, list_of(channel.singular_values));
+    fields::add(value, clipped_key, list_of(report.clipped));
+    fields::add(value, level_db_key, list_of(report.level_db));
+    fields::add(value, evm_db_key, list_of(report.evm_db));
+    fields::add(value, sinr_db_key, pmt::from_double(report.sinr_db));
+    fields::add(value, snr_db_key, pmt::from_double(channel.snr_db));
+    fields::add(value, carrier_offset_key, pmt::from_double(report.cfo));
+    fields::add(value, clock_offset_ppm_key, pmt::from_double(report.sfo * 1e6));
+    fields::add(value, condition_number_key, pmt::from_double(channel.condition_number));
+    fields::add(value, sample_key, pmt::from_long(report.position + f.cp_len / 2));
+    fields::add(value, symbols_key, pmt::from_long(report.payload_symbols));
+    if (const auto& head = report.head) {
+        fields::add(value, frame_version_key, pmt::from_long(frame_version(*head)));
         fields::add(value, length_key, pmt::from_long(head->length));
         fields::add(value, sequence_key, pmt::from_long(head->sequence));
         fields::add(value, coded_key, pmt::from_bool(head->coded));
         fields::add(value, bits_per_symbol_key, pmt::from_long(head->bits_per_symbol));
     }
     return value;
+}
+
+pmt::pmt_t
+failure_message(pmt::pmt_t metadata, const char* stage, const std::string& cause)
+{
+    fields::add(metadata, cause_key, pmt::intern(cause));
+    fields::add(metadata, stage_key, pmt::intern(stage));
+    return pmt::cons(metadata, pmt::make_u8vector(0, 0));
 }
 
 } // namespace gr::lrmimo::ofdm

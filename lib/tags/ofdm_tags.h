@@ -4,6 +4,7 @@
 // The two tags that join the OFDM receiver's parts. Readers throw std::invalid_argument.
 
 #include "phy/formats/native/native_format.h"
+#include "phy/report/frame_report.h"
 #include <pmt/pmt.h>
 
 namespace gr::lrmimo::ofdm {
@@ -28,15 +29,12 @@ struct frame_tag {
     //! 0 if the tag does not give it. Never throws.
     static int bits_per_symbol_of(const pmt::pmt_t& value);
 
-    pmt::pmt_t write() const;
-
-    std::optional<frame_header> head;
-    int symbols = 0;
-    std::int64_t position = 0;
-    double snr_db = 0;
-    double cfo = 0;
-    double clock_offset_ppm = 0;
-    double condition_number = 0;
+    static pmt::pmt_t
+    write(const frame_format& f, const frame_report& report, bool with_channel);
 };
+
+//! The message for a lost frame: a PDU of no bytes, with the stage and the cause.
+pmt::pmt_t
+failure_message(pmt::pmt_t metadata, const char* stage, const std::string& cause);
 
 } // namespace gr::lrmimo::ofdm

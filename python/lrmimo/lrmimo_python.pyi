@@ -555,6 +555,7 @@ class ofdm_tx(constellation_setting, gr.sync_block, gr.block, gr.basic_block):
         length_tag: str = 'packet_len',
         sample_rate: float = 0.0,
         lead_time: float = 0.1,
+        frame_version: int = 1,
     ) -> None:
         """n_tx: streams, 1 to 8.
         coded: whether the payload has the convolutional code of rate 1/2.
@@ -562,7 +563,14 @@ class ofdm_tx(constellation_setting, gr.sync_block, gr.block, gr.basic_block):
         gap: zeros at the end of each burst.
         length_tag: the key of the tag with a burst's length; "" for none.
         sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
+        frame_version: 1, or 2 for a longer frame that survives impulses.
         """
+
+    def frame_version(self) -> int:
+        """1 or 2."""
+
+    def set_frame_version(self, frame_version: int) -> None:
+        """Acts from the next burst on."""
 
     def coded(self) -> bool:
         """Whether the payload has the convolutional code."""
@@ -620,15 +628,15 @@ class ofdm_synchronizer(gr.sync_block, gr.block, gr.basic_block):
         threshold: float = 0.5,
         max_carrier_offset: float = 4.0,
     ) -> None:
-        """threshold: 0.3 to 0.95. A preamble's halves correlate by SNR / (SNR + 1).
+        """threshold: 0.3 to 0.95. The weakest preamble, as SNR / (SNR + 1) over all antennas.
         max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.
         """
 
     def threshold(self) -> float:
-        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
+        """The weakest preamble, 0.3 to 0.95, as SNR / (SNR + 1) over all antennas."""
 
     def set_threshold(self, threshold: float) -> None:
-        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
+        """The weakest preamble, 0.3 to 0.95, as SNR / (SNR + 1) over all antennas."""
 
     def detected(self) -> int:
         """The frames tagged so far."""
@@ -643,8 +651,21 @@ class ofdm_demodulator(constellation_setting, gr.block, gr.basic_block):
         constellation: digital.constellation,
         layout: ofdm_layout = ...,
         payload_symbols: int = 0,
+        report_channel: bool = False,
     ) -> None:
         """payload_symbols: 0 to read the header; the length of frames that have none."""
+
+    def report_channel(self) -> bool:
+        """Whether the metadata of a frame include H."""
+
+    def set_report_channel(self, report_channel: bool) -> None:
+        """Whether the metadata of a frame include H."""
+
+    def spare_starts(self) -> int:
+        """The tags that marked a frame once more, as in frame version 2."""
+
+    def last_frame(self) -> dict:
+        """The metadata of the latest frame, decoded or not; at first an empty dict."""
 
     def frames(self) -> int:
         """The frames passed on so far."""
@@ -676,9 +697,9 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
     """The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
     It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
-    metadata are snr_db, carrier_offset (in subcarrier spacings), clock_offset_ppm,
-    condition_number, sample, symbols, length, sequence, coded and bits_per_symbol. Noise gives
-    no packets. A damaged frame is dropped and counted.
+    metadata give the header's fields and the quality of the link, such as sinr_db and evm_db.
+    Noise gives no packets. A damaged frame is dropped and counted, and its metadata go out on
+    "failures" with the stage and the cause.
     """
 
     def __init__(
@@ -696,6 +717,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         threshold: float = 0.5,
         max_carrier_offset: float = 4.0,
         equalized: bool = False,
+        report_channel: bool = False,
     ) -> None:
         """The parameters are those of the parts.
         equalized: whether n_tx outputs give each stream's symbols before slicing.
@@ -720,7 +742,7 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         """As that of receiver."""
 
     def threshold(self) -> float:
-        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
+        """The weakest preamble, 0.3 to 0.95, as SNR / (SNR + 1) over all antennas."""
 
     def set_reduction(self, reduction: str) -> None:
         """As that of receiver."""
@@ -741,7 +763,16 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         """As that of receiver."""
 
     def set_threshold(self, threshold: float) -> None:
-        """The least correlation between the halves of a preamble, 0.3 to 0.95."""
+        """The weakest preamble, 0.3 to 0.95, as SNR / (SNR + 1) over all antennas."""
+
+    def report_channel(self) -> bool:
+        """Whether the metadata of a frame include H."""
+
+    def set_report_channel(self, report_channel: bool) -> None:
+        """Whether the metadata of a frame include H."""
+
+    def last_frame(self) -> dict:
+        """The metadata of the latest frame, decoded or not; at first an empty dict."""
 
     def detected(self) -> int:
         """The frames found so far."""

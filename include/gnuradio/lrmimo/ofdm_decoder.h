@@ -10,7 +10,8 @@ namespace gr::lrmimo {
 /*!
  * \brief From each stream's LLRs, with ofdm_frame tags, to PDUs on the port "pdus".
  *
- * The tag's value is the PDU's metadata. A frame with a wrong CRC is dropped and counted.
+ * The tag's value is the PDU's metadata. A frame with a wrong CRC is dropped, counted
+ * and reported on the port "failures".
  */
 class LRMIMO_API ofdm_decoder : virtual public gr::sync_block,
                                 virtual public constellation_setting

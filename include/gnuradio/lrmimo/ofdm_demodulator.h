@@ -10,12 +10,12 @@ namespace gr::lrmimo {
 /*!
  * \brief From samples with ofdm_start tags to payload subcarriers with csi tags.
  *
- * It estimates channel and noise on each subcarrier, reads the header, and tracks the
- * sample clock and each stream's phase. A frame comes out whole, symbol after symbol,
- * scaled so that its noise is white. Port 0 has an ofdm_frame tag on its first
- * subcarrier, and a csi tag there and wherever the streams' phases have drifted apart. No
- * other tag passes. A frame with a damaged header, or cut short by the next, is dropped
- * and counted.
+ * It cancels interference, estimates channel and noise on each subcarrier, reads the
+ * header, and tracks the channel. A frame comes out whole, symbol after symbol, scaled so
+ * that its noise is white. Port 0 has an ofdm_frame tag on its first subcarrier, and a
+ * csi tag there and wherever the channel or the noise has changed. No other tag passes. A
+ * frame with a damaged header, or cut short by the next, is dropped, counted and reported
+ * on the port "failures".
  */
 class LRMIMO_API ofdm_demodulator : virtual public gr::block,
                                     virtual public constellation_setting
@@ -38,6 +38,16 @@ public:
 
     virtual std::uint64_t frames() const = 0;
     virtual std::uint64_t dropped() const = 0;
+
+    //! The tags that marked a frame once more, as the second head of version 2 does.
+    virtual std::uint64_t spare_starts() const = 0;
+
+    //! Whether each frame's metadata include H, as `channel`. At first they do not.
+    virtual void set_report_channel(bool report) = 0;
+    virtual bool report_channel() const = 0;
+
+    //! The metadata of the latest frame, decoded or not; at first an empty dict.
+    virtual pmt::pmt_t last_frame() const = 0;
 };
 
 } // namespace gr::lrmimo

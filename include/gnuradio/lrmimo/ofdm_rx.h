@@ -12,9 +12,9 @@ namespace gr::lrmimo {
  * \brief The whole MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
  *
  * It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row, and its
- * parameters are theirs. A PDU's metadata are snr_db, carrier_offset (in subcarrier
- * spacings), clock_offset_ppm, condition_number, sample, symbols, length, sequence, coded
- * and bits_per_symbol. Noise gives no packets. A damaged frame is dropped and counted.
+ * parameters are theirs. A PDU's metadata give the header's fields and the quality of the
+ * link, such as sinr_db and evm_db. Noise gives no packets. A damaged frame is dropped
+ * and counted, and its metadata go out on "failures" with the `stage` and the `cause`.
  */
 class LRMIMO_API ofdm_rx : virtual public gr::hier_block2,
                            virtual public constellation_setting
@@ -61,6 +61,13 @@ public:
 
     //! See ofdm_decoder.
     virtual double packet_error_rate() const = 0;
+
+    //! Whether each frame's metadata include H, as `channel`. At first they do not.
+    virtual void set_report_channel(bool report) = 0;
+    virtual bool report_channel() const = 0;
+
+    //! The metadata of the latest frame, decoded or not; at first an empty dict.
+    virtual pmt::pmt_t last_frame() const = 0;
 };
 
 } // namespace gr::lrmimo

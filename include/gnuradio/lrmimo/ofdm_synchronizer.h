@@ -25,8 +25,8 @@ public:
      * \param n_tx streams, 1 to 8
      * \param n_rx antennas, n_tx to 128
      * \param layout the subcarriers and the known symbols
-     * \param threshold the least correlation of the preamble's halves, 0.3 to 0.95; a
-     *                  frame gives about 0.5 at an SNR of 0 dB, and 0.9 at 10 dB
+     * \param threshold the weakest preamble, 0.3 to 0.95, as SNR / (SNR + 1) with the
+     *                  SNR summed over the antennas: 0.5 is 0 dB, and 0.9 is 10 dB
      * \param max_carrier_offset to search, in subcarrier spacings, 0.5 to fft_len / 4
      */
     static sptr make(int n_tx,

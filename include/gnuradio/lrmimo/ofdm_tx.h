@@ -64,6 +64,10 @@ public:
 
     virtual std::uint64_t sent() const = 0;
     virtual std::uint64_t refused() const = 0;
+
+    //! 1, the default, or 2, which survives impulses. It acts from the next burst on.
+    virtual void set_frame_version(int version) = 0;
+    virtual int frame_version() const = 0;
 };
 
 } // namespace gr::lrmimo

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
+#include "blocks/ofdm/failure_port.h"
 #include "blocks/ofdm/loss_window.h"
 #include "blocks/ports.h"
 #include "blocks/restartable.h"
@@ -13,7 +14,9 @@ namespace gr::lrmimo {
 
 namespace {
 
-class ofdm_decoder_impl : public restartable<ofdm_decoder>, public live_constellation
+class ofdm_decoder_impl : public restartable<ofdm_decoder>,
+                          public live_constellation,
+                          public ofdm::failure_port
 {
 public:
     ofdm_decoder_impl(int n_tx,
@@ -21,6 +24,7 @@ public:
                       const ofdm_layout& layout)
         : gr::sync_block("ofdm_decoder", ports(n_tx, sizeof(float)), ports(0)),
           live_constellation(constellation),
+          failure_port(static_cast<basic_block&>(*this)),
           d_format(n_tx, layout),
           d_decoder(d_format)
     {
@@ -28,7 +32,7 @@ public:
     }
 
     std::uint64_t delivered() const override { return d_delivered; }
-    std::uint64_t dropped() const override { return d_dropped; }
+    std::uint64_t dropped() const override { return failures(); }
     double packet_error_rate() const override { return d_error_rate; }
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
@@ -57,12 +61,12 @@ private:
     void begin_frame(const pmt::pmt_t& metadata)
     {
         if (d_collected < d_frame_items)
-            d_dropped++;
+            fail(d_metadata, "cut_short", "the next began before its end");
         d_collected = d_frame_items = 0;
         try {
             d_header = ofdm::frame_tag::read_header(metadata, latest_grid()->bits);
         } catch (const std::invalid_argument& error) {
-            d_dropped++;
+            fail(pmt::make_dict(), "tag", "its ofdm_frame tag is malformed");
             d_log.warn(*d_logger,
                        std::string("unusable ofdm_frame tag: ") + error.what());
             return;
@@ -93,7 +97,7 @@ private:
         d_losses.record(d_header.sequence, packet != nullptr);
         d_error_rate = d_losses.share_lost();
         if (!packet) {
-            d_dropped++;
+            fail(d_metadata, "payload", "its CRC is wrong");
             return;
         }
         message_port_pub(
@@ -112,7 +116,7 @@ private:
     std::vector<tag_t> d_tags;
     repeat_filter d_repeats;
     ofdm::loss_window d_losses;
-    std::atomic<std::uint64_t> d_delivered{ 0 }, d_dropped{ 0 };
+    std::atomic<std::uint64_t> d_delivered{ 0 };
     std::atomic<double> d_error_rate{ 0 };
     throttled_log d_log;
 };

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
+#include "blocks/ofdm/failure_port.h"
+#include "blocks/ofdm/frame_reporter.h"
 #include "blocks/ports.h"
 #include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
@@ -15,7 +17,8 @@ namespace gr::lrmimo {
 namespace {
 
 class ofdm_demodulator_impl : public restartable<ofdm_demodulator>,
-                              public live_constellation
+                              public live_constellation,
+                              public ofdm::failure_port
 {
 public:
     ofdm_demodulator_impl(int n_tx,
@@ -25,13 +28,14 @@ public:
                           int payload_symbols)
         : gr::block("ofdm_demodulator", ports(n_rx), ports(n_rx)),
           live_constellation(constellation),
+          failure_port(static_cast<basic_block&>(*this)),
           d_format(n_tx, layout),
           d_demodulator(
               d_format,
               n_rx,
               payload_symbols,
               [this](const ofdm::frame_header& head) { return fault_of(head); },
-              [this](const std::string& cause) { drop(cause); }),
+              [this](const ofdm::dropped_frame& frame) { drop(frame); }),
           d_outputs(n_rx)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -39,7 +43,12 @@ public:
     }
 
     std::uint64_t frames() const override { return d_frames; }
-    std::uint64_t dropped() const override { return d_dropped; }
+    std::uint64_t dropped() const override { return failures(); }
+    std::uint64_t spare_starts() const override { return d_demodulator.spare_starts(); }
+    bool report_channel() const override { return d_reporter.with_channel; }
+    void set_report_channel(bool report) override { d_reporter.with_channel = report; }
+
+    pmt::pmt_t last_frame() const override { return d_reporter.latest(); }
 
     //! A frame that is going out needs no more input, which may never come.
     void forecast(int, gr_vector_int& required) override
@@ -97,15 +106,22 @@ private:
                 const std::int64_t found_at = tag.offset;
                 d_demodulator.announce({ found_at - start.lag, found_at, start.cfo });
             } catch (const std::invalid_argument& error) {
-                drop(std::string("its ofdm_start tag is malformed: ") + error.what());
+                const std::string cause = "its ofdm_start tag is malformed";
+                fail(pmt::make_dict(), "tag", cause);
+                d_log.warn(*d_logger, "dropped a frame: " + cause + ": " + error.what());
             }
         consume_each(count);
     }
 
-    void drop(const std::string& cause)
+    void drop(const ofdm::dropped_frame& frame)
     {
-        d_dropped++;
-        d_log.warn(*d_logger, "dropped a frame: " + cause);
+        fail(describe(frame.report), frame.stage, frame.cause);
+        d_log.warn(*d_logger, "dropped a frame: " + frame.cause);
+    }
+
+    pmt::pmt_t describe(const ofdm::frame_report& report)
+    {
+        return d_reporter.describe(d_format, report, *d_logger);
     }
 
     void next_frame()
@@ -116,30 +132,24 @@ private:
 
     void write_symbol(int at)
     {
-        ofdm::received_frame& frame = d_demodulator.frame();
         const std::uint64_t offset = nitems_written(0) + at;
         const bool first = d_symbol == d_demodulator.first_payload_symbol();
         if (first)
-            tag_frame(frame, offset);
-        if (first || frame.has_drifted(d_tagged_symbol, d_symbol))
+            tag_frame(offset);
+        ofdm::received_frame& frame = d_demodulator.frame();
+        if (first || frame.has_changed(d_tagged_symbol, d_symbol))
             tag_channel(frame, offset);
         frame.correct(d_symbol, d_outputs.data(), at);
     }
 
-    void tag_frame(const ofdm::received_frame& frame, std::uint64_t offset)
+    void tag_frame(std::uint64_t offset)
     {
         const auto& head = d_demodulator.head();
         const grid_ptr grid =
             head ? grid_with_bits(head->bits_per_symbol) : latest_grid();
         d_point_scale = 1 / std::sqrt(grid->power);
-        const ofdm::frame_tag tag{ head,
-                                   d_demodulator.symbols() - d_symbol,
-                                   frame.position() + d_format.cp_len / 2,
-                                   frame.estimate().snr_db(),
-                                   frame.cfo(),
-                                   frame.sfo() * 1e6,
-                                   frame.estimate().condition_number() };
-        add_item_tag(0, offset, ofdm::frame_tag::key(), tag.write());
+        add_item_tag(
+            0, offset, ofdm::frame_tag::key(), describe(d_demodulator.finish(*grid)));
         d_frames++;
     }
 
@@ -149,7 +159,7 @@ private:
         kernel::channel_state state;
         state.matrices = d_matrices.data();
         state.count = d_format.n_data;
-        state.noise_var = frame.estimate().noise_var();
+        state.noise_var = frame.noise_var(d_symbol);
         add_item_tag(0,
                      offset,
                      csi_key(),
@@ -167,7 +177,8 @@ private:
     std::vector<cfloat*> d_outputs;
     std::vector<cfloat> d_matrices;
     std::vector<tag_t> d_tags;
-    std::atomic<std::uint64_t> d_frames{ 0 }, d_dropped{ 0 };
+    std::atomic<std::uint64_t> d_frames{ 0 };
+    ofdm::frame_reporter d_reporter;
     throttled_log d_log;
 };
 

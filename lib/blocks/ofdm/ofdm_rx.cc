@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ofdm/failure_port.h"
 #include "blocks/ofdm/frame_receiver.h"
 #include "blocks/ports.h"
 #include <gnuradio/lrmimo/ofdm_decoder.h>
@@ -28,10 +29,13 @@ public:
         connect_ports(d_parts.synchronizer, d_parts.demodulator, n_rx);
         connect_ports(d_parts.demodulator, d_parts.detector, n_rx);
         connect_ports(d_parts.detector, d_parts.decoder, n_tx);
-        message_port_register_hier_out(pdu_port());
+        dynamic_cast<ofdm::failure_port&>(*d_parts.demodulator).redirect(d_parts.decoder);
         // The hierarchy keeps this pointer, so one that owned it would keep it for ever.
         const basic_block_sptr unowned(basic_block_sptr(), this);
-        msg_connect(d_parts.decoder, pdu_port(), unowned, pdu_port());
+        for (const pmt::pmt_t& port : { pdu_port(), ofdm::failure_port::name() }) {
+            message_port_register_hier_out(port);
+            msg_connect(d_parts.decoder, port, unowned, port);
+        }
         if (d_parts.equalizer) {
             connect_ports(d_parts.demodulator, d_parts.equalizer, n_rx);
             connect_ports(d_parts.equalizer, self(), n_tx);
@@ -80,7 +84,20 @@ public:
             d_parts.equalizer->set_mmse(value);
     }
 
-    std::uint64_t detected() const override { return d_parts.synchronizer->detected(); }
+    bool report_channel() const override { return d_parts.demodulator->report_channel(); }
+    void set_report_channel(bool value) override
+    {
+        d_parts.demodulator->set_report_channel(value);
+    }
+
+    pmt::pmt_t last_frame() const override { return d_parts.demodulator->last_frame(); }
+
+    std::uint64_t detected() const override
+    {
+        const std::uint64_t spare = d_parts.demodulator->spare_starts();
+        return d_parts.synchronizer->detected() - spare;
+    }
+
     std::uint64_t delivered() const override { return d_parts.decoder->delivered(); }
 
     std::uint64_t dropped() const override

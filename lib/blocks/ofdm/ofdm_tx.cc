@@ -85,6 +85,14 @@ public:
         return d_clock.radio_time();
     }
 
+    int frame_version() const override { return d_frame_version; }
+
+    void set_frame_version(int version) override
+    {
+        check_range("frame_version", version, 1, ofdm::latest_frame_version);
+        d_frame_version = version;
+    }
+
     void set_coded(bool coded) override { d_coded = coded; }
 
     void set_amplitude(double amplitude) override
@@ -108,7 +116,7 @@ public:
     std::int64_t burst_len(int length) const override
     {
         check_range("length", length, 1, max_packet_bytes);
-        return d_modulator.frame_len({ length, 0, d_coded, latest_grid()->bits }) + d_gap;
+        return d_modulator.frame_len(header_for(length, 0, *latest_grid())) + d_gap;
     }
 
     std::uint64_t sent() const override { return d_sent; }
@@ -160,6 +168,12 @@ private:
         }
     }
 
+    ofdm::frame_header
+    header_for(int length, int sequence, const kernel::grid& grid) const
+    {
+        return { length, sequence, d_coded, grid.bits, d_frame_version > 1 };
+    }
+
     bool build_burst()
     {
         // The news that the sender has finished can overtake its last PDUs.
@@ -176,9 +190,8 @@ private:
 
         const ofdm::bytes packet = pmt::u8vector_elements(pmt::cdr(pdu));
         const grid_ptr grid = latest_grid();
-        const ofdm::frame_header head{
-            int(packet.size()), int(d_sent++ % ofdm::sequence_period), d_coded, grid->bits
-        };
+        const ofdm::frame_header head =
+            header_for(packet.size(), d_sent++ % ofdm::sequence_period, *grid);
         d_modulator.build(head, packet, *grid);
         d_frame_len = d_modulator.frame_len(head);
         d_done = 0;
@@ -223,6 +236,7 @@ private:
     const pmt::pmt_t d_end_key = pmt::intern("tx_eob");
 
     std::atomic<bool> d_coded{ true };
+    std::atomic<int> d_frame_version{ 1 };
     std::atomic<double> d_amplitude{ default_amplitude };
     std::atomic<std::uint64_t> d_sent{ 0 }, d_refused{ 0 };
     mutable std::mutex d_clock_mutex;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/coding/packet_codec.h"
+#include "phy/coding/golden_interleaver.h"
 #include <cmath>
 
 namespace gr::lrmimo::ofdm {
@@ -7,6 +8,21 @@ namespace gr::lrmimo::ofdm {
 constexpr float soft_zero = 128;
 constexpr float soft_steps = 12; // to an LLR of 1, so that those clipped at 10 just fit
 constexpr float header_llr = 4;  // the mean magnitude that the header's are given
+
+//! Moves each bit to the same place in another symbol of `block` bits, or back.
+static void interleave_symbols(bytes& bits, std::size_t block, bool back)
+{
+    const std::size_t symbols = bits.size() / block;
+    const std::vector<int> shifts = golden_interleaver(symbols);
+    const bytes given = bits;
+    for (std::size_t bit = 0; bit < block; bit++) {
+        std::size_t moved = shifts[bit % symbols] * block + bit;
+        for (std::size_t plain = bit; plain < bits.size(); plain += block) {
+            bits[back ? plain : moved] = given[back ? moved : plain];
+            moved += block - (moved + block < bits.size() ? 0 : bits.size());
+        }
+    }
+}
 
 void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
 {
@@ -56,6 +72,8 @@ std::vector<int> packet_encoder::encode(const frame_header& head, bytes packet)
         d_interleaving = d_format.interleaver(head.bits_per_symbol);
     while (bits.size() % block != 0)
         bits.push_back(d_format.padding_bit(bits.size()));
+    if (head.sturdy)
+        interleave_symbols(bits, block, false);
 
     std::vector<int> labels;
     bytes spread(block);
@@ -100,6 +118,8 @@ const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
         for (const source from : d_sources)
             *out++ = in[from.stream * stream_size + from.place];
     }
+    if (head.sturdy)
+        interleave_symbols(d_ordered, d_sources.size(), true);
 
     d_bits.resize(d_format.plain_bits(head));
     if (head.coded) {

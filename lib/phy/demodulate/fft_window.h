@@ -19,12 +19,7 @@ public:
     void set_cfo(double offset)
     {
         d_turn = -two_pi * offset / d_ramp.size();
-        const std::complex<double> step = std::polar(1.0, d_turn);
-        std::complex<double> turned = 1;
-        for (cfloat& value : d_ramp) {
-            value = cfloat(turned);
-            turned *= step;
-        }
+        d_ramp = tone_of(d_turn, d_ramp.size());
     }
 
     //! The bins, until the next call. The offset's phase is zero at the first sample.
@@ -43,18 +38,9 @@ public:
     //! earlier.
     cfloat alignment(std::int64_t elapsed) const { return phasor(d_turn * elapsed); }
 
-    //! Bin 0 alone, of these samples and of a DC offset of 1.
-    cfloat centre_bin(const cfloat* samples) const
-    {
-        cfloat bin;
-        volk_32fc_x2_dot_prod_32fc(&bin, samples, d_ramp.data(), d_ramp.size());
-        return bin;
-    }
-    cfloat centre_gain() const { return sum_of(d_ramp.data(), d_ramp.size()); }
-
 private:
     fft::fft_complex_fwd d_fft;
-    volk::vector<cfloat> d_ramp;
+    std::vector<cfloat> d_ramp;
     double d_turn = 0;
 };
 

@@ -5,10 +5,14 @@ namespace gr::lrmimo::ofdm {
 
 namespace {
 
+constexpr int longest_pause = 256; // samples
+constexpr double worse_head = 0.7; // nats; otherwise the later training is the better
+
 //! The samples before the newest that a start not yet announced may need.
 int lookback(const frame_format& f)
 {
-    return max_sync_lag(f) + received_frame::max_retiming(f);
+    return max_sync_lag(f) + frame_training::max_retiming(f) + longest_pause + f.cp_len +
+           interference_canceller::max_order;
 }
 
 } // namespace
@@ -25,8 +29,9 @@ frame_demodulator::frame_demodulator(const frame_format& f,
       d_header_code(make_viterbi_decoder(f.header_bits)),
       d_header_symbols(payload_symbols > 0 ? 0 : f.header_symbols()),
       d_samples(n_rx, lookback(f)),
-      d_frame(std::make_unique<received_frame>(f, n_rx)),
-      d_candidate(std::make_unique<received_frame>(f, n_rx))
+      d_frame(std::make_unique<received_frame>(f, n_rx, d_header_symbols)),
+      d_candidate(std::make_unique<received_frame>(f, n_rx, d_header_symbols)),
+      d_meter(f, n_rx)
 {
 }
 
@@ -35,6 +40,8 @@ void frame_demodulator::restart()
     d_samples = sample_history(d_samples.n_rx(), lookback(d_format));
     d_starts.clear();
     d_waiting = false;
+    d_quiet_from = 0;
+    drop_doubtful();
 }
 
 void frame_demodulator::append(const std::vector<const void*>& streams, int count)
@@ -42,8 +49,9 @@ void frame_demodulator::append(const std::vector<const void*>& streams, int coun
     std::int64_t needed = d_samples.end();
     if (!d_starts.empty())
         needed = std::min(needed, d_starts.front().found_at);
-    needed -= lookback(d_format);
-    d_samples.release_before(d_waiting ? std::min(needed, d_frame->position()) : needed);
+    if (d_waiting) // its pause may lie before an earlier head
+        needed = std::min(needed, d_frame->position() - d_format.head_len());
+    d_samples.release_before(needed - lookback(d_format));
     d_samples.append(streams, count);
 }
 
@@ -51,22 +59,45 @@ void frame_demodulator::append(const std::vector<const void*>& streams, int coun
 std::int64_t frame_demodulator::decidable_at(const frame_start& start) const
 {
     return start.position + d_format.symbol_start(d_header_symbols) +
-           received_frame::max_retiming(d_format);
+           frame_training::max_retiming(d_format);
+}
+
+bool frame_demodulator::awaits_second_head() const
+{
+    return d_waiting && d_header && d_header->sturdy && !d_header->second_head;
+}
+
+std::int64_t frame_demodulator::frame_end() const
+{
+    return d_frame->position() + d_format.symbol_start(d_symbols) +
+           (awaits_second_head() ? d_format.head_len() : 0);
+}
+
+sample_span frame_demodulator::pause_before(std::int64_t position) const
+{
+    const std::int64_t end = position - d_format.cp_len / 2;
+    return { std::min(end, std::max(end - longest_pause, d_quiet_from)), end };
 }
 
 bool frame_demodulator::next()
 {
+    const frame_format& f = d_format;
     while (true) {
-        const std::int64_t frame_end =
-            d_frame->position() + d_format.symbol_start(d_symbols);
         if (d_waiting &&
-            (d_starts.empty() || frame_end < decidable_at(d_starts.front()))) {
-            if (frame_end > d_samples.end())
+            (d_starts.empty() || frame_end() < decidable_at(d_starts.front()))) {
+            if (frame_end() > d_samples.end())
                 return false;
+            if (awaits_second_head()) {
+                choose_head(); // which may move the end
+                continue;
+            }
             d_frame->demodulate(d_samples, d_symbols);
+            d_quiet_from = frame_end() + f.cp_len;
             d_waiting = false;
             return true;
         }
+        if (d_doubtful && !may_start_before(d_doubt_ends))
+            drop_doubtful();
         if (d_starts.empty() || decidable_at(d_starts.front()) > d_samples.end())
             return false;
         examine(d_starts.front());
@@ -74,25 +105,121 @@ bool frame_demodulator::next()
     }
 }
 
+bool frame_demodulator::may_start_before(std::int64_t position) const
+{
+    return d_starts.empty() ? d_samples.end() < position + max_sync_lag(d_format)
+                            : d_starts.front().position < position;
+}
+
+std::optional<frame_header> frame_demodulator::read_header()
+{
+    d_candidate->demodulate(d_samples, d_header_symbols);
+    std::vector<float> llrs(coded_length(d_format.header_bits));
+    auto cell = d_format.header_map.begin();
+    for (const combined_antennas& combined : d_candidate->header_cells()) {
+        llrs[cell->bit] += cell->one * combined.sum.real();
+        cell++;
+    }
+    return decode_header(d_format, *d_header_code, std::move(llrs));
+}
+
+//! A frame can give several starts: where it is damaged, and at its second head.
 void frame_demodulator::examine(const frame_start& start)
 {
-    d_candidate->train(d_samples, start);
-    std::optional<frame_header> head;
-    if (d_header_symbols > 0) {
-        d_candidate->demodulate(d_samples, d_header_symbols);
-        head = decode_header(d_format, *d_header_code, d_candidate->header_llrs());
-        if (!head)
-            return d_on_drop("its header is damaged, or made for another layout or n_tx");
-        if (const auto cause = d_check(*head))
-            return d_on_drop(*cause);
+    const frame_format& f = d_format;
+    d_candidate->train(d_samples, start, pause_before(start.position));
+    const auto head = d_header_symbols > 0 ? read_header() : std::nullopt;
+    const bool is_damaged = d_header_symbols > 0 && !head;
+    const bool is_inside =
+        start.position < (d_waiting ? frame_end() : d_quiet_from) - f.fft_len;
+    if (is_inside && (is_damaged || (awaits_second_head() && head->second_head &&
+                                     head->sequence == d_header->sequence))) {
+        d_spare_starts++;
+        return;
     }
+    if (d_doubtful && head &&
+        start.position - (head->second_head ? f.head_len() : 0) <
+            d_doubtful->report.position + f.preamble_len()) {
+        d_spare_starts++;
+        d_doubtful.reset();
+    }
+    drop_doubtful();
+
+    if (is_damaged) {
+        d_doubtful = { "header",
+                       "its header is damaged, or made for another layout or n_tx",
+                       measure(*d_candidate, head) };
+        d_doubt_ends = start.position + f.preamble_len() +
+                       (d_header && d_header->sturdy ? f.head_len() : 0);
+    } else if (const auto cause = head ? d_check(*head) : std::nullopt) {
+        d_on_drop({ "constellation", *cause, measure(*d_candidate, head) });
+    } else {
+        accept(head);
+    }
+}
+
+void frame_demodulator::accept(const std::optional<frame_header>& head)
+{
     if (d_waiting)
-        d_on_drop("the next began before its end, as when a radio overflows");
+        d_on_drop({ "cut_short",
+                    "the next began before its end, as when a radio overflows",
+                    measure(*d_frame, d_header) });
     std::swap(d_frame, d_candidate);
     d_header = head;
     d_symbols =
         head ? d_header_symbols + d_format.payload_symbols(*head) : d_payload_symbols;
     d_waiting = true;
+}
+
+//! The first head has told where the second is, whether or not it was detected.
+void frame_demodulator::choose_head()
+{
+    const std::int64_t position = d_frame->position() + d_format.head_len();
+    d_candidate->train(
+        d_samples, { position, position, d_frame->cfo() }, d_frame->pause());
+    if (d_candidate->estimate().quality() > d_frame->estimate().quality() - worse_head)
+        std::swap(d_frame, d_candidate);
+    else
+        d_frame->postpone(d_format.head_len());
+    d_header->second_head = true;
+}
+
+void frame_demodulator::drop_doubtful()
+{
+    if (d_doubtful)
+        d_on_drop(*d_doubtful);
+    d_doubtful.reset();
+}
+
+frame_report frame_demodulator::finish(const kernel::grid& constellation)
+{
+    d_frame->follow(constellation);
+    frame_report report = measure(*d_frame, d_header, &constellation);
+    if (!d_candidate->train_without_canceller(d_samples, *d_frame))
+        return report;
+
+    d_candidate->demodulate(d_samples, d_symbols);
+    d_candidate->follow(constellation);
+    frame_report plain = measure(*d_candidate, d_header, &constellation);
+    const auto total = [](const std::vector<double>& evm_db) {
+        return std::accumulate(evm_db.begin(), evm_db.end(), 0.0);
+    };
+    if (!(total(plain.evm_db) < total(report.evm_db)))
+        return report;
+    std::swap(d_frame, d_candidate);
+    return plain;
+}
+
+frame_report frame_demodulator::measure(received_frame& frame,
+                                        const std::optional<frame_header>& head,
+                                        const kernel::grid* constellation)
+{
+    frame_report report = d_meter.measure(frame, d_samples, constellation);
+    report.head = head;
+    report.payload_symbols = head ? d_format.payload_symbols(*head) : d_payload_symbols;
+    if (head && head->second_head)
+        report.position -= d_format.head_len();
+    return report;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -2,11 +2,19 @@
 #pragma once
 
 #include "phy/coding/packet_codec.h"
-#include "phy/demodulate/received_frame.h"
+#include "phy/report/frame_report.h"
+#include <atomic>
 #include <deque>
 #include <functional>
 
 namespace gr::lrmimo::ofdm {
+
+//! A frame that came no further than the demodulator.
+struct dropped_frame {
+    const char* stage;
+    std::string cause;
+    frame_report report;
+};
 
 /*!
  * \brief Holds samples until a frame is whole, and demodulates it.
@@ -17,7 +25,7 @@ namespace gr::lrmimo::ofdm {
 class frame_demodulator
 {
 public:
-    using drop_handler = std::function<void(const std::string& cause)>;
+    using drop_handler = std::function<void(const dropped_frame&)>;
 
     //! Says why a frame cannot be used, if it cannot.
     using header_check =
@@ -41,15 +49,31 @@ public:
     //! Goes as far as the samples allow. True if that completed a frame.
     bool next();
 
-    //! These describe the completed frame until the next call of next().
+    //! These are for the completed frame, until the next call of next(). Call finish()
+    //! first, with the payload's constellation.
+    frame_report finish(const kernel::grid& constellation);
     received_frame& frame() { return *d_frame; }
     const std::optional<frame_header>& head() const { return d_header; }
     int first_payload_symbol() const { return d_header_symbols; }
     int symbols() const { return d_symbols; }
 
+    //! The starts that belonged to the frame of another.
+    std::uint64_t spare_starts() const { return d_spare_starts; }
+
 private:
     std::int64_t decidable_at(const frame_start& start) const;
+    std::int64_t frame_end() const;
+    bool awaits_second_head() const;
+    bool may_start_before(std::int64_t position) const;
+    sample_span pause_before(std::int64_t position) const;
+    std::optional<frame_header> read_header();
     void examine(const frame_start& start);
+    void accept(const std::optional<frame_header>& head);
+    void choose_head();
+    void drop_doubtful();
+    frame_report measure(received_frame& frame,
+                         const std::optional<frame_header>& head,
+                         const kernel::grid* constellation = nullptr);
 
     const frame_format& d_format;
     int d_payload_symbols;
@@ -65,6 +89,11 @@ private:
     bool d_waiting = false; //!< for the rest of the frame
     std::optional<frame_header> d_header;
     int d_symbols = 0;
+    frame_meter d_meter;
+    std::int64_t d_quiet_from = 0;           //!< the end of the latest whole frame
+    std::optional<dropped_frame> d_doubtful; //!< unless its frame has another start
+    std::int64_t d_doubt_ends = 0;
+    std::atomic<std::uint64_t> d_spare_starts{ 0 };
 };
 
 } // namespace gr::lrmimo::ofdm

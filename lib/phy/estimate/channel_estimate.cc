@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/channel_estimate.h"
-#include "phy/estimate/least_squares.h"
-#include <algorithm>
-#include <numeric>
+#include "phy/vector_math.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -10,7 +8,9 @@ constexpr double noise_floor = 1e-7; // of the signal: what a noiseless link is 
 constexpr int noise_neighbours = 4;  // on each side of a subcarrier
 constexpr float spur_ratio = 8;      // over the median: more is kept from the neighbours
 constexpr float own_noise_share = 0.5;
-constexpr int condition_subcarriers = 5;
+constexpr float mostly_noise = 0.55; // above this share, a second pass gains too
+constexpr float tone_ratio = 3;      // of powers; echoes inside the prefix give at most 2
+constexpr float tone_over_noise = 20;
 
 channel_estimate::channel_estimate(const frame_format& f, int n_rx)
     : d_format(f),
@@ -23,13 +23,14 @@ channel_estimate::channel_estimate(const frame_format& f, int n_rx)
 {
 }
 
-void channel_estimate::measure(const cfloat* spectra)
+void channel_estimate::measure(const cfloat* spectra, bool own_offsets)
 {
-    compare_repeats(spectra + d_format.first_paired * d_noise.size());
+    compare_repeats(spectra + d_format.first_paired * d_noise.size(), own_offsets);
     solve_gains(d_format.repeats == 2 ? d_means.data() : spectra);
+    erase_tones();
 }
 
-void channel_estimate::compare_repeats(const cfloat* spectra)
+void channel_estimate::compare_repeats(const cfloat* spectra, bool own_offsets)
 {
     const std::size_t size = d_noise.size(), pairs = d_means.size() / size;
     std::fill(d_noise.begin(), d_noise.end(), 0);
@@ -40,7 +41,7 @@ void channel_estimate::compare_repeats(const cfloat* spectra)
         cfloat turn = 0;
         for (std::size_t i = 0; i < size; i++)
             turn += second[i] * std::conj(first[i]);
-        const cfloat half_turn = phasor(std::arg(turn) / 2);
+        const cfloat half_turn = own_offsets ? phasor(std::arg(turn) / 2) : 1;
 
         for (std::size_t i = 0; i < size; i++) {
             const cfloat a = first[i] * half_turn, b = second[i] * std::conj(half_turn);
@@ -66,7 +67,7 @@ void channel_estimate::solve_gains(const cfloat* slots)
             }
 }
 
-void channel_estimate::finish(int shift)
+void channel_estimate::finish(int shift, double overfit)
 {
     const frame_format& f = d_format;
     double signal = 0;
@@ -74,11 +75,13 @@ void channel_estimate::finish(int shift)
         signal += std::norm(gain);
     signal /= d_noise.size();
     const double floor = noise_floor * signal;
-    const double noise = std::max(
-        floor, std::accumulate(d_noise.begin(), d_noise.end(), 0.0) / d_noise.size());
-    d_snr_db = 10 * std::log10(std::max(signal / noise - f.estimate_noise, noise_floor));
-    measure_condition();
+    d_figures.measure(f, d_gains, d_noise, floor);
+    for (float& noise : d_noise)
+        noise *= overfit;
     smooth_noise(floor);
+    for (const int place : d_erased)
+        for (int antenna = 0; antenna < d_n_rx; antenna++)
+            d_weights[antenna * f.n_used() + place] = 0;
     double removed = 0;
     for (int path = 0; path < matrix_size(); path++)
         removed += smooth_gains(path) / matrix_size();
@@ -98,7 +101,7 @@ void channel_estimate::finish(int shift)
 
 /*!
  * Moves each gain towards the mean of its neighbours, by the share of their difference
- * that noise explains. A short channel at low SNR loses two thirds of its error; one that
+ * that noise explains. A short channel at low SNR loses most of its error; one that
  * changes from subcarrier to subcarrier is left alone. Returns the share of error
  * removed.
  */
@@ -114,38 +117,75 @@ double channel_estimate::smooth_gains(int path)
         slope += gain(f.ascending[rank]) * std::conj(gain(f.ascending[rank - 1]));
     const cfloat step = phasor(std::arg(slope));
 
-    d_excess.assign(f.n_used(), 0);
     double spread = 0;
     int count = 0;
-    for (int rank = 1; rank + 1 < f.n_used(); rank++) {
-        const int below = f.ascending[rank - 1], above = f.ascending[rank + 1];
-        const int place = f.ascending[rank];
-        if (f.subcarriers[above] - f.subcarriers[below] != 2 ||
-            2 * std::min(weight[below], weight[above]) < weight[place])
-            continue;
-        d_excess[place] =
-            gain(place) - (gain(below) * step + gain(above) * std::conj(step)) / 2.0f;
-        spread += std::norm(d_excess[place] * weight[place]);
-        count++;
-    }
+    const auto measure_excess = [&] {
+        d_excess.assign(f.n_used(), 0);
+        spread = count = 0;
+        for (int rank = 1; rank + 1 < f.n_used(); rank++) {
+            const int below = f.ascending[rank - 1], above = f.ascending[rank + 1];
+            const int place = f.ascending[rank];
+            if (f.subcarriers[above] - f.subcarriers[below] != 2 ||
+                2 * std::min(weight[below], weight[above]) < weight[place])
+                continue;
+            d_excess[place] =
+                gain(place) - (gain(below) * step + gain(above) * std::conj(step)) / 2.0f;
+            spread += std::norm(d_excess[place] * weight[place]);
+            count++;
+        }
+    };
+    const auto remove = [&](float share) {
+        for (int place = 0; place < f.n_used(); place++)
+            gain(place) -= share * d_excess[place];
+    };
+    measure_excess();
     if (!(spread > 0))
         return 0;
     const float share = std::min(count * f.estimate_noise / f.n_tx / spread, 2.0 / 3);
-    for (int place = 0; place < f.n_used(); place++)
-        gain(place) -= share * d_excess[place];
+    remove(share);
+    if (share > mostly_noise) {
+        measure_excess();
+        remove(share);
+    }
     return share * count / f.n_used();
 }
 
-void channel_estimate::measure_condition()
+//! A tone exactly on a subcarrier repeats as the training does, and passes for a gain.
+void channel_estimate::erase_tones()
 {
-    std::array<double, condition_subcarriers> picks{};
-    for (int pick = 0; pick < condition_subcarriers; pick++) {
-        const int rank = (2 * pick + 1) * d_format.n_used() / (2 * condition_subcarriers);
-        picks[pick] = ofdm::condition_number(
-            matrix(d_format.ascending[rank]), d_n_rx, d_format.n_tx);
-    }
-    std::sort(picks.begin(), picks.end());
-    d_condition_number = picks[condition_subcarriers / 2];
+    const frame_format& f = d_format;
+    const int used = f.n_used();
+    std::vector<float> power(used + 2); // by rank, between two zeros
+    for (int rank = 0; rank < used; rank++)
+        power[rank + 1] = energy_of(matrix(f.ascending[rank]), matrix_size());
+    const double least =
+        std::max(tone_ratio * std::accumulate(power.begin(), power.end(), 0.0),
+                 tone_over_noise * f.estimate_noise *
+                     std::accumulate(d_noise.begin(), d_noise.end(), 0.0)) /
+        used;
+    d_erased.clear();
+    for (int rank = 0; rank < used; rank++)
+        if (power[rank + 1] > least &&
+            power[rank + 1] > tone_ratio * std::max(power[rank], power[rank + 2])) {
+            d_erased.push_back(f.ascending[rank]);
+            std::fill_n(&d_gains[std::size_t(f.ascending[rank]) * matrix_size()],
+                        matrix_size(),
+                        cfloat());
+        }
+}
+
+double channel_estimate::whitened_snr() const
+{
+    return std::accumulate(d_stream_power.begin(), d_stream_power.end(), 0.0) /
+           d_noise_var;
+}
+
+double channel_estimate::quality() const
+{
+    double sum = 0;
+    for (int place = 0; place < d_format.n_used(); place++)
+        sum += std::log1p(energy_of(matrix(place), matrix_size()));
+    return sum / d_format.n_used();
 }
 
 /*!

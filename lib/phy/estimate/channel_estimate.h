@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/formats/frame_format.h"
+#include "phy/report/channel_figures.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -12,15 +12,17 @@ public:
     //! The format must outlive this.
     channel_estimate(const frame_format& f, int n_rx);
 
-    //! Least squares. `spectra` is training_windows x n_rx x subcarriers.
-    void measure(const cfloat* spectra);
+    //! Least squares. `spectra` is training_windows x n_rx x subcarriers. With
+    //! `own_offsets`, each slot may turn by a CFO of its own.
+    void measure(const cfloat* spectra, bool own_offsets);
 
     /*!
      * \brief Refers the gains to an FFT that starts `shift` samples later, and whitens.
      *
      * From here on they describe the samples times weight(), whose noise has variance 1.
+     * That noise is taken to be `overfit` times the training's.
      */
-    void finish(int shift);
+    void finish(int shift, double overfit);
 
     int n_rx() const { return d_n_rx; }
 
@@ -39,17 +41,19 @@ public:
     //! The mean of |gain|^2 for a stream, whitened.
     double stream_power(int stream) const { return d_stream_power[stream]; }
 
-    //! The power of all streams over that of the noise, on the subcarriers in use.
-    double snr_db() const { return d_snr_db; }
+    //! The whitened power of all streams at an antenna, over noise_var().
+    double whitened_snr() const;
 
-    //! The median over a few subcarriers across the band.
-    double condition_number() const { return d_condition_number; }
+    //! The mean over the band of log(1 + SNR), with all antennas combined.
+    double quality() const;
+
+    const channel_figures& figures() const { return d_figures; }
 
 private:
     int matrix_size() const { return d_n_rx * d_format.n_tx; }
-    void compare_repeats(const cfloat* spectra);
+    void compare_repeats(const cfloat* spectra, bool own_offsets);
     void solve_gains(const cfloat* slots);
-    void measure_condition();
+    void erase_tones();
     void smooth_noise(double floor);
     double smooth_gains(int path);
 
@@ -64,8 +68,8 @@ private:
     std::vector<float> d_ranked;
     std::array<double, max_ofdm_streams> d_stream_power{};
     double d_noise_var = 1;
-    double d_snr_db = 0;
-    double d_condition_number = 0;
+    std::vector<int> d_erased; //!< places
+    channel_figures d_figures;
 };
 
 } // namespace gr::lrmimo::ofdm

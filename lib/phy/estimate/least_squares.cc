@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/least_squares.h"
-#include "kernel/analysis/condition_number.h"
 #include <Eigen/Cholesky>
-#include <gnuradio/lrmimo/kernel/ofdm_layout.h>
+#include <Eigen/Eigenvalues>
 
 namespace gr::lrmimo::ofdm {
 
@@ -45,9 +44,21 @@ void pseudo_inverse(const cfloat* matrix, int rows, int columns, cfloat* inverse
         }
 }
 
-double condition_number(const cfloat* matrix, int rows, int columns)
+singular_list singular_values(const cfloat* matrix, int rows, int columns)
 {
-    return kernel::condition_from_gram(gram_of(matrix, rows, columns));
+    const Eigen::SelfAdjointEigenSolver<square> solver(gram_of(matrix, rows, columns),
+                                                       Eigen::EigenvaluesOnly);
+    singular_list values{};
+    for (int index = 0; index < columns; index++)
+        values[index] =
+            std::sqrt(std::max(0.0, solver.eigenvalues()(columns - 1 - index)));
+    return values;
+}
+
+double condition_number(const singular_list& values, int columns)
+{
+    return values[columns - 1] > 0 ? values[0] / values[columns - 1]
+                                   : std::numeric_limits<double>::infinity();
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -25,7 +25,8 @@ void solve_training(frame_format& f)
     for (int place = 0; place < f.n_used(); place++) {
         for (std::size_t i = 0; i < sent.size(); i++)
             sent[i] = f.training[i * f.fft_len + f.bins[place]];
-        if (!(condition_number(sent.data(), f.slots, f.n_tx) < max_training_condition))
+        if (!(condition_number(singular_values(sent.data(), f.slots, f.n_tx), f.n_tx) <
+              max_training_condition))
             refuse("training",
                    "singular on carrier " + std::to_string(f.subcarriers[place]),
                    "able to tell the streams apart on every data and pilot carrier");
@@ -126,7 +127,10 @@ int frame_format::payload_symbols(const frame_header& head) const
     return (sent_bits + bits_a_symbol - 1) / bits_a_symbol;
 }
 
-void frame_format::shift_phasors(double samples, cfloat scale, cfloat* phasors) const
+void frame_format::shift_phasors(double samples,
+                                 cfloat scale,
+                                 cfloat* phasors,
+                                 int count) const
 {
     // Two short tables replace a sine for each subcarrier, and no error builds up in
     // them.
@@ -142,16 +146,14 @@ void frame_format::shift_phasors(double samples, cfloat scale, cfloat* phasors) 
     };
     fill(fine.data(), fine_steps, scale * phasor(-step * half), step);
     fill(coarse.data(), fft_len / fine_steps, 1, step * fine_steps);
-    for (int place = 0; place < n_data; place++) {
+    for (int place = 0; place < count; place++) {
         const unsigned rank = subcarriers[place] + half;
         phasors[place] = coarse[rank / fine_steps] * fine[rank % fine_steps];
     }
 }
 
-std::vector<cfloat> frame_format::opening() const
+std::vector<cfloat> frame_format::first_slot() const
 {
-    if (!preamble.empty())
-        return preamble;
     const cfloat* strongest = training_of(0, 0);
     for (int stream = 1; stream < n_tx; stream++)
         if (energy(training_of(0, stream), fft_len) > energy(strongest, fft_len))

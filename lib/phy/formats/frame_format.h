@@ -21,6 +21,11 @@ struct frame_header {
     int sequence = 0;
     bool coded = true;
     int bits_per_symbol = 0;
+
+    //! Against impulses, the head (preamble, training and header) is sent twice, and the
+    //! payload is interleaved across its symbols.
+    bool sturdy = false;
+    bool second_head = false;
 };
 
 //! One data subcarrier of a header symbol, which carries one coded bit as BPSK.
@@ -91,8 +96,8 @@ struct frame_format {
     //! The phase by which a shift of one sample turns subcarriers[place].
     double turn(int place) const { return two_pi * subcarriers[place] / fft_len; }
 
-    //! For each data subcarrier, `scale` turned as by a shift of `samples`.
-    void shift_phasors(double samples, cfloat scale, cfloat* phasors) const;
+    //! For the first `count` places, `scale` turned as by a shift of `samples`.
+    void shift_phasors(double samples, cfloat scale, cfloat* phasors, int count) const;
 
     //! Known symbols are cut this early, to lie mid-way in their longer cyclic prefix.
     int training_advance() const { return (training_cp_len - cp_len) / 2; }
@@ -120,9 +125,28 @@ struct frame_format {
     }
 
     //! The spectrum that opens a frame twice.
-    std::vector<cfloat> opening() const;
+    std::vector<cfloat> opening() const
+    {
+        return preamble.empty() ? first_slot() : preamble;
+    }
+
+    //! What the strongest stream sends in the first slot.
+    std::vector<cfloat> first_slot() const;
+
+    //! What a stream sends on a data subcarrier of the header, given its coded bits.
+    float header_value(const bytes& coded, int symbol, int place, int stream) const
+    {
+        const header_cell& cell = header_map[symbol * n_data + place];
+        return cell.stream != stream ? 0 : coded[cell.bit] ? cell.one : -cell.one;
+    }
+
+    cfloat pilot_value(int symbol, int pilot, int stream) const
+    {
+        return pilots[stream * n_pilots + pilot] * pilot_sign(symbol);
+    }
 
     int header_symbols() const { return header_map.size() / n_data; }
+    int head_len() const { return symbol_start(header_symbols()); }
     int payload_symbols(const frame_header& head) const;
 
 protected:

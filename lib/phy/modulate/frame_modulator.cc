@@ -12,8 +12,9 @@ frame_modulator::frame_modulator(const frame_format& f)
 
 std::int64_t frame_modulator::frame_len(const frame_header& head) const
 {
-    return d_format.symbol_start(d_format.header_symbols() +
-                                 d_format.payload_symbols(head));
+    const frame_format& f = d_format;
+    return (head.sturdy ? f.head_len() : 0) +
+           f.symbol_start(f.header_symbols() + f.payload_symbols(head));
 }
 
 void frame_modulator::build(const frame_header& head,
@@ -24,19 +25,19 @@ void frame_modulator::build(const frame_header& head,
     d_points = constellation.points;
     for (cfloat& point : d_points)
         point /= float(std::sqrt(constellation.power));
-    const bytes header_bits = d_encoder.encode_header(head);
+    frame_header second = head;
+    second.second_head = true;
     const std::vector<int> labels = d_encoder.encode(head, packet);
     for (int stream = 0; stream < f.n_tx; stream++) {
-        d_samples[stream].resize(f.symbol_start(0));
-        int symbol = 0;
-        for (; symbol < f.header_symbols(); symbol++) {
-            for (int place = 0; place < f.n_data; place++) {
-                const header_cell& cell = f.header_map[symbol * f.n_data + place];
-                const float value = header_bits[cell.bit] ? cell.one : -cell.one;
-                d_data[place] = cell.stream == stream ? value : 0;
-            }
-            append_symbol(stream, symbol);
+        std::vector<cfloat>& samples = d_samples[stream];
+        samples.resize(f.symbol_start(0));
+        append_header(stream, head);
+        if (head.sturdy) {
+            samples.resize(f.head_len() + f.symbol_start(0));
+            std::copy_n(samples.begin(), f.symbol_start(0), &samples[f.head_len()]);
+            append_header(stream, second);
         }
+        int symbol = f.header_symbols();
         for (std::size_t first = 0; first < labels.size(); first += f.n_data * f.n_tx) {
             for (int place = 0; place < f.n_data; place++)
                 d_data[place] = d_points[labels[first + place * f.n_tx + stream]];
@@ -60,6 +61,16 @@ void frame_modulator::append_known_symbols(int stream)
     }
 }
 
+void frame_modulator::append_header(int stream, const frame_header& head)
+{
+    const bytes coded = d_encoder.encode_header(head);
+    for (int symbol = 0; symbol < d_format.header_symbols(); symbol++) {
+        for (int place = 0; place < d_format.n_data; place++)
+            d_data[place] = d_format.header_value(coded, symbol, place, stream);
+        append_symbol(stream, symbol);
+    }
+}
+
 void frame_modulator::append_symbol(int stream, int symbol)
 {
     const frame_format& f = d_format;
@@ -68,8 +79,7 @@ void frame_modulator::append_symbol(int stream, int symbol)
     for (int place = 0; place < f.n_data; place++)
         bins[f.bins[place]] = d_data[place];
     for (int pilot = 0; pilot < f.n_pilots; pilot++)
-        bins[f.bins[f.n_data + pilot]] =
-            f.pilots[stream * f.n_pilots + pilot] * f.pilot_sign(symbol);
+        bins[f.bins[f.n_data + pilot]] = f.pilot_value(symbol, pilot, stream);
     append_transform(stream, f.cp_len, 1);
 }
 

@@ -6,7 +6,6 @@
 
 #include "phy/formats/frame_format.h"
 #include "phy/sample_history.h"
-#include <volk/volk.h>
 
 namespace gr::lrmimo::ofdm {
 
@@ -18,12 +17,25 @@ repeat_covariance(const sample_history& samples, std::int64_t first, int length)
     cfloat covariance = 0;
     for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
         const cfloat *early = samples.at(antenna, first), *late = early + length;
-        cfloat product;
-        volk_32fc_x2_conjugate_dot_prod_32fc(&product, late, early, length);
-        covariance += product - sum_of(late, length) * std::conj(sum_of(early, length)) /
-                                    float(length);
+        covariance +=
+            correlate(late, early, length) -
+            sum_of(late, length) * std::conj(sum_of(early, length)) / float(length);
     }
     return covariance;
+}
+
+constexpr float residue_scale = 0.70710678F; // leaves noise at its level
+
+//! Appends what is left when a symbol is taken from its repeat, turned `back`.
+inline void append_residue(const cfloat* symbol,
+                           int length,
+                           cfloat back,
+                           std::vector<cfloat>& residue)
+{
+    residue.resize(residue.size() + length);
+    cfloat* out = &residue[residue.size() - length];
+    for (int i = 0; i < length; i++)
+        out[i] = (symbol[length + i] * back - symbol[i]) * residue_scale;
 }
 
 //! From the repeated symbol at `first`.

@@ -1,56 +1,33 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sync/frame_synchronizer.h"
-#include "phy/sync/cfo_estimation.h"
 
 namespace gr::lrmimo::ofdm {
 
-namespace {
-
-constexpr int hops_behind_peak = 3; // with nothing higher, before it counts as the peak
-
-// How far the share of energy inside the window must go from that of noise towards 1.
-constexpr double least_match = 0.4;
-constexpr double certain_match = 0.8;
-
-constexpr double offset_error =
-    0.05; // in spacings: a frame at the very limit is found too
-
-int period_of(const std::vector<cfloat>& spectrum)
-{
-    const int size = spectrum.size();
-    int first = -1, spacing = size;
-    for (int bin = 0; bin < size; bin++)
-        if (spectrum[bin] != cfloat()) {
-            first = first < 0 ? bin : first;
-            spacing = std::gcd(spacing, bin - first);
-        }
-    const int period = size / spacing;
-    check_range("the period of the symbol that opens a frame", period, 8, size);
-    return period;
-}
-
-} // namespace
+// After a clean preamble, whitening rests for this many symbols, or until something
+// louder or something that repeats, such as a tone, reaches this share of its power.
+constexpr int trusted_symbols = 1024;
+constexpr double alarming_level = 3;
+constexpr double alarming_repeat = 0.1;
 
 frame_synchronizer::frame_synchronizer(const frame_format& f,
                                        int n_rx,
                                        double threshold,
                                        double max_cfo)
     : d_format(f),
-      d_opening(f.opening()),
-      d_period(period_of(d_opening)),
-      d_span(std::min(f.cp_len + f.cyclic_delay * (f.n_tx - 1) + 3, d_period / 2)),
-      d_max_cfo(max_cfo),
-      d_samples(n_rx, max_sync_lag(f)),
-      d_metric(f, n_rx),
-      d_transform(f.fft_len),
-      d_profile(f.fft_len),
-      d_spectra(n_rx * f.fft_len)
+      d_plain_search(f, n_rx, max_cfo),
+      d_whitened_search(f, n_rx, max_cfo),
+      d_samples(n_rx, lookback()),
+      d_whitened(n_rx, 0)
 {
     set_threshold(threshold);
     const int most_spacings = f.fft_len / 4;
     check_range("max_carrier_offset", max_cfo, 0.5, most_spacings);
-    for (cfloat& value : d_opening)
-        value = std::conj(value);
+}
+
+int frame_synchronizer::lookback() const
+{
+    return std::max(preamble_search::memory(d_format) + background_model::max_order,
+                    background_model(d_format, d_plain_search.hop()).block_len());
 }
 
 void frame_synchronizer::set_threshold(double threshold)
@@ -61,116 +38,101 @@ void frame_synchronizer::set_threshold(double threshold)
 
 void frame_synchronizer::restart()
 {
-    d_samples = sample_history(d_samples.n_rx(), max_sync_lag(d_format));
-    d_metric = schmidl_cox_metric(d_format, d_samples.n_rx());
-    d_scanned = d_deaf_until = 0;
-    d_peak = 0;
-    d_guard = {};
+    d_samples = sample_history(d_samples.n_rx(), lookback());
+    d_scanned = d_trusted_until = 0;
+    d_plain_search.resume(d_samples, 0);
+    d_plain_search.forget_peaks();
+    d_background.reset();
+    d_latest.reset();
 }
 
 const std::vector<frame_start>&
 frame_synchronizer::scan(const std::vector<const void*>& streams, int count)
 {
     d_found.clear();
-    d_samples.release_before(d_scanned - max_sync_lag(d_format));
+    d_samples.release_before(d_scanned - lookback());
     d_samples.append(streams, count);
-    while (d_scanned + d_metric.hop() <= d_samples.end()) {
-        d_scanned += d_metric.hop();
-        weigh(d_metric.advance(d_samples, d_scanned));
+    while (d_scanned + d_plain_search.hop() <= d_samples.end()) {
+        d_scanned += d_plain_search.hop();
+        if (is_whitening())
+            search_whitened();
+        search_plain();
+        follow_background();
     }
     return d_found;
 }
 
-void frame_synchronizer::weigh(double metric)
+void frame_synchronizer::search_whitened()
 {
-    const double threshold = d_threshold;
-    if (d_scanned > d_deaf_until && !d_guard.is_payload(metric, d_metric.energy()) &&
-        metric > std::max(d_peak, threshold * threshold)) {
-        d_peak = metric;
-        d_peak_energy = d_metric.energy();
-        d_peak_end = d_scanned;
+    d_background->filter().apply(d_samples, d_whitened, d_scanned);
+    const auto seen = d_whitened_search.advance(d_whitened, d_scanned, d_threshold);
+    d_whitened.release_before(d_scanned - preamble_search::memory(d_format));
+    if (seen && seen->start) {
+        announce(*seen->start, seen->is_slot);
+        d_latest_was_whitened = true;
     }
-    if (d_peak == 0 || d_scanned < d_peak_end + hops_behind_peak * d_metric.hop())
+}
+
+void frame_synchronizer::search_plain()
+{
+    const auto seen = d_plain_search.advance(d_samples, d_scanned, d_threshold);
+    if (!seen)
         return;
-    if (const auto start = confirm()) {
-        d_guard.begin(d_peak, d_peak_energy);
-        d_found.push_back(*start);
-        // Training repeats too, and may be the very symbol that opens a frame.
-        d_deaf_until = start->position + d_format.symbol_start(0) + 2 * d_format.fft_len;
+    // Interference can lead this search astray, so the other one has the last word.
+    const bool is_second_best =
+        seen->start &&
+        ((is_whitening() && d_whitened_search.is_busy()) ||
+         (d_latest_was_whitened && is_in_latest_head(seen->start->position)));
+    if (seen->is_clean) {
+        d_background.reset();
+        d_clean_power = seen->power;
+        d_trusted_until = d_scanned + trusted_symbols * d_format.fft_len;
+    } else if (seen->start || seen->power > alarming_repeat * d_clean_power) {
+        d_trusted_until = 0;
     }
-    d_peak = 0;
+    if (seen->start && (seen->is_clean || !is_second_best))
+        announce(*seen->start, seen->is_slot);
 }
 
-std::optional<frame_start> frame_synchronizer::confirm()
+void frame_synchronizer::follow_background()
 {
-    const int size = d_format.fft_len;
-    const std::int64_t first = d_peak_end - 2 * size;
-    const double fraction = fractional_cfo(d_format, d_samples, first);
-    if (!std::isfinite(fraction))
-        return {};
-    d_transform.set_cfo(fraction);
-    std::fill(d_spectra.begin(), d_spectra.end(), cfloat());
-    for (int antenna = 0; antenna < d_samples.n_rx(); antenna++)
-        for (const int elapsed : { 0, size }) {
-            const cfloat* window = d_samples.at(antenna, first + elapsed);
-            const cfloat* bins =
-                d_transform.transform(window, sum_of(window, size) / float(size));
-            const cfloat alignment = d_transform.alignment(elapsed);
-            for (int bin = 0; bin < size; bin++)
-                d_spectra[antenna * size + bin] += bins[bin] * alignment;
-        }
-
-    delay_window best;
-    int best_spacings = 0;
-    const double reach = d_max_cfo + offset_error;
-    for (int trial = 0; trial <= 2 * reach + 1; trial++) {
-        const int spacings = trial % 2 == 0 ? trial / 2 : -(trial + 1) / 2;
-        if (std::abs(spacings + fraction) > reach)
-            continue;
-        if (const delay_window window = match(spacings); window.share > best.share) {
-            best = window;
-            best_spacings = spacings;
-        }
-        if (best.share > certain_match)
-            break;
+    if (!d_background) {
+        if (d_scanned < d_trusted_until &&
+            !(d_plain_search.power() > alarming_level * d_clean_power))
+            return;
+        d_background.emplace(d_format, d_plain_search.hop());
     }
-    if (best.share < least_match)
-        return {};
-
-    // The paths lie mid-window, and tell where the first repeat begins modulo the period.
-    const int paths =
-        best.first + (d_span - d_format.cyclic_delay * (d_format.n_tx - 1)) / 2;
-    const int plateau = d_format.training_cp_len + size - d_metric.window();
-    const int repeat = plateau / 2 + nearest_alias(paths - plateau / 2, d_period);
-    return frame_start{ first + repeat - d_format.training_cp_len - d_format.cp_len / 2,
-                        d_scanned - 1,
-                        best_spacings + fraction };
+    const preamble_search& search = is_whitening() ? d_whitened_search : d_plain_search;
+    const bool was_whitening = is_whitening();
+    if (!d_background->advance(d_samples, d_scanned, search.power()) || !is_whitening())
+        return;
+    d_whitened.begin_at(d_scanned - preamble_search::memory(d_format));
+    d_background->filter().apply(d_samples, d_whitened, d_scanned);
+    d_whitened_search.resume(d_whitened, d_scanned);
+    if (!was_whitening)
+        d_whitened_search.forget_peaks();
 }
 
-//! The share is on a scale from 0 for noise to 1 for a clean preamble.
-delay_window frame_synchronizer::match(int whole_spacings)
+bool frame_synchronizer::is_in_latest_head(std::int64_t position) const
 {
-    const int size = d_format.fft_len, shift = d_format.bin(whole_spacings);
-    double on_its_subcarriers = 0, in_all = 0;
-    d_profile.clear();
-    for (int antenna = 0; antenna < d_samples.n_rx(); antenna++) {
-        const cfloat* bins = &d_spectra[antenna * size];
-        cfloat* response = d_profile.response();
-        std::rotate_copy(bins, bins + shift, bins + size, response);
-        for (int bin = 0; bin < size; bin++) {
-            in_all += std::norm(response[bin]);
-            on_its_subcarriers +=
-                d_opening[bin] != cfloat() ? std::norm(response[bin]) : 0;
-        }
-        volk_32fc_x2_multiply_32fc(response, response, d_opening.data(), size);
-        d_profile.add();
+    return d_latest && position < *d_latest + d_format.symbol_start(0) + d_format.cp_len;
+}
+
+//! Leaves out a start that is the latest again, or one of its slots taken for the first.
+void frame_synchronizer::announce(const frame_start& start, bool is_slot)
+{
+    if (d_background)
+        d_background->note_frame();
+    const frame_format& f = d_format;
+    if (is_in_latest_head(start.position)) {
+        const int later = start.position - *d_latest;
+        if (std::abs(is_slot ? nearest_alias(later, f.slot_len()) : later) <=
+            f.fft_len / 4)
+            return;
     }
-    d_one_period.assign(d_profile.power().begin(), d_profile.power().begin() + d_period);
-    delay_window window = best_window(d_one_period, d_span);
-    const double of_noise = double(d_span) / d_period;
-    window.share =
-        (window.share - of_noise) / (1 - of_noise) * on_its_subcarriers / in_all;
-    return window;
+    d_found.push_back(start);
+    d_latest = start.position;
+    d_latest_was_whitened = false;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -1,21 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/demodulate/fft_window.h"
-#include "phy/sync/payload_guard.h"
-#include "phy/sync/schmidl_cox.h"
-#include "phy/sync/symbol_timing.h"
+#include "phy/sync/background_model.h"
+#include "phy/sync/preamble_search.h"
 #include <atomic>
 
 namespace gr::lrmimo::ofdm {
 
 /*!
- * \brief Finds the symbol that opens a frame twice.
+ * \brief Finds frames in the samples as they come, and in a whitened copy.
  *
- * A peak of the Schmidl-Cox metric gives the CFO modulo one spacing. Dividing by the
- * known spectrum must then give a short impulse response, which tells a frame from a
- * tone, and gives the timing and the whole spacings. Results do not depend on how samples
- * are cut.
+ * The copy shows frames under an interferer, a tone or a noisy antenna. It is not made
+ * while clean frames arrive. Results do not depend on how samples are cut.
  */
 class frame_synchronizer
 {
@@ -35,30 +31,28 @@ public:
                                          int count);
 
 private:
-    void weigh(double metric);
-    std::optional<frame_start> confirm();
-    delay_window match(int whole_spacings);
+    int lookback() const;
+    bool is_whitening() const { return d_background && d_background->filter().helps(); }
+    void search_whitened();
+    void search_plain();
+    void follow_background();
+    bool is_in_latest_head(std::int64_t position) const;
+    void announce(const frame_start& start, bool is_slot);
 
     const frame_format& d_format;
-    std::vector<cfloat> d_opening; //!< conjugated
-    int d_period; //!< of the opening symbol, which is below fft_len if it is sparse
-    int d_span;   //!< the delays over which a channel may spread it
-    double d_max_cfo;
     std::atomic<double> d_threshold{ 0 };
-
+    preamble_search d_plain_search;
+    preamble_search d_whitened_search;
     sample_history d_samples;
-    schmidl_cox_metric d_metric;
-    fft_window d_transform;
-    delay_profile d_profile;
-    std::vector<cfloat> d_spectra;
-    std::vector<float> d_one_period;
+    sample_history d_whitened;
+
+    std::optional<background_model> d_background; //!< nothing while frames are clean
+    double d_clean_power = 0;                     //!< of the latest clean preamble
+    std::int64_t d_trusted_until = 0;             //!< that the air stays as clean
 
     std::int64_t d_scanned = 0;
-    std::int64_t d_deaf_until = 0;
-    std::int64_t d_peak_end = 0;
-    double d_peak = 0;
-    double d_peak_energy = 0;
-    payload_guard d_guard;
+    std::optional<std::int64_t> d_latest; //!< the position of the latest frame
+    bool d_latest_was_whitened = false;
     std::vector<frame_start> d_found;
 };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sync/schmidl_cox.h"
-#include <volk/volk.h>
+#include <Eigen/Core>
 
 namespace gr::lrmimo::ofdm {
 
@@ -22,15 +22,23 @@ double schmidl_cox_metric::advance(const sample_history& samples, std::int64_t e
     hop_sums& newest = d_hops[d_newest] = {};
     for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
         const cfloat* late = samples.at(antenna, end - d_hop);
-        cfloat product;
-        float energy = 0;
-        const auto* parts = reinterpret_cast<const float*>(late);
-        volk_32fc_x2_conjugate_dot_prod_32fc(
-            &product, late, late - hops_a_symbol * d_hop, d_hop);
-        volk_32f_x2_dot_prod_32f(&energy, parts, parts, 2 * d_hop);
-        newest.product += product;
-        newest.energy += energy;
-        d_sums[antenna][d_newest] = sum_of(late, d_hop);
+        const auto* now = reinterpret_cast<const float*>(late);
+        const float* before = now - std::ptrdiff_t(2) * hops_a_symbol * d_hop;
+
+        // One pass, two samples at a time: a hop is too short to pay for calls to VOLK.
+        Eigen::Array4f along = Eigen::Array4f::Zero(), across = along, energy = along,
+                       sum = along;
+        for (int part = 0; part < 2 * d_hop; part += 4) {
+            const Eigen::Array4f a(now + part), b(before + part);
+            along += a * b;
+            across += a * Eigen::Array4f(b[1], b[0], b[3], b[2]);
+            energy += a * a;
+            sum += a;
+        }
+        newest.product +=
+            cfloat(along.sum(), across[1] + across[3] - across[0] - across[2]);
+        newest.energy += energy.sum();
+        d_sums[antenna][d_newest] = { sum[0] + sum[2], sum[1] + sum[3] };
     }
 
     cfloat covariance = 0;
@@ -56,8 +64,9 @@ double schmidl_cox_metric::advance(const sample_history& samples, std::int64_t e
     if (!(late_variance > least_variance * late_energy &&
           early_variance > least_variance * early_energy))
         return 0;
-    return std::norm(std::complex<double>(covariance)) /
-           (double(late_variance) * early_variance);
+    // The larger, or a burst's last prefix would stand out against the silence behind it.
+    const double variance = std::max(late_variance, early_variance);
+    return std::norm(std::complex<double>(covariance)) / (variance * variance);
 }
 
 } // namespace gr::lrmimo::ofdm

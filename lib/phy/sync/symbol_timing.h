@@ -15,7 +15,7 @@ struct frame_start {
 };
 
 //! found_at is never further than this behind the position.
-inline int max_sync_lag(const frame_format& f) { return 5 * f.fft_len; }
+inline int max_sync_lag(const frame_format& f) { return 8 * f.fft_len; }
 
 //! Sums the power delay profiles of frequency responses.
 class delay_profile

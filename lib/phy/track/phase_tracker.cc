@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/track/phase_tracker.h"
 #include "phy/estimate/least_squares.h"
-#include <algorithm>
-#include <numeric>
+#include "phy/vector_math.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -14,6 +13,10 @@ constexpr int horizon_growth = 4;
 constexpr int symbols_a_fit = 12;
 constexpr int max_refinements = 6;
 constexpr double settled_drift = 1e-3; // samples
+constexpr double impulse_ratio = 4;    // to the median symbol's residue
+
+constexpr float spoilt_ratio = 3; // by which a pilot must raise the misfit to be left out
+constexpr int few_pilots = 8;     // among more, one does little harm
 
 constexpr int wander_lag = 4;
 constexpr double least_wander = 0.01; // a symbol, as a share of a measurement's variance
@@ -57,14 +60,42 @@ phase_tracker::phase_tracker(const frame_format& f, const channel_estimate& chan
       d_channel(channel),
       d_rows(channel.n_rx() * f.n_pilots),
       d_model(d_rows * f.n_tx),
-      d_inverse(d_model.size()),
-      d_received(d_rows)
+      d_inverse(d_model.size())
 {
+}
+
+void phase_tracker::begin(int delay)
+{
+    d_delay = delay;
+    d_sfo = 0;
+    d_misfit.clear();
 }
 
 void phase_tracker::track(const cfloat* pilots, int symbols)
 {
+    d_received.resize(std::size_t(symbols) * d_rows);
+    const float misfit = fit(pilots, symbols, -1);
+    if (!(misfit > spoilt_ratio) || d_format.n_pilots < 3 ||
+        d_format.n_pilots > few_pilots)
+        return;
+
+    // A weak tone exactly on a pilot hides in the training, and shows only here.
+    const int trial = std::min(symbols, symbols_a_fit);
+    float least = fit(pilots, trial, -1) / spoilt_ratio;
+    int spoilt = -1;
+    for (int pilot = 0; pilot < d_format.n_pilots; pilot++)
+        if (const float without = fit(pilots, trial, pilot); without < least) {
+            least = without;
+            spoilt = pilot;
+        }
+    fit(pilots, symbols, spoilt);
+}
+
+//! Returns the median misfit.
+float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
+{
     d_symbols = symbols;
+    d_ignored = ignored;
     d_sfo = 0;
     model_pilots();
 
@@ -85,6 +116,28 @@ void phase_tracker::track(const cfloat* pilots, int symbols)
     }
     for (int stream = 0; stream < d_format.n_tx && symbols > 1; stream++)
         smooth(stream);
+    measure_misfit();
+    return median_of(d_misfit);
+}
+
+cfloat phase_tracker::expected(int row) const
+{
+    const cfloat* gains = &d_model[row * d_format.n_tx];
+    return std::inner_product(gains, gains + d_format.n_tx, d_phasors.begin(), cfloat());
+}
+
+void phase_tracker::measure_misfit()
+{
+    const int rows = d_rows - (d_ignored < 0 ? 0 : d_channel.n_rx());
+    d_misfit.assign(d_symbols, 0);
+    for (int symbol = 0; symbol < d_symbols; symbol++) {
+        for (int stream = 0; stream < d_format.n_tx; stream++)
+            d_phasors[stream] = std::polar(1.0F, float(phase(symbol, stream)));
+        for (int row = 0; row < d_rows; row++)
+            d_misfit[symbol] +=
+                std::norm(d_received[symbol * d_rows + row] - expected(row));
+        d_misfit[symbol] /= rows * d_channel.noise_var();
+    }
 }
 
 void phase_tracker::model_pilots()
@@ -94,10 +147,12 @@ void phase_tracker::model_pilots()
         const int place = f.n_data + pilot;
         for (int stream = 0; stream < f.n_tx; stream++) {
             const cfloat sent = f.pilots[stream * f.n_pilots + pilot] *
-                                phasor(-f.turn(place) * d_sfo * f.training_time[stream]);
+                                phasor(-f.turn(place) * d_sfo * training_time(stream));
             for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
                 d_model[(antenna * f.n_pilots + pilot) * f.n_tx + stream] =
-                    d_channel.matrix(place)[antenna * f.n_tx + stream] * sent;
+                    pilot == d_ignored
+                        ? 0
+                        : d_channel.matrix(place)[antenna * f.n_tx + stream] * sent;
         }
     }
     pseudo_inverse(d_model.data(), d_rows, f.n_tx, d_inverse.data());
@@ -108,18 +163,20 @@ void phase_tracker::fit_symbol(const cfloat* pilots, int symbol)
 {
     const frame_format& f = d_format;
     const double drift = d_sfo * f.symbol_window(symbol);
+    cfloat* received = &d_received[std::size_t(symbol) * d_rows];
     for (int pilot = 0; pilot < f.n_pilots; pilot++) {
         const int place = f.n_data + pilot;
-        const cfloat back = std::polar(1.0f, float(-f.turn(place) * drift));
+        const cfloat back =
+            std::polar(float(pilot != d_ignored), float(-f.turn(place) * drift));
         for (int antenna = 0; antenna < d_channel.n_rx(); antenna++) {
             const int row = antenna * f.n_pilots + pilot;
-            d_received[row] = pilots[symbol * d_rows + row] * back *
-                              (f.pilot_sign(symbol) * d_channel.weights(antenna)[place]);
+            received[row] = pilots[symbol * d_rows + row] * back *
+                            (f.pilot_sign(symbol) * d_channel.weights(antenna)[place]);
         }
     }
     for (int stream = 0; stream < f.n_tx; stream++)
         d_phasors[stream] = std::inner_product(
-            d_received.begin(), d_received.end(), &d_inverse[stream * d_rows], cfloat());
+            received, received + d_rows, &d_inverse[stream * d_rows], cfloat());
 }
 
 //! One Gauss-Newton step. Returns how far it moved the last symbol, in samples.
@@ -127,22 +184,32 @@ double phase_tracker::refine_clock(const cfloat* pilots, int horizon)
 {
     const frame_format& f = d_format;
     const double origin =
-        std::accumulate(f.training_time.begin(), f.training_time.end(), 0.0) / f.n_tx;
-    double curvature = d_channel.noise_var() / (2 * std::pow(likely_sfo, 2));
-    double gradient = -d_sfo * curvature;
-
+        std::accumulate(f.training_time.begin(), f.training_time.end(), 0.0) / f.n_tx -
+        d_delay;
+    std::array<double, symbols_a_fit> gradients{}, curvatures{};
+    std::vector<double> residues;
     const int stride = (horizon + symbols_a_fit - 1) / symbols_a_fit;
-    for (int symbol = horizon - 1; symbol >= 0; symbol -= stride) {
+    for (int symbol = horizon - 1, fit = 0; symbol >= 0; symbol -= stride, fit++) {
         fit_symbol(pilots, symbol);
         const double elapsed = f.symbol_window(symbol) - origin;
+        double& residue = residues.emplace_back();
         for (int row = 0; row < d_rows; row++) {
-            const cfloat* gains = &d_model[row * f.n_tx];
-            const cfloat expected =
-                std::inner_product(gains, gains + f.n_tx, d_phasors.begin(), cfloat());
+            const cfloat received = d_received[symbol * d_rows + row],
+                         fitted = expected(row);
             const double lever = elapsed * f.turn(f.n_data + row % f.n_pilots);
-            gradient += lever * std::imag(d_received[row] * std::conj(expected));
-            curvature += lever * lever * std::norm(expected);
+            gradients[fit] += lever * std::imag(received * std::conj(fitted));
+            curvatures[fit] += lever * lever * std::norm(fitted);
+            residue += std::norm(received - fitted);
         }
+    }
+
+    double curvature = d_channel.noise_var() / (2 * std::pow(likely_sfo, 2));
+    double gradient = -d_sfo * curvature;
+    const double tolerated = impulse_ratio * median_of(residues);
+    for (std::size_t fit = 0; fit < residues.size(); fit++) {
+        const double weight = residues[fit] > tolerated ? tolerated / residues[fit] : 1;
+        gradient += weight * gradients[fit];
+        curvature += weight * curvatures[fit];
     }
     const double step = gradient / curvature;
     d_sfo += step;

@@ -10,13 +10,21 @@ namespace gr::lrmimo::ofdm {
  * through a frame's pilots.
  *
  * At time t a stream's gain on a subcarrier is the estimate, turned by
- * phase + frame_format::turn * sfo * (t - frame_format::training_time).
+ * phase + frame_format::turn * sfo * (t - training_time).
  */
 class phase_tracker
 {
 public:
     //! Both must outlive this.
     phase_tracker(const frame_format& f, const channel_estimate& channel);
+
+    //! Starts on a frame whose symbols come `delay` samples later than the format says.
+    void begin(int delay);
+
+    double training_time(int stream) const
+    {
+        return d_format.training_time[stream] - d_delay;
+    }
 
     //! `pilots` is symbols x n_rx x n_pilots, not yet whitened.
     void track(const cfloat* pilots, int symbols);
@@ -29,23 +37,32 @@ public:
         return d_phases[stream * d_symbols + symbol];
     }
 
+    //! For each symbol; see misfit.h.
+    const std::vector<float>& misfit() const { return d_misfit; }
+
 private:
+    float fit(const cfloat* pilots, int symbols, int ignored);
     void model_pilots();
     void fit_symbol(const cfloat* pilots, int symbol);
     double refine_clock(const cfloat* pilots, int horizon);
     void smooth(int stream);
+    cfloat expected(int row) const;
+    void measure_misfit();
 
     const frame_format& d_format;
     const channel_estimate& d_channel;
     int d_rows;
+    int d_delay = 0;
+    int d_ignored = -1; //!< a pilot
     int d_symbols = 0;
     double d_sfo = 0;
-    std::vector<cfloat> d_model;   //!< from the streams' phasors to the pilots received
-    std::vector<cfloat> d_inverse; //!< and back
-    std::vector<cfloat> d_received;
+    std::vector<cfloat> d_model;    //!< from the streams' phasors to the pilots received
+    std::vector<cfloat> d_inverse;  //!< and back
+    std::vector<cfloat> d_received; //!< symbols x rows, whitened and without the SFO
     std::array<cfloat, max_ofdm_streams> d_phasors{};
     std::vector<double> d_phases;
     std::vector<double> d_variances;
+    std::vector<float> d_misfit;
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -121,7 +121,7 @@ bytes receive(const frame_format& f, const std::vector<std::vector<cfloat>>& ant
         2,
         0,
         [](const frame_header&) { return std::nullopt; },
-        [](const std::string&) {});
+        [](const dropped_frame&) {});
     demodulator.append(streams, antennas[0].size());
     for (const frame_start& start : synchronizer.scan(streams, antennas[0].size()))
         demodulator.announce(start);

@@ -21,6 +21,17 @@ std::vector<T> flattened(const py::object& value)
     return { array.data(), array.data() + array.size() };
 }
 
+//! A constructor with one more argument than `make`, which goes to a setter.
+template <class Block, class Value, class... Arguments>
+auto init_and_set(std::shared_ptr<Block> (*make)(Arguments...), void (Block::*set)(Value))
+{
+    return py::init([make, set](Arguments... arguments, Value value) {
+        std::shared_ptr<Block> block = make(arguments...);
+        (*block.*set)(value);
+        return block;
+    });
+}
+
 py::arg_v layout_argument() { return { "layout", ofdm_layout(), "ofdm_layout()" }; }
 
 void bind_layout(py::module& module)
@@ -85,7 +96,7 @@ void bind_transmitter(py::module& module)
 A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
 metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
 counted and left out.)")
-        .def(py::init(&ofdm_tx::make),
+        .def(init_and_set(&ofdm_tx::make, &ofdm_tx::set_frame_version),
              "n_tx"_a,
              "constellation"_a,
              layout_argument(),
@@ -95,12 +106,19 @@ counted and left out.)")
              "length_tag"_a = "packet_len",
              "sample_rate"_a = 0.0,
              "lead_time"_a = ofdm_tx::default_lead_time,
+             "frame_version"_a = 1,
              R"(n_tx: streams, 1 to 8.
 coded: whether the payload has the convolutional code of rate 1/2.
 amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
 gap: zeros at the end of each burst.
 length_tag: the key of the tag with a burst's length; "" for none.
-sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.)")
+sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
+frame_version: 1, or 2 for a longer frame that survives impulses.)")
+        .def("frame_version", &ofdm_tx::frame_version, "1 or 2.")
+        .def("set_frame_version",
+             &ofdm_tx::set_frame_version,
+             "frame_version"_a,
+             "Acts from the next burst on.")
         .def("coded", &ofdm_tx::coded, "Whether the payload has the convolutional code.")
         .def("amplitude", &ofdm_tx::amplitude, "The RMS of each stream.")
         .def("sample_rate", &ofdm_tx::sample_rate, "0 if bursts are not timed.")
@@ -142,21 +160,35 @@ max_pause: with infinity, a pause never ends a packet.)");
 }
 
 constexpr const char* threshold_help =
-    "The least correlation between the halves of a preamble, 0.3 to 0.95.";
+    "The weakest preamble, 0.3 to 0.95, as SNR / (SNR + 1) over all antennas.";
+constexpr const char* channel_help = "Whether the metadata of a frame include H.";
 constexpr const char* error_rate_help =
     "The share lost of the last 200 packets sent, judged by their sequence numbers.";
+
+constexpr const char* last_frame_help =
+    "The metadata of the latest frame, decoded or not; at first an empty dict.";
+
+template <class Block>
+py::dict last_frame_of(const Block& block)
+{
+    const pmt::pmt_t metadata = block.last_frame();
+    return pmt::is_null(metadata)
+               ? py::dict()
+               : py::dict(py::module::import("pmt").attr("to_python")(metadata));
+}
 
 void bind_parts(py::module& module)
 {
     block_class<ofdm_synchronizer, gr::sync_block>(
         module, "ofdm_synchronizer", "Passes samples on, with an ofdm_start tag a frame.")
-        .def(py::init(&ofdm_synchronizer::make),
-             "n_tx"_a,
-             "n_rx"_a,
-             layout_argument(),
-             "threshold"_a = ofdm_synchronizer::default_threshold,
-             "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
-             R"(threshold: 0.3 to 0.95. A preamble's halves correlate by SNR / (SNR + 1).
+        .def(
+            py::init(&ofdm_synchronizer::make),
+            "n_tx"_a,
+            "n_rx"_a,
+            layout_argument(),
+            "threshold"_a = ofdm_synchronizer::default_threshold,
+            "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
+            R"(threshold: 0.3 to 0.95. The weakest preamble, as SNR / (SNR + 1) over all antennas.
 max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         .def("threshold", &ofdm_synchronizer::threshold, threshold_help)
         .def("set_threshold",
@@ -171,13 +203,23 @@ max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         "From samples with ofdm_start tags to payload subcarriers "
         "with csi and ofdm_frame tags.")
         .def(
-            py::init(&ofdm_demodulator::make),
+            init_and_set(&ofdm_demodulator::make, &ofdm_demodulator::set_report_channel),
             "n_tx"_a,
             "n_rx"_a,
             "constellation"_a,
             layout_argument(),
             "payload_symbols"_a = 0,
+            "report_channel"_a = false,
             "payload_symbols: 0 to read the header; the length of frames that have none.")
+        .def("report_channel", &ofdm_demodulator::report_channel, channel_help)
+        .def("set_report_channel",
+             &ofdm_demodulator::set_report_channel,
+             "report_channel"_a,
+             channel_help)
+        .def("spare_starts",
+             &ofdm_demodulator::spare_starts,
+             "The tags that marked a frame once more, as in frame version 2.")
+        .def("last_frame", &last_frame_of<ofdm_demodulator>, last_frame_help)
         .def("frames", &ofdm_demodulator::frames, "The frames passed on so far.")
         .def("dropped",
              &ofdm_demodulator::dropped,
@@ -204,10 +246,10 @@ void bind_receiver(py::module& module)
         R"(The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
 It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
-metadata are snr_db, carrier_offset (in subcarrier spacings), clock_offset_ppm,
-condition_number, sample, symbols, length, sequence, coded and bits_per_symbol. Noise gives
-no packets. A damaged frame is dropped and counted.)")
-        .def(py::init(&ofdm_rx::make),
+metadata give the header's fields and the quality of the link, such as sinr_db and evm_db.
+Noise gives no packets. A damaged frame is dropped and counted, and its metadata go out on
+"failures" with the stage and the cause.)")
+        .def(init_and_set(&ofdm_rx::make, &ofdm_rx::set_report_channel),
              "n_tx"_a,
              "n_rx"_a,
              "constellation"_a,
@@ -221,6 +263,7 @@ no packets. A damaged frame is dropped and counted.)")
              "threshold"_a = ofdm_synchronizer::default_threshold,
              "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
              "equalized"_a = false,
+             "report_channel"_a = false,
              R"(The parameters are those of the parts.
 equalized: whether n_tx outputs give each stream's symbols before slicing.)")
         .def("reduction", &ofdm_rx::reduction, as_receiver)
@@ -237,6 +280,12 @@ equalized: whether n_tx outputs give each stream's symbols before slicing.)")
         .def("set_list_size", &ofdm_rx::set_list_size, "list_size"_a, as_receiver)
         .def("set_node_budget", &ofdm_rx::set_node_budget, "node_budget"_a, as_receiver)
         .def("set_threshold", &ofdm_rx::set_threshold, "threshold"_a, threshold_help)
+        .def("report_channel", &ofdm_rx::report_channel, channel_help)
+        .def("set_report_channel",
+             &ofdm_rx::set_report_channel,
+             "report_channel"_a,
+             channel_help)
+        .def("last_frame", &last_frame_of<ofdm_rx>, last_frame_help)
         .def("detected", &ofdm_rx::detected, "The frames found so far.")
         .def("delivered", &ofdm_rx::delivered, "The packets delivered so far.")
         .def("dropped", &ofdm_rx::dropped, "The frames found and not delivered.")

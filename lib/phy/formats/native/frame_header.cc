@@ -7,8 +7,8 @@ namespace gr::lrmimo::ofdm {
 
 namespace {
 
-constexpr int frame_version = 1;
-constexpr int header_bytes = 7; // with the CRC-16
+constexpr int second_head_flag = 4; // added to the version
+constexpr int header_bytes = 7;     // with the CRC-16
 
 int crc16(const bytes& packed)
 {
@@ -29,7 +29,8 @@ int word_at(const bytes& packed, int at) { return packed[at] << 8 | packed[at + 
 
 bytes native_format::write_header(const frame_header& head) const
 {
-    bytes packed(1, frame_version << 5 | int(head.coded) << 4 | head.bits_per_symbol);
+    const int version = frame_version(head) + (head.second_head ? second_head_flag : 0);
+    bytes packed(1, version << 5 | int(head.coded) << 4 | head.bits_per_symbol);
     append_word(packed, head.length);
     append_word(packed, head.sequence);
     append_word(packed, crc16(packed));
@@ -41,11 +42,17 @@ std::optional<frame_header> native_format::read_header(const bytes& bits) const
 {
     bytes packed;
     pack_bits(bits, packed);
-    if (word_at(packed, 5) != crc16(packed) || packed[0] >> 5 != frame_version)
+    const int version = packed[0] >> 5;
+    const bool second_head = version == latest_frame_version + second_head_flag;
+    const bool sturdy = version == latest_frame_version || second_head;
+    if (word_at(packed, 5) != crc16(packed) || !(version == 1 || sturdy))
         return {};
-    return frame_header{
-        word_at(packed, 1), word_at(packed, 3), (packed[0] & 16) != 0, packed[0] & 15
-    };
+    return frame_header{ word_at(packed, 1),
+                         word_at(packed, 3),
+                         (packed[0] & 16) != 0,
+                         packed[0] & 15,
+                         sturdy,
+                         second_head };
 }
 
 //! The streams take turns, so a header needs no MIMO detection and has the diversity of

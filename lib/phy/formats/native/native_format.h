@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/coding/golden_interleaver.h"
 #include "phy/formats/frame_format.h"
 
 namespace gr::lrmimo::ofdm {
 
 constexpr int sequence_period = 65536;
+constexpr int latest_frame_version = 2;
+
+inline int frame_version(const frame_header& head) { return head.sturdy ? 2 : 1; }
 
 //! Our own frame: a layout for n_tx streams, checked and filled in.
 struct native_format final : frame_format {
@@ -30,8 +34,5 @@ float pn_sign(std::size_t index);
 //! One bit to a byte, most significant first.
 bytes unpack_bits(const bytes& packed);
 void pack_bits(const bytes& bits, bytes& packed);
-
-//! A permutation that puts bits which are near each other far apart.
-std::vector<int> golden_interleaver(int size);
 
 } // namespace gr::lrmimo::ofdm

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/formats/native/native_format.h"
 #include <boost/crc.hpp>
-#include <numeric>
 
 namespace gr::lrmimo::ofdm {
 
@@ -110,18 +109,6 @@ bool native_format::padding_bit(std::size_t index) const { return pn_sign(index)
 std::vector<int> native_format::interleaver(int bits_per_symbol) const
 {
     return golden_interleaver(n_data * n_tx * bits_per_symbol);
-}
-
-std::vector<int> golden_interleaver(int size)
-{
-    // The multiples of the golden section stay as far from each other as multiples can.
-    std::int64_t stride = size * 382 / 1000;
-    while (std::gcd(stride, size) != 1)
-        stride++;
-    std::vector<int> places(size);
-    for (int bit = 0; bit < size; bit++)
-        places[bit] = bit * stride % size;
-    return places;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -25,6 +25,12 @@ class ReleasedFiles(unittest.TestCase):
         self.assertEqual(packets, [b"a coded packet", b"an uncoded packet"])
         self.assertEqual([data["coded"] for data in metadata], [True, False])
 
+    def test_ofdm_frame_of_version_2(self):
+        samples = np.load(STORED / "ofdm_frame_v2.npy")
+        packets, metadata = receive(lrmimo.ofdm_rx(2, 2, lrmimo.qam(16)), samples)
+        self.assertEqual(packets, [bytes(range(150))])
+        self.assertEqual(metadata[0]["frame_version"], 2)
+
     def test_results(self):
         path = STORED / "results_v1.csv"
         rows = csv.DictReader(path.read_text().splitlines())

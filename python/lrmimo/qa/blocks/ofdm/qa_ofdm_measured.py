@@ -3,7 +3,7 @@
 
 The payload is unknown, so the EVM is against the nearest points. For 16-QAM that says little,
 because even a shapeless cloud scores about -12 dB. The rotation of the constellation does tell
-whether the receiver tracks: it is at most about 4 degrees with tracking, and 16 or more without.
+whether the receiver tracks: it is at most about 3 degrees with tracking, and 16 or more without.
 """
 
 import os
@@ -93,20 +93,22 @@ class qa_ofdm_measured(gr_unittest.TestCase):
             print(f"{recording.file}, {name}: EVM {evm_db.round(2)} dB, "
                   f"rotation {rotation.round(1)} degrees")
             np.testing.assert_array_less(rotation, MAX_ROTATION_DEGREES)
-            np.testing.assert_array_less(evm_db, np.add(reference_db, 1))
+            np.testing.assert_array_less(evm_db, np.add(reference_db, 0.2))
 
     def test_qpsk(self):
-        self.check(QPSK, [-20.1, -15.6])
+        self.check(QPSK, [-24.8, -18.9])
 
     def test_16qam(self):
-        self.check(QAM16, [-13.7, -14.8])
+        self.check(QAM16, [-13.6, -15.1])
 
-    def test_each_user_fails_when_the_pilots_hide_the_drift(self):
-        """The negative control: frozen pilots leave the tracker nothing to follow."""
+    def test_decisions_follow_a_drift_that_the_pilots_hide(self):
         for recording in (QPSK, QAM16):
-            rotation = rotation_degrees(recording.equalize(with_frozen_pilots(recording)))
-            print(f"{recording.file}, frozen pilots: rotation {rotation.round(1)} degrees")
-            np.testing.assert_array_less(2 * MAX_ROTATION_DEGREES, rotation)
+            equalized = recording.equalize(with_frozen_pilots(recording))
+            np.testing.assert_array_less(rotation_degrees(equalized), MAX_ROTATION_DEGREES)
+            # The negative control: the measure does show a drift.
+            drift = np.exp(1j * np.radians(np.linspace(0, 25, equalized.shape[1])))
+            np.testing.assert_array_less(2 * MAX_ROTATION_DEGREES,
+                                         rotation_degrees(equalized * drift))
 
 
 if __name__ == "__main__":

@@ -51,6 +51,38 @@ def convolved(bits):
     return np.transpose([np.convolve(bits, row) % 2 for row in taps]).ravel()
 
 
+def data_of(samples):
+    symbols = samples.reshape(2, -1, 80)
+    np.testing.assert_array_equal(symbols[..., :16], symbols[..., 64:])
+    return np.fft.fft(symbols[..., 16:])[..., DATA] * np.sqrt(52) / (64 * 0.15)
+
+
+def header_of(version, packet):
+    """The subcarriers for a coded packet in 16-QAM with the sequence number 1."""
+    fields = struct.pack(">BHH", version << 5 | 1 << 4 | 4, len(packet), 1)
+    header = convolved(bits_of(fields + struct.pack(">H", binascii.crc_hqx(fields, 0xffff))))
+    cells = np.arange(3 * 48)
+    carriers = np.zeros((2, 3 * 48))
+    carriers[(cells + cells // 48) % 2, cells] = np.sqrt(2) * np.where(
+        header[cells * 47 % 124] == noise_bits(len(cells)), 1, -1)
+    return carriers.reshape(2, 3, 48)
+
+
+def payload_of(packet):
+    """The coded and padded bits of each symbol, for the sequence number 1."""
+    noise = noise_bits(20_000)
+    plain = bits_of(packet + struct.pack("<I", zlib.crc32(packet)))
+    coded = convolved(plain ^ noise[8 * 1021:][:len(plain)])
+    return np.append(coded, noise[len(coded):][:-len(coded) % 384]).reshape(-1, 384)
+
+
+def bits_in(samples):
+    """The bits of each symbol, with the interleaving within the symbol undone."""
+    labels = abs(np.subtract.outer(data_of(samples), QAM16.points())).argmin(axis=-1)
+    sent = (labels.transpose(1, 2, 0)[..., None] >> np.arange(3, -1, -1) & 1).reshape(-1, 384)
+    return sent[:, np.arange(384) * 149 % 384]
+
+
 class qa_ofdm_tx(gr_unittest.TestCase):
     def setUp(self):
         self.rng = np.random.default_rng(8)
@@ -144,25 +176,20 @@ class qa_ofdm_tx(gr_unittest.TestCase):
         """Recordings must stay readable, so this rebuilds a frame's bits from the description."""
         packet = self.rng.bytes(100)
         burst = transmit([b"first", packet], 2, QAM16)[1]
-        symbols = burst[:, 480:].reshape(2, -1, 80)
-        np.testing.assert_array_equal(symbols[..., :16], symbols[..., 64:])
-        carriers = np.fft.fft(symbols[..., 16:])[..., DATA] * np.sqrt(52) / (64 * 0.15)
-        noise = noise_bits(20_000)
+        np.testing.assert_allclose(data_of(burst[:, 480:720]), header_of(1, packet), atol=1e-4)
+        np.testing.assert_array_equal(bits_in(burst[:, 720:]), payload_of(packet))
 
-        fields = struct.pack(">BHH", 1 << 5 | 1 << 4 | 4, len(packet), 1)
-        header = convolved(bits_of(fields + struct.pack(">H", binascii.crc_hqx(fields, 0xffff))))
-        cells = np.arange(3 * 48)
-        expected = np.zeros((2, 3 * 48))
-        expected[(cells + cells // 48) % 2, cells] = np.sqrt(2) * np.where(
-            header[cells * 47 % 124] == noise[cells], 1, -1)
-        np.testing.assert_allclose(carriers[:, :3].reshape(2, -1), expected, atol=1e-4)
-
-        plain = bits_of(packet + struct.pack("<I", zlib.crc32(packet)))
-        coded = convolved(plain ^ noise[8 * 1021:][:len(plain)])
-        labels = abs(np.subtract.outer(carriers[:, 3:], QAM16.points())).argmin(axis=-1)
-        sent = (labels.transpose(1, 2, 0)[..., None] >> np.arange(3, -1, -1) & 1).reshape(-1, 384)
-        np.testing.assert_array_equal(sent[:, np.arange(384) * 149 % 384].ravel()[:len(coded)],
-                                      coded)
+    def test_version_2_is_as_the_manual_says(self):
+        packet = self.rng.bytes(300)
+        plain, burst = (transmit([b"first", packet], 2, QAM16, frame_version=version)[1]
+                        for version in (1, 2))
+        for head, version in ((burst[:, :720], 2), (burst[:, 720:1440], 6)):
+            np.testing.assert_array_equal(head[:, :480], plain[:, :480])
+            np.testing.assert_allclose(data_of(head[:, 480:]), header_of(version, packet),
+                                       atol=1e-4)
+        expected, (symbol, bit) = payload_of(packet), np.indices((13, 384))
+        np.testing.assert_array_equal(bits_in(burst[:, 1440:])[(symbol + 4 * bit) % 13, bit],
+                                      expected)
 
 
 if __name__ == "__main__":

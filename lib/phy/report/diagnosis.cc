@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/report/diagnosis.h"
+
+namespace gr::lrmimo::ofdm {
+
+namespace {
+
+constexpr double clear_snr = 6; // below it, one chain cannot be told from another
+constexpr double silent_snr = 0.25;
+constexpr double silent_share = 1e-3;
+constexpr double rank_one_ratio = 100;  // of the first singular value to the second
+constexpr double rank_one_evidence = 5; // the same, where noise hides the second
+constexpr double harmful_clipping = 0.01;
+constexpr double distortion_db = 10; // between the SNR and the SINR
+constexpr double harmful_sinr_db = 25;
+
+//! The numbers of the chains that carry next to nothing, as a list in words.
+std::string silent_among(const std::vector<double>& snr)
+{
+    const double best = *std::max_element(snr.begin(), snr.end());
+    std::string list;
+    for (std::size_t chain = 0; chain < snr.size(); chain++)
+        if (best > clear_snr && snr[chain] < silent_snr + silent_share * best)
+            list += (list.empty() ? "" : ", ") + std::to_string(chain);
+    return list;
+}
+
+std::string rounded(double value) { return std::to_string(std::lround(value)); }
+
+std::string clipping_of(const frame_report& report)
+{
+    const auto worst = std::max_element(report.clipped.begin(), report.clipped.end());
+    if (*worst > harmful_clipping)
+        return "clipping on " + rounded(100 * *worst) + "% of the samples of antenna " +
+               std::to_string(worst - report.clipped.begin()) +
+               "; lower the receive gain";
+    if (report.head &&
+        report.typical_sinr_db <
+            std::min(report.channel.snr_db - distortion_db, harmful_sinr_db))
+        return "clipping or other distortion: the SNR is " +
+               rounded(report.channel.snr_db) + " dB, but the SINR " +
+               rounded(report.typical_sinr_db) + " dB; lower the amplitude or the gains";
+    return {};
+}
+
+bool has_rank_one(const channel_figures& channel)
+{
+    const std::vector<double>& values = channel.singular_values;
+    return values.size() > 1 && values[0] > rank_one_evidence * channel.singular_noise &&
+           values[1] < std::max(values[0] / rank_one_ratio, 0.6 * channel.singular_noise);
+}
+
+} // namespace
+
+std::array<std::string, fault_kinds> diagnose(const frame_report& report)
+{
+    std::array<std::string, fault_kinds> found;
+    if (const std::string list = silent_among(report.channel.stream_snr); !list.empty())
+        found[dead_stream] = "dead transmit chain: no antenna hears stream " + list +
+                             "; check its cable and its gain, and n_tx";
+    if (const std::string list = silent_among(report.channel.antenna_snr); !list.empty())
+        found[dead_antenna] = "dead antenna: the signal does not reach input " + list +
+                              "; check its cable and its gain";
+    found[clipping] = clipping_of(report);
+    if (found[dead_stream].empty() && found[dead_antenna].empty() &&
+        has_rank_one(report.channel))
+        found[rank_one] = "the channel has rank 1, so the streams cannot be told apart; "
+                          "move the antennas apart or send one stream";
+    return found;
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/sync/background_model.h"
+#include <utility>
+
+namespace gr::lrmimo::ofdm {
+
+constexpr int least_block_len = 256;
+constexpr double steady_level = 1.4; // a ratio of powers
+constexpr double same_noise = 0.7;   // nats
+constexpr int blocks_between_looks = 64;
+
+background_model::background_model(const frame_format& f, int hop)
+    : d_order(std::min(max_order, f.cp_len / 2)),
+      d_block_hops((std::max(least_block_len, 2 * f.fft_len) + hop - 1) / hop),
+      d_block_len(d_block_hops * hop)
+{
+}
+
+bool background_model::advance(const sample_history& samples,
+                               std::int64_t end,
+                               double power)
+{
+    d_power_sum += power;
+    if (++d_hops < d_block_hops)
+        return false;
+    const double mean = std::exchange(d_power_sum, 0) / std::exchange(d_hops, 0);
+    return learn(samples, end, mean / (d_filter.helps() ? 1 : d_filter.power()));
+}
+
+bool background_model::learn(const sample_history& samples,
+                             std::int64_t end,
+                             double level)
+{
+    const bool is_louder = level > steady_level, is_quieter = level < 1 / steady_level;
+    d_blocks_of_frame = is_louder ? std::max(d_blocks_of_frame - 1, 0) : 0;
+    d_louder_blocks = is_louder ? d_louder_blocks + 1 : 0;
+    const bool is_unexplained = is_louder && d_blocks_of_frame == 0;
+    // Louder may mean that the interferer has moved, so that the filter is stale.
+    const int patience = !d_filter.helps() ? blocks_between_looks : is_louder ? 2 : 8;
+    if (++d_age < patience && !is_unexplained && !is_quieter)
+        return false;
+    d_age = 0;
+
+    const int n_rx = samples.n_rx();
+    const int affordable = whitening_filter::affordable_order(n_rx, d_block_len - 1);
+    if (affordable < 0)
+        return false;
+    noise_statistics noise(n_rx, std::min(d_order, affordable));
+    noise.add(samples.rows(end - d_block_len), d_block_len);
+    whitening_filter fresh(noise);
+    if (!std::isfinite(fresh.log_noise()) ||
+        (fresh.log_noise() > d_filter.log_noise() + same_noise &&
+         !(is_unexplained && d_louder_blocks > 1)))
+        return false;
+    d_filter = std::move(fresh);
+    d_louder_blocks = 0;
+    return true;
+}
+
+} // namespace gr::lrmimo::ofdm

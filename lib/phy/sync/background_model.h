@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/formats/frame_format.h"
+#include "phy/whiten/whitening_filter.h"
+
+namespace gr::lrmimo::ofdm {
+
+/*!
+ * \brief Keeps a filter that whitens whatever is on the air between frames.
+ *
+ * It learns from blocks of samples. A quieter block is believed at once, and a louder one
+ * only if it lasts and no frame accounts for it. With no pauses it learns the frames too,
+ * which still brings an interferer down to their level.
+ */
+class background_model
+{
+public:
+    static constexpr int max_order = 4;
+
+    background_model(const frame_format& f, int hop);
+
+    int block_len() const { return d_block_len; }
+    const whitening_filter& filter() const { return d_filter; }
+
+    void note_frame() { d_blocks_of_frame = longest_frame; }
+
+    //! After each hop. `power` is that of the filter's output if it helps, or else of the
+    //! samples. Returns whether the filter has changed.
+    bool advance(const sample_history& samples, std::int64_t end, double power);
+
+private:
+    static constexpr int longest_frame = 12; // blocks
+
+    bool learn(const sample_history& samples, std::int64_t end, double level);
+
+    int d_order;
+    int d_block_hops;
+    int d_block_len;
+    whitening_filter d_filter;
+    int d_hops = 0;
+    double d_power_sum = 0;
+    int d_age = 0; //!< blocks since one was looked at
+    int d_louder_blocks = 0;
+    int d_blocks_of_frame = 0;
+};
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/sync/known_symbol.h"
+
+namespace gr::lrmimo::ofdm {
+
+int known_symbol::period_of(const std::vector<cfloat>& spectrum)
+{
+    const int size = spectrum.size();
+    int first = -1, spacing = size;
+    for (int bin = 0; bin < size; bin++)
+        if (spectrum[bin] != cfloat()) {
+            first = first < 0 ? bin : first;
+            spacing = std::gcd(spacing, bin - first);
+        }
+    return size / spacing;
+}
+
+known_symbol::known_symbol(const frame_format& f,
+                           std::vector<cfloat> spectrum,
+                           int offset,
+                           int spread)
+    : d_format(f),
+      d_conjugate(std::move(spectrum)),
+      d_subcarriers(f.fft_len -
+                    std::count(d_conjugate.begin(), d_conjugate.end(), cfloat())),
+      d_offset(offset),
+      d_spread(spread),
+      d_period(period_of(d_conjugate)),
+      d_span(std::min(f.cp_len + spread + 3, d_period / 2)),
+      d_profile(f.fft_len)
+{
+    check_range("the period of the symbol that opens a frame", d_period, 8, f.fft_len);
+    for (cfloat& value : d_conjugate)
+        value = std::conj(value);
+}
+
+symbol_match known_symbol::find(const std::vector<cfloat>& spectra,
+                                double fraction,
+                                double reach,
+                                double enough,
+                                int window)
+{
+    delay_window best;
+    int best_spacings = 0;
+    for (int trial = 0; trial <= 2 * reach + 1 && best.share <= enough; trial++) {
+        const int spacings = trial % 2 == 0 ? trial / 2 : -(trial + 1) / 2;
+        if (std::abs(spacings + fraction) > reach)
+            continue;
+        if (const delay_window found = match(spectra, spacings);
+            found.share > best.share) {
+            best = found;
+            best_spacings = spacings;
+        }
+    }
+
+    // The paths lie mid-window, and tell where the first repeat begins modulo the period.
+    const frame_format& f = d_format;
+    const int paths = best.first + (d_span - d_spread) / 2;
+    const int plateau = f.training_cp_len + f.fft_len - window;
+    const int repeat = plateau / 2 + nearest_alias(paths - plateau / 2, d_period);
+    return { best.share,
+             best_spacings + fraction,
+             repeat - f.training_cp_len - f.cp_len / 2 - d_offset };
+}
+
+delay_window known_symbol::match(const std::vector<cfloat>& spectra, int whole_spacings)
+{
+    const int size = d_format.fft_len, shift = d_format.bin(whole_spacings);
+    double on_its_subcarriers = 0, in_all = 0;
+    d_profile.clear();
+    for (auto bins = spectra.begin(); bins != spectra.end(); bins += size) {
+        cfloat* response = d_profile.response();
+        std::rotate_copy(bins, bins + shift, bins + size, response);
+        for (int bin = 0; bin < size; bin++) {
+            in_all += std::norm(response[bin]);
+            on_its_subcarriers +=
+                d_conjugate[bin] != cfloat() ? std::norm(response[bin]) : 0;
+        }
+        volk_32fc_x2_multiply_32fc(response, response, d_conjugate.data(), size);
+        d_profile.add();
+    }
+    d_one_period.assign(d_profile.power().begin(), d_profile.power().begin() + d_period);
+    delay_window window = best_window(d_one_period, d_span);
+    const double of_noise = double(d_span) / d_period;
+    window.share =
+        (window.share - of_noise) / (1 - of_noise) * on_its_subcarriers / in_all;
+    return window;
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/estimate/channel_estimate.h"
+#include <gnuradio/fft/fft.h>
+
+namespace gr::lrmimo::ofdm {
+
+/*!
+ * \brief Follows how one stream's gains have changed since the training.
+ *
+ * Each delay of the impulse response has a Kalman filter for its value and its slope,
+ * whose process noise is in proportion to its power. A few strong echoes then learn from
+ * all subcarriers, and empty delays add no noise. Time is in symbols.
+ */
+class tap_tracker
+{
+public:
+    //! Both must outlive this.
+    tap_tracker(const frame_format& f, const channel_estimate& channel, int stream);
+
+    //! Starts at the training. `doppler` is in radians a symbol.
+    void begin(double doppler);
+
+    //! The step may be negative.
+    void advance(float step);
+
+    //! Writes this stream's column of a matrix for each subcarrier, times `turns`.
+    void predict(const cfloat* turns, cfloat* matrices);
+
+    //! The variance of a predicted gain.
+    float uncertainty() const;
+
+    //! `errors` is n_rx x subcarriers, of variance `noise`. `sent` includes the turns.
+    void correct(const cfloat* errors, const cfloat* sent, float noise);
+
+private:
+    struct covariance {
+        float value;
+        float cross;
+        float slope;
+        float process; //!< what the slope's variance gains in a symbol
+    };
+
+    cfloat trained_gain(int place, int antenna) const
+    {
+        return d_channel.matrix(place)[antenna * d_format.n_tx + d_stream];
+    }
+
+    const frame_format& d_format;
+    const channel_estimate& d_channel;
+    int d_stream;
+    fft::fft_complex_fwd d_to_bins;
+    fft::fft_complex_rev d_to_taps;
+    std::vector<float> d_shape; //!< n_rx x subcarriers: the weights over their RMS
+    std::vector<covariance> d_covariances; //!< of each delay, for every antenna
+    std::vector<cfloat> d_values;          //!< n_rx x delays
+    std::vector<cfloat> d_slopes;
+};
+
+} // namespace gr::lrmimo::ofdm

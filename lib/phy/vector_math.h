@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <gnuradio/lrmimo/kernel/types.h>
+#include <numeric>
+#include <vector>
+#include <volk/volk.h>
+
+namespace gr::lrmimo::ofdm {
+
+inline cfloat sum_of(const cfloat* samples, int count)
+{
+    // Several sums, so that no addition waits for the one before.
+    constexpr int lanes = 8;
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    std::array<float, lanes> sums{};
+    int done = 0;
+    for (; done + lanes <= 2 * count; done += lanes)
+        for (int lane = 0; lane < lanes; lane++)
+            sums[lane] += parts[done + lane];
+    const cfloat sum(sums[0] + sums[2] + sums[4] + sums[6],
+                     sums[1] + sums[3] + sums[5] + sums[7]);
+    return std::accumulate(samples + done / 2, samples + count, sum);
+}
+
+//! The sum of a conj(b).
+inline cfloat correlate(const cfloat* a, const cfloat* b, int count)
+{
+    cfloat sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a, b, count);
+    return sum;
+}
+
+inline float energy_of(const cfloat* samples, int count)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    float sum = 0;
+    volk_32f_x2_dot_prod_32f(&sum, parts, parts, 2 * count);
+    return sum;
+}
+
+//! Of unit amplitude and `turn` radians a sample.
+inline std::vector<cfloat> tone_of(double turn, int count)
+{
+    // Doubling the part that is known leaves no product waiting for the one before.
+    std::vector<cfloat> tone(count, 1);
+    std::complex<double> step = std::polar(1.0, turn);
+    for (int known = 1; known < count; known *= 2, step *= step)
+        for (int i = 0; i < std::min(known, count - known); i++)
+            tone[known + i] = tone[i] * cfloat(step);
+    return tone;
+}
+
+//! NaN counts as the largest value.
+template <class Real>
+Real median_of(std::vector<Real> values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end(), [](Real a, Real b) {
+        return a < b || (std::isnan(b) && !std::isnan(a));
+    });
+    return *middle;
+}
+
+} // namespace gr::lrmimo::ofdm
