@@ -20,10 +20,12 @@ class qa_ofdm_examples(gr_unittest.TestCase):
         self.sent.write_bytes(np.random.default_rng(9).bytes(123_457))
 
     def test_simulated_link(self):
-        dropped, error_rate = run_flowgraph(
-            OFDM / "simulated_link.grc", "[tb.rx.dropped(), tb.error_rate]",
-            until="tb.delivered >= 30")
+        dropped, error_rate, levels = run_flowgraph(
+            OFDM / "simulated_link.grc", "[tb.rx.dropped(), tb.error_rate, tb.levels_label]",
+            until="tb.delivered >= 30 and tb.frame")
         self.assertEqual((dropped, error_rate), (0, 0))
+        np.testing.assert_allclose(levels, 10 * np.log10(0.15**2 * np.array([1.91, 1.74])),
+                                   atol=1)
 
     def test_send_file(self):
         run_flowgraph(OFDM / "send_file.grc", "None",
@@ -40,7 +42,7 @@ class qa_ofdm_examples(gr_unittest.TestCase):
 
     def test_companion_holds_the_blocks_to_their_limits(self):
         shared = [dict(n_tx=9), dict(fft_len=100), dict(cp_len=17), dict(layout="64")]
-        own = dict(tx=[dict(amplitude=1), dict(gap=-1)],
+        own = dict(tx=[dict(amplitude=1), dict(gap=-1), dict(frame_version=3)],
                    rx=[dict(n_rx=1), dict(delta=0.5), dict(threshold=1)],
                    synchronizer=[dict(max_carrier_offset=17)],
                    demodulator=[dict(payload_symbols=-1)], decoder=[dict(constellation="None")])
