@@ -21,7 +21,7 @@ CONFIG = Path(__file__).resolve().parents[1] / ".clang-tidy"
 # One SIMD target stands for all, since they share their source.
 COMMON_FLAGS = ["-DHWY_COMPILE_ONLY_STATIC", "-ferror-limit=0", "-fno-caret-diagnostics",
                 "-Wno-ignored-optimization-argument"]
-GCC_ONLY = ("-fcx-limited-range", "-Wno-maybe-uninitialized", "--param")
+GCC_ONLY = ("-fcx-", "-Wno-maybe-uninitialized", "--param")
 
 
 def run(*command: object) -> tuple[bool, str]:
