@@ -209,7 +209,7 @@ documentation: |-
 
     Symbol Outputs: adds an output for each stream, with its payload symbols after a linear equaliser, for a constellation display.
 
-    Metadata: each PDU has the fields of its header, and figures on the link: snr_db, sinr_db (which counts distortion too), evm_db for each stream, level_db and clipped for each antenna, singular_values, condition_number, carrier_offset (the CFO in subcarrier spacings) and clock_offset_ppm. H in Metadata adds the channel matrix of every subcarrier. A Function Probe can read detected, delivered, dropped, packet_error_rate and last_frame.
+    Metadata: each PDU has the fields of its header, and figures on the link: snr_db, sinr_db (which counts distortion too), cancelled_db (the gain from cancelling interference), evm_db for each stream, level_db and clipped for each antenna, singular_values, condition_number, carrier_offset (the CFO in subcarrier spacings) and clock_offset_ppm. H in Metadata adds the channel matrix of every subcarrier. A Function Probe can read detected, delivered, dropped, packet_error_rate and last_frame.
 
     Failures: for each frame that is lost, this port gives an empty PDU with the same figures, the stage and the cause. The log names a dead transmit chain, a dead antenna, clipping and a channel of rank 1.
 

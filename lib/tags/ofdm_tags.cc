@@ -19,6 +19,7 @@ const fields::key coded_key("coded");
 const fields::key bits_per_symbol_key("bits_per_symbol");
 const fields::key frame_version_key("frame_version");
 const fields::key sinr_db_key("sinr_db");
+const fields::key cancelled_db_key("cancelled_db");
 const fields::key evm_db_key("evm_db");
 const fields::key level_db_key("level_db");
 const fields::key clipped_key("clipped");
@@ -108,6 +109,7 @@ frame_tag::write(const frame_format& f, const frame_report& report, bool with_ch
     fields::add(value, clipped_key, list_of(report.clipped));
     fields::add(value, level_db_key, list_of(report.level_db));
     fields::add(value, evm_db_key, list_of(report.evm_db));
+    fields::add(value, cancelled_db_key, pmt::from_double(report.cancelled_db));
     fields::add(value, sinr_db_key, pmt::from_double(report.sinr_db));
     fields::add(value, snr_db_key, pmt::from_double(channel.snr_db));
     fields::add(value, carrier_offset_key, pmt::from_double(report.cfo));

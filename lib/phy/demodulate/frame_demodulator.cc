@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/demodulate/frame_demodulator.h"
+#include <utility>
 
 namespace gr::lrmimo::ofdm {
 
@@ -41,6 +42,7 @@ void frame_demodulator::restart()
     d_starts.clear();
     d_waiting = false;
     d_quiet_from = 0;
+    d_failed_at.reset();
     drop_doubtful();
 }
 
@@ -145,13 +147,21 @@ void frame_demodulator::examine(const frame_start& start)
     }
     drop_doubtful();
 
+    const auto cause = head ? d_check(*head) : std::nullopt;
+    if (is_damaged || cause) {
+        const auto before = std::exchange(d_failed_at, start.position);
+        if (before && std::abs(start.position - *before - f.head_len()) < f.fft_len / 2) {
+            d_spare_starts++;
+            return;
+        }
+    }
     if (is_damaged) {
         d_doubtful = { "header",
                        "its header is damaged, or made for another layout or n_tx",
                        measure(*d_candidate, head) };
         d_doubt_ends = start.position + f.preamble_len() +
                        (d_header && d_header->sturdy ? f.head_len() : 0);
-    } else if (const auto cause = head ? d_check(*head) : std::nullopt) {
+    } else if (cause) {
         d_on_drop({ "constellation", *cause, measure(*d_candidate, head) });
     } else {
         accept(head);

@@ -93,6 +93,7 @@ private:
     std::int64_t d_quiet_from = 0;           //!< the end of the latest whole frame
     std::optional<dropped_frame> d_doubtful; //!< unless its frame has another start
     std::int64_t d_doubt_ends = 0;
+    std::optional<std::int64_t> d_failed_at; //!< the latest head that was of no use
     std::atomic<std::uint64_t> d_spare_starts{ 0 };
 };
 

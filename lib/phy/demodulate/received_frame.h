@@ -77,6 +77,12 @@ public:
     double sfo() const { return d_phase_tracker.sfo(); }
     const channel_estimate& estimate() const { return d_training.estimate(); }
 
+    //! About how much the canceller adds to the SNR, in nats.
+    double cancelled() const
+    {
+        return d_is_cancelling ? std::max(d_promised_gain, 0.0) : 0;
+    }
+
     //! Of the samples as they came, with any interference.
     const channel_figures& figures() const
     {

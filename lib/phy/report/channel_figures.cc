@@ -8,7 +8,7 @@ namespace gr::lrmimo::ofdm {
 namespace {
 
 constexpr int picked_subcarriers = 5;
-constexpr double least_snr = 1e-7;
+constexpr double least_snr = 0.01; // the training cannot measure less
 
 void measure_singular_values(const frame_format& f, int n_rx, channel_figures& figures)
 {

@@ -35,11 +35,12 @@ std::string clipping_of(const frame_report& report)
                std::to_string(worst - report.clipped.begin()) +
                "; lower the receive gain";
     if (report.head &&
-        report.typical_sinr_db <
+        report.steady_sinr_db <
             std::min(report.channel.snr_db - distortion_db, harmful_sinr_db))
         return "clipping or other distortion: the SNR is " +
                rounded(report.channel.snr_db) + " dB, but the SINR " +
-               rounded(report.typical_sinr_db) + " dB; lower the amplitude or the gains";
+               rounded(report.steady_sinr_db) +
+               " dB; lower the amplitude or the gains, unless the channel moves fast";
     return {};
 }
 
@@ -57,7 +58,7 @@ std::array<std::string, fault_kinds> diagnose(const frame_report& report)
     std::array<std::string, fault_kinds> found;
     if (const std::string list = silent_among(report.channel.stream_snr); !list.empty())
         found[dead_stream] = "dead transmit chain: no antenna hears stream " + list +
-                             "; check its cable and its gain, and n_tx";
+                             "; check its cable and its gain";
     if (const std::string list = silent_among(report.channel.antenna_snr); !list.empty())
         found[dead_antenna] = "dead antenna: the signal does not reach input " + list +
                               "; check its cable and its gain";

@@ -87,7 +87,10 @@ frame_report frame_meter::measure(received_frame& frame,
         misfit = { 1 };
     report.sinr_db = sinr_db_of(
         frame, std::accumulate(misfit.begin(), misfit.end(), 0.0) / misfit.size());
-    report.typical_sinr_db = sinr_db_of(frame, median_of(misfit));
+    const float early =
+        median_of<float>({ misfit.begin(), misfit.begin() + (misfit.size() + 3) / 4 });
+    report.steady_sinr_db = sinr_db_of(frame, std::min(early, median_of(misfit)));
+    report.cancelled_db = decibels(std::exp(frame.cancelled()));
 
     if (constellation)
         d_equalizer.set_constellation(*constellation);

@@ -14,7 +14,8 @@ struct frame_report {
     double sfo = 0;
     channel_figures channel;
     double sinr_db = 0;
-    double typical_sinr_db = 0;   //!< of the median symbol, which impulses do not lower
+    double steady_sinr_db = 0; //!< without impulses, and before the channel has aged
+    double cancelled_db = 0;
     std::vector<double> evm_db;   //!< of each stream
     std::vector<double> level_db; //!< of each antenna, against a magnitude of 1
     std::vector<double> clipped;  //!< each antenna's share of samples on a flat top

@@ -8,6 +8,7 @@ constexpr int least_block_len = 256;
 constexpr double steady_level = 1.4; // a ratio of powers
 constexpr double same_noise = 0.7;   // nats
 constexpr int blocks_between_looks = 64;
+constexpr int stale_after = 1024; // blocks
 
 background_model::background_model(const frame_format& f, int hop)
     : d_order(std::min(max_order, f.cp_len / 2)),
@@ -52,6 +53,13 @@ bool background_model::learn(const sample_history& samples,
         (fresh.log_noise() > d_filter.log_noise() + same_noise &&
          !(is_unexplained && d_louder_blocks > 1)))
         return false;
+    // A long frame can fill the other antennas up to a noisy one, so that all looks
+    // white.
+    if (is_louder && d_filter.helps() && !fresh.helps() &&
+        d_louder_blocks < stale_after) {
+        note_frame();
+        return false;
+    }
     d_filter = std::move(fresh);
     d_louder_blocks = 0;
     return true;

@@ -16,6 +16,7 @@ constexpr double least_slot_match = 0.6;
 constexpr double certain_match = 0.8;
 
 constexpr double over_tone = 1.2;     // a match over the share of the few strongest bins
+constexpr double beyond_reach = 16;   // spacings
 constexpr double offset_error = 0.05; // in spacings: a frame at the limit is found too
 
 } // namespace
@@ -93,10 +94,14 @@ sighting preamble_search::judge_peak(const sample_history& samples, std::int64_t
     const double repeated = std::sqrt(d_peak);
     seen.is_clean = best.share > certain_match && repeated > certain_match;
     if (d_first_slot && best.share < least_slot_match && repeated > least_slot_match) {
-        // Every offset is tried, because a chirp matches the wrong ones nearly as well.
+        // A chirp matches the wrong offsets nearly as well, so those beyond reach are
+        // tried.
+        const double reach = std::min(d_reach + beyond_reach, f.fft_len / 2.0);
         const symbol_match slot =
             d_first_slot->find(d_spectra, fraction, d_reach, 1, window);
-        seen.is_slot = slot.share > least_slot_match;
+        seen.is_slot =
+            slot.share > least_slot_match &&
+            d_first_slot->find(d_spectra, fraction, reach, 1, window).share <= slot.share;
         best = seen.is_slot ? slot : best;
     }
     if (best.share < least)

@@ -76,6 +76,12 @@ class Reports(unittest.TestCase):
         self.assertGreater(median_of(metadata, "snr_db"), 40)
         self.assertAlmostEqual(median_of(metadata, "sinr_db"), decibels(ratio), delta=2.5)
 
+    def test_a_cancelled_neighbour_shows(self):
+        for room, least, most in ((Room(n_rx=4, neighbour_db=0), 15, 30), (Room(snr_db=12), 0, 0)):
+            metadata = receive(room.receiver(), room.send(20)[1])[1]
+            self.assertTrue(least <= median_of(metadata, "cancelled_db") <= most)
+            self.assertLess(median_of(metadata, "sinr_db"), 15)
+
     def test_share_of_clipped_samples(self):
         samples = self.through(H)
         power = (abs(H[1]) ** 2).sum() / 2

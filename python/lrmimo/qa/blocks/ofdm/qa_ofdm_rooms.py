@@ -48,10 +48,18 @@ class Rooms(unittest.TestCase):
                                           (-7, -20, 300), (7, -5, 0), (3, -8, 0))])
 
     def test_antenna_that_hears_only_noise(self):
-        self.assert_withstands(Room(n_rx=3, antenna_noise_db=3), Room(1, 2, antenna_noise_db=30))
+        self.assert_withstands(Room(n_rx=3, antenna_noise_db=3), Room(1, 2, antenna_noise_db=30),
+                               Room(1, 2, length=1000, antenna_noise_db=3))
 
     def test_lost_start(self):
         self.assert_withstands(*[Room(lost_samples=count) for count in (40, 80, 160)])
+
+    def test_the_training_does_not_pass_for_a_frame_at_another_offset(self):
+        for offset in (4.4, -6, 10):
+            room = Room(carrier_offset=offset)
+            rx = room.receiver()
+            receive(rx, room.send(20)[1])
+            self.assertLess(rx.detected(), 3, offset)
 
     def test_weak_signal_on_many_antennas(self):
         self.assert_withstands(Room(1, 8, 4, 100, snr_db=0), Room(1, 24, 4, 100, snr_db=-3))

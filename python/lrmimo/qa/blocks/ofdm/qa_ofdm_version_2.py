@@ -51,6 +51,13 @@ class Version2(unittest.TestCase):
         self.assertEqual(receive(rx, air.indoors(self.rng, bursts, 2))[0], packets)
         self.assertEqual((rx.detected(), rx.dropped()), (3, 0))
 
+    def test_a_lost_frame_counts_once(self):
+        bursts = transmit(random_packets(self.rng, [100] * 4), 2, QAM16, frame_version=2)
+        bursts[1][:, 480:720] = bursts[1][:, 1200:1440] = 0
+        rx = lrmimo.ofdm_rx(2, 2, lrmimo.qam(4))
+        receive(rx, air.indoors(self.rng, bursts, 2))
+        self.assertEqual((rx.detected(), rx.dropped()), (4, 4))
+
     def test_other_versions_are_refused(self):
         for version in (0, 3):
             with self.assertRaisesRegex(ValueError, f"frame_version is {version}"):
