@@ -6,7 +6,8 @@ namespace gr::lrmimo::ofdm {
 
 constexpr int least_block_len = 256;
 constexpr double steady_level = 1.4; // a ratio of powers
-constexpr double same_noise = 0.7;   // nats
+constexpr double above_frame = 2;
+constexpr double same_noise = 0.7; // nats
 constexpr int blocks_between_looks = 64;
 constexpr int stale_after = 1024; // blocks
 
@@ -35,7 +36,10 @@ bool background_model::learn(const sample_history& samples,
     const bool is_louder = level > steady_level, is_quieter = level < 1 / steady_level;
     d_blocks_of_frame = is_louder ? std::max(d_blocks_of_frame - 1, 0) : 0;
     d_louder_blocks = is_louder ? d_louder_blocks + 1 : 0;
-    const bool is_unexplained = is_louder && d_blocks_of_frame == 0;
+    if (d_blocks_of_frame >= longest_frame - 2) // the first may hold only part of it
+        d_frame_level = level;
+    const bool is_unexplained =
+        is_louder && (d_blocks_of_frame == 0 || level > above_frame * d_frame_level);
     // Louder may mean that the interferer has moved, so that the filter is stale.
     const int patience = !d_filter.helps() ? blocks_between_looks : is_louder ? 2 : 8;
     if (++d_age < patience && !is_unexplained && !is_quieter)
@@ -62,6 +66,8 @@ bool background_model::learn(const sample_history& samples,
     }
     d_filter = std::move(fresh);
     d_louder_blocks = 0;
+    if (is_louder) // the block may have held the change itself
+        d_age = blocks_between_looks;
     return true;
 }
 

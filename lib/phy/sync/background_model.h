@@ -30,7 +30,7 @@ public:
     bool advance(const sample_history& samples, std::int64_t end, double power);
 
 private:
-    static constexpr int longest_frame = 12; // blocks
+    static constexpr int longest_frame = 128; // blocks
 
     bool learn(const sample_history& samples, std::int64_t end, double level);
 
@@ -43,6 +43,7 @@ private:
     int d_age = 0; //!< blocks since one was looked at
     int d_louder_blocks = 0;
     int d_blocks_of_frame = 0;
+    double d_frame_level = 0;
 };
 
 } // namespace gr::lrmimo::ofdm

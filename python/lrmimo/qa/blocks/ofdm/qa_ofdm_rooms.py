@@ -5,7 +5,8 @@ import unittest
 
 import numpy as np
 import ofdm_air as air
-from ofdm_harness import receive
+from gnuradio import lrmimo
+from ofdm_harness import random_packets, receive, transmit
 from ofdm_room import Room, echoes, tone
 
 PACKETS = 50
@@ -28,6 +29,15 @@ class Rooms(unittest.TestCase):
         self.assert_withstands(
             Room(n_rx=4, neighbour_db=0), Room(n_rx=3, neighbour_db=-10),
             Room(n_rx=4, neighbour_db=12, gap=0), Room(4, 8, neighbour_db=3))
+
+    def test_neighbour_that_starts_during_traffic(self):
+        rng = np.random.default_rng(2)
+        bursts = transmit(random_packets(rng, [500] * 40), 2, lrmimo.qam(16))
+        for level in (0.6, 1, 10):
+            samples = air.indoors(rng, bursts, 4, 30, [64] * 40)
+            late = samples[:, 20_000:]
+            late += level * echoes(rng, air.gaussian(rng, 1, late.shape[1]), 4)
+            self.assertGreaterEqual(len(receive(Room(n_rx=4).receiver(), samples)[0]), 35, level)
 
     def test_impulses_need_version_2(self):
         impulses = Room(neighbour_db=5, neighbour_duty=0.02)
