@@ -112,11 +112,15 @@ const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
     if (d_sources.size() != symbol_size * d_format.n_tx)
         find_sources(head.bits_per_symbol);
     d_ordered.resize(soft.size());
+    std::vector<std::size_t> offsets;
+    offsets.reserve(d_sources.size());
+    for (const source from : d_sources)
+        offsets.push_back(from.stream * stream_size + from.place);
     std::uint8_t* out = d_ordered.data();
     for (std::size_t first = 0; first < stream_size; first += symbol_size) {
         const std::uint8_t* in = &soft[first];
-        for (const source from : d_sources)
-            *out++ = in[from.stream * stream_size + from.place];
+        for (const std::size_t offset : offsets)
+            *out++ = in[offset];
     }
     if (head.sturdy)
         interleave_symbols(d_ordered, d_sources.size(), true);
