@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/analysis/condition_number.h"
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <gnuradio/lrmimo/kernel/conditioning.h>
 #include <vector>
@@ -33,10 +33,14 @@ Eigen::MatrixXd real_model(const float* basis, int n_tx, int n_rx, reduction_t r
 
 double condition_number(const Eigen::MatrixXd& basis)
 {
-    const double condition =
-        condition_from_gram<Eigen::MatrixXd>(basis.transpose().lazyProduct(basis));
-    return condition <= max_condition ? condition
-                                      : std::numeric_limits<double>::infinity();
+    const Eigen::MatrixXd gram = basis.transpose().lazyProduct(basis);
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(gram,
+                                                                Eigen::EigenvaluesOnly);
+    const auto& ascending = solver.eigenvalues();
+    const double condition = std::sqrt(ascending(gram.cols() - 1) / ascending(0));
+    return ascending(0) > 0 && condition <= max_condition
+               ? condition
+               : std::numeric_limits<double>::infinity();
 }
 
 channel_state single_matrix(channel_state channel, std::size_t index, int n_tx, int n_rx)

@@ -108,9 +108,8 @@ void received_frame::demodulate(const sample_history& samples, int symbols)
 void received_frame::follow(const kernel::grid& constellation)
 {
     const frame_format& f = d_format;
-    const double age =
-        (f.symbol_window(0) - d_phase_tracker.training_time(0)) / f.symbol_len();
-    const double doppler = doppler_of(misfit(), estimate().whitened_snr(), age);
+    const double doppler =
+        doppler_of(misfit(), estimate().whitened_snr(), d_phase_tracker.training_age(0));
     if (doppler == 0)
         return;
     if (!d_channel_tracker)

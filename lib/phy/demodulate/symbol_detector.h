@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phy/formats/frame_format.h"
+#include "phy/unit_power.h"
 #include <gnuradio/lrmimo/kernel/detector.h>
 
 namespace gr::lrmimo::ofdm {
@@ -50,10 +51,8 @@ public:
     {
         if (constellation.points == d_given)
             return;
-        std::vector<cfloat> points = d_given = constellation.points;
-        for (cfloat& point : points)
-            point /= float(std::sqrt(constellation.power));
-        d_grid = kernel::grid(points);
+        d_given = constellation.points;
+        d_grid = kernel::grid(unit_power_points(constellation));
         d_detector.set_constellation(d_grid);
     }
 

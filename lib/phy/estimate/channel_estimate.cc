@@ -207,9 +207,7 @@ void channel_estimate::smooth_noise(double floor)
             d_shape[rank] += std::isfinite(ratio) ? ratio / d_n_rx : 0;
         }
     }
-    d_ranked = d_shape;
-    std::nth_element(d_ranked.begin(), d_ranked.begin() + used / 2, d_ranked.end());
-    const float ceiling = spur_ratio * d_ranked[used / 2];
+    const float ceiling = spur_ratio * median_of(d_shape);
 
     for (int rank = 0; rank < used; rank++) {
         const int first = std::max(0, rank - noise_neighbours);

@@ -65,7 +65,6 @@ private:
     std::vector<float> d_noise;   //!< n_rx x subcarriers
     std::vector<float> d_weights;
     std::vector<float> d_shape;
-    std::vector<float> d_ranked;
     std::array<double, max_ofdm_streams> d_stream_power{};
     double d_noise_var = 1;
     std::vector<int> d_erased; //!< places

@@ -133,13 +133,6 @@ struct frame_format {
     //! What the strongest stream sends in the first slot.
     std::vector<cfloat> first_slot() const;
 
-    //! What a stream sends on a data subcarrier of the header, given its coded bits.
-    float header_value(const bytes& coded, int symbol, int place, int stream) const
-    {
-        const header_cell& cell = header_map[symbol * n_data + place];
-        return cell.stream != stream ? 0 : coded[cell.bit] ? cell.one : -cell.one;
-    }
-
     cfloat pilot_value(int symbol, int pilot, int stream) const
     {
         return pilots[stream * n_pilots + pilot] * pilot_sign(symbol);

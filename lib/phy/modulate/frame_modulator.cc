@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/modulate/frame_modulator.h"
+#include "phy/unit_power.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -22,20 +23,20 @@ void frame_modulator::build(const frame_header& head,
                             const kernel::grid& constellation)
 {
     const frame_format& f = d_format;
-    d_points = constellation.points;
-    for (cfloat& point : d_points)
-        point /= float(std::sqrt(constellation.power));
+    d_points = unit_power_points(constellation);
     frame_header second = head;
     second.second_head = true;
+    const bytes header_bits = d_encoder.encode_header(head);
+    const bytes second_bits = head.sturdy ? d_encoder.encode_header(second) : bytes();
     const std::vector<int> labels = d_encoder.encode(head, packet);
     for (int stream = 0; stream < f.n_tx; stream++) {
         std::vector<cfloat>& samples = d_samples[stream];
         samples.resize(f.symbol_start(0));
-        append_header(stream, head);
+        append_header(stream, header_bits);
         if (head.sturdy) {
             samples.resize(f.head_len() + f.symbol_start(0));
             std::copy_n(samples.begin(), f.symbol_start(0), &samples[f.head_len()]);
-            append_header(stream, second);
+            append_header(stream, second_bits);
         }
         int symbol = f.header_symbols();
         for (std::size_t first = 0; first < labels.size(); first += f.n_data * f.n_tx) {
@@ -61,12 +62,15 @@ void frame_modulator::append_known_symbols(int stream)
     }
 }
 
-void frame_modulator::append_header(int stream, const frame_header& head)
+void frame_modulator::append_header(int stream, const bytes& coded)
 {
-    const bytes coded = d_encoder.encode_header(head);
-    for (int symbol = 0; symbol < d_format.header_symbols(); symbol++) {
-        for (int place = 0; place < d_format.n_data; place++)
-            d_data[place] = d_format.header_value(coded, symbol, place, stream);
+    const frame_format& f = d_format;
+    for (int symbol = 0; symbol < f.header_symbols(); symbol++) {
+        for (int place = 0; place < f.n_data; place++) {
+            const header_cell& cell = f.header_map[symbol * f.n_data + place];
+            const float value = coded[cell.bit] ? cell.one : -cell.one;
+            d_data[place] = cell.stream == stream ? value : 0;
+        }
         append_symbol(stream, symbol);
     }
 }

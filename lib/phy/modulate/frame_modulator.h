@@ -24,7 +24,7 @@ public:
 
 private:
     void append_known_symbols(int stream);
-    void append_header(int stream, const frame_header& head);
+    void append_header(int stream, const bytes& coded);
     void append_symbol(int stream, int symbol);
     void append_transform(int stream, int prefix, int repeats);
 

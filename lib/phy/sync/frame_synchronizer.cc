@@ -16,18 +16,14 @@ frame_synchronizer::frame_synchronizer(const frame_format& f,
     : d_format(f),
       d_plain_search(f, n_rx, max_cfo),
       d_whitened_search(f, n_rx, max_cfo),
-      d_samples(n_rx, lookback()),
+      d_lookback(std::max(preamble_search::memory(f) + background_model::max_order,
+                          background_model(f, d_plain_search.hop()).block_len())),
+      d_samples(n_rx, d_lookback),
       d_whitened(n_rx, 0)
 {
     set_threshold(threshold);
     const int most_spacings = f.fft_len / 4;
     check_range("max_carrier_offset", max_cfo, 0.5, most_spacings);
-}
-
-int frame_synchronizer::lookback() const
-{
-    return std::max(preamble_search::memory(d_format) + background_model::max_order,
-                    background_model(d_format, d_plain_search.hop()).block_len());
 }
 
 void frame_synchronizer::set_threshold(double threshold)
@@ -38,7 +34,7 @@ void frame_synchronizer::set_threshold(double threshold)
 
 void frame_synchronizer::restart()
 {
-    d_samples = sample_history(d_samples.n_rx(), lookback());
+    d_samples = sample_history(d_samples.n_rx(), d_lookback);
     d_scanned = d_trusted_until = 0;
     d_plain_search.resume(d_samples, 0);
     d_plain_search.forget_peaks();
@@ -50,7 +46,7 @@ const std::vector<frame_start>&
 frame_synchronizer::scan(const std::vector<const void*>& streams, int count)
 {
     d_found.clear();
-    d_samples.release_before(d_scanned - lookback());
+    d_samples.release_before(d_scanned - d_lookback);
     d_samples.append(streams, count);
     while (d_scanned + d_plain_search.hop() <= d_samples.end()) {
         d_scanned += d_plain_search.hop();

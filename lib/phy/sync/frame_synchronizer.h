@@ -31,7 +31,6 @@ public:
                                          int count);
 
 private:
-    int lookback() const;
     bool is_whitening() const { return d_background && d_background->filter().helps(); }
     void search_whitened();
     void search_plain();
@@ -43,6 +42,7 @@ private:
     std::atomic<double> d_threshold{ 0 };
     preamble_search d_plain_search;
     preamble_search d_whitened_search;
+    int d_lookback;
     sample_history d_samples;
     sample_history d_whitened;
 

@@ -50,7 +50,7 @@ void channel_tracker::track(const std::vector<cfloat>& spectra,
         predict(matrices);
         decide(symbol, symbol < header_symbols, received, matrices);
         learn(symbol, received, matrices);
-        advance(1);
+        advance();
     }
 }
 
@@ -59,8 +59,7 @@ void channel_tracker::begin(double doppler)
 {
     const frame_format& f = d_format;
     for (int stream = 0; stream < f.n_tx; stream++) {
-        const double age =
-            (f.symbol_window(0) - d_pilots.training_time(stream)) / f.symbol_len();
+        const double age = d_pilots.training_age(stream);
         d_taps[stream].begin(doppler);
         d_taps[stream].advance(age);
         d_phases[stream] = { d_pilots.phase(0, stream), d_pilots.phase(0, stream) / age };
@@ -70,13 +69,13 @@ void channel_tracker::begin(double doppler)
     d_noise = d_channel.noise_var();
 }
 
-void channel_tracker::advance(float step)
+void channel_tracker::advance()
 {
     for (int stream = 0; stream < d_format.n_tx; stream++) {
-        d_taps[stream].advance(step);
-        d_phases[stream].value += step * d_phases[stream].slope;
+        d_taps[stream].advance(1);
+        d_phases[stream].value += d_phases[stream].slope;
     }
-    d_timing.value += step * d_timing.slope;
+    d_timing.value += d_timing.slope;
 }
 
 void channel_tracker::predict(cfloat* matrices)

@@ -45,7 +45,7 @@ private:
     };
 
     void begin(double doppler);
-    void advance(float step);
+    void advance();
     void predict(cfloat* matrices);
     void
     decide(int symbol, bool is_header, const cfloat* received, const cfloat* matrices);

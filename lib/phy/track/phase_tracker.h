@@ -26,6 +26,13 @@ public:
         return d_format.training_time[stream] - d_delay;
     }
 
+    //! The symbols from a stream's training to the first symbol behind it.
+    double training_age(int stream) const
+    {
+        return (d_format.symbol_window(0) - training_time(stream)) /
+               d_format.symbol_len();
+    }
+
     //! `pilots` is symbols x n_rx x n_pilots, not yet whitened.
     void track(const cfloat* pilots, int symbols);
 

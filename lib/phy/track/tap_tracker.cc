@@ -54,7 +54,7 @@ void tap_tracker::advance(float step)
     for (std::size_t i = 0; i < d_values.size(); i++)
         d_values[i] += step * d_slopes[i];
     for (covariance& c : d_covariances) {
-        const float gained = c.process * std::abs(step);
+        const float gained = c.process * step;
         c.value += step * (2 * c.cross + step * (c.slope + gained / 3));
         c.cross += step * (c.slope + gained / 2);
         c.slope += gained;

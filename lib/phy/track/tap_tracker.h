@@ -22,7 +22,6 @@ public:
     //! Starts at the training. `doppler` is in radians a symbol.
     void begin(double doppler);
 
-    //! The step may be negative.
     void advance(float step);
 
     //! Writes this stream's column of a matrix for each subcarrier, times `turns`.
