@@ -9,6 +9,12 @@ target_include_directories(lrmimo_bench PRIVATE ${PROJECT_SOURCE_DIR}/lib
                                                 ${PROJECT_SOURCE_DIR}/lib/qa)
 target_link_libraries(lrmimo_bench PRIVATE gnuradio-lrmimo-kernel benchmark::benchmark
                       Eigen3::Eigen hwy::hwy PkgConfig::BENCH_PEERS ${NTL_LIBRARY})
+if(ENABLE_BLOCKS)
+    find_library(TRELLIS_LIBRARY gnuradio-trellis REQUIRED)
+    target_sources(lrmimo_bench PRIVATE decoders.cc)
+    target_link_libraries(lrmimo_bench PRIVATE lrmimo-phy gnuradio::gnuradio-blocks
+                          ${TRELLIS_LIBRARY})
+endif()
 set_source_files_properties(baselines.cc PROPERTIES
                             COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC
                             COMPILE_OPTIONS "-O3;-march=native")

@@ -10,6 +10,9 @@ list(JOIN binders "\n" binders)
 file(CONFIGURE OUTPUT binders.inc CONTENT "${binders}\n")
 
 pybind11_add_module(lrmimo_python NO_EXTRAS bindings/module.cc ${binder_sources})
+# The library does not export the PHY. Its object is used, since the flags here are for glue.
+target_sources(lrmimo_python PRIVATE
+               "$<FILTER:$<TARGET_OBJECTS:lrmimo-phy>,INCLUDE,/bcjr_decoder\\.cc>")
 target_link_libraries(lrmimo_python PRIVATE gnuradio-lrmimo gnuradio::gnuradio-fec)
 target_include_directories(lrmimo_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR}
                                                  ${PROJECT_SOURCE_DIR}/lib)

@@ -349,6 +349,12 @@ def _encode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
 def _decode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
     """Rows of soft bits, from 0 for a sure 0 to 255 for a sure 1, to rows of bits."""
 
+def _soft_decode_frames(
+    llrs: ArrayLike,
+    frame_bits: int,
+) -> tuple[NDArray[numpy.float32], NDArray[numpy.uint8]]:
+    """Rows of LLRs, log P(1)/P(0), to rows of extrinsic LLRs and rows of bits."""
+
 class tx_impairments(gr.sync_block, gr.block, gr.basic_block):
     """A faulty transmitter, to put ahead of a channel_model.
 

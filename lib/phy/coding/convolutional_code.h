@@ -3,6 +3,7 @@
 
 // gr-fec's convolutional code of rate 1/2 and constraint length 7, terminated.
 
+#include <array>
 #include <cstdint>
 #include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fec/cc_encoder.h>
@@ -11,7 +12,8 @@ namespace gr::lrmimo::ofdm {
 
 constexpr int constraint_length = 7;
 constexpr int inverse_rate = 2;
-inline const std::vector<int> polynomials{ 109, 79 };
+constexpr std::array<int, inverse_rate> generators{ 109, 79 };
+inline const std::vector<int> polynomials(generators.begin(), generators.end());
 
 //! The bits that the code makes of this many.
 constexpr int coded_length(int bits)

@@ -3,7 +3,7 @@
 // Private helpers of simulation/coding.py.
 
 #include "casts.h"
-#include "phy/coding/convolutional_code.h"
+#include "phy/coding/bcjr_decoder.h"
 
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::bindings;
@@ -29,6 +29,27 @@ bytes code_frames(const bytes& frames, int frame_bits)
     return result;
 }
 
+std::pair<c_array<float>, bytes> soft_decode_frames(const c_array<float>& llrs,
+                                                    int frame_bits)
+{
+    check_range("the number of axes", llrs.ndim(), 2, 2);
+    check_range("frame_bits", frame_bits, 1, 1 << 20);
+    const int length = ofdm::coded_length(frame_bits);
+    check_range("the length of a frame", llrs.shape(1), length, length);
+    c_array<float> extrinsic({ llrs.shape(0), llrs.shape(1) });
+    bytes bits({ llrs.shape(0), py::ssize_t(frame_bits) });
+    {
+        const py::gil_scoped_release released;
+        ofdm::bcjr_decoder decoder;
+        for (py::ssize_t k = 0; k < llrs.shape(0); k++)
+            decoder.decode(llrs.data(k),
+                           frame_bits,
+                           extrinsic.mutable_data(k),
+                           bits.mutable_data(k));
+    }
+    return { extrinsic, bits };
+}
+
 } // namespace
 
 void bind_frame_coding(py::module& module)
@@ -44,4 +65,10 @@ void bind_frame_coding(py::module& module)
         py::arg("frames"),
         py::arg("frame_bits"),
         "Rows of soft bits, from 0 for a sure 0 to 255 for a sure 1, to rows of bits.");
+    module.def(
+        "_soft_decode_frames",
+        &soft_decode_frames,
+        py::arg("llrs"),
+        py::arg("frame_bits"),
+        "Rows of LLRs, log P(1)/P(0), to rows of extrinsic LLRs and rows of bits.");
 }
