@@ -84,13 +84,13 @@ parameters:
     category: Propagation
     dtype: real
     default: '0'
-    hide: ${ source.hide_fading }
+    hide: ${ 'all' if fft_size and tdl_profile != 'custom' else source.hide_fading }
 -   id: line_of_sight
     label: Line of Sight
     category: Propagation
     dtype: raw
     default: None
-    hide: ${ source.hide_fading if k_factor else 'all' }
+    hide: ${ source.hide_fading if (tdl_profile in ('D', 'E') if fft_size and tdl_profile != 'custom' else k_factor) else 'all' }
 -   id: tx_correlation
     label: Transmit Correlation
     category: Propagation
@@ -109,12 +109,28 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if fft_size else 'part' }
+-   id: tdl_profile
+    label: Multipath
+    category: Propagation
+    dtype: enum
+    default: custom
+    options: [custom, A, B, C, D, E]
+    option_labels: [Custom profile, 3GPP TDL-A, 3GPP TDL-B, 3GPP TDL-C, 3GPP TDL-D (line of sight), 3GPP TDL-E (line of sight)]
+    option_attributes:
+        last_delay: [0, 9.6586, 4.7834, 8.6523, 12.525, 20.6519]
+    hide: ${ source.hide_fading if fft_size else 'all' }
+-   id: delay_spread
+    label: Delay Spread (samples)
+    category: Propagation
+    dtype: real
+    default: '0.6'
+    hide: ${ source.hide_fading if fft_size and tdl_profile != 'custom' else 'all' }
 -   id: power_delay_profile
     label: Power-Delay Profile
     category: Propagation
     dtype: real_vector
     default: '[1, 0.5, 0.25]'
-    hide: ${ source.hide_fading if fft_size else 'all' }
+    hide: ${ source.hide_fading if fft_size and tdl_profile == 'custom' else 'all' }
 -   id: fft_shift
     label: Subcarrier Order
     category: Propagation
@@ -161,7 +177,9 @@ asserts:
 - ${ k_factor >= 0 }
 - ${ len(tx_correlation) == n_tx if hasattr(tx_correlation, '__len__') else abs(tx_correlation) <= 1 }
 - ${ len(rx_correlation) == n_rx if hasattr(rx_correlation, '__len__') else abs(rx_correlation) <= 1 }
-- ${ not fft_size or source in ('table', 'file') or len(power_delay_profile) <= min(fft_size, 4096) }
+- ${ not fft_size or source in ('table', 'file') or tdl_profile != 'custom' or len(power_delay_profile) <= min(fft_size, 4096) }
+- ${ not fft_size or source in ('table', 'file') or tdl_profile == 'custom' or 1e-4 <= delay_spread <= 1000 }
+- ${ not fft_size or source in ('table', 'file') or tdl_profile == 'custom' or int(delay_spread * float(tdl_profile.last_delay)) + 16 <= fft_size }
 - ${ min(power_delay_profile, default=0) >= 0 }
 - ${ -0.5 <= carrier_offset <= 0.5 }
 - ${ 0 <= estimation_error <= 1e6 }
@@ -178,10 +196,15 @@ templates:
                 ${file}, ${n_rx}, ${n_tx}, ${variable}, ${axes}, index=${index},
                 dtype=${dtype}, rx_ports=(${rx_ports}), tx_ports=(${tx_ports})),
         % else:
+        % if fft_size() and tdl_profile != 'custom':
+            tdl_profile='${tdl_profile}', delay_spread=${delay_spread},
+            line_of_sight=${line_of_sight if tdl_profile in ('D', 'E') else None},
+        % else:
+            power_delay_profile=${power_delay_profile if fft_size() else None},
             k_factor=${k_factor}, line_of_sight=${line_of_sight if k_factor() else None},
+        % endif
             tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation},
             doppler=${doppler if source == 'jakes' else None},
-            power_delay_profile=${power_delay_profile if fft_size() else None},
         % endif
         % if fft_size():
             fft_size=${fft_size}, fft_shift=${fft_shift},
@@ -207,12 +230,18 @@ cpp_templates:
         % if source == 'file':
             static_assert(false, "${id}: channel files need a Python flowgraph");
         % elif source != 'table':
+        % if fft_size() and tdl_profile != 'custom':
+            effects.tdl_profile = gr::lrmimo::tdl_profile_t::${tdl_profile.lower()};
+            effects.delay_spread = ${delay_spread};
+            effects.line_of_sight = { ${gains(line_of_sight() if tdl_profile in ('D', 'E') else None)} };
+        % else:
             effects.k_factor = ${k_factor};
             effects.line_of_sight = { ${gains(line_of_sight() if k_factor() else None)} };
+        % endif
             effects.tx_correlation = { ${gains(tx_correlation())} };
             effects.rx_correlation = { ${gains(rx_correlation())} };
             effects.doppler = ${doppler if source == 'jakes' else 'std::nullopt'};
-        % if fft_size():
+        % if fft_size() and tdl_profile == 'custom':
             effects.power_delay_profile = { ${", ".join(map(str, power_delay_profile()))} };
         % endif
         % endif
@@ -242,6 +271,8 @@ documentation: |-
     Rician K: the direct power over the scattered power. Line of Sight is the n_rx x n_tx matrix of the direct path, or None for all ones. Each Correlation is a matrix, or the correlation r of neighbouring antennas, in which case antennas d apart have r^d.
 
     FFT Size: a value above 0 turns on multipath. The Power-Delay Profile lists the linear powers at delays of 0, 1, 2... samples. Each tag then holds one matrix for each subcarrier. Make Coherence a whole number of OFDM symbols, including their cyclic prefixes.
+
+    Multipath: choose your own Power-Delay Profile, or one of the models TDL-A to TDL-E of 3GPP TR 38.901. Their Delay Spread is the RMS value in samples, so write 30e-9 * samp_rate for 30 ns. The paths fall between samples, and the filter that interpolates them delays the signal by 7 samples more, which the tags include. FFT Size must be at least the last path's delay plus 16. TDL-D and TDL-E set their own Rician K. Their Line of Sight has rank 1 unless you give a matrix.
 
     CFO: the carrier frequency offset, which rotates every sample. On a flat channel the tags include this rotation, so the receiver does not see it. Estimation Error: the variance of an error that is added to each gain in the tag. It does not affect the samples.
 

@@ -818,6 +818,8 @@ class channel_model(gr.sync_block, gr.block, gr.basic_block):
         fft_shift: bool = False,
         carrier_offset: float = 0.0,
         estimation_error: float = 0.0,
+        tdl_profile: Optional[str] = None,
+        delay_spread: float = 0.0,
     ) -> None:
         """Args:
             snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
@@ -835,6 +837,10 @@ class channel_model(gr.sync_block, gr.block, gr.basic_block):
             fft_shift: the subcarriers start at -fft_size / 2, not at 0.
             carrier_offset: in cycles per sample.
             estimation_error: variance of the error added to each gain in the tag.
+            tdl_profile: "A" to "E", for TDL-A to TDL-E of 3GPP TR 38.901, in place of
+                power_delay_profile and k_factor. Needs fft_size and delay_spread. Interpolation
+                delays every path by 7 samples more.
+            delay_spread: the RMS delay spread in samples: seconds times the sample rate.
         """
 
     def set_snr_db(self, snr_db: float) -> None:

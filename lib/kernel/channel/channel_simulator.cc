@@ -31,10 +31,26 @@ void check_table_stands_alone(const channel_effects& effects)
         { "rx_correlation", correlates(effects.rx_correlation) },
         { "tx_correlation", correlates(effects.tx_correlation) },
         { "power_delay_profile", !effects.power_delay_profile.empty() },
+        { "tdl_profile", effects.tdl_profile.has_value() },
     };
     for (const auto& [name, is_given] : fading_options)
         if (is_given)
             refuse_beside_table(name);
+}
+
+void check_tdl_options(const channel_effects& effects)
+{
+    if (!effects.tdl_profile) {
+        if (effects.delay_spread != 0)
+            refuse(
+                "delay_spread", effects.delay_spread, "left out without a tdl_profile");
+        return;
+    }
+    if (!effects.power_delay_profile.empty())
+        refuse(
+            "power_delay_profile", "given", "left out when tdl_profile gives the paths");
+    if (effects.k_factor != 0)
+        refuse("k_factor", effects.k_factor, "left out, since tdl_profile sets it");
 }
 
 void check_subcarriers(const channel_settings& settings)
@@ -62,6 +78,7 @@ channel_settings checked(channel_settings settings)
         check_subcarriers(settings);
     if (!settings.channels.empty())
         check_table_stands_alone(settings.effects);
+    check_tdl_options(settings.effects);
     simd_target(); // refuses a bad LRMIMO_SIMD now, not in run()
     return settings;
 }
@@ -92,7 +109,8 @@ public:
           d_fading(settings, d_paths.powers()),
           d_carrier(settings.effects.carrier_offset),
           d_error(settings.seed, random_stream::purpose::estimation_error),
-          d_gains(settings.intervals_per_tag * d_paths.powers().size() * d_size),
+          d_path_gains(settings.intervals_per_tag * d_paths.powers().size() * d_size),
+          d_gains(settings.intervals_per_tag * d_paths.taps() * d_size),
           d_estimates((d_subcarriers > 0 ? d_subcarriers : settings.intervals_per_tag) *
                       d_size)
     {
@@ -168,9 +186,10 @@ private:
     {
         d_next_group += d_group_length;
         if (d_table)
-            d_table->read(d_gains);
+            d_table->read(d_path_gains);
         else
-            d_fading.draw(d_gains);
+            d_fading.draw(d_path_gains);
+        d_paths.interpolate(d_path_gains, d_gains);
         if (d_subcarriers > 0)
             d_paths.frequency_response(d_gains.data(), d_estimates.data());
         else
@@ -234,7 +253,7 @@ private:
             d_received[rx] = out[rx] + first;
         const matrix_schedule schedule{ d_gains.data(),
                                         settings.n_rx,
-                                        int(d_paths.powers().size()) * settings.n_tx,
+                                        int(d_paths.taps()) * settings.n_tx,
                                         std::size_t(settings.intervals_per_tag),
                                         std::size_t(settings.coherence) };
         mix(schedule,
@@ -260,7 +279,8 @@ private:
     random_stream d_error;
     std::vector<random_stream> d_noise; //!< one an antenna, so that cuts do not matter
 
-    std::vector<cfloat> d_gains;     //!< of this group: [interval][rx][path][tx]
+    std::vector<cfloat> d_path_gains;
+    std::vector<cfloat> d_gains;     //!< of this group: [interval][rx][tap][tx]
     std::vector<cfloat> d_estimates; //!< of this group: [interval or subcarrier][rx][tx]
     std::vector<cfloat> d_turned;
     std::array<const cfloat*, max_tx> d_sent{};

@@ -20,6 +20,8 @@ public:
     void draw(std::vector<cfloat>& gains);
 
 private:
+    void turn_direct_ray();
+
     const channel_settings& d_settings;
     std::size_t d_paths;
     random_stream d_random;
@@ -27,7 +29,10 @@ private:
     antenna_correlation d_rx_correlation;
     antenna_correlation d_tx_correlation;
     std::vector<float> d_scattered; //!< the amplitude of each gain's random part
-    std::vector<cfloat> d_direct;   //!< and its fixed part
+    std::vector<cfloat> d_direct;   //!< and its direct part
+    std::vector<cfloat> d_direct_at_start;
+    double d_direct_step = 0;  //!< cycles an interval; only a TDL's direct ray turns
+    double d_direct_phase = 0; //!< cycles
 };
 
 } // namespace gr::lrmimo::kernel

@@ -33,7 +33,9 @@ channel_model::sptr make_channel_model(int n_tx,
                                        int fft_size,
                                        bool fft_shift,
                                        double carrier_offset,
-                                       double estimation_error)
+                                       double estimation_error,
+                                       std::optional<tdl_profile_t> tdl_profile,
+                                       double delay_spread)
 {
     check_antennas(n_tx, n_rx);
     return channel_model::make(n_tx,
@@ -52,7 +54,9 @@ channel_model::sptr make_channel_model(int n_tx,
                                  fft_size,
                                  fft_shift,
                                  carrier_offset,
-                                 estimation_error });
+                                 estimation_error,
+                                 tdl_profile,
+                                 delay_spread });
 }
 
 void bind_channel_model(py::module& module)
@@ -80,6 +84,8 @@ n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise
              "fft_shift"_a = false,
              "carrier_offset"_a = 0.0,
              "estimation_error"_a = 0.0,
+             "tdl_profile"_a = py::none(),
+             "delay_spread"_a = 0.0,
              R"(Args:
     snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
     coherence: samples for which H is held.
@@ -95,7 +101,11 @@ n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise
     fft_size: if not 0, each tag holds the response at this many subcarriers.
     fft_shift: the subcarriers start at -fft_size / 2, not at 0.
     carrier_offset: in cycles per sample.
-    estimation_error: variance of the error added to each gain in the tag.)")
+    estimation_error: variance of the error added to each gain in the tag.
+    tdl_profile: "A" to "E", for TDL-A to TDL-E of 3GPP TR 38.901, in place of
+        power_delay_profile and k_factor. Needs fft_size and delay_spread. Interpolation
+        delays every path by 7 samples more.
+    delay_spread: the RMS delay spread in samples: seconds times the sample rate.)")
         .def("set_snr_db",
              &channel_model::set_snr_db,
              "snr_db"_a,

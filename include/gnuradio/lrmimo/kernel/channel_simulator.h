@@ -4,6 +4,22 @@
 #include <gnuradio/lrmimo/kernel/channel_state.h>
 #include <vector>
 
+namespace gr::lrmimo {
+
+//! The tapped delay line models TDL-A to TDL-E of 3GPP TR 38.901, section 7.7.2.
+enum class tdl_profile_t { a, b, c, d, e };
+
+template <>
+struct choices<tdl_profile_t> {
+    static constexpr const char* parameter = "tdl_profile";
+    static constexpr std::array names{ "A", "B", "C", "D", "E" };
+};
+
+//! The samples by which interpolation delays every path of a TDL profile.
+constexpr int tdl_bulk_delay = 7;
+
+} // namespace gr::lrmimo
+
 namespace gr::lrmimo::kernel {
 
 //! What a simulated channel does beyond independent Rayleigh intervals and noise.
@@ -26,6 +42,10 @@ struct channel_effects {
 
     double carrier_offset = 0;   //!< cycles per sample
     double estimation_error = 0; //!< variance of the error in each reported gain
+
+    //! In place of power_delay_profile and k_factor. Needs fft_size and delay_spread.
+    std::optional<tdl_profile_t> tdl_profile = std::nullopt;
+    double delay_spread = 0; //!< RMS, in samples: seconds times the sample rate
 };
 
 struct channel_settings {

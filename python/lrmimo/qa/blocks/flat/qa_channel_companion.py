@@ -19,6 +19,8 @@ GOOD = dict(
         {}, TABLE,
         dict(source="jakes", k_factor=2, line_of_sight="[[1, 1j], [1j, 1]]", rx_correlation=0.5),
         dict(fft_size=64, fft_shift=True, tx_correlation="[[1, .5], [.5, 1]]", carrier_offset=1e-4),
+        dict(fft_size=64, tdl_profile="A", delay_spread=5, k_factor=2),
+        dict(tdl_profile="B"), dict(TABLE, fft_size=8, tdl_profile="C"),
     ],
     tx_impairments=[
         {}, dict(lost_samples=70, leak_db=-27, clip_db=3, gain_db="0, float('-inf')"),
@@ -41,6 +43,8 @@ BAD = dict(
         dict(n_tx=3), dict(coherence=0), dict(intervals_per_tag=65537), dict(fft_size=2),
         dict(source="jakes", doppler=70), dict(source="file"), dict(source="table", n_rx=3),
         dict(k_factor=-1), dict(rx_correlation=2), dict(carrier_offset=1000),
+        dict(fft_size=64, tdl_profile="A", delay_spread=5.1),
+        dict(fft_size=64, tdl_profile="A", delay_spread=30e-9),
     ],
     tx_impairments=[dict(amplitude=0), dict(lost_samples=-1), dict(gain_db=[0]), dict(leak_db=101)],
     rx_impairments=[
@@ -88,6 +92,17 @@ class Definitions(unittest.TestCase):
         for block_id, fields in each(BAD):
             with self.subTest(block_id, **fields):
                 self.assertRegex(" ".join(block_errors(block_id, **fields)), "Assertion .* failed")
+
+    def test_tdl_fields_reach_the_block(self):
+        fields = dict(fft_size=64, tdl_profile="D", delay_spread=2, line_of_sight=[[1, 1], [1, -1]])
+        placed = place_block("lrmimo_channel_model", **fields)
+        made, expected = (Run(np.ones((2, 50)), block).run().output for block in
+                          (make(placed), lrmimo.channel_model(2, 2, 20, 1000, **fields)))
+        assert_allclose(made, expected)
+        shown = {name for name, field in placed.params.items() if field.hide != "all"}
+        self.assertLessEqual(set(fields), shown)
+        self.assertFalse(shown & {"k_factor", "power_delay_profile"})
+        self.assertIn("tdl_profile_t::d;", placed.cpp_templates.render("make"))
 
     def test_file_field(self):
         with tempfile.TemporaryDirectory() as folder:
