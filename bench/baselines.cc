@@ -122,7 +122,8 @@ private:
 template <int N>
 void add_scalar_sic(const detection_case& task)
 {
-    if (task.link.n_rx != N || task.link.n_tx != N || task.searches || !task.prepares)
+    if (task.link.n_rx != N || task.link.n_tx != N || task.kind != contest::sic ||
+        !task.prepares)
         return;
     add(task.name + "/baseline", [&link = task.link](benchmark::State& state) {
         scalar_sic<N> sic(link.grid);

@@ -18,13 +18,15 @@ struct reduction_case {
     std::size_t count() const { return h.size() / (n_tx * n_rx); }
 };
 
+//! Which detectors are measured: SIC and its baselines, hard searches, or LLRs.
+enum class contest { sic, search, soft };
+
 struct detection_case {
     std::string name;
     qa::link link;
     //! Every run meets its channels anew; otherwise their preparation is not timed.
     bool prepares;
-    //! ml and kbest are measured too.
-    bool searches;
+    contest kind;
 };
 
 constexpr double delta = 0.99;

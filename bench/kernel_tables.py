@@ -14,6 +14,7 @@ from gnuradio import lrmimo
 from python_tables import rayleigh
 
 Timings = dict[str, Figure]
+LLR_METHODS = ("zf", "sic", "kbest", "ep", "auto")
 
 
 class KernelRun:
@@ -51,8 +52,11 @@ class KernelRun:
     def check_that_everyone_did_the_job(self) -> None:
         """A contestant that decides wrongly could be any speed."""
         for name, run in self.counters.items():
-            if run.get("symbol_errors", 0) > 0.3:
+            # At the low SNRs of coded links, hard SIC gets most 64-QAM symbols wrong.
+            if run.get("symbol_errors", 0) > (0.8 if name.startswith("soft/") else 0.3):
                 raise SystemExit(f"{name} got {run['symbol_errors']:.0%} of its symbols wrong")
+            if run.get("bit_errors", 0) > 0.25:
+                raise SystemExit(f"{name} got {run['bit_errors']:.0%} of its bits wrong")
 
 
 def print_tables(run: KernelRun) -> None:
@@ -71,6 +75,7 @@ def print_tables(run: KernelRun) -> None:
     _print_sic(run, lesser)
     _print_cost_per_flop(run)
     _print_searches(run)
+    _print_llrs(run)
 
 
 def _fma_share(run: KernelRun, size: str, timing: Figure) -> str:
@@ -123,14 +128,25 @@ def _print_cost_per_flop(run: KernelRun) -> None:
     )
 
 
+def _print_llrs(run: KernelRun) -> None:
+    print_table(
+        "LLRs at 256 vectors a channel: time beside that of hard SIC",
+        ["Link", "Hard SIC, ns", *LLR_METHODS],
+        (
+            [link, t["sic"].show(), *(ratio(t[f"{name} llr"], t["sic"]) for name in LLR_METHODS)]
+            for link, t in run.of_kind("soft")
+        ),
+    )
+
+
 def _print_searches(run: KernelRun) -> None:
     print_table(
         "ML and K-best at 256 vectors a channel: time beside SIC's",
-        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths", "kbest LLRs, 16 paths"],
+        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths", "auto"],
         (
             [link, t["sic"].show(), ratio(t["ml"], t["sic"]),
              f"{run.counters[f'search held/{link}/ml']['searched']:.1%}",
-             ratio(t["kbest"], t["sic"]), ratio(t["kbest llr"], t["sic"])]
+             ratio(t["kbest"], t["sic"]), ratio(t["auto"], t["sic"])]
             for link, t in run.of_kind("search held")
         ),
     )

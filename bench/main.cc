@@ -47,15 +47,17 @@ void list_detections(std::deque<detection_case>& cases)
 {
     const auto list =
         [&](const std::string& kind, qa::link_shape size, int order, int snr_db) {
-            const bool searches = kind.rfind("search", 0) == 0;
+            const contest who = kind == "soft"                 ? contest::soft
+                                : kind.rfind("search", 0) == 0 ? contest::search
+                                                               : contest::sic;
             std::string name = kind + "/" + shape(size.n_rx, size.n_tx);
-            if (searches)
+            if (who != contest::sic)
                 name += " " + std::to_string(order) + "-QAM " + std::to_string(snr_db) +
                         " dB";
             cases.push_back({ name,
                               { size, kernel::qam_points(order), double(snr_db), 1 },
                               kind != "ofdm",
-                              searches });
+                              who });
         };
     for (const int n : { 2, 3, 4, 5, 6, 7, 8, 12, 16, 32 })
         list("held", { n, n, 16, 1024, 16384 }, 16, 26);
@@ -71,6 +73,15 @@ void list_detections(std::deque<detection_case>& cases)
         list("search held", { n, n, 512, 256, 131072 }, order, snr_db);
     }
     list("search held", { 16, 16, 32, 256, 8192 }, 16, 26);
+    for (const auto& [n, order, snr_db] : { std::array{ 4, 16, 10 },
+                                            std::array{ 4, 16, 12 },
+                                            std::array{ 8, 16, 11 },
+                                            std::array{ 8, 16, 13 },
+                                            std::array{ 8, 64, 17 },
+                                            std::array{ 4, 16, 18 },
+                                            std::array{ 4, 16, 24 },
+                                            std::array{ 4, 16, 30 } })
+        list("soft", { n, n, 512, 256, 131072 }, order, snr_db);
 }
 
 template <class Cases>

@@ -10,6 +10,7 @@ and estimates as on the air. Every detector gets the same samples.
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import lrmimo
@@ -20,12 +21,14 @@ import ofdm_harness as harness  # noqa: E402
 
 FFT_LEN, PREFIX = 64, 16
 CARRIERS = np.arange(-26, 27)
-DETECTORS = {
+DETECTORS: dict[str, dict[str, Any]] = {
     "ZF": dict(reduction="none", mmse=False, method="zf"),
     "MMSE": dict(reduction="none", mmse=True, method="zf"),
     "CLLL-SIC": dict(reduction="clll", method="sic"),
     "CLLL-K-best": dict(reduction="clll", method="kbest"),
     "ML": dict(reduction="clll", method="ml"),
+    "Auto": {},
+    "Auto, 3 iterations": dict(iterations=3),
 }
 
 
@@ -58,7 +61,7 @@ def plot(path: str, snrs: list[float], rates: np.ndarray) -> None:
     from matplotlib import pyplot
 
     figure, axes = pyplot.subplots(figsize=(6.4, 4), layout="constrained")
-    for name, column, marker in zip(DETECTORS, rates.T, "os^vx"):
+    for name, column, marker in zip(DETECTORS, rates.T, "os^vxD*"):
         axes.semilogy(snrs, np.where(column > 0, column, np.nan), marker=marker, label=name)
     axes.set(xlabel="SNR (dB)", ylabel="Packet error rate")
     axes.grid(which="both", alpha=0.3)

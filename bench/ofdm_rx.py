@@ -33,17 +33,20 @@ class Case(NamedTuple):
     build: Callable[[gr.top_block], tuple[Any, Callable[[], float]]]  # the receiver, and a count
 
 
-def our_case(rng: np.random.Generator, size: int, order: int, method: str) -> Case:
+def our_case(size: int, order: int, method: str, iterations: int = 1,
+             snr_db: float = SNR_DB) -> Case:
+    rng = np.random.default_rng(1)
     constellation = lrmimo.qam(order)
     bursts = harness.transmit(harness.random_packets(rng, [PACKET_BYTES] * PACKETS), size,
                               constellation)
 
     def build(_: gr.top_block) -> tuple[Any, Callable[[], float]]:
-        rx = lrmimo.ofdm_rx(size, size, constellation, method=method)
+        rx = lrmimo.ofdm_rx(size, size, constellation, method=method, iterations=iterations)
         return rx, rx.delivered
 
-    return Case(f"lrmimo {size}x{size}, {order}-QAM, coded, CLLL-{method.upper()}",
-                air.indoors(rng, bursts, size, SNR_DB, [GAP] * PACKETS,
+    notes = f", {iterations} iterations" * (iterations > 1) + f", {snr_db} dB" * (snr_db != SNR_DB)
+    return Case(f"lrmimo {size}x{size}, {order}-QAM, coded, {method}{notes}",
+                air.indoors(rng, bursts, size, snr_db, [GAP] * PACKETS,
                             carrier_offset=CARRIER_OFFSET), build)
 
 
@@ -91,10 +94,10 @@ def main() -> None:
     brief = parser.parse_args().brief
     samples, runs = (1_000_000, 1) if brief else (20_000_000, 5)
 
-    rng = np.random.default_rng(1)
-    cases = [stock_case(rng), our_case(rng, 2, 4, "sic"), our_case(rng, 2, 16, "sic"),
-             our_case(rng, 2, 16, "kbest"), our_case(rng, 4, 16, "sic"),
-             our_case(rng, 4, 16, "kbest")]
+    cases = [stock_case(np.random.default_rng(1)), our_case(2, 4, "auto"), our_case(2, 16, "auto"),
+             our_case(2, 16, "auto", iterations=3), our_case(2, 16, "sic"),
+             our_case(4, 16, "auto"), our_case(4, 16, "sic"),
+             our_case(4, 16, "auto", snr_db=20)]
     results = np.median([[measure(case, samples) for case in cases] for _ in range(runs)], axis=0)
 
     print("| Receiver | Msamples/s | Against GNU Radio's | Msamples per CPU-second | Delivered |")

@@ -22,6 +22,16 @@ void time_reducer(benchmark::State& state,
     });
 }
 
+//! The share of the first stream's LLRs.
+double wrong_signs(const qa::link& link, const float* llrs, std::size_t vectors)
+{
+    double wrong = 0;
+    for (std::size_t i = 0; i < vectors; i++)
+        for (int bit = link.grid.bits - 1; bit >= 0; bit--)
+            wrong += (*llrs++ > 0) != (link.sent[i * link.n_tx] >> bit & 1);
+    return wrong / double(vectors * link.grid.bits);
+}
+
 //! Streams in and symbols out, aligned as the scheduler's buffers are.
 void time_detector(benchmark::State& state,
                    const detection_case& task,
@@ -61,6 +71,9 @@ void time_detector(benchmark::State& state,
         report_errors(state, link, length, [&](std::size_t i, int tx) {
             return static_cast<const cfloat*>(out[tx])[i];
         });
+    if (options.output == output_t::llr)
+        state.counters["bit_errors"] =
+            wrong_signs(link, static_cast<const float*>(out[0]), length);
 }
 
 void add_on(const std::string& target, const std::string& name, const body& body)
@@ -111,11 +124,24 @@ void add_ours(const detection_case& task)
             time_detector(state, task, options, mmse, prepares);
         });
     };
-    if (task.searches) {
+    if (task.kind == contest::soft) {
+        add_detector("sic", {}, true, true);
+        for (const method_t method : { method_t::zf,
+                                       method_t::sic,
+                                       method_t::kbest,
+                                       method_t::ep,
+                                       method_t::automatic })
+            add_detector(name_of(method) + std::string(" llr"),
+                         { method, output_t::llr },
+                         true,
+                         true);
+        return;
+    }
+    if (task.kind == contest::search) {
         add_detector("sic", {}, true, true);
         add_detector("ml", { method_t::ml }, true, true);
         add_detector("kbest", { method_t::kbest, output_t::symbols, 4 }, true, true);
-        add_detector("kbest llr", { method_t::kbest, output_t::llr }, true, true);
+        add_detector("auto", { method_t::automatic }, true, true);
         return;
     }
     // The baselines are the paper's detector, which has no MMSE.

@@ -100,7 +100,7 @@ void add_peers(const reduction_case& task)
 
 void add_peers(const detection_case& task)
 {
-    if (task.searches && task.link.hold == 1)
+    if (task.kind == contest::search && task.link.hold == 1)
         add(task.name + "/itpp",
             [&task](benchmark::State& state) { time_sphere_decoder(state, task.link); });
 }

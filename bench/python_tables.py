@@ -60,6 +60,9 @@ def print_scaling(count: int, repetitions: int) -> None:
         "detect": lambda size, threads: lrmimo.detect(
             H[:size], y[:size], constellation, threads=threads
         ),
+        "llr, auto": lambda size, threads: lrmimo.llr(
+            H[:size], y[:size], constellation, 0.4, "auto", threads=threads
+        ),
     }
     rows = []
     for name, function in functions.items():

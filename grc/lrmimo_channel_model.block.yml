@@ -164,7 +164,7 @@ outputs:
 
 asserts:
 - ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= n_rx <= 128 }
 - ${ snr_db >= -200 }
 - ${ 1 <= coherence <= 10**12 }
 - ${ fft_size or 1 <= intervals_per_tag <= 65536 }

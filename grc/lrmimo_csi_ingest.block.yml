@@ -104,7 +104,7 @@ outputs:
 
 asserts:
 - ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= n_rx <= 128 }
 - ${ 1 <= coherence <= 10**12 }
 - ${ 1 <= intervals_per_tag <= min(65536, 2**24 // n_rx // n_tx) }
 - ${ noise_var is None or 0 <= noise_var < float('inf') }

@@ -21,18 +21,28 @@ parameters:
     label: Method
     dtype: raw
     default: '"sic"'
-    options: ['"zf"', '"sic"', '"kbest"', '"ml"']
-    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML]
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
+    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: list_size
     label: List Size
     dtype: int
     default: '16'
-    hide: ${ 'all' if method != 'kbest' and 1 <= list_size <= 64 else 'none' }
+    hide: ${ 'all' if method not in ('kbest', 'auto') and 1 <= list_size <= 64 else 'none' }
 -   id: node_budget
     label: Node Budget
     dtype: int
     default: '100000'
     hide: ${ 'all' if method != 'ml' and 1 <= node_budget <= 10**9 else 'part' }
+-   id: rounds
+    label: EP Rounds
+    dtype: int
+    default: '2'
+    hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= rounds <= 100 else 'part' }
+-   id: damping
+    label: EP Damping
+    dtype: real
+    default: '0.3'
+    hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= damping < 1 else 'part' }
 -   id: output
     label: Output
     dtype: enum
@@ -46,6 +56,20 @@ parameters:
     dtype: real
     default: '10.0'
     hide: ${ 'all' if output != 'llr' and 0 < llr_clip <= 1e30 else 'none' }
+-   id: priors
+    label: Prior Inputs
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'part' if output == 'llr' else 'all' }
+-   id: noise_vars
+    label: Variance Outputs
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'part' if output == 'equalized' else 'all' }
 -   id: vlen
     label: Vector Length
     dtype: int
@@ -57,12 +81,24 @@ inputs:
     dtype: complex
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_rx, 128)) }
+-   domain: stream
+    label: prior
+    dtype: float
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
+    hide: ${ not (priors and output == 'llr') }
 
 outputs:
 -   domain: stream
     dtype: ${ output.type }
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_tx, 32)) }
+-   domain: stream
+    label: var
+    dtype: float
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
+    hide: ${ not (noise_vars and output == 'equalized') }
 
 asserts:
 - ${ 1 <= n_tx <= 32 }
@@ -70,9 +106,11 @@ asserts:
 - ${ 1 <= vlen <= 65536 }
 - ${ lrmimo.is_rectangular_grid(constellation) }
 - ${ output != 'indices' or constellation.arity() <= 256 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml') }
+- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
 - ${ 1 <= list_size <= 64 }
 - ${ 1 <= node_budget <= 10**9 }
+- ${ 0 <= rounds <= 100 }
+- ${ 0 <= damping < 1 }
 - ${ 0 < llr_clip <= 1e30 }
 
 templates:
@@ -87,7 +125,9 @@ templates:
             vlen=${vlen},
             list_size=${list_size},
             llr_clip=${llr_clip},
-            node_budget=${node_budget})
+            node_budget=${node_budget},
+            rounds=${rounds},
+            damping=${damping})
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -97,6 +137,8 @@ templates:
     - set_list_size(${list_size})
     - set_llr_clip(${llr_clip})
     - set_node_budget(${node_budget})
+    - set_rounds(${rounds})
+    - set_damping(${damping})
 
 cpp_templates:
     includes: ['#include <gnuradio/lrmimo/detector.h>']
@@ -111,7 +153,9 @@ cpp_templates:
             ${vlen},
             ${list_size},
             ${llr_clip},
-            ${node_budget});
+            ${node_budget},
+            ${rounds},
+            ${damping});
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -121,6 +165,8 @@ cpp_templates:
     - set_list_size(${list_size})
     - set_llr_clip(${llr_clip})
     - set_node_budget(${node_budget})
+    - set_rounds(${rounds})
+    - set_damping(${damping})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
     translations:
@@ -129,9 +175,13 @@ cpp_templates:
 documentation: |-
     Detects the transmitted streams. It uses the reduced channel in the latest "lr_basis" tag on port 0, which a CLLL Preprocessor writes. The constellation must fill a rectangular grid, as BPSK, QPSK, PAM and QAM do.
 
-    Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost, and is the one to use for log-likelihood ratios (LLRs). Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes.
+    Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost. Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes. Expectation Propagation (EP) refines a Gaussian belief about the symbols, in EP Rounds updates that each keep the share EP Damping of the old one; it needs the noise variance, and is best at a low SNR. Auto gives each vector to SIC, EP or K-best, as it needs, and is the one to use for log-likelihood ratios (LLRs).
 
     Output: Symbols gives constellation points. Indices gives their numbers; a byte is enough for up to 256 points. Bits gives one bit in each byte, most significant first. LLRs gives log P(1)/P(0) for each bit, limited to plus or minus LLR Clip. Equalized gives the linear estimate before slicing, for a constellation display. Bits and LLRs produce one item for each bit. If the tag has no noise variance, the LLRs assume 1% of the constellation's power, and the block logs that.
+
+    Prior Inputs: with LLRs, adds a float input for each stream. It takes what a decoder knows of each bit, item for item and signed as the output. The output is then extrinsic: it leaves out the bit's own prior. A flowgraph cannot have a loop, so give these priors to a second detector on the same samples.
+
+    Variance Outputs: with Equalized, adds a float output for each stream. It gives the variance of the noise and interference on each symbol, for a demapper of your own.
 
     Bad input: the block regularises a singular channel and goes on detecting. If there is no channel yet, or the channel is malformed or not finite, it outputs zeros (erasures). An "lr_status" tag on every output marks each change between these states, and the log names the cause.
 

@@ -52,19 +52,34 @@ parameters:
 -   id: method
     label: Method
     dtype: raw
-    default: '"sic"'
-    options: ['"zf"', '"sic"', '"kbest"', '"ml"']
-    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML]
+    default: '"auto"'
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
+    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: list_size
     label: List Size
     dtype: int
     default: '16'
-    hide: ${ 'all' if method != 'kbest' and 1 <= list_size <= 64 else 'part' }
+    hide: ${ 'all' if method not in ('kbest', 'auto') and 1 <= list_size <= 64 else 'part' }
 -   id: node_budget
     label: Node Budget
     dtype: int
     default: '100000'
     hide: ${ 'all' if method != 'ml' and node_budget >= 1 else 'part' }
+-   id: rounds
+    label: EP Rounds
+    dtype: int
+    default: '2'
+    hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= rounds <= 100 else 'part' }
+-   id: damping
+    label: EP Damping
+    dtype: real
+    default: '0.3'
+    hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= damping < 1 else 'part' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if iterations == 1 else 'none' }
 -   id: threshold
     label: Threshold
     dtype: real
@@ -117,9 +132,12 @@ asserts:
 - ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
 - ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
 - ${ 0.5 < delta <= 1 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml') }
+- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
 - ${ 1 <= list_size <= 64 }
 - ${ 1 <= node_budget <= 10**9 }
+- ${ 0 <= rounds <= 100 }
+- ${ 0 <= damping < 1 }
+- ${ 1 <= iterations <= 20 }
 - ${ 0.3 <= threshold <= 0.95 }
 - ${ 0.5 <= max_carrier_offset <= (layout.fft_len if layout else fft_len) // 4 }
 
@@ -145,6 +163,9 @@ templates:
             max_carrier_offset=${max_carrier_offset},
             equalized=${equalized},
             report_channel=${report_channel},
+            iterations=${iterations},
+            rounds=${rounds},
+            damping=${damping},
         )
     callbacks:
     - set_report_channel(${report_channel})
@@ -155,6 +176,9 @@ templates:
     - set_method(${method})
     - set_list_size(${list_size})
     - set_node_budget(${node_budget})
+    - set_rounds(${rounds})
+    - set_damping(${damping})
+    - set_iterations(${iterations})
     - set_threshold(${threshold})
 
 cpp_templates:
@@ -179,6 +203,9 @@ cpp_templates:
             ${max_carrier_offset},
             ${equalized});
         this->${id}->set_report_channel(${report_channel});
+        this->${id}->set_iterations(${iterations});
+        this->${id}->set_rounds(${rounds});
+        this->${id}->set_damping(${damping});
     callbacks:
     - set_report_channel(${report_channel})
     - set_constellation(${constellation})
@@ -188,6 +215,9 @@ cpp_templates:
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
     - set_list_size(${list_size})
     - set_node_budget(${node_budget})
+    - set_rounds(${rounds})
+    - set_damping(${damping})
+    - set_iterations(${iterations})
     - set_threshold(${threshold})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
@@ -201,7 +231,9 @@ documentation: |-
 
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
-    Reduction, Delta, MMSE and Method choose the detector; the help of MIMO Receiver explains them. K-best gives the decoder the best log-likelihood ratios.
+    Reduction, Delta, MMSE and Method choose the detector; the help of MIMO Receiver explains them. Auto gives the decoder the best log-likelihood ratios.
+
+    Iterations, from 1 to 20: the most passes of detection and decoding for a frame. A further pass gives the detector what the decoder has learnt. It runs only while the frame's CRC is wrong, so it takes time only on a weak link. Try 3.
 
     Threshold, from 0.3 to 0.95: the weakest preamble that can start a frame, as SNR / (SNR + 1) with the SNR summed over all antennas. The default finds frames down to about 0 dB in all, whatever the gain.
 

@@ -79,7 +79,7 @@ outputs:
 
 asserts:
 - ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= n_rx <= 128 }
 - ${ 0 <= payload_length <= 10**12 }
 - ${ pilots == 'own' or training_length == 0 or n_tx <= training_length <= 16384 }
 - ${ pilots != 'own' or len(training) == n_tx <= len(training[0]) <= 16384 }

@@ -38,18 +38,28 @@ parameters:
     label: Method
     dtype: raw
     default: '"sic"'
-    options: ['"zf"', '"sic"', '"kbest"', '"ml"']
-    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML]
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
+    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: list_size
     label: List Size
     dtype: int
     default: '16'
-    hide: ${ 'all' if method != 'kbest' and 1 <= list_size <= 64 else 'none' }
+    hide: ${ 'all' if method not in ('kbest', 'auto') and 1 <= list_size <= 64 else 'none' }
 -   id: node_budget
     label: Node Budget
     dtype: int
     default: '100000'
     hide: ${ 'all' if method != 'ml' and 1 <= node_budget <= 10**9 else 'part' }
+-   id: rounds
+    label: EP Rounds
+    dtype: int
+    default: '2'
+    hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= rounds <= 100 else 'part' }
+-   id: damping
+    label: EP Damping
+    dtype: real
+    default: '0.3'
+    hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= damping < 1 else 'part' }
 -   id: output
     label: Output
     dtype: enum
@@ -63,6 +73,20 @@ parameters:
     dtype: real
     default: '10.0'
     hide: ${ 'all' if output != 'llr' and 0 < llr_clip <= 1e30 else 'none' }
+-   id: priors
+    label: Prior Inputs
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'part' if output == 'llr' else 'all' }
+-   id: noise_vars
+    label: Variance Outputs
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'part' if output == 'equalized' else 'all' }
 -   id: vlen
     label: Vector Length
     dtype: int
@@ -74,27 +98,42 @@ inputs:
     dtype: complex
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_rx, 128)) }
+-   domain: stream
+    label: prior
+    dtype: float
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
+    hide: ${ not (priors and output == 'llr') }
 
 outputs:
 -   domain: stream
     dtype: ${ output.type }
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_tx, 32)) }
+-   domain: stream
+    label: var
+    dtype: float
+    vlen: ${ vlen }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
+    hide: ${ not (noise_vars and output == 'equalized') }
 -   domain: message
     id: diagnostics
     optional: true
 
 asserts:
 - ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= n_rx <= 128 }
+- ${ n_tx <= n_rx or method in ('ep', 'auto') }
 - ${ 1 <= vlen <= 65536 }
 - ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
 - ${ 0.5 < delta <= 1 }
 - ${ lrmimo.is_rectangular_grid(constellation) }
 - ${ output != 'indices' or constellation.arity() <= 256 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml') }
+- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
 - ${ 1 <= list_size <= 64 }
 - ${ 1 <= node_budget <= 10**9 }
+- ${ 0 <= rounds <= 100 }
+- ${ 0 <= damping < 1 }
 - ${ 0 < llr_clip <= 1e30 }
 
 templates:
@@ -112,7 +151,9 @@ templates:
             vlen=${vlen},
             list_size=${list_size},
             llr_clip=${llr_clip},
-            node_budget=${node_budget})
+            node_budget=${node_budget},
+            rounds=${rounds},
+            damping=${damping})
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -125,6 +166,8 @@ templates:
     - set_list_size(${list_size})
     - set_llr_clip(${llr_clip})
     - set_node_budget(${node_budget})
+    - set_rounds(${rounds})
+    - set_damping(${damping})
 
 cpp_templates:
     includes: ['#include <gnuradio/lrmimo/receiver.h>']
@@ -142,7 +185,9 @@ cpp_templates:
             ${vlen},
             ${list_size},
             ${llr_clip},
-            ${node_budget});
+            ${node_budget},
+            ${rounds},
+            ${damping});
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -155,6 +200,8 @@ cpp_templates:
     - set_list_size(${list_size})
     - set_llr_clip(${llr_clip})
     - set_node_budget(${node_budget})
+    - set_rounds(${rounds})
+    - set_damping(${damping})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
     translations:
@@ -169,9 +216,13 @@ documentation: |-
 
     MMSE: applies the minimum mean square error criterion, which takes the noise into account. It has an effect only if the "csi" tag gives a noise variance.
 
-    Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost, and is the one to use for log-likelihood ratios (LLRs). Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes.
+    Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost. Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes. Expectation Propagation (EP) refines a Gaussian belief about the symbols, in EP Rounds updates that each keep the share EP Damping of the old one; it needs the noise variance, and is best at a low SNR. Auto gives each vector to SIC, EP or K-best, as it needs, and is the one to use for log-likelihood ratios (LLRs). EP and Auto also take more streams than antennas.
 
     Output: Symbols gives constellation points. Indices gives their numbers; a byte is enough for up to 256 points. Bits gives one bit in each byte, most significant first. LLRs gives log P(1)/P(0) for each bit, limited to plus or minus LLR Clip. Equalized gives the linear estimate before slicing, for a constellation display. Bits and LLRs produce one item for each bit. If the tag has no noise variance, the LLRs assume 1% of the constellation's power, and the block logs that.
+
+    Prior Inputs: with LLRs, adds a float input for each stream. It takes what a decoder knows of each bit, item for item and signed as the output. The output is then extrinsic: it leaves out the bit's own prior. A flowgraph cannot have a loop, so give these priors to a second detector on the same samples.
+
+    Variance Outputs: with Equalized, adds a float output for each stream. It gives the variance of the noise and interference on each symbol, for a demapper of your own.
 
     Diagnostics: if you connect this message port, it sends a dict up to ten times a second. The dict gives the condition numbers before and after reduction, the number of swaps, the share of vectors that needed a search, and any faults.
 

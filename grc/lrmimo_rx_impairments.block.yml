@@ -85,7 +85,7 @@ outputs:
 
 asserts:
 - ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
+- ${ 1 <= n_rx <= 128 }
 - ${ 1e-6 <= amplitude <= 1e6 }
 - ${ tone_db is None or tone_db <= 100 }
 - ${ -0.5 <= tone_frequency <= 0.5 }

@@ -9,18 +9,20 @@
 namespace gr::lrmimo {
 
 /*!
- * \brief The tags on the next `items` items of all inputs, in order, each only once.
+ * \brief The tags on the next `items` items of the first `inputs` ports, in order, each
+ * only once.
  *
  * Radios put the same tag on every port. GNU Radio's default policy would multiply those
  * by the number of ports in every block, so blocks that mix streams forward these
  * instead.
  */
-inline void distinct_input_tags(gr::block& block, int items, std::vector<gr::tag_t>& tags)
+inline void
+distinct_input_tags(gr::block& block, int inputs, int items, std::vector<gr::tag_t>& tags)
 {
     const auto detail = block.detail();
     std::vector<gr::tag_t> on_port;
     tags.clear();
-    for (int port = 0; port < detail->ninputs(); port++) {
+    for (int port = 0; port < inputs; port++) {
         const std::uint64_t first = block.nitems_read(port);
         detail->get_tags_in_range(on_port, port, first, first + items, block.unique_id());
         const std::size_t earlier = tags.size();

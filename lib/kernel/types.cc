@@ -41,6 +41,12 @@ void check_antennas(int n_tx, int n_rx)
         refuse("n_rx", n_rx, "from n_tx (" + to_text(n_tx) + ") to " + to_text(max_rx));
 }
 
+void check_link_size(int n_tx, int n_rx)
+{
+    check_range("n_tx", n_tx, 1, max_tx);
+    check_range("n_rx", n_rx, 1, max_rx);
+}
+
 void check_delta(double delta)
 {
     if (!(delta > 0.5 && delta <= 1))

@@ -102,6 +102,19 @@ struct link : link_shape {
         return samples;
     }
 
+    //! Gives it priors as a decoder would: Gaussian LLRs of this deviation, and true to
+    //! it.
+    link& inform(double deviation, unsigned seed = 1)
+    {
+        draws random(seed);
+        priors.clear();
+        for (const int label : sent)
+            for (int bit = grid.bits - 1; bit >= 0; bit--)
+                priors.push_back(((label >> bit & 1) - 0.5) * deviation * deviation +
+                                 random.gaussian(2).real() * deviation);
+        return *this;
+    }
+
     //! Every vector's outputs, in rows.
     template <class Item>
     std::vector<Item> detect(const kernel::detector_options& options,
@@ -114,7 +127,9 @@ struct link : link_shape {
         std::vector<Item> out(vectors * n_tx *
                               kernel::items_per_symbol(options.output, grid) *
                               kernel::item_bytes(options.output) / sizeof(Item));
-        detector.detect_rows(0, y.data(), out.data(), vectors);
+        const float* const known = priors.data();
+        detector.detect_rows(
+            0, y.data(), out.data(), vectors, { priors.empty() ? nullptr : &known });
         if (counts)
             *counts = detector.counts();
         return out;
@@ -125,7 +140,21 @@ struct link : link_shape {
     std::vector<cfloat> h;
     std::vector<int> sent;
     std::vector<cfloat> y;
+    std::vector<float> priors; //!< in rows, or none
 };
+
+constexpr method_t methods[] = { method_t::zf, method_t::sic, method_t::kbest,
+                                 method_t::ml, method_t::ep,  method_t::automatic };
+
+//! 16-QAM whose bits do not belong to an axis, off centre and turned.
+inline std::vector<cfloat> awkward_points()
+{
+    std::vector<cfloat> points(16);
+    for (int label = 0; label < 16; label++)
+        points[label] = (kernel::qam_points(16)[(7 * label + 3) % 16] + cfloat(.2, -.1)) *
+                        std::polar(1.5f, 0.4f);
+    return points;
+}
 
 template <class Work>
 void on_every_target(Work work)

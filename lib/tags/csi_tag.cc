@@ -177,7 +177,7 @@ pmt::pmt_t make_csi(const kernel::channel_state& state,
 
 kernel::channel_state read_csi(const pmt::pmt_t& value, int n_tx, int n_rx)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     auto arrays = std::make_shared<std::pair<gains, gains>>();
     const fields::entries entries = entries_of(value);
 

@@ -25,6 +25,7 @@ const fields::key level_db_key("level_db");
 const fields::key clipped_key("clipped");
 const fields::key singular_values_key("singular_values");
 const fields::key channel_key("channel");
+const fields::key iterations_key("iterations");
 const fields::key stage_key("stage");
 const fields::key cause_key("cause");
 
@@ -125,6 +126,12 @@ frame_tag::write(const frame_format& f, const frame_report& report, bool with_ch
         fields::add(value, bits_per_symbol_key, pmt::from_long(head->bits_per_symbol));
     }
     return value;
+}
+
+pmt::pmt_t with_iterations(pmt::pmt_t metadata, int iterations)
+{
+    fields::add(metadata, iterations_key, pmt::from_long(iterations));
+    return metadata;
 }
 
 pmt::pmt_t

@@ -33,6 +33,9 @@ struct frame_tag {
     write(const frame_format& f, const frame_report& report, bool with_channel);
 };
 
+//! The metadata of a frame that took more than one iteration.
+pmt::pmt_t with_iterations(pmt::pmt_t metadata, int iterations);
+
 //! The message for a lost frame: a PDU of no bytes, with the stage and the cause.
 pmt::pmt_t
 failure_message(pmt::pmt_t metadata, const char* stage, const std::string& cause);

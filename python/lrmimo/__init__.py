@@ -6,7 +6,7 @@ from types import ModuleType as _ModuleType
 
 from .lrmimo_python import *  # noqa: F401,F403
 from ._version import __version__  # noqa: F401
-from .arrays import Reduction, detect, is_reduced, llr, reduce  # noqa: F401
+from .arrays import Reduction, detect, equalize, is_reduced, llr, reduce  # noqa: F401
 from .channel_files import (  # noqa: F401
     ChannelFileError, ChannelFileWarning, load_channels, read_channel_file
 )

@@ -10,9 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import lrmimo_python as compiled
-from .lrmimo_python import DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET
+from .lrmimo_python import DEFAULT_DAMPING, DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET, DEFAULT_ROUNDS
 
 Result = TypeVar("Result")
+
+_DTYPES = {"indices32": np.int32, "llr": np.float32, "equalized": np.complex64}
+_NEED_NOISE = {"llr": "LLRs", "equalized": "the variances"}
 
 
 class Reduction(NamedTuple):
@@ -84,6 +87,8 @@ def detect(
     noise_cov: Optional[ArrayLike] = None,
     threads: int = 1,
     return_counts: bool = False,
+    rounds: int = DEFAULT_ROUNDS,
+    damping: float = DEFAULT_DAMPING,
 ) -> Any:
     """Decide x from y = H x + w.
 
@@ -92,14 +97,18 @@ def detect(
         y: (K, T, n_rx) for T vectors through each matrix, or (K, n_rx) for one.
         constellation: a digital.constellation, or its points, on a rectangular grid.
         reduction: "none", "vblast", "clll" or "rlll".
-        method: one of `lrmimo.METHODS`, such as "zf", "sic", "kbest" or "ml".
+        method: one of `lrmimo.METHODS`, such as "zf", "sic", "kbest", "ml", "ep" or "auto".
+            The last two also take more streams than antennas, if the noise is given.
         noise_var: E|w|^2 at one antenna. With `mmse`, it regularises the reduction and filter.
-        list_size: the paths that "kbest" keeps, 1 to 64.
+            Without it or `noise_cov`, "ep" is no better than zero forcing.
+        list_size: the paths that "kbest" keeps, 1 to 64. "auto" sizes its list from it.
         node_budget: the nodes that "ml" may visit for one vector.
         noise_cov: E[w w^H], (n_rx, n_rx) or one for each matrix. It replaces `noise_var`.
         threads: how many share the matrices. The result does not depend on it.
         return_counts: also return a dict of the vectors, and of how many were erased,
             regularised, searched, and exhausted the budget. Without it, the last gives a warning.
+        rounds: the times that "ep" and "auto" update each symbol, 0 to 100.
+        damping: the share of the old estimate that such an update keeps, 0 up to 1.
 
     Returns:
         int32 positions in the constellation, (K, T, n_tx); 0 where H is not finite.
@@ -107,7 +116,7 @@ def detect(
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
         output="indices32", reduction=reduction, method=method, mmse=mmse, delta=delta,
-        list_size=list_size, node_budget=node_budget, llr_clip=1,
+        list_size=list_size, node_budget=node_budget, rounds=rounds, damping=damping,
     )
 
 
@@ -126,18 +135,43 @@ def llr(
     noise_cov: Optional[ArrayLike] = None,
     threads: int = 1,
     return_counts: bool = False,
+    priors: Optional[ArrayLike] = None,
+    rounds: int = DEFAULT_ROUNDS,
+    damping: float = DEFAULT_DAMPING,
 ) -> Any:
-    """Max-log log P(1)/P(0) of each bit, most significant first, within +-llr_clip.
+    """log P(1)/P(0) of each bit, most significant first, within +-llr_clip.
 
-    The arguments are those of `detect`; `noise_var` or `noise_cov` must be given.
+    The arguments are those of `detect`; `noise_var` or `noise_cov` must be given. The method
+    "auto" gives the most information. `priors` are what a decoder knows of each bit, shaped and
+    signed like the result, which is then extrinsic: a bit's own prior is left out of it.
     Returns float32 (K, T, n_tx, bits); 0 where H is not finite.
     """
-    if noise_var is None and noise_cov is None:
-        raise ValueError("noise_var is None; LLRs need it, or noise_cov")
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
         output="llr", reduction=reduction, method=method, mmse=mmse, delta=delta,
-        list_size=list_size, node_budget=node_budget, llr_clip=llr_clip,
+        list_size=list_size, node_budget=node_budget, llr_clip=llr_clip, priors=priors,
+        rounds=rounds, damping=damping,
+    )
+
+
+def equalize(
+    H: ArrayLike,
+    y: ArrayLike,
+    constellation: Any,
+    noise_var: Optional[float] = None,
+    mmse: bool = True,
+    noise_cov: Optional[ArrayLike] = None,
+    threads: int = 1,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The unbiased linear estimate of each symbol, and the variance of its error.
+
+    The arguments are those of `detect`; `noise_var` or `noise_cov` must be given.
+    Returns complex64 and float32, both (K, T, n_tx); 0 and 1e30 where H is not finite.
+    """
+    return _detect(
+        H, y, constellation, noise_var, noise_cov, threads, False,
+        output="equalized", reduction="none", method="auto", mmse=mmse, delta=0.99,
+        list_size=1, node_budget=1, rounds=0, damping=0,
     )
 
 
@@ -149,8 +183,12 @@ def _detect(
     noise_cov: Optional[ArrayLike],
     threads: int,
     return_counts: bool,
+    output: str,
+    priors: Optional[ArrayLike] = None,
     **options: Any,
 ) -> Any:
+    if noise_var is None and noise_cov is None and output in _NEED_NOISE:
+        raise ValueError(f"noise_var is None; {_NEED_NOISE[output]} need it, or noise_cov")
     matrices, batch = _as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
     samples = np.ascontiguousarray(y, np.complex64)
@@ -166,21 +204,28 @@ def _detect(
         )
     covariances = None if noise_cov is None else _as_covariances(noise_cov, count, n_rx)
     points = _points_of(constellation)
-    for name in ("list_size", "node_budget"):
-        options[name] = _as_count(name, options[name])
+    for name, least in (("list_size", 1), ("node_budget", 1), ("rounds", 0)):
+        options[name] = _as_count(name, options[name], least)
+    options.setdefault("llr_clip", 1)
 
-    is_soft = options["output"] == "llr"
-    per_vector = (n_tx, len(points).bit_length() - 1) if is_soft else (n_tx,)
-    out = np.empty(samples.shape[:2] + per_vector, np.float32 if is_soft else np.int32)
+    per_vector = (n_tx, len(points).bit_length() - 1) if output == "llr" else (n_tx,)
+    shape = batch + hold + per_vector
+    out: np.ndarray = np.empty(samples.shape[:2] + per_vector, _DTYPES[output])
+    known = None if priors is None else _as_priors(priors, shape).reshape(out.shape)
+    variances = np.empty(out.shape, np.float32) if output == "equalized" else None
 
     def detect_part(part: slice) -> dict[str, int]:
         own = covariances if covariances is None or len(covariances) == 1 else covariances[part]
         return compiled._detect_into(
-            matrices[part], samples[part], own, out[part], points, noise_var, **options
+            matrices[part], samples[part], own, out[part], None if known is None else known[part],
+            None if variances is None else variances[part], points, noise_var, output=output,
+            **options,
         )
 
     counts = _in_threads(detect_part, count, threads)
-    result = out.reshape(batch + hold + per_vector)
+    result = out.reshape(shape)
+    if variances is not None:
+        return result, variances.reshape(shape)
     totals = {key: sum(part[key] for part in counts) for key in counts[0]}
     if return_counts:
         return result, totals
@@ -198,6 +243,16 @@ def _as_matrices(value: ArrayLike, name: str, dtype: type) -> tuple[np.ndarray, 
     if array.ndim < 2 or 0 in array.shape[-2:]:
         raise ValueError(f"the shape of {name} is {array.shape}; it must be (..., rows, columns)")
     return array.reshape(-1, *array.shape[-2:]), array.shape[:-2]
+
+
+def _as_priors(priors: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    if np.shape(priors) != shape:
+        raise ValueError(
+            f"the shape of priors is {np.shape(priors)}; it must be that of the result, {shape}")
+    if np.iscomplexobj(priors):
+        raise ValueError("priors is complex; it must hold real LLRs")
+    with np.errstate(over="ignore"):  # an infinite prior is merely a sure one
+        return np.ascontiguousarray(priors, np.float32)
 
 
 def _as_covariances(noise_cov: ArrayLike, count: int, n_rx: int) -> np.ndarray:
@@ -226,9 +281,9 @@ def _points_of(constellation: Any) -> list[complex]:
     return [complex(point) for point in points]
 
 
-def _as_count(name: str, value: Any) -> int:
-    if not (isinstance(value, (int, np.integer)) and 1 <= value < 2**31):
-        raise ValueError(f"{name} is {value!r}; it must be a whole number, 1 or more")
+def _as_count(name: str, value: Any, least: int = 1) -> int:
+    if not (isinstance(value, (int, np.integer)) and least <= value < 2**31):
+        raise ValueError(f"{name} is {value!r}; it must be a whole number, {least} or more")
     return operator.index(value)
 
 

@@ -22,8 +22,10 @@ def _detect_into(
     arg1: ArrayLike,
     arg2: Optional[ArrayLike],
     arg3: ArrayLike,
-    arg4: Sequence[complex],
-    arg5: Optional[float],
+    arg4: Optional[ArrayLike],
+    arg5: Optional[ArrayLike],
+    arg6: Sequence[complex],
+    arg7: Optional[float],
     **kwargs: Any,
 ) -> dict: ...
 
@@ -34,6 +36,10 @@ METHODS: tuple
 DEFAULT_LIST_SIZE: int
 
 DEFAULT_NODE_BUDGET: int
+
+DEFAULT_ROUNDS: int
+
+DEFAULT_DAMPING: float
 
 def simd_target() -> str:
     """The instruction set in use: the best, unless LRMIMO_SIMD names a cap."""
@@ -101,13 +107,25 @@ class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block
         """How each vector is decided."""
 
     def list_size(self) -> int:
-        """The paths that kbest keeps."""
+        """The paths that kbest and auto keep."""
 
     def llr_clip(self) -> float:
         """The largest magnitude of an LLR."""
 
     def node_budget(self) -> int:
         """The nodes that ml may visit for a vector."""
+
+    def rounds(self) -> int:
+        """The times that ep and auto update each symbol."""
+
+    def damping(self) -> float:
+        """The share of the old estimate that an update keeps."""
+
+    def set_rounds(self, rounds: int) -> None:
+        """0 to 100."""
+
+    def set_damping(self, damping: float) -> None:
+        """At least 0 and below 1."""
 
     def set_method(self, method: str) -> None:
         """One of lrmimo.METHODS."""
@@ -179,8 +197,12 @@ class detector(detection_block, gr.block, gr.basic_block):
 
     constellation is any digital.constellation whose points fill a rectangular grid.
     method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
+    "ep" makes rounds of updates, with damping. "auto" combines it with a list, and is best for
+    LLRs.
     output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
     "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
+    With "llr", n_tx optional float inputs take priors, and the outputs are then extrinsic.
+    With "equalized", n_tx optional float outputs give each symbol's noise variance.
     With no usable channel the outputs are zero, and an "lr_status" tag says why.
     """
 
@@ -195,6 +217,8 @@ class detector(detection_block, gr.block, gr.basic_block):
         list_size: int = 16,
         llr_clip: float = 10.0,
         node_budget: int = 100000,
+        rounds: int = 2,
+        damping: float = 0.3,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
 
@@ -206,6 +230,7 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
     method picks the detector and output what it writes; help(lrmimo.detector) lists both,
     and the other parameters. The symbol energy is the constellation's mean power. The
     message port "diagnostics" gives condition numbers and counts up to ten times a second.
+    With "ep" and "auto", n_rx may be below n_tx if the tags give the noise.
     """
 
     def __init__(
@@ -222,6 +247,8 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
         list_size: int = 16,
         llr_clip: float = 10.0,
         node_budget: int = 100000,
+        rounds: int = 2,
+        damping: float = 0.3,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
 
@@ -342,6 +369,8 @@ class pilot_estimator(gr.block, gr.basic_block):
 
     def noise_var(self) -> float:
         """The noise variance in the latest tag; NaN if it had none."""
+
+_PRIOR_SCALE: float
 
 def _encode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
     """Rows of bits to rows of the terminated rate 1/2, K = 7 code."""
@@ -717,17 +746,40 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         reduction: str = 'clll',
         delta: float = 0.99,
         mmse: bool = True,
-        method: str = 'sic',
+        method: str = 'auto',
         list_size: int = 16,
         node_budget: int = 100000,
         threshold: float = 0.5,
         max_carrier_offset: float = 4.0,
         equalized: bool = False,
         report_channel: bool = False,
+        iterations: int = 1,
+        rounds: int = 2,
+        damping: float = 0.3,
     ) -> None:
         """The parameters are those of the parts.
         equalized: whether n_tx outputs give each stream's symbols before slicing.
+        iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
+        the first run only while its CRC is wrong.
         """
+
+    def iterations(self) -> int:
+        """The most passes for a frame."""
+
+    def set_iterations(self, iterations: int) -> None:
+        """1 to 20."""
+
+    def rounds(self) -> int:
+        """As that of receiver."""
+
+    def damping(self) -> float:
+        """As that of receiver."""
+
+    def set_rounds(self, rounds: int) -> None:
+        """As that of receiver."""
+
+    def set_damping(self, damping: float) -> None:
+        """As that of receiver."""
 
     def reduction(self) -> str:
         """As that of receiver."""

@@ -16,6 +16,10 @@ namespace gr::lrmimo {
  * the outputs are zero. Either way an lr_status tag marks the change on every output.
  * The csi and lr_basis tags end here. Every other tag goes once to each output.
  *
+ * With `llr`, n_tx optional float inputs after the antennas take prior LLRs, item for
+ * item as the outputs, which are then extrinsic. With `equalized`, n_tx optional float
+ * outputs give each symbol's noise variance.
+ *
  * Any thread may call these. A change acts from the block's next call on. A setter that
  * refuses its value throws std::invalid_argument and changes nothing.
  */
@@ -29,11 +33,15 @@ public:
     int list_size() const { return detection_options().list_size; }
     double llr_clip() const { return detection_options().llr_clip; }
     int node_budget() const { return detection_options().node_budget; }
+    int rounds() const { return detection_options().rounds; }
+    double damping() const { return detection_options().damping; }
 
     virtual void set_method(method_t method) = 0;
     virtual void set_list_size(int list_size) = 0;
     virtual void set_llr_clip(double llr_clip) = 0;
     virtual void set_node_budget(int node_budget) = 0;
+    virtual void set_rounds(int rounds) = 0;
+    virtual void set_damping(double damping) = 0;
 
     //! Totals since the block was made, all from one moment.
     virtual kernel::detector_counts counts() const = 0;

@@ -19,9 +19,11 @@ public:
      * \param method how each vector is decided
      * \param output what is written for each symbol
      * \param vlen samples in an input item, and values in an output item
-     * \param list_size paths that kbest keeps, 1 to 64
+     * \param list_size paths that kbest and auto keep, 1 to 64
      * \param llr_clip the largest magnitude of an LLR
      * \param node_budget nodes that ml may visit for one vector
+     * \param rounds times that ep and auto update each symbol, 0 to 100
+     * \param damping the share of the old estimate that such an update keeps
      */
     static sptr make(int n_tx,
                      int n_rx,
@@ -31,7 +33,9 @@ public:
                      int vlen = 1,
                      int list_size = kernel::default_list_size,
                      double llr_clip = kernel::default_llr_clip,
-                     int node_budget = kernel::default_node_budget);
+                     int node_budget = kernel::default_node_budget,
+                     int rounds = kernel::default_rounds,
+                     double damping = kernel::default_damping);
 };
 
 } // namespace gr::lrmimo

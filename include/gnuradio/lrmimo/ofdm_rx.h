@@ -31,7 +31,7 @@ public:
          reduction_t reduction = reduction_t::clll,
          double delta = 0.99,
          bool mmse = true,
-         method_t method = method_t::sic,
+         method_t method = method_t::automatic,
          int list_size = kernel::default_list_size,
          int node_budget = kernel::default_node_budget,
          double threshold = ofdm_synchronizer::default_threshold,
@@ -44,6 +44,8 @@ public:
     virtual method_t method() const = 0;
     virtual int list_size() const = 0;
     virtual int node_budget() const = 0;
+    virtual int rounds() const = 0;
+    virtual double damping() const = 0;
     virtual double threshold() const = 0;
 
     virtual void set_reduction(reduction_t reduction) = 0;
@@ -52,7 +54,19 @@ public:
     virtual void set_method(method_t method) = 0;
     virtual void set_list_size(int list_size) = 0;
     virtual void set_node_budget(int node_budget) = 0;
+    virtual void set_rounds(int rounds) = 0;
+    virtual void set_damping(double damping) = 0;
     virtual void set_threshold(double threshold) = 0;
+
+    static constexpr int max_iterations = 20;
+
+    /*!
+     * The most passes of detection and decoding for a frame; at first 1. Each further one
+     * gives the detector the decoder's knowledge as priors, and runs only while the CRC
+     * is wrong. A PDU that needed it has `iterations` in its metadata.
+     */
+    virtual void set_iterations(int iterations) = 0;
+    virtual int iterations() const = 0;
 
     //! Each frame detected is in the end delivered or dropped, unless the stream stops.
     virtual std::uint64_t detected() const = 0;

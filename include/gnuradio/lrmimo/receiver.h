@@ -21,6 +21,7 @@ public:
     using sptr = std::shared_ptr<receiver>;
 
     //! The parameters are those of the two blocks. Es is the constellation's mean power.
+    //! With the methods ep and auto, n_rx may be below n_tx.
     static sptr make(int n_tx,
                      int n_rx,
                      const digital::constellation_sptr& constellation,
@@ -32,7 +33,9 @@ public:
                      int vlen = 1,
                      int list_size = kernel::default_list_size,
                      double llr_clip = kernel::default_llr_clip,
-                     int node_budget = kernel::default_node_budget);
+                     int node_budget = kernel::default_node_budget,
+                     int rounds = kernel::default_rounds,
+                     double damping = kernel::default_damping);
 };
 
 } // namespace gr::lrmimo

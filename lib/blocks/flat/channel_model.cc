@@ -61,7 +61,7 @@ public:
         for (std::size_t port = 0; port < d_out.size(); port++)
             d_out[port] = static_cast<cfloat*>(out[port]);
 
-        distinct_input_tags(*this, items, d_tags);
+        distinct_input_tags(*this, detail()->ninputs(), items, d_tags);
         for (const gr::tag_t& tag : d_tags)
             if (!pmt::eqv(tag.key, csi_key()))
                 tag_every_output(
@@ -104,7 +104,7 @@ channel_model::sptr channel_model::make(int n_tx,
                                         std::vector<cfloat> channels,
                                         channel_effects effects)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     return gnuradio::make_block_sptr<channel_model_impl>(
         kernel::channel_settings{ n_tx,
                                   n_rx,

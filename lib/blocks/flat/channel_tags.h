@@ -11,14 +11,6 @@ namespace gr::lrmimo {
 
 constexpr int max_vlen = 65536;
 
-//! A complex port for each antenna. Refuses sizes outside the limits.
-inline gr::io_signature::sptr antenna_ports(int n_tx, int n_rx, int vlen)
-{
-    check_antennas(n_tx, n_rx);
-    check_range("vlen", vlen, 1, max_vlen);
-    return ports(n_rx, sizeof(cfloat) * vlen);
-}
-
 //! Finds the tags on port 0 that start a new channel.
 class channel_tags
 {

@@ -13,6 +13,15 @@ namespace gr::lrmimo {
 
 namespace {
 
+//! A complex port for each antenna. Refuses sizes outside the limits.
+gr::io_signature::sptr antenna_ports(int n_tx, int n_rx, int vlen)
+{
+    check_antennas(n_tx, n_rx);
+    check_range("vlen", vlen, 1, max_vlen);
+    return ports(n_rx, sizeof(cfloat) * vlen);
+}
+
+
 class preprocessor_impl : public restartable<clll_preprocessor>, public live_reduction
 {
 public:

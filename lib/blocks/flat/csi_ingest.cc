@@ -313,7 +313,7 @@ csi_ingest::sptr csi_ingest::make(int n_tx,
                                   bool wait_for_estimate,
                                   double wait_timeout)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     check_range("coherence", coherence, 1, kernel::max_coherence);
     kernel::check_matrices_per_tag("intervals_per_tag", intervals_per_tag, n_tx, n_rx);
     check_range("wait_timeout", wait_timeout, 0, 86400);

@@ -12,6 +12,16 @@ using kernel::detector_options;
 //! Detection costs less than waking the threads around it, which this makes rarer.
 constexpr long output_buffer_bytes = 256 << 10;
 
+//! A port for each stream or antenna, and then optional ones of floats.
+static gr::io_signature::sptr
+ports_and_floats(int count, std::size_t value_bytes, int optional, int vlen)
+{
+    check_range("vlen", vlen, 1, max_vlen);
+    std::vector<int> sizes(count, int(value_bytes) * vlen);
+    sizes.resize(count + optional, int(sizeof(float)) * vlen);
+    return gr::io_signature::makev(count, count + optional, sizes);
+}
+
 detection_layout::detection_layout(int n_tx,
                                    int n_rx,
                                    const digital::constellation_sptr& constellation,
@@ -23,10 +33,14 @@ detection_layout::detection_layout(int n_tx,
       constellation(constellation),
       grid(grid_of(constellation)),
       options(options),
-      items_per_symbol(kernel::items_per_symbol(options.output, grid)),
-      inputs(antenna_ports(n_tx, n_rx, vlen)),
-      outputs(ports(n_tx, kernel::item_bytes(options.output) * vlen))
+      items_per_symbol(kernel::items_per_symbol(options.output, grid))
 {
+    kernel::check_antennas(n_tx, n_rx, options.method);
+    const output_t output = options.output;
+    inputs =
+        ports_and_floats(n_rx, sizeof(cfloat), output == output_t::llr ? n_tx : 0, vlen);
+    outputs = ports_and_floats(
+        n_tx, kernel::item_bytes(output), output == output_t::equalized ? n_tx : 0, vlen);
 }
 
 detection_body::detection_body(const detection_layout& layout,
@@ -37,10 +51,14 @@ detection_body::detection_body(const detection_layout& layout,
       d_live_detection(layout.options,
                        [this](const detector_options& changed) {
                            kernel::check_options(changed, d_layout.grid);
+                           kernel::check_antennas(
+                               d_layout.n_tx, d_layout.n_rx, changed.method);
                        }),
       d_channel_tags(channel_key),
       d_in(layout.n_rx),
-      d_out(layout.n_tx)
+      d_out(layout.n_tx),
+      d_noise_vars(layout.n_tx),
+      d_priors(layout.n_rx, layout.n_tx, layout.vlen)
 {
     set_tag_propagation_policy(TPP_DONT);
     // Port by port, since the form for all ports writes a log line.
@@ -74,6 +92,16 @@ void detection_body::set_node_budget(int node_budget)
     d_live_detection.set(&detector_options::node_budget, node_budget);
 }
 
+void detection_body::set_rounds(int rounds)
+{
+    d_live_detection.set(&detector_options::rounds, rounds);
+}
+
+void detection_body::set_damping(double damping)
+{
+    d_live_detection.set(&detector_options::damping, damping);
+}
+
 kernel::detector_counts detection_body::counts() const
 {
     const std::scoped_lock lock(d_counts_mutex);
@@ -81,6 +109,43 @@ kernel::detector_counts detection_body::counts() const
 }
 
 std::uint64_t detection_body::faults() const { return d_faults; }
+
+bool detection_body::check_topology(int inputs, int outputs)
+{
+    const auto check = [this](const char* name, int connected) {
+        if (connected != 0 && connected != d_layout.n_tx)
+            refuse(alias() + ": the number of " + name,
+                   connected,
+                   "0 or n_tx (" + std::to_string(d_layout.n_tx) + ")");
+    };
+    check("prior inputs", std::max(0, inputs - d_layout.n_rx));
+    check("noise variance outputs", std::max(0, outputs - d_layout.n_tx));
+    return true;
+}
+
+void detection_body::forecast(int noutput_items, gr_vector_int& required)
+{
+    sync_interpolator::forecast(noutput_items, required);
+    d_priors.forecast(interpolation(), required);
+}
+
+int detection_body::general_work(int noutput_items,
+                                 gr_vector_int& available,
+                                 gr_vector_const_void_star& in,
+                                 gr_vector_void_star& out)
+{
+    if (in.size() == d_in.size())
+        return sync_interpolator::general_work(noutput_items, available, in, out);
+    const int items =
+        d_priors.gather(*this, noutput_items, available, in) / interpolation();
+    if (items == 0)
+        return 0;
+    const int made = work(items * interpolation(), in, out);
+    d_priors.drop(made);
+    for (int port = 0; port < d_layout.n_rx; port++)
+        consume(port, items);
+    return made;
+}
 
 int detection_body::work(int noutput_items,
                          gr_vector_const_void_star& in,
@@ -131,6 +196,7 @@ void detection_body::forget_stream()
 {
     d_kernel.clear_channel(status_t::no_estimate);
     d_channel_tags.forget();
+    d_priors.forget();
     d_owes_status = d_faults > 0;
     // GNU Radio 3.10.5 keeps the size that it allocated as a maximum, and a maximum makes
     // it ignore our minimum, with a warning.
@@ -152,11 +218,20 @@ void detection_body::adopt(const pmt::pmt_t& value)
 
 void detection_body::warn_if_noise_is_assumed(const kernel::channel_state& channel)
 {
-    if (d_layout.options.output != output_t::llr || channel.noise_var ||
-        channel.noise_cov_count > 0 || std::exchange(d_warned_of_noise, true))
+    if (channel.noise_var || channel.noise_cov_count > 0 || d_warned_of_noise)
         return;
-    d_logger->warn("the csi tag has no noise_var, so LLRs assume {:g}",
-                   kernel::assumed_noise_share * d_grid->power);
+    const output_t output = d_layout.options.output;
+    if (output == output_t::llr || detail()->noutputs() > d_layout.n_tx) {
+        d_logger->warn("the csi tag has no noise_var, so {} assume {:g}",
+                       output == output_t::llr ? "LLRs" : "the noise variances",
+                       kernel::assumed_noise_share * d_grid->power);
+        d_warned_of_noise = true;
+    } else if (d_kernel.options().method == method_t::ep &&
+               output != output_t::equalized) {
+        d_logger->info(
+            "the csi tag has no noise_var, so ep is no better than zero forcing");
+        d_warned_of_noise = true;
+    }
 }
 
 void detection_body::detect(const gr_vector_const_void_star& in,
@@ -173,7 +248,15 @@ void detection_body::detect(const gr_vector_const_void_star& in,
     for (std::size_t port = 0; port < d_out.size(); port++)
         d_out[port] = static_cast<char*>(out[port]) + begin * symbol_bytes;
 
-    d_kernel.detect(d_position, d_in.data(), d_out.data(), end - begin);
+    kernel::side_streams side;
+    if (in.size() > d_in.size())
+        side.priors = d_priors.from(begin * interpolation());
+    for (std::size_t port = d_out.size(); port < out.size(); port++) {
+        d_noise_vars[port - d_out.size()] = static_cast<float*>(out[port]) + begin;
+        side.noise_vars = d_noise_vars.data();
+    }
+
+    d_kernel.detect(d_position, d_in.data(), d_out.data(), end - begin, side);
     d_position += end - begin;
     const auto& changes = d_kernel.status_changes();
     if (std::exchange(d_owes_status, false) && (changes.empty() || changes[0].sample > 0))
@@ -222,14 +305,13 @@ std::string detection_body::explain(status_t status) const
 
 void detection_body::forward_tags(int items)
 {
-    distinct_input_tags(*this, items, d_passing);
+    distinct_input_tags(*this, d_layout.n_rx, items, d_passing);
     for (const gr::tag_t& tag : d_passing)
         if (tag.key != csi_key() && tag.key != lr_basis_key())
             tag_every_output(
                 *this, tag, output_offset((tag.offset - nitems_read(0)) * d_layout.vlen));
 }
 
-//! The output item that holds the first value for this sample of the call.
 std::uint64_t detection_body::output_offset(std::size_t sample)
 {
     return nitems_written(0) + sample * interpolation() / d_layout.vlen;

@@ -3,6 +3,7 @@
 
 #include "blocks/flat/channel_tags.h"
 #include "blocks/flat/live_options.h"
+#include "blocks/flat/prior_ports.h"
 #include "blocks/live_constellation.h"
 #include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
@@ -44,9 +45,17 @@ public:
     void set_list_size(int list_size) override;
     void set_llr_clip(double llr_clip) override;
     void set_node_budget(int node_budget) override;
+    void set_rounds(int rounds) override;
+    void set_damping(double damping) override;
     kernel::detector_counts counts() const override;
     std::uint64_t faults() const override;
 
+    bool check_topology(int inputs, int outputs) override;
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override;
     int work(int noutput_items,
              gr_vector_const_void_star& in,
              gr_vector_void_star& out) override;
@@ -59,11 +68,20 @@ protected:
      */
     virtual std::uint64_t read_channel(const pmt::pmt_t& value) = 0;
 
-    //! Says, once, that LLRs for such a channel rest on an assumed noise variance.
+    //! Says, once, if the outputs need a noise variance that such a channel lacks.
     void warn_if_noise_is_assumed(const kernel::channel_state& channel);
 
     //! Hands the kernel what the setters have changed, at the start of a call.
     virtual void apply_changes();
+
+    //! Detects samples of the call that share a channel tag.
+    virtual void detect(const gr_vector_const_void_star& in,
+                        const gr_vector_void_star& out,
+                        std::size_t begin,
+                        std::size_t end);
+
+    //! The output item that holds the first value for this sample of the call.
+    std::uint64_t output_offset(std::size_t sample);
 
     //! The constellation for the call that is about to be made.
     virtual grid_ptr wanted_grid() const { return latest_grid(); }
@@ -77,15 +95,10 @@ protected:
 
 private:
     void adopt(const pmt::pmt_t& value);
-    void detect(const gr_vector_const_void_star& in,
-                const gr_vector_void_star& out,
-                std::size_t begin,
-                std::size_t end);
     void tag_status(std::size_t sample);
     void report(status_t status, std::size_t sample);
     std::string explain(status_t status) const;
     void forward_tags(int items);
-    std::uint64_t output_offset(std::size_t sample);
 
     live_options<kernel::detector_options> d_live_detection;
     channel_tags d_channel_tags;
@@ -98,6 +111,8 @@ private:
 
     std::vector<const cfloat*> d_in;
     std::vector<void*> d_out;
+    std::vector<float*> d_noise_vars;
+    prior_ports d_priors;
     std::vector<gr::tag_t> d_passing;
 
     mutable std::mutex d_counts_mutex;

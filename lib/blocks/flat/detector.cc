@@ -37,13 +37,18 @@ detector::sptr detector::make(int n_tx,
                               int vlen,
                               int list_size,
                               double llr_clip,
-                              int node_budget)
+                              int node_budget,
+                              int rounds,
+                              double damping)
 {
-    const kernel::detector_options options{
-        method, output, list_size, node_budget, llr_clip
-    };
-    return gnuradio::make_block_sptr<detector_impl>(
-        detection_layout(n_tx, n_rx, constellation, options, vlen));
+    const kernel::detector_options options{ method,   output, list_size, node_budget,
+                                            llr_clip, rounds, damping };
+    const detection_layout layout(n_tx, n_rx, constellation, options, vlen);
+    if (n_rx < n_tx)
+        refuse("n_rx",
+               n_rx,
+               "at least n_tx behind a clll_preprocessor; use lrmimo.receiver");
+    return gnuradio::make_block_sptr<detector_impl>(layout);
 }
 
 } // namespace gr::lrmimo

@@ -167,7 +167,7 @@ tx_impairments::sptr tx_impairments::make(int n_tx,
 rx_impairments::sptr rx_impairments::make(
     int n_tx, int n_rx, double amplitude, std::int64_t seed, const rx_faults& faults)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     return gnuradio::make_block_sptr<rx_impairments_impl>(
         n_tx, n_rx, amplitude, seed, faults);
 }

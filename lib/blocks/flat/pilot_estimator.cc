@@ -210,7 +210,7 @@ pilot_estimator::sptr pilot_estimator::make(int n_tx,
                                             const std::string& frame_tag,
                                             const kernel::estimator_settings& settings)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     return gnuradio::make_block_sptr<pilot_estimator_impl>(
         kernel::training(n_tx, training_length, std::move(training)),
         n_rx,

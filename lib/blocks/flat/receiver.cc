@@ -92,13 +92,16 @@ receiver::sptr receiver::make(int n_tx,
                               int vlen,
                               int list_size,
                               double llr_clip,
-                              int node_budget)
+                              int node_budget,
+                              int rounds,
+                              double damping)
 {
-    const detection_layout layout(n_tx,
-                                  n_rx,
-                                  constellation,
-                                  { method, output, list_size, node_budget, llr_clip },
-                                  vlen);
+    const detection_layout layout(
+        n_tx,
+        n_rx,
+        constellation,
+        { method, output, list_size, node_budget, llr_clip, rounds, damping },
+        vlen);
     const kernel::reducer_options options{ reduction, delta, mmse, layout.grid.power };
     return gnuradio::make_block_sptr<receiver_body>(layout, options);
 }

@@ -24,14 +24,15 @@ protected:
     //! Refuses a constellation whose power the reducer would not take.
     static void check_power(const kernel::grid& wanted);
 
-private:
-    void apply_changes() override;
     void forget_stream() override;
-    std::uint64_t read_channel(const pmt::pmt_t& value) override;
-    void publish_diagnostics();
 
     options_t d_options;
     std::optional<kernel::channel_state> d_channel;
+
+private:
+    void apply_changes() override;
+    std::uint64_t read_channel(const pmt::pmt_t& value) override;
+    void publish_diagnostics();
 
     const pmt::pmt_t d_diagnostics_port = pmt::intern("diagnostics");
     std::chrono::steady_clock::time_point d_next_diagnostics;

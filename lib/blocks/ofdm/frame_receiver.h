@@ -3,6 +3,7 @@
 
 #include "blocks/flat/receiver_body.h"
 #include "tags/ofdm_tags.h"
+#include "tags/recording_tag.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -10,7 +11,7 @@ namespace gr::lrmimo::ofdm {
  * \brief A receiver that detects each frame in the constellation that its tag names.
  *
  * The rate of its LLRs changes with that, so it suits only a block that reads the tags
- * too.
+ * too. With more than one iteration, it also records each frame for that block.
  */
 class frame_receiver : public receiver_body
 {
@@ -40,7 +41,56 @@ public:
         return receiver_body::work(room, in, out);
     }
 
+    std::atomic<int> iterations = 1;
+
 private:
+    //! A frame starts with a channel tag, and so with one of these stretches.
+    void detect(const gr_vector_const_void_star& in,
+                const gr_vector_void_star& out,
+                std::size_t begin,
+                std::size_t end) override
+    {
+        receiver_body::detect(in, out, begin, end);
+        if (begin == end)
+            return;
+        const auto starts_here = [&](const tag_t& tag) {
+            return tag.offset == nitems_read(0) + begin;
+        };
+        if (std::any_of(d_frames.begin(), d_frames.end(), starts_here))
+            start_recording(output_offset(begin));
+        if (d_recording && d_channel)
+            record(in, begin, end);
+    }
+
+    void start_recording(std::uint64_t offset)
+    {
+        d_recording.reset();
+        if (iterations == 1)
+            return;
+        d_recording = std::make_shared<recorded_frame>(
+            recorded_frame{ d_grid, d_kernel.options(), d_options, iterations, {}, {} });
+        d_recording->antennas.resize(d_layout.n_rx);
+        add_item_tag(0, offset, recording_tag::key(), recording_tag::write(d_recording));
+    }
+
+    void record(const gr_vector_const_void_star& in, std::size_t begin, std::size_t end)
+    {
+        auto& channels = d_recording->channels;
+        if (channels.empty() || channels.back().channel.owner != d_channel->owner)
+            channels.push_back({ d_recording->antennas[0].size(), *d_channel });
+        for (int antenna = 0; antenna < d_layout.n_rx; antenna++) {
+            const auto* const samples = static_cast<const cfloat*>(in[antenna]);
+            std::vector<cfloat>& kept = d_recording->antennas[antenna];
+            kept.insert(kept.end(), samples + begin, samples + end);
+        }
+    }
+
+    void forget_stream() override
+    {
+        d_recording.reset();
+        receiver_body::forget_stream();
+    }
+
     void check_constellation(const kernel::grid& wanted) const override
     {
         check_power(wanted);
@@ -50,6 +100,7 @@ private:
 
     grid_ptr d_frame_grid = d_grid;
     std::vector<tag_t> d_frames;
+    recording_tag::recording d_recording;
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -7,6 +7,7 @@
 #include "blocks/throttled_log.h"
 #include "phy/coding/packet_codec.h"
 #include "tags/ofdm_tags.h"
+#include "tags/recording_tag.h"
 #include "tags/stamp.h"
 #include <gnuradio/lrmimo/ofdm_decoder.h>
 
@@ -26,7 +27,8 @@ public:
           live_constellation(constellation),
           failure_port(static_cast<basic_block&>(*this)),
           d_format(n_tx, layout),
-          d_decoder(d_format)
+          d_decoder(d_format),
+          d_iterative(d_format, d_decoder)
     {
         message_port_register_out(pdu_port());
     }
@@ -45,6 +47,7 @@ public:
             const int at = tag.offset - nitems_read(0);
             collect(inputs, done, at);
             begin_frame(tag.value);
+            get_tags_in_window(d_recordings, 0, at, at + 1, ofdm::recording_tag::key());
             done = at;
         }
         collect(inputs, done, count);
@@ -56,6 +59,7 @@ private:
     {
         d_collected = d_frame_items = 0;
         d_repeats.forget();
+        d_recordings.clear();
     }
 
     void begin_frame(const pmt::pmt_t& metadata)
@@ -94,6 +98,8 @@ private:
     void end_frame()
     {
         const ofdm::bytes* packet = d_decoder.decode(d_header, d_soft);
+        if (!packet && !d_recordings.empty())
+            packet = iterate(ofdm::recording_tag::read(d_recordings[0].value));
         d_losses.record(d_header.sequence, packet != nullptr);
         d_error_rate = d_losses.share_lost();
         if (!packet) {
@@ -106,8 +112,19 @@ private:
         d_delivered++;
     }
 
+    const ofdm::bytes* iterate(const ofdm::recording_tag::recording& frame)
+    {
+        const ofdm::bytes* packet =
+            frame ? d_iterative.decode(d_header, d_soft, *frame) : nullptr;
+        if (packet)
+            d_metadata = ofdm::with_iterations(d_metadata, d_iterative.iterations());
+        return packet;
+    }
+
     const ofdm::native_format d_format;
     ofdm::packet_decoder d_decoder;
+    ofdm::iterative_decoder d_iterative;
+    std::vector<tag_t> d_recordings; //!< none, or that of the frame under way
     ofdm::frame_header d_header;
     pmt::pmt_t d_metadata;
     ofdm::bytes d_soft;

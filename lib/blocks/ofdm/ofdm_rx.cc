@@ -13,7 +13,7 @@ namespace {
 struct parts {
     ofdm_synchronizer::sptr synchronizer;
     ofdm_demodulator::sptr demodulator;
-    receiver::sptr detector;
+    std::shared_ptr<ofdm::frame_receiver> detector;
     ofdm_decoder::sptr decoder;
     receiver::sptr equalizer; //!< null without the outputs for a display
 };
@@ -53,6 +53,9 @@ public:
     method_t method() const override { return d_parts.detector->method(); }
     int list_size() const override { return d_parts.detector->list_size(); }
     int node_budget() const override { return d_parts.detector->node_budget(); }
+    int rounds() const override { return d_parts.detector->rounds(); }
+    double damping() const override { return d_parts.detector->damping(); }
+    int iterations() const override { return d_parts.detector->iterations; }
     double threshold() const override { return d_parts.synchronizer->threshold(); }
 
     //! The demodulator is told last, so that no frame passes it before the rest know.
@@ -72,6 +75,13 @@ public:
     void set_method(method_t value) override { d_parts.detector->set_method(value); }
     void set_list_size(int value) override { d_parts.detector->set_list_size(value); }
     void set_node_budget(int value) override { d_parts.detector->set_node_budget(value); }
+    void set_rounds(int value) override { d_parts.detector->set_rounds(value); }
+    void set_damping(double value) override { d_parts.detector->set_damping(value); }
+    void set_iterations(int value) override
+    {
+        check_range("iterations", value, 1, max_iterations);
+        d_parts.detector->iterations = value;
+    }
     void set_threshold(double value) override
     {
         d_parts.synchronizer->set_threshold(value);

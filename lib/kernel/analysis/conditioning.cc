@@ -67,6 +67,8 @@ conditioning measure_conditioning(const channel_state& channel,
                                   int n_rx,
                                   const reducer_options& options)
 {
+    if (n_rx < n_tx) // H is no basis
+        return {};
     reducer whitening(n_tx, n_rx, { reduction_t::none }), reducing(n_tx, n_rx, options);
     const std::size_t gains = n_rx * n_tx;
     const std::size_t picks =

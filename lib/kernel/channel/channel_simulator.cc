@@ -68,7 +68,7 @@ void check_subcarriers(const channel_settings& settings)
 
 channel_settings checked(channel_settings settings)
 {
-    check_antennas(settings.n_tx, settings.n_rx);
+    check_link_size(settings.n_tx, settings.n_rx);
     check_range("coherence", settings.coherence, 1, max_coherence);
     check_matrices_per_tag(
         "intervals_per_tag", settings.intervals_per_tag, settings.n_tx, settings.n_rx);

@@ -7,7 +7,7 @@ namespace gr::lrmimo::kernel {
 estimate_queue::estimate_queue(int n_tx, int n_rx)
     : d_matrix_size(n_rx * n_tx), d_covariance_size(n_rx * n_rx)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
 }
 
 std::size_t estimate_queue::bytes_of(const channel_state& state) const

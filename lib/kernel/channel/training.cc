@@ -154,7 +154,7 @@ channel_estimator::channel_estimator(const training& pilots,
                                      int n_rx,
                                      const estimator_settings& settings)
 {
-    check_antennas(pilots.n_tx, n_rx);
+    check_link_size(pilots.n_tx, n_rx);
     check_noise_var(settings.noise_var);
     check_range("noise_frames", settings.noise_frames, 1, 1e6);
     if (const auto power = settings.channel_power;

@@ -6,93 +6,174 @@
 #define LRMIMO_DEMAPPER_INL
 #endif
 
-#include "kernel/detect/labelling.h"
-#include "kernel/detect/pipeline.h"
-#include "kernel/simd/number-inl.h"
+#include "kernel/detect/prior_costs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! Keeps the least distance seen for each value of each bit, and gives max-log LLRs.
+//! From the costs of a symbol's points, which are negated log-likelihoods, to extrinsic
+//! LLRs.
 class demapper
 {
 public:
     explicit demapper(const detection_task& task)
-        : d_classes(label_classes(task.grid)),
+        : priors(task),
           d_levels{ task.grid.columns, task.grid.rows },
           d_bits(task.grid.bits),
           d_n_tx(task.n_tx),
-          d_clip(task.options.llr_clip),
-          d_least(d_n_tx * d_classes.size()),
-          d_along(d_levels[0] + d_levels[1] + 2)
+          d_size(priors.classes.size()),
+          d_least(d_n_tx * d_size),
+          d_along(d_levels[0] + d_levels[1])
     {
+        for (int bit = 1 << (d_bits - 1); bit > 0; bit >>= 1) {
+            std::vector<int> with[2];
+            for (int index = 0; index < d_size; index++)
+                if (const label_class& points = priors.classes[index];
+                    points.known_bits & bit)
+                    with[(points.label & bit) != 0].push_back(index);
+            for (std::size_t i = 0; i < with[0].size(); i++)
+                d_pairs.push_back({ with[0][i], with[1][i] });
+            d_ends.push_back(d_pairs.size());
+        }
     }
 
-    void reset()
-    {
-        for (std::size_t i = 0; i < d_n_tx * d_classes.size(); i++)
-            d_least[i] = splat(0x1p127f);
-    }
+    void reset() { std::fill_n(d_least.data(), d_n_tx * d_size, splat(0x1p127f)); }
 
-    //! Offers every point x + d of a stream, at
-    //! distance + curvature |d|^2 - 2 Re(d* pull).
+    /*!
+     * Offers every point x + d of a stream, at `cost` and, on each axis, d (curvature d -
+     * slope). A class keeps its least offer. The stream's own priors are not part of
+     * `cost`.
+     */
     HWY_INLINE void offer(int stream,
                           const complex_lanes& x,
-                          vec distance,
-                          vec curvature,
-                          const complex_lanes& pull)
+                          vec cost,
+                          const complex_lanes& curvature,
+                          const complex_lanes& slope)
     {
         vec* const by_column = d_along.data();
-        vec* const by_row = by_column + d_levels[0] + 1;
-        along_axis(x.part[0], distance, curvature, pull.part[0], d_levels[0], by_column);
-        along_axis(x.part[1], splat(0), curvature, pull.part[1], d_levels[1], by_row);
-        vec* least = &d_least[stream * d_classes.size()];
-        for (const label_class& points : d_classes) {
-            *least = Min(*least, by_column[points.column] + by_row[points.row]);
-            least++;
+        vec* const by_row = by_column + d_levels[0];
+        const vec any_column =
+            along_axis<0>(stream, x, cost, curvature, slope, by_column);
+        const vec any_row = along_axis<1>(stream, x, splat(0), curvature, slope, by_row);
+        vec* least = &d_least[stream * d_size];
+        const int columns = d_levels[0], rows = d_levels[1];
+        if (priors.is_by_axis) {
+            for (int column = 0; column < columns; column++, least++)
+                *least = Min(*least, by_column[column] + any_row);
+            for (int row = 0; row < rows; row++, least++)
+                *least = Min(*least, by_row[row] + any_column);
+        } else {
+            for (int column = 0; column < columns; column++)
+                for (int row = 0; row < rows; row++, least++)
+                    *least = Min(*least, by_column[column] + by_row[row]);
         }
     }
 
-    //! Writes out[stream * bits + bit].
-    void write_llrs(vec inverse_noise, vec* out) const
+    //! The one offer for a stream, which needs no reset. Its axes then need no common
+    //! measure.
+    HWY_INLINE void set(int stream,
+                        const complex_lanes& x,
+                        const complex_lanes& curvature,
+                        const complex_lanes& slope)
     {
-        for (int stream = 0; stream < d_n_tx; stream++)
-            for (int bit = 1 << (d_bits - 1); bit > 0; bit >>= 1) {
-                vec with_zero = splat(0x1p127f), with_one = with_zero;
-                const vec* least = &d_least[stream * d_classes.size()];
-                for (const label_class& points : d_classes) {
-                    if (points.known_bits & points.label & bit)
-                        with_one = Min(with_one, *least);
-                    else if (points.known_bits & bit)
-                        with_zero = Min(with_zero, *least);
-                    least++;
-                }
-                const vec llr = (with_zero - with_one) * inverse_noise;
-                *out++ =
-                    IfThenZeroElse(IsNaN(llr), clamp(llr, splat(-d_clip), splat(d_clip)));
-            }
+        vec* const costs = &d_least[stream * d_size];
+        if (priors.is_by_axis) {
+            along_axis<0>(stream, x, splat(0), curvature, slope, costs);
+            along_axis<1>(stream, x, splat(0), curvature, slope, costs + d_levels[0]);
+        } else {
+            std::fill_n(costs, d_size, splat(0x1p127f));
+            offer(stream, x, splat(0), curvature, slope);
+        }
     }
+
+    //! Of a stream's offers, with its priors. It must be asked before write_llrs().
+    vec least_cost(int stream) const
+    {
+        vec least = splat(0x1p127f);
+        for (int i = 0; i < d_size; i++) {
+            const vec cost = d_least[stream * d_size + i];
+            least = Min(least, priors.llrs ? cost + priors.by_class(stream)[i] : cost);
+        }
+        return least;
+    }
+
+    //! Writes out[stream * bits + bit], and uses up the offers.
+    HWY_NOINLINE void write_llrs(vec* out)
+    {
+        const vec* own = priors.llrs;
+        for (int stream = 0; stream < d_n_tx; stream++) {
+            vec* const costs = &d_least[stream * d_size];
+            if (own)
+                add_priors(stream, costs);
+            const class_pair* pair = d_pairs.data();
+            for (const int end : d_ends) {
+                vec with_zero = costs[pair->zero], with_one = costs[pair->one];
+                for (pair++; pair < d_pairs.data() + end; pair++) {
+                    with_zero = soft_min(with_zero, costs[pair->zero]);
+                    with_one = soft_min(with_one, costs[pair->one]);
+                }
+                *out++ = own ? with_zero - with_one - *own++ : with_zero - with_one;
+            }
+        }
+    }
+
+    prior_costs priors; //!< to be loaded before the offers
 
 private:
-    //! The distance at each level, and after them the least of those.
-    HWY_INLINE static void
-    along_axis(vec x, vec distance, vec curvature, vec pull, int levels, vec* out)
+    //! Two classes that differ in a bit.
+    struct class_pair {
+        int zero;
+        int one;
+    };
+
+    //! Writes the cost at each level, and returns the least of them with their priors.
+    template <int Axis>
+    HWY_INLINE vec along_axis(int stream,
+                              const complex_lanes& x,
+                              vec cost,
+                              const complex_lanes& curvature,
+                              const complex_lanes& slope,
+                              vec* out) const
     {
-        const vec twice_pull = pull + pull;
-        vec move = Neg(x), least = splat(0x1p127f);
-        for (int level = 0; level < levels; level++, move = move + splat(1)) {
-            const vec there = MulAdd(move, MulSub(move, curvature, twice_pull), distance);
-            least = Min(least, there);
+        const vec* const prior = priors.by_level(stream, Axis);
+        vec move = Neg(x.part[Axis]), least = splat(0x1p127f);
+        for (int level = 0, levels = d_levels[Axis]; level < levels;
+             level++, move = move + splat(1)) {
+            const vec there =
+                MulAdd(move, MulSub(move, curvature.part[Axis], slope.part[Axis]), cost);
+            least = Min(least, prior ? there + prior[level] : there);
             out[level] = there;
         }
-        out[levels] = least;
+        return least;
     }
 
-    std::vector<label_class> d_classes;
+    //! Counts the costs from the least, so that large ones do not swallow the priors.
+    HWY_NOINLINE void add_priors(int stream, vec* costs) const
+    {
+        const mask informed =
+            total_magnitude(priors.llrs + stream * d_bits, d_bits) > splat(0);
+        const int split = priors.is_by_axis ? d_levels[0] : 0;
+        for (const auto& [begin, end] :
+             { std::pair(0, split), std::pair(split, d_size) }) {
+            vec least = splat(0x1p127f);
+            for (int i = begin; i < end; i++)
+                least = Min(least, costs[i]);
+            for (int i = begin; i < end; i++) {
+                const vec excess = costs[i] - least;
+                costs[i] = select(informed,
+                                  IfThenZeroElse(IsNaN(excess), excess) +
+                                      priors.by_class(stream)[i],
+                                  costs[i]);
+            }
+        }
+    }
+
     int d_levels[2];
     int d_bits;
     int d_n_tx;
-    float d_clip;
+    int d_size;
+    std::vector<class_pair> d_pairs; //!< for each bit in turn
+    std::vector<int> d_ends;         //!< of each bit's pairs
     vec_buffer d_least;
     vec_buffer d_along;
 };

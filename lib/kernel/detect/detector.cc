@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/detect/pipeline.h"
+#include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace gr::lrmimo::kernel {
 
@@ -12,11 +14,28 @@ void check_options(const detector_options& options, const grid& constellation)
     check_range("node_budget", options.node_budget, 1, 1e9);
     if (!(options.llr_clip > 0 && options.llr_clip <= 1e30))
         refuse("llr_clip", options.llr_clip, "above 0 and at most 1e30");
+    check_range("rounds", options.rounds, 0, max_rounds);
+    if (!(options.damping >= 0 && options.damping < 1))
+        refuse("damping", options.damping, "at least 0 and below 1");
     if (options.output == output_t::indices && constellation.points.size() > 256)
         refuse("output",
                "'indices' with " + std::to_string(constellation.points.size()) +
                    " points",
                "'indices32' or 'bits' above 256 points, since an index is a byte");
+}
+
+void check_antennas(int n_tx, int n_rx, method_t method)
+{
+    if (method == method_t::ep || method == method_t::automatic)
+        check_link_size(n_tx, n_rx);
+    else if (n_rx >= n_tx || n_tx > max_tx)
+        check_antennas(n_tx, n_rx);
+    else
+        refuse("n_rx",
+               n_rx,
+               "from n_tx (" + std::to_string(n_tx) + ") to " + std::to_string(max_rx) +
+                   " for method '" + name_of(method) +
+                   "'; only 'ep' and 'auto' separate more streams than antennas");
 }
 
 std::size_t item_bytes(output_t output)
@@ -38,6 +57,8 @@ public:
     {
         check_channel_state(given.channel);
         check_options(given.options);
+        if (n_rx < n_tx && !given.channel.noise_var && given.channel.noise_cov_count == 0)
+            refuse("noise_var", "unknown", "given, with more streams than antennas");
         if (given.options.reduction != source.options.reduction ||
             (given.channel.noise_cov_count > 0) != (source.channel.noise_cov_count > 0))
             pipeline.reset();
@@ -47,9 +68,17 @@ public:
 
     void detect(std::uint64_t position, const call& call)
     {
+        if (call.side.priors && options.output != output_t::llr)
+            refuse("output", name_of(options.output), "llr, to take priors");
+        if (call.side.noise_vars && options.output != output_t::equalized)
+            refuse(
+                "output", name_of(options.output), "equalized, to give noise variances");
         report.changes.clear();
         if (call.length == 0)
             return;
+        if (const bool given = call.side.priors;
+            std::exchange(has_priors, given) != given)
+            remake_pipeline();
         status_change run{ 0, report.status };
         if (cleared)
             report.note(0, *cleared);
@@ -62,14 +91,21 @@ public:
         close_run(call, run, call.length);
     }
 
+    void remake_pipeline()
+    {
+        pipeline.reset();
+        if (!cleared)
+            start_pipeline();
+    }
+
     void start_pipeline()
     {
         cleared = status_t::no_estimate; // stands if memory runs out
         const reduction_t reduction = source.options.reduction;
         const bool whitened = source.channel.noise_cov_count > 0;
         if (!pipeline)
-            pipeline.reset(
-                factory({ n_tx, n_rx, grid, options, reduction, whitened, report }));
+            pipeline.reset(factory(
+                { n_tx, n_rx, grid, options, reduction, whitened, has_priors, report }));
         pipeline->set_channel(source);
         cleared.reset();
     }
@@ -84,13 +120,18 @@ public:
         if (!is_erasure(run.status))
             return;
         report.counts.erased += length;
-        const std::size_t bytes = item_bytes(options.output) *
-                                  items_per_symbol(options.output, grid) *
-                                  (call.in_rows ? n_tx : 1);
-        for (int stream = 0; stream < (call.in_rows ? 1 : n_tx); stream++)
+        const std::size_t width = call.in_rows ? n_tx : 1;
+        const std::size_t bytes =
+            item_bytes(options.output) * items_per_symbol(options.output, grid) * width;
+        for (int stream = 0; stream < (call.in_rows ? 1 : n_tx); stream++) {
             std::memset(static_cast<char*>(call.out[stream]) + run.sample * bytes,
                         0,
                         length * bytes);
+            if (call.side.noise_vars)
+                std::fill_n(call.side.noise_vars[stream] + run.sample * width,
+                            length * width,
+                            erased_noise_var);
+        }
     }
 
     int n_tx;
@@ -98,6 +139,7 @@ public:
     kernel::grid grid;
     detector_options options;
     pipeline_factory factory = choose_pipeline_factory();
+    bool has_priors = false;
     tally report = {};
     reduced_channel source = {};
     std::optional<status_t> cleared = status_t::no_estimate;
@@ -110,8 +152,8 @@ detector::detector(int n_tx,
                    const detector_options& options)
     : d_engine(new engine{ n_tx, n_rx, constellation, options })
 {
-    check_antennas(n_tx, n_rx);
     check_options(options, constellation);
+    check_antennas(n_tx, n_rx, options.method);
 }
 
 detector::detector(detector&&) noexcept = default;
@@ -123,10 +165,9 @@ const detector_options& detector::options() const { return d_engine->options; }
 void detector::set_options(const detector_options& options)
 {
     check_options(options, d_engine->grid);
+    check_antennas(d_engine->n_tx, d_engine->n_rx, options.method);
     d_engine->options = options;
-    d_engine->pipeline.reset();
-    if (!d_engine->cleared)
-        d_engine->start_pipeline();
+    d_engine->remake_pipeline();
 }
 
 void detector::set_constellation(const grid& constellation)
@@ -159,17 +200,19 @@ void detector::clear_channel(status_t cause)
 void detector::detect(std::uint64_t position,
                       const cfloat* const* in,
                       void* const* out,
-                      std::size_t length)
+                      std::size_t length,
+                      const side_streams& side)
 {
-    d_engine->detect(position, { in, out, length, false });
+    d_engine->detect(position, { in, out, length, false, side });
 }
 
 void detector::detect_rows(std::uint64_t position,
                            const cfloat* in,
                            void* out,
-                           std::size_t length)
+                           std::size_t length,
+                           const side_streams& side)
 {
-    d_engine->detect(position, { &in, &out, length, true });
+    d_engine->detect(position, { &in, &out, length, true, side });
 }
 
 const std::vector<status_change>& detector::status_changes() const

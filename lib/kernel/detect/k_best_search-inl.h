@@ -29,7 +29,8 @@ public:
           d_group_size(d_layout.layers * P * tile_chunks),
           d_paths(groups_for(d_list_size) * d_group_size),
           d_next(groups_for(d_list_size) * d_group_size),
-          d_keys(max_list_size)
+          d_keys(max_list_size + 1),
+          d_pruned(d_layout.layers)
     {
     }
 
@@ -46,7 +47,7 @@ public:
                                    d_layout.row(layer) + (1 + d_layout.inputs) * P,
                                    layer,
                                    alive };
-            alive = std::min(d_list_size, alive * (P == 2 ? 9 : 3));
+            alive = children_kept(alive);
             if (P == 2 && d_list_size <= 4)
                 rank_children<4>(view);
             else if (P == 2 && d_list_size <= 16)
@@ -60,6 +61,14 @@ public:
 
     //! Four paths, as a strip for each layer. A last group repeats the best path.
     const vec* group(int index) const { return &d_paths[index * d_group_size]; }
+
+    int children_kept(int parents) const
+    {
+        return std::min(d_list_size, parents * (P == 2 ? 9 : 3));
+    }
+
+    //! The distance of the nearest path that the last search dropped at this layer.
+    vec nearest_pruned(int layer) const { return d_pruned[layer]; }
 
     static int groups_for(int paths) { return (paths + tile_chunks - 1) / tile_chunks; }
 
@@ -131,18 +140,21 @@ private:
         return Or(Lt(level, splat(0)), Gt(level, top));
     }
 
-    //! Inserts a key that has at least `first` better ones. Capacity 0 means `size`.
+    //! Inserts a key that has at least `first` better ones. Capacity 0 means `size`. One
+    //! more slot holds the best key that fell out.
     template <int Capacity>
     HWY_INLINE static void insert(ivec key, int first, ivec* sorted, int size)
     {
-        if (Capacity == 0 && AllFalse(int_tag(), key < sorted[size - 1]))
+        if (Capacity == 0 && AllFalse(int_tag(), key < sorted[size]))
             return;
+        const int last = Capacity > 0 ? Capacity : size;
         LRMIMO_UNROLL
-        for (int slot = first; slot < (Capacity > 0 ? Capacity : size); slot++) {
+        for (int slot = first; slot < last; slot++) {
             const ivec held = sorted[slot];
             sorted[slot] = Min(held, key);
             key = Max(held, key);
         }
+        sorted[last] = Min(sorted[last], key);
     }
 
     template <int Capacity>
@@ -181,10 +193,13 @@ private:
     HWY_NOINLINE void rank_children(const layer_view& view)
     {
         constexpr int room = Capacity > 0 ? Capacity : max_list_size;
-        ivec sorted[room];
+        ivec sorted[room + 1];
         LRMIMO_UNROLL
         for (int slot = 0; slot < room; slot++)
             sorted[slot] = splat_int(0x7f000000);
+        sorted[room] = splat_int(0x7f000000);
+        // Children more than a step from the nearest are never offered.
+        const vec unoffered = MulAdd(view.weight, splat(1.5f * 1.5f), d_keys[0]);
         for (int first = 0; first < view.parents; first += tile_chunks) {
             const strip<P> estimates = add_row(strip_of(view.filtered),
                                                view.matrices,
@@ -197,6 +212,8 @@ private:
         LRMIMO_UNROLL
         for (int slot = 0; slot < room; slot++)
             d_keys[slot] = from_bits(sorted[slot]);
+        d_keys[room] = from_bits(sorted[room]);
+        d_pruned[view.layer] = Min(d_keys[d_list_size], unoffered);
     }
 
     template <int Axis>
@@ -266,6 +283,7 @@ private:
     vec_buffer d_paths;
     vec_buffer d_next;
     vec_buffer d_keys; //!< read as floats, these are the distances to 11 bits
+    vec_buffer d_pruned;
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

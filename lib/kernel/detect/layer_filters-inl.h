@@ -13,6 +13,8 @@
 #include "kernel/detect/method-inl.h"
 #include "kernel/lattice/basis_group-inl.h"
 #include "kernel/lattice/gram_schmidt-inl.h"
+#include "kernel/simd/log_domain-inl.h"
+#include <cmath>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -54,12 +56,15 @@ struct layer_layout {
     int end;
 };
 
+//! When the channel is extended for MMSE, if its noise is known.
+enum class extension { never, by_option, always };
+
 //! What a method wants of its filters.
 struct filter_design {
-    bool cancels;     //!< by the QR decomposition (3), and not the pseudo-inverse (2)
-    bool unbiases;    //!< undo the shrinking of MMSE, where layers are limited
-    bool measures;    //!< keep what distances need: the weights, the gain and H
-    bool mmse = true; //!< follow the channel's option
+    bool cancels;  //!< by the QR decomposition (3), and not the pseudo-inverse (2)
+    bool unbiases; //!< undo the shrinking of MMSE, where layers are limited
+    bool measures; //!< keep what distances need: the weights, the gain and H
+    extension mmse = extension::by_option;
 };
 
 template <int P>
@@ -67,7 +72,10 @@ class layer_filters
 {
     const detection_task d_task;
     const filter_design d_design;
-    const bool d_weighs = d_design.measures || d_task.is_soft();
+    const extension d_mmse =
+        d_task.n_rx < d_task.n_tx ? extension::always : d_design.mmse;
+    const bool d_weighs = d_design.measures || d_task.per_symbol() > 0;
+    vec d_noise = splat(0);
     basis_group d_basis{ d_task.n_tx, d_task.n_rx, P == 1 };
     vec_buffer d_target{ 2 * std::size_t(d_task.n_rx + d_task.n_tx) };
 
@@ -83,14 +91,14 @@ public:
         weights = places.place(d_weighs ? layout.layers : 0);
         gain = places.place(design.measures);
         channel = places.place(design.measures ? 2 * task.n_rx * task.n_tx : 0);
-        inverse_noise = places.place(task.is_soft());
+        inverse_noise = places.place(task.per_symbol() > 0);
     }
 
     const channel_lanes&
     prepare(const reduced_channel& source, std::size_t first, vec* out)
     {
         find_basis(source, first);
-        d_basis.factor(d_design.mmse, !d_design.cancels);
+        d_basis.factor(d_mmse != extension::never, !d_design.cancels);
         const lattice_view<P> a = factors();
         const channel_lanes& loaded = d_basis.channel();
         const vec to_grid = loaded.scale * splat(1 / d_task.grid.step);
@@ -104,19 +112,24 @@ public:
             for (int e = 0; e < 2 * d_task.n_rx * d_task.n_tx; e++)
                 out[channel + e] = Neg(loaded.h[e]);
         }
-        if (d_task.is_soft()) {
-            const double noise_var =
-                loaded.noise_var.value_or(assumed_noise_share * d_task.grid.power);
-            const vec deviation =
-                splat(std::min(std::sqrt(noise_var), 0x1p127)) * to_grid;
-            out[inverse_noise] = inverse_of(deviation * deviation);
-        }
+        if (d_task.per_symbol() > 0 || d_design.measures || d_mmse == extension::always)
+            d_noise = find_noise(source, to_grid);
+        if (d_task.per_symbol() > 0)
+            out[inverse_noise] = inverse_of(d_noise);
         return loaded;
     }
 
     //! Of the matrices prepared last. Part e of the centre is in the order of samples.
     lattice_view<P> factors() const { return lattice_view<P>(d_basis.arrays()); }
+    vec noise() const { return d_noise; } //!< its variance in grid units
     vec centre(int e) const { return d_target[model_index(e, d_task.n_rx)]; }
+
+    //! The logarithm of how many of column j's lattice points lie within the noise.
+    vec log_density(int j) const
+    {
+        return rough_log(splat(M_PI) * d_noise * inverse_of(factors().norm(j))) *
+               splat(0.5f * P);
+    }
 
     // Places in a prepared matrix.
     const layer_layout layout;
@@ -126,11 +139,28 @@ public:
     int inverse_noise;
 
 private:
+    //! LLRs must assume some noise; decisions need not.
+    vec find_noise(const reduced_channel& source, vec to_grid) const
+    {
+        const double assumed =
+            d_task.per_symbol() > 0 ? assumed_noise_share * d_task.grid.power : 0;
+        const double noise_var = d_basis.channel().noise_var.value_or(assumed);
+        vec deviation = splat(std::min(std::sqrt(noise_var), 0x1p127)) * to_grid;
+        // A regularised channel resolves no more than the noise that its lambda implies.
+        if (d_mmse != extension::never)
+            deviation =
+                Max(deviation,
+                    factors().lambda() * splat(std::sqrt(source.options.symbol_energy) /
+                                               d_task.grid.step));
+        return clamp(deviation * deviation, splat(0x1p-80f), splat(0x1p80f));
+    }
+
     //! Takes a reducer's results if they are what this method would find.
     void find_basis(const reduced_channel& source, std::size_t first)
     {
         reducer_options options = source.options;
-        options.mmse = options.mmse && d_design.mmse;
+        options.mmse =
+            d_mmse == extension::by_option ? options.mmse : d_mmse == extension::always;
         d_basis.load(source.channel, first, options);
         const std::size_t skipped =
             first * transform_floats(d_task.reduction, d_task.n_tx);

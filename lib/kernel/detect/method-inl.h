@@ -23,14 +23,21 @@ struct tile {
     lane_set usable[tile_chunks] = {}; //!< lanes with a sample of their own and a channel
     tile_matrices matrices{};          //!< what prepare() wrote for each lane's channel
     const float* shared = nullptr;     //!< in their place, for a method that broadcasts
+    bool has_one_channel = false;      //!< all lanes and chunks have the same matrix
 
     //! A strip for each antenna, whitened and with the grid upright. After them is room
     //! for a strip for each layer.
     vec* y = nullptr;
 
     //! For each chunk, a cell of the grid or per_symbol() floats for each stream.
+    //! The pipeline clips LLRs.
     vec* results = nullptr;
-    const vec* priors = nullptr; //!< LLRs laid out likewise; the pipeline supplies none
+    const vec* priors = nullptr; //!< finite LLRs laid out likewise, if the task has any
+
+    const vec* priors_of(int chunk, int per_chunk) const
+    {
+        return priors ? priors + chunk * per_chunk : nullptr;
+    }
 
     template <class Work>
     HWY_INLINE void with_matrices(const Work& work) const
@@ -95,12 +102,12 @@ using method_ptr = std::unique_ptr<method>;
 LRMIMO_METHODS(LRMIMO_FACTORY)
 
 //! Makes Method<1> for the real model, and Method<2> for the complex one.
-template <template <int> class Method, class... Arguments>
-method_ptr make_for_model(const detection_task& task, Arguments&&... arguments)
+template <template <int> class Method, class Base = method, class... Arguments>
+std::unique_ptr<Base> make_for_model(const detection_task& task, Arguments&&... arguments)
 {
     if (task.reduction == reduction_t::rlll)
-        return method_ptr(new Method<1>(task, arguments...));
-    return method_ptr(new Method<2>(task, arguments...));
+        return std::unique_ptr<Base>(new Method<1>(task, arguments...));
+    return std::unique_ptr<Base>(new Method<2>(task, arguments...));
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -35,10 +35,12 @@ public:
           d_io(task),
           d_y(2 * (task.n_rx + task.n_tx) * tile_chunks),
           d_results(task.per_vector() * tile_chunks),
+          d_priors(task.has_priors * task.per_vector() * tile_chunks),
           d_spread(d_places.size * tile_chunks)
     {
         d_tile.y = d_y.data();
         d_tile.results = d_results.data();
+        d_tile.priors = task.has_priors ? d_priors.data() : nullptr;
     }
 
     void set_channel(const reduced_channel& source) override
@@ -104,6 +106,7 @@ private:
             begin = d_fused->detect(call, begin, end, shared_matrix{ d_spread.floats() });
         d_tile.shared = d_method->broadcasts ? d_spread.floats() : nullptr;
         d_tile.matrices = { { spread, spread, spread, spread } };
+        d_tile.has_one_channel = true;
         for (tile& tile = d_tile; begin < end; begin += tile_chunks * lanes) {
             tile.chunks =
                 std::min<std::size_t>(tile_chunks, (end - begin - 1) / lanes + 1);
@@ -129,6 +132,7 @@ private:
             tile& tile = d_tile;
             tile.chunks = 0;
             tile.shared = nullptr;
+            tile.has_one_channel = false;
             do {
                 begin += add_chunk(begin, call.length - begin, at, tile);
             } while (tile.chunks < tile_chunks && begin < call.length &&
@@ -157,9 +161,25 @@ private:
         // A list takes so long that the processor's own prefetching loses the thread.
         for (int c = 0; !d_method->broadcasts && c < d_tile.chunks; c++)
             d_io.expect(call, d_tile.starts[c] + tile_chunks * lanes);
+        const int per_chunk = d_task.per_vector();
+        if (d_task.has_priors) {
+            for (int c = 0; c < d_tile.chunks; c++)
+                d_io.read_priors(call, d_tile.starts[c], &d_priors[c * per_chunk]);
+            clip_llrs(d_priors.data(), max_prior);
+        }
         d_method->detect(d_tile);
-        for (int c = 0, per_chunk = d_task.per_vector(); c < d_tile.chunks; c++)
+        if (d_task.is_soft())
+            clip_llrs(d_results.data(), d_task.options.llr_clip);
+        for (int c = 0; c < d_tile.chunks; c++)
             d_io.write(call, d_tile.starts[c], &d_results[c * per_chunk]);
+    }
+
+    //! Also turns NaN into 0.
+    HWY_NOINLINE void clip_llrs(vec* llrs, float clip) const
+    {
+        for (int i = 0, count = d_tile.chunks * d_task.per_vector(); i < count; i++)
+            llrs[i] =
+                IfThenZeroElse(IsNaN(llrs[i]), clamp(llrs[i], splat(-clip), splat(clip)));
     }
 
     HWY_NOINLINE void turn_upright()
@@ -279,6 +299,7 @@ private:
     tile d_tile;
     vec_buffer d_y;
     vec_buffer d_results;
+    vec_buffer d_priors;
     std::size_t d_count = 0;
     std::size_t d_hold = 0;
     vec_buffer d_spread; //!< prepared matrices, rearranged to suit the samples

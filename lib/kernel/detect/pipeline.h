@@ -13,6 +13,7 @@ struct call {
     void* const* out;
     std::size_t length;
     bool in_rows;
+    side_streams side;
 };
 
 //! What a detector has to report.
@@ -41,9 +42,18 @@ struct detection_task {
     detector_options options;
     reduction_t reduction;
     bool whitened;
+    bool has_priors;
     tally& report;
 
     bool is_soft() const { return options.output == output_t::llr; }
+
+    //! For a method that does not round, where U would cancel out.
+    detection_task unreduced() const
+    {
+        detection_task plain = *this;
+        plain.reduction = reduction_t::none;
+        return plain;
+    }
 
     //! Floats for one symbol; 0 if the result is a cell of the grid.
     int per_symbol() const
@@ -51,7 +61,12 @@ struct detection_task {
         return is_soft() ? grid.bits : options.output == output_t::equalized ? 2 : 0;
     }
 
-    int per_vector() const { return n_tx * std::max(1, per_symbol()); }
+    //! Equalized symbols are followed by their noise variances.
+    int per_vector() const
+    {
+        return n_tx *
+               (std::max(1, per_symbol()) + (options.output == output_t::equalized));
+    }
 };
 
 //! Detects by one method. What it writes for an unusable matrix is left to be erased.

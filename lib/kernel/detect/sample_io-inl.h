@@ -8,43 +8,12 @@
 
 #include "kernel/detect/pipeline.h"
 #include "kernel/detect/tile-inl.h"
+#include "kernel/simd/lookup_table-inl.h"
 #include "kernel/simd/prefetch.h"
 #include "kernel/simd/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
-
-//! A table of 32-bit values, looked up in registers while it fits in four.
-class lookup_table
-{
-public:
-    explicit lookup_table(int size) : d_size(size), d_values(std::max(4, size / lanes)) {}
-
-    template <class Value>
-    void set(int index, Value value)
-    {
-        std::memcpy(d_values.floats() + index, &value, sizeof(float));
-    }
-
-    HWY_INLINE vec operator()(ivec index) const
-    {
-        if (d_size <= lanes)
-            return permute(d_values[0], index);
-        if (d_size > 4 * lanes)
-            return GatherIndex(float_tag(), d_values.floats(), index);
-        const ivec lane = index & splat_int(lanes - 1);
-        const mask odd = RebindMask(float_tag(), TestBit(index, splat_int(lanes)));
-        const mask upper = RebindMask(float_tag(), TestBit(index, splat_int(2 * lanes)));
-        return select(
-            upper,
-            select(odd, permute(d_values[3], lane), permute(d_values[2], lane)),
-            select(odd, permute(d_values[1], lane), permute(d_values[0], lane)));
-    }
-
-private:
-    int d_size;
-    vec_buffer d_values;
-};
 
 HWY_INLINE complex_lanes read_stream(const cfloat* samples)
 {
@@ -114,6 +83,15 @@ public:
         }
     }
 
+    //! Reads one chunk's priors, in the order of its results.
+    HWY_NOINLINE void read_priors(const call& call, std::size_t start, vec* priors) const
+    {
+        const int count = std::min<std::size_t>(lanes, call.length - start);
+        const int streams = call.in_rows ? 1 : d_n_tx, width = d_bits * d_n_tx / streams;
+        for (int i = 0; i < streams; i++, priors += width)
+            rows_to_lanes(call.side.priors[i] + start * width, width, count, priors);
+    }
+
     //! Starts to fetch a chunk of each stream, from `start` on.
     void expect(const call& call, std::size_t start) const
     {
@@ -129,10 +107,10 @@ public:
     HWY_INLINE void write(const call& call, std::size_t start, const vec* results) const
     {
         const int count = std::min<std::size_t>(lanes, call.length - start);
-        if (call.in_rows)
-            write_rows(call, start, count, results);
-        else if (d_per_symbol > 0)
+        if (d_per_symbol > 0)
             write_floats(call, start, count, results);
+        else if (call.in_rows)
+            write_rows(call, start, count, results);
         else if (count == lanes)
             write_cells(results, d_n_tx, call.out, start * d_symbol_bytes);
         else
@@ -258,22 +236,20 @@ private:
     HWY_NOINLINE void
     write_floats(const call& call, std::size_t start, int count, const vec* values) const
     {
-        for (int i = 0; i < d_n_tx; i++)
-            lanes_to_rows(values + i * d_per_symbol,
-                          d_per_symbol,
-                          count,
-                          static_cast<float*>(call.out[i]) + start * d_per_symbol);
+        const int streams = call.in_rows ? 1 : d_n_tx, symbols = d_n_tx / streams;
+        const int width = symbols * d_per_symbol;
+        for (int i = 0; i < streams; i++, values += width)
+            lanes_to_rows(
+                values, width, count, static_cast<float*>(call.out[i]) + start * width);
+        for (int i = 0; i < streams && call.side.noise_vars; i++, values += symbols)
+            lanes_to_rows(
+                values, symbols, count, call.side.noise_vars[i] + start * symbols);
     }
 
     HWY_NOINLINE void
     write_rows(const call& call, std::size_t start, int count, const vec* results) const
     {
         void* const out = bytes(call.out[0], start * d_n_tx * d_symbol_bytes);
-        if (d_per_symbol > 0) {
-            lanes_to_rows(
-                results, d_n_tx * d_per_symbol, count, static_cast<float*>(out));
-            return;
-        }
         lanes_to_rows(results, d_n_tx, lanes, d_flat.floats());
         write_cells_in_turn(d_flat.data(), count == lanes ? out : d_staging.floats());
         if (count < lanes)

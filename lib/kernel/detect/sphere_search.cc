@@ -32,7 +32,7 @@ public:
     }
 
     double radius() const { return d_radius; }
-    static bool is_useful(int /*index*/, double /*distance*/) { return true; }
+    static bool is_useful(int /*index*/, double& /*distance*/) { return true; }
 
     void take(double distance)
     {
@@ -46,37 +46,70 @@ private:
     int* d_cells;
 };
 
-//! The goal of LLRs: the best point, and for each bit the best with the other value,
-//! its counter-hypothesis. One search finds all (Studer, Burg and Boelcskei, 2008).
+/*!
+ * The goal of LLRs: the best point, and for each bit the best with the other value, its
+ * counter-hypothesis. One search finds all (Studer, Burg and Boelcskei, 2008). A bit that
+ * goes against its prior adds to the distance (Studer and Boelcskei, 2010).
+ */
 class sphere_search::single_tree_search
 {
 public:
-    single_tree_search(sphere_search& search, double distance, double reach)
-        : d_search(search), d_bits(search.d_grid.bits), d_best(distance), d_reach(reach)
+    single_tree_search(sphere_search& search,
+                       double distance,
+                       double inverse_noise,
+                       double clip,
+                       const float* priors)
+        : d_search(search),
+          d_bits(search.d_grid.bits),
+          d_inverse_noise(inverse_noise),
+          d_clip(clip),
+          d_best(distance)
     {
+        for (int stream = 0; stream < search.d_n_tx; stream++)
+            for (int bit = d_bits - 1; bit >= 0; bit--) {
+                const double prior = priors ? *priors++ : 0;
+                state(stream, bit).stake = std::abs(prior) / inverse_noise;
+                d_favoured[stream] |= int(prior > 0) << bit;
+                d_staked[stream] |= int(prior != 0) << bit;
+            }
         find_labels(d_best_labels);
-        std::fill(search.d_counter_hypotheses.begin(),
-                  search.d_counter_hypotheses.end(),
-                  distance + reach);
+        for (int stream = 0; stream < search.d_n_tx; stream++)
+            d_best += cost_of(stream, all_bits(), d_best_labels[stream]);
+        for (bit_state& bit : search.d_bit_states)
+            bit.counter_hypothesis = infinity;
+        tighten();
     }
 
-    double radius() const { return d_best + d_reach; }
+    double radius() const { return d_radius; }
 
-    //! Whether some point below this node could improve on the best point or on a
-    //! counter-hypothesis.
-    bool is_useful(int index, double distance)
+    //! Adds the priors of the bits that this node fixes to its distance. Returns whether
+    //! some point below it could improve on the best point or on a counter-hypothesis.
+    bool is_useful(int index, double& distance)
     {
         const layer& here = d_search.d_layers[index];
         const int level = d_search.d_levels[index];
         d_fixed[here.stream][here.axis] = &d_search.d_by_level[here.axis][level];
         d_place[here.stream][here.axis] = index;
+        if (d_staked[here.stream]) {
+            const label_class now = fixed_bits(here.stream, index);
+            const int earlier = fixed_bits(here.stream, index + 1).known_bits;
+            distance += cost_of(here.stream, now.known_bits & ~earlier, now.label);
+        }
         if (distance < d_best)
             return true;
-        for (int stream = 0; stream < d_search.d_n_tx; stream++)
-            for (int open = ~agreeing_bits(stream, index) & all_bits(); open;
-                 open &= open - 1)
-                if (distance < counter_hypothesis(stream, __builtin_ctz(open)))
+        for (int stream = 0; stream < d_search.d_n_tx; stream++) {
+            const label_class fixed = fixed_bits(stream, index);
+            const int best = d_best_labels[stream];
+            // A counter-hypothesis must yet pay for these.
+            const int owing = ~fixed.known_bits & ~(best ^ d_favoured[stream]);
+            for (int open = (~fixed.known_bits | (fixed.label ^ best)) & all_bits(); open;
+                 open &= open - 1) {
+                const bit_state& bit = state(stream, __builtin_ctz(open));
+                if (distance + (owing & open & -open ? bit.stake : 0) <
+                    bit.counter_hypothesis)
                     return true;
+            }
+        }
         return false;
     }
 
@@ -88,45 +121,84 @@ public:
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
             for (int differ = labels[stream] ^ d_best_labels[stream]; differ;
                  differ &= differ - 1) {
-                double& least = counter_hypothesis(stream, __builtin_ctz(differ));
+                double& least = state(stream, __builtin_ctz(differ)).counter_hypothesis;
                 least = distance < d_best ? loser : std::min(least, loser);
             }
         if (distance < d_best) {
             d_best = distance;
             std::copy_n(labels, d_search.d_n_tx, d_best_labels);
-            for (double& least : d_search.d_counter_hypotheses)
-                least = std::min(least, radius());
+            tighten();
         }
     }
 
-    void write(double inverse_noise, double clip, float* llrs)
+    void write(float* llrs)
     {
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
-            for (int bit = d_bits - 1; bit >= 0; bit--) {
-                const double least = counter_hypothesis(stream, bit);
-                const double size = least < radius()
-                                        ? std::min((least - d_best) * inverse_noise, clip)
-                                        : clip;
-                *llrs++ = d_best_labels[stream] >> bit & 1 ? size : -size;
+            for (int index = d_bits - 1; index >= 0; index--) {
+                const bit_state& bit = state(stream, index);
+                const bool agrees =
+                    !((d_best_labels[stream] ^ d_favoured[stream]) >> index & 1);
+                const double lead =
+                    bit.counter_hypothesis - d_best + (agrees ? -bit.stake : bit.stake);
+                const double size =
+                    bit.counter_hypothesis < limit_of(bit)
+                        ? std::clamp(lead * d_inverse_noise, -d_clip, d_clip)
+                        : d_clip;
+                *llrs++ = d_best_labels[stream] >> index & 1 ? size : -size;
             }
     }
 
 private:
     int all_bits() const { return (1 << d_bits) - 1; }
-    double& counter_hypothesis(int stream, int bit)
+    bit_state& state(int stream, int bit) const
     {
-        return d_search.d_counter_hypotheses[stream * d_bits + bit];
+        return d_search.d_bit_states[stream * d_bits + bit];
     }
 
-    //! The bits that the layers from `index` up fix at the best point's values.
-    int agreeing_bits(int stream, int index) const
+    //! A counter-hypothesis from this distance on gives a clipped LLR.
+    double limit_of(const bit_state& bit) const
     {
-        int agreeing = 0;
+        return d_best + d_clip / d_inverse_noise + bit.stake;
+    }
+
+    //! For a new best point.
+    void tighten()
+    {
+        d_radius = 0;
+        for (bit_state& bit : d_search.d_bit_states) {
+            bit.counter_hypothesis = std::min(bit.counter_hypothesis, limit_of(bit));
+            d_radius = std::max(d_radius, limit_of(bit));
+        }
+    }
+
+    double cost_of(int stream, int bits, int label) const
+    {
+        double cost = 0;
+        for (bits &= (label ^ d_favoured[stream]) & d_staked[stream]; bits;
+             bits &= bits - 1)
+            cost += state(stream, __builtin_ctz(bits)).stake;
+        return cost;
+    }
+
+    //! What the layers from `index` up fix of a stream's label.
+    label_class fixed_bits(int stream, int index) const
+    {
+        label_class both{};
+        int axes = 0;
         for (int axis = 0; axis < 2; axis++)
             if (const label_class* fixed = d_fixed[stream][axis];
-                fixed && d_place[stream][axis] >= index)
-                agreeing |= fixed->known_bits & ~(fixed->label ^ d_best_labels[stream]);
-        return agreeing;
+                fixed && d_place[stream][axis] >= index) {
+                both.known_bits |= fixed->known_bits;
+                both.label |= fixed->known_bits & fixed->label;
+                axes++;
+            }
+        if (axes == 2 && both.known_bits != all_bits()) { // some bits need both axes
+            const grid& grid = d_search.d_grid;
+            both.known_bits = all_bits();
+            both.label = grid.label_of_cell[d_fixed[stream][0]->column * grid.rows +
+                                            d_fixed[stream][1]->row];
+        }
+        return both;
     }
 
     void find_labels(int* labels) const
@@ -138,9 +210,13 @@ private:
 
     sphere_search& d_search;
     int d_bits;
+    double d_inverse_noise;
+    double d_clip;
     double d_best;
-    double d_reach; //!< LLRs are clipped at this distance behind the best
+    double d_radius = 0;
     int d_best_labels[max_tx] = {};
+    int d_favoured[max_tx] = {}; //!< the label that the priors like best
+    int d_staked[max_tx] = {};   //!< the bits that have a prior
     const label_class* d_fixed[max_tx][2] = {};
     int d_place[max_tx][2] = {};
 };
@@ -152,7 +228,7 @@ sphere_search::sphere_search(
       d_n_rx(n_rx),
       d_node_budget(node_budget),
       d_h(n_rx * n_tx, std::numeric_limits<float>::quiet_NaN()),
-      d_counter_hypotheses(n_tx * constellation.bits)
+      d_bit_states(n_tx * constellation.bits)
 {
     for (int column = 0; column < d_grid.columns; column++)
         d_by_level[0].push_back(class_of(d_grid, column, d_grid.rows));
@@ -293,7 +369,8 @@ bool sphere_search::walk(Goal& goal, int& nodes, int limit)
             return false;
         nodes++;
         cursor& at = d_cursors[index];
-        const double level = d_levels[index] = at.next, distance = at.next_distance;
+        const double level = d_levels[index] = at.next;
+        double distance = at.next_distance;
         at.lowest = std::min(at.lowest, level);
         at.highest = std::max(at.highest, level);
         find_next(index);
@@ -343,18 +420,22 @@ bool sphere_search::decide(const cdouble* y, int* cells)
     return true;
 }
 
-bool sphere_search::find_llrs(
-    const cdouble* y, const int* cells, double inverse_noise, double clip, float* llrs)
+bool sphere_search::find_llrs(const cdouble* y,
+                              const int* cells,
+                              double inverse_noise,
+                              double clip,
+                              const float* priors,
+                              float* llrs)
 {
     const double distance = start_from(y, cells);
     if (!std::isfinite(distance) || !(inverse_noise > 0)) {
-        std::fill_n(llrs, d_counter_hypotheses.size(), 0.0f);
+        std::fill_n(llrs, d_bit_states.size(), 0.0f);
         return true;
     }
-    single_tree_search goal(*this, distance, clip / inverse_noise);
+    single_tree_search goal(*this, distance, inverse_noise, clip, priors);
     int nodes = 0;
     const bool finished = walk(goal, nodes, d_node_budget);
-    goal.write(inverse_noise, clip, llrs);
+    goal.write(llrs);
     return finished;
 }
 

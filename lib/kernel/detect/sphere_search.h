@@ -25,11 +25,12 @@ public:
     bool decide(const std::complex<double>* y, int* cells);
 
     //! Exact clipped max-log LLRs, by one search that starts from `cells`. Returns the
-    //! same.
+    //! same. With priors, which may be null, they are extrinsic.
     bool find_llrs(const std::complex<double>* y,
                    const int* cells,
                    double inverse_noise,
                    double clip,
+                   const float* priors,
                    float* llrs);
 
 private:
@@ -43,6 +44,12 @@ private:
         double highest;
         double next;          //!< the nearest level not yet visited
         double next_distance; //!< infinite if there is none
+    };
+
+    //! What a search for LLRs keeps for a bit, in units of distance.
+    struct bit_state {
+        double counter_hypothesis;
+        double stake; //!< the cost of going against its prior
     };
 
     class nearest_point;
@@ -73,7 +80,7 @@ private:
     std::vector<double> d_centres; //!< row k: each layer's, with those above k cancelled
     std::vector<double> d_levels;  //!< the point in hand
     std::vector<cursor> d_cursors;
-    std::vector<double> d_counter_hypotheses;
+    std::vector<bit_state> d_bit_states;
 };
 
 } // namespace gr::lrmimo::kernel

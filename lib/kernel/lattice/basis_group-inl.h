@@ -44,6 +44,7 @@ public:
     slow_prefetch outputs[2]; //!< memory for reduce() to fetch while it works
 
 private:
+    bool is_overloaded() const { return d_arrays.rows < d_arrays.columns; }
     void expand_to_real_model();
     vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;

@@ -14,6 +14,9 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 constexpr float largest_lambda = 0x1p8f; //!< relative to the largest part in H
 
+//! With more streams than antennas, only the extension gives the basis its rank.
+constexpr float least_overloaded_lambda = 0x1p-10f;
+
 //! Drops the last bits, so that a power computed from points equals the nominal one.
 static double rounded_energy(double energy)
 {
@@ -48,8 +51,9 @@ void basis_group::load(const channel_state& source,
         expand_to_real_model();
     const double noise_var = options.mmse ? d_channel.noise_var.value_or(0) : 0;
     const double unscaled = std::sqrt(noise_var / rounded_energy(options.symbol_energy));
-    lambdas() =
-        Min(splat(std::min(unscaled, 0x1p127)) * d_channel.scale, splat(largest_lambda));
+    lambdas() = clamp(splat(std::min(unscaled, 0x1p127)) * d_channel.scale,
+                      splat(is_overloaded() ? least_overloaded_lambda : 0),
+                      splat(largest_lambda));
     d_swaps = splat(0);
 }
 

@@ -93,7 +93,7 @@ HWY_NOINLINE void basis_group::reduce_as(reduction_t reduction, double delta)
 {
     const bool is_lll = reduction == reduction_t::clll || reduction == reduction_t::rlll;
     Lattice a = sorted_channel<Lattice>(is_lll);
-    if (any(may_be_singular(a))) {
+    if (!is_overloaded() && any(may_be_singular(a))) {
         // The status speaks of H itself, even where MMSE would hide that it is singular.
         regularise_if_singular(may_be_singular(sorted_channel<Lattice>(false)));
         a = sorted_channel<Lattice>(is_lll);

@@ -20,6 +20,9 @@ public:
     //! Inputs and outputs are clipped to this magnitude. An input of NaN counts as 0.
     static constexpr float max_llr = 1e4f;
 
+    //! Max-log LLRs are too sure. A detector does best with this share as its priors.
+    static constexpr float prior_scale = 0.75f;
+
     /*!
      * llrs and extrinsic have coded_length(bits) values, log P(1)/P(0), and must not
      * overlap. extrinsic is each coded bit's a-posteriori LLR minus its input. decided

@@ -10,11 +10,12 @@ constexpr float soft_steps = 12; // to an LLR of 1, so that those clipped at 10 
 constexpr float header_llr = 4;  // the mean magnitude that the header's are given
 
 //! Moves each bit to the same place in another symbol of `block` bits, or back.
-static void interleave_symbols(bytes& bits, std::size_t block, bool back)
+template <class Bit>
+static void interleave_symbols(std::vector<Bit>& bits, std::size_t block, bool back)
 {
     const std::size_t symbols = bits.size() / block;
     const std::vector<int> shifts = golden_interleaver(symbols);
-    const bytes given = bits;
+    const std::vector<Bit> given = bits;
     for (std::size_t bit = 0; bit < block; bit++) {
         std::size_t moved = shifts[bit % symbols] * block + bit;
         for (std::size_t plain = bit; plain < bits.size(); plain += block) {
@@ -31,6 +32,8 @@ void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
         soft[i] = int(std::min(std::max(soft_zero + level, 0.0f), 255.0f));
     }
 }
+
+float llr_of(std::uint8_t soft) { return (float(soft) + 0.5f - soft_zero) / soft_steps; }
 
 std::optional<frame_header> decode_header(const frame_format& f,
                                           fec::generic_decoder& viterbi,
@@ -105,26 +108,41 @@ void packet_decoder::find_sources(int bits_per_symbol)
     }
 }
 
-const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
+template <class Bit>
+void packet_decoder::deinterleave(const frame_header& head,
+                                  const std::vector<Bit>& soft,
+                                  std::vector<Bit>& ordered)
 {
     const std::size_t stream_size = soft.size() / d_format.n_tx;
     const std::size_t symbol_size = d_format.n_data * head.bits_per_symbol;
     if (d_sources.size() != symbol_size * d_format.n_tx)
         find_sources(head.bits_per_symbol);
-    d_ordered.resize(soft.size());
+    ordered.resize(soft.size());
     std::vector<std::size_t> offsets;
     offsets.reserve(d_sources.size());
     for (const source from : d_sources)
         offsets.push_back(from.stream * stream_size + from.place);
-    std::uint8_t* out = d_ordered.data();
+    Bit* out = ordered.data();
     for (std::size_t first = 0; first < stream_size; first += symbol_size) {
-        const std::uint8_t* in = &soft[first];
+        const Bit* in = &soft[first];
         for (const std::size_t offset : offsets)
             *out++ = in[offset];
     }
     if (head.sturdy)
-        interleave_symbols(d_ordered, d_sources.size(), true);
+        interleave_symbols(ordered, d_sources.size(), true);
+}
 
+std::vector<int> packet_decoder::places(const frame_header& head, std::size_t count)
+{
+    std::vector<int> all(count), ordered;
+    std::iota(all.begin(), all.end(), 0);
+    deinterleave(head, all, ordered);
+    return ordered;
+}
+
+const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
+{
+    deinterleave(head, soft, d_ordered);
     d_bits.resize(d_format.plain_bits(head));
     if (head.coded) {
         d_code->set_frame_size(d_bits.size());

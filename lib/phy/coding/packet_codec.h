@@ -9,6 +9,9 @@ namespace gr::lrmimo::ofdm {
 //! Soft bits as the Viterbi decoder takes them: above 128 for a 1, and 128 for NaN.
 void quantize_llrs(const float* llrs, int count, std::uint8_t* soft);
 
+//! The middle of the LLRs that give this soft bit.
+float llr_of(std::uint8_t soft);
+
 //! Scales a header's LLRs, which may have any size, and decodes them.
 std::optional<frame_header> decode_header(const frame_format& f,
                                           fec::generic_decoder& viterbi,
@@ -48,6 +51,9 @@ public:
     //! wrong.
     const bytes* decode(const frame_header& head, const bytes& soft);
 
+    //! For each bit in the order of the code, its place among `count` soft bits.
+    std::vector<int> places(const frame_header& head, std::size_t count);
+
 private:
     struct source {
         int stream;
@@ -55,6 +61,11 @@ private:
     };
 
     void find_sources(int bits_per_symbol);
+
+    template <class Bit>
+    void deinterleave(const frame_header& head,
+                      const std::vector<Bit>& soft,
+                      std::vector<Bit>& ordered);
 
     const frame_format& d_format;
     std::vector<source> d_sources; //!< of each bit of an OFDM symbol

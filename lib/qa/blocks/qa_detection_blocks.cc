@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "allocation_count.h"
+#include "link_draws.h"
 #include <cppunit/extensions/HelperMacros.h>
 #include <future>
 #include <gnuradio/block_detail.h>
@@ -200,8 +201,7 @@ class qa_detection_blocks : public CppUnit::TestFixture
 
     void work_allocates_nothing_per_vector()
     {
-        for (const method_t method :
-             { method_t::zf, method_t::sic, method_t::kbest, method_t::ml })
+        for (const method_t method : qa::methods)
             for (const output_t output : { output_t::indices32, output_t::llr }) {
                 test_link link(1000, 1000, 0.2, method, output);
                 link.graph->run();

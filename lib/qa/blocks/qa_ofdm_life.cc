@@ -182,7 +182,11 @@ private:
         } else {
             d_rx->set_threshold(threshold);
             d_rx->set_constellation(constellation);
-            d_rx->set_method(method_t(pick(3)));
+            d_rx->set_method(std::array{ method_t::zf,
+                                         method_t::sic,
+                                         method_t::kbest,
+                                         method_t::automatic }[pick(4)]);
+            d_rx->set_iterations(1 + pick(2));
             d_rx->set_reduction(reduction_t(pick(4)));
         }
         d_tx->set_constellation(constellation);

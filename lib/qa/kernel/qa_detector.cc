@@ -12,16 +12,13 @@ namespace {
 constexpr reduction_t reductions[] = {
     reduction_t::none, reduction_t::vblast, reduction_t::clll, reduction_t::rlll
 };
-constexpr method_t methods[] = {
-    method_t::zf, method_t::sic, method_t::kbest, method_t::ml
-};
 
 template <class Work>
 void for_every_detector(Work work)
 {
     qa::on_every_target([&](const std::string& target) {
         for (const reduction_t reduction : reductions)
-            for (const method_t method : methods)
+            for (const method_t method : qa::methods)
                 work(reduction,
                      method,
                      target + " " + name_of(reduction) + " " + name_of(method));
@@ -62,9 +59,21 @@ bytes detect_in_pieces(const qa::link& link,
                 in[rx][i] = link.y[(done + i) * link.n_rx + rx];
             in_streams[rx] = in[rx].data();
         }
-        for (int tx = 0; tx < link.n_tx; tx++)
+        std::vector<std::vector<float>> priors(link.n_tx);
+        const float* prior_streams[max_tx];
+        for (int tx = 0, bits = link.grid.bits; tx < link.n_tx; tx++) {
+            for (std::size_t i = 0; i < length * bits && !link.priors.empty(); i++)
+                priors[tx].push_back(
+                    link.priors[((done + i / bits) * link.n_tx + tx) * bits + i % bits]);
+            priors[tx].shrink_to_fit();
+            prior_streams[tx] = priors[tx].data();
             out_streams[tx] = out[tx].data();
-        detector.detect(done, in_streams, out_streams, length);
+        }
+        detector.detect(done,
+                        in_streams,
+                        out_streams,
+                        length,
+                        { link.priors.empty() ? nullptr : prior_streams });
         for (std::size_t i = 0; i < length; i++)
             for (const bytes& stream : out)
                 rows.insert(
@@ -161,6 +170,8 @@ class qa_detector : public CppUnit::TestFixture
                     const kernel::detector_options options{
                         method, output_t(turn++ % 6), 5, 500
                     };
+                    if (options.output == output_t::llr && int(reduction) % 2 == 0)
+                        link.inform(2);
                     CPPUNIT_ASSERT_MESSAGE(
                         label + " " + name_of(options.output),
                         link.detect<std::uint8_t>(options, reduction, true) ==

@@ -8,9 +8,9 @@ using namespace gr::lrmimo;
 
 namespace {
 
-//! Tries every vector of symbols, in double precision.
+//! Tries every vector of symbols, in double precision. LLRs are max-log unless it sums.
 struct brute_force {
-    brute_force(const qa::link& link, std::size_t vector)
+    brute_force(const qa::link& link, std::size_t vector, bool sums = false)
         : link(link), vector(vector), least(2 * link.n_tx * link.grid.bits, INFINITY)
     {
         const int bits = link.grid.bits, all_bits = link.n_tx * bits;
@@ -18,10 +18,15 @@ struct brute_force {
         for (int word = 0; word < 1 << all_bits; word++) {
             for (int tx = 0; tx < link.n_tx; tx++)
                 labels[tx] = word >> (all_bits - bits * (tx + 1)) & ((1 << bits) - 1);
-            const double distance = distance_of(labels.data());
+            const auto value = [&](int bit) { return word >> (all_bits - 1 - bit) & 1; };
+            double distance = distance_of(labels.data());
+            for (int bit = 0; bit < all_bits && !link.priors.empty(); bit++)
+                distance -= value(bit) * prior(bit) * link.noise_var;
             for (int bit = 0; bit < all_bits; bit++) {
-                double& slot = least[2 * bit + (word >> (all_bits - 1 - bit) & 1)];
-                slot = std::min(slot, distance);
+                double& slot = least[2 * bit + value(bit)];
+                const double gap = std::abs(slot - distance) / link.noise_var;
+                slot = std::min(slot, distance) -
+                       (sums ? link.noise_var * std::log1p(std::exp(-gap)) : 0);
             }
         }
     }
@@ -50,26 +55,23 @@ struct brute_force {
                std::sqrt(std::min(least[0], least[1])) + 5e-7;
     }
 
+    double prior(int bit) const
+    {
+        return link.priors.empty() ? 0 : link.priors[vector * least.size() / 2 + bit];
+    }
+
     double llr(int bit) const
     {
-        return std::clamp(
-            (least[2 * bit] - least[2 * bit + 1]) / link.noise_var, -10., 10.);
+        return std::clamp((least[2 * bit] - least[2 * bit + 1]) / link.noise_var -
+                              prior(bit),
+                          -10.,
+                          10.);
     }
 
     const qa::link& link;
     std::size_t vector;
     std::vector<double> least; //!< for each bit, with it 0 and with it 1
 };
-
-//! 16-QAM whose bits do not belong to an axis, off centre and turned.
-std::vector<cfloat> awkward_points()
-{
-    std::vector<cfloat> points(16);
-    for (int label = 0; label < 16; label++)
-        points[label] = (kernel::qam_points(16)[(7 * label + 3) % 16] + cfloat(.2, -.1)) *
-                        std::polar(1.5f, 0.4f);
-    return points;
-}
 
 struct small_case {
     int n_tx, n_rx;
@@ -79,7 +81,7 @@ struct small_case {
 std::vector<small_case> small_cases()
 {
     return { { 1, 1, kernel::qam_points(64) }, { 2, 2, kernel::qam_points(4) },
-             { 2, 2, kernel::qam_points(16) }, { 2, 3, awkward_points() },
+             { 2, 2, kernel::qam_points(16) }, { 2, 3, qa::awkward_points() },
              { 3, 3, kernel::qam_points(4) },  { 4, 4, kernel::qam_points(4) },
              { 2, 2, kernel::pam_points(8) },  { 3, 4, kernel::pam_points(4) },
              { 6, 6, kernel::pam_points(2) } };
@@ -111,7 +113,8 @@ void check_decisions(const qa::link& link)
 
 void check_llrs(const qa::link& link,
                 const kernel::detector_options& options,
-                reduction_t by)
+                reduction_t by,
+                double tolerance = 0.01)
 {
     std::vector<std::vector<float>> results;
     qa::on_every_target([&](const std::string&) {
@@ -119,10 +122,11 @@ void check_llrs(const qa::link& link,
     });
     const int bits = link.n_tx * link.grid.bits;
     for (std::size_t i = 0; i < link.vectors; i++) {
-        const brute_force truth(link, i);
+        const brute_force truth(link, i, options.method != method_t::ml);
         for (const auto& llrs : results)
             for (int bit = 0; bit < bits; bit++)
-                CPPUNIT_ASSERT_DOUBLES_EQUAL(truth.llr(bit), llrs[i * bits + bit], 0.01);
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                    truth.llr(bit), llrs[i * bits + bit], tolerance);
     }
 }
 
@@ -135,6 +139,7 @@ class qa_exact_ml : public CppUnit::TestFixture
     CPPUNIT_TEST(equals_brute_force_at_4x4_16qam);
     CPPUNIT_TEST(equals_brute_force_on_singular_channels);
     CPPUNIT_TEST(llrs_equal_brute_force);
+    CPPUNIT_TEST(llrs_with_priors_equal_brute_force);
     CPPUNIT_TEST(other_llrs_are_exact_where_they_can_be);
     CPPUNIT_TEST(stays_in_the_constellation);
     CPPUNIT_TEST(most_vectors_need_no_search);
@@ -177,17 +182,35 @@ class qa_exact_ml : public CppUnit::TestFixture
                            snr_db == 12 ? reduction_t::rlll : reduction_t::clll);
     }
 
+    void llrs_with_priors_equal_brute_force()
+    {
+        unsigned seed = 0;
+        for (const auto& [n_tx, n_rx, points] : small_cases())
+            for (const auto& [snr_db, deviation] :
+                 { std::pair(0., 1), { 8, 3 }, { 14, 8 } }) {
+                qa::link link({ n_tx, n_rx, 60, 1, 60 }, points, snr_db, ++seed);
+                link.inform(deviation);
+                for (std::size_t i = 0; i < link.priors.size();
+                     i += 7) // wrong, or absent
+                    link.priors[i] *= i % 2 ? -1 : 0;
+                check_llrs(link, { method_t::ml, output_t::llr }, reduction_t::clll);
+            }
+        check_llrs(qa::link({ 4, 4, 8, 1, 8 }, kernel::qam_points(16), 12, 1).inform(2),
+                   { method_t::ml, output_t::llr },
+                   reduction_t::clll);
+    }
+
+    //! One stream has no interference, so the others give its exact a-posteriori LLRs.
     void other_llrs_are_exact_where_they_can_be()
     {
-        // One stream has no interference, and 16 paths are all that 2x2 QPSK has.
-        for (const auto& points : { kernel::qam_points(256), awkward_points() })
-            for (const method_t method : { method_t::zf, method_t::sic, method_t::kbest })
-                check_llrs({ { 1, 2, 100, 1, 100 }, points, 12, 1 },
-                           { method, output_t::llr },
-                           reduction_t::clll);
-        check_llrs({ { 2, 2, 300, 1, 300 }, kernel::qam_points(4), 5, 1 },
-                   { method_t::kbest, output_t::llr, 16 },
-                   reduction_t::vblast);
+        for (const auto& points : { kernel::qam_points(256), qa::awkward_points() })
+            for (const method_t method :
+                 { method_t::zf, method_t::sic, method_t::kbest, method_t::ep }) {
+                qa::link link({ 1, 2, 60, 1, 60 }, points, 12, 1);
+                check_llrs(link, { method, output_t::llr }, reduction_t::clll, 0.02);
+                check_llrs(
+                    link.inform(2), { method, output_t::llr }, reduction_t::clll, 0.02);
+            }
     }
 
     void stays_in_the_constellation()

@@ -40,6 +40,8 @@ py::dict detect_into(const c_array<cfloat>& h,
                      const c_array<cfloat>& y,
                      const std::optional<c_array<cfloat>>& noise_cov,
                      py::array out,
+                     const std::optional<c_array<float>>& priors,
+                     std::optional<py::array> noise_vars,
                      const std::vector<cfloat>& points,
                      std::optional<double> noise_var,
                      const py::kwargs& given)
@@ -58,10 +60,14 @@ py::dict detect_into(const c_array<cfloat>& h,
                                 given["output"].cast<output_t>(),
                                 given["list_size"].cast<int>(),
                                 given["node_budget"].cast<int>(),
-                                given["llr_clip"].cast<double>() });
+                                given["llr_clip"].cast<double>(),
+                                given["rounds"].cast<int>(),
+                                given["damping"].cast<double>() });
     kernel::check_options(reducing);
     auto* const results = static_cast<char*>(out.mutable_data());
     const py::ssize_t result_bytes = count > 0 ? out.nbytes() / count : 0;
+    auto* const variances =
+        noise_vars ? static_cast<float*>(noise_vars->mutable_data()) : nullptr;
     const bool has_many_covariances = noise_cov && noise_cov->shape(0) > 1;
     {
         const py::gil_scoped_release unlocked;
@@ -76,8 +82,14 @@ py::dict detect_into(const c_array<cfloat>& h,
                 slab.noise_cov_count = has_many_covariances ? slab.count : 1;
             }
             detector.set_channel(slab, reducing);
+            const float* const known = priors ? priors->data(first) : nullptr;
+            float* const spread = variances ? variances + first * hold * n_tx : nullptr;
             detector.detect_rows(
-                0, y.data(first), results + first * result_bytes, slab.count * hold);
+                0,
+                y.data(first),
+                results + first * result_bytes,
+                slab.count * hold,
+                { known ? &known : nullptr, spread ? &spread : nullptr });
         }
     }
     const kernel::detector_counts& counts = detector.counts();
@@ -113,6 +125,8 @@ void bind_arrays(py::module& module)
     module.attr("METHODS") = py::tuple(py::cast(choices<method_t>::names));
     module.attr("DEFAULT_LIST_SIZE") = kernel::default_list_size;
     module.attr("DEFAULT_NODE_BUDGET") = kernel::default_node_budget;
+    module.attr("DEFAULT_ROUNDS") = kernel::default_rounds;
+    module.attr("DEFAULT_DAMPING") = kernel::default_damping;
     module.def("simd_target",
                &kernel::simd_target,
                "The instruction set in use: the best, unless LRMIMO_SIMD names a cap.");

@@ -59,11 +59,20 @@ void bind_detection_block(py::module& module)
         "detection_block",
         "The settings and counters that detector and receiver share.")
         .def("method", &self::method, "How each vector is decided.")
-        .def("list_size", &self::list_size, "The paths that kbest keeps.")
+        .def("list_size", &self::list_size, "The paths that kbest and auto keep.")
         .def("llr_clip", &self::llr_clip, "The largest magnitude of an LLR.")
         .def("node_budget",
              &self::node_budget,
              "The nodes that ml may visit for a vector.")
+        .def("rounds", &self::rounds, "The times that ep and auto update each symbol.")
+        .def("damping",
+             &self::damping,
+             "The share of the old estimate that an update keeps.")
+        .def("set_rounds", &self::set_rounds, py::arg("rounds"), "0 to 100.")
+        .def("set_damping",
+             &self::set_damping,
+             py::arg("damping"),
+             "At least 0 and below 1.")
         .def("set_method", &self::set_method, py::arg("method"), "One of lrmimo.METHODS.")
         .def("set_list_size", &self::set_list_size, py::arg("list_size"), "1 to 64.")
         .def("set_llr_clip", &self::set_llr_clip, py::arg("llr_clip"), "Above 0.")
@@ -126,6 +135,8 @@ void def_constructor(Class block, const Leading&... leading)
               py::arg("list_size") = detector_defaults.list_size,
               py::arg("llr_clip") = detector_defaults.llr_clip,
               py::arg("node_budget") = detector_defaults.node_budget,
+              py::arg("rounds") = detector_defaults.rounds,
+              py::arg("damping") = detector_defaults.damping,
               "Raises ValueError for a parameter out of range.");
 }
 
@@ -145,8 +156,11 @@ void bind_detection(py::module& module)
 
 constellation is any digital.constellation whose points fill a rectangular grid.
 method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
+"ep" makes rounds of updates, with damping. "auto" combines it with a list, and is best for LLRs.
 output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
 "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
+With "llr", n_tx optional float inputs take priors, and the outputs are then extrinsic.
+With "equalized", n_tx optional float outputs give each symbol's noise variance.
 With no usable channel the outputs are zero, and an "lr_status" tag says why.)"));
 
     def_constructor(
@@ -159,7 +173,8 @@ It takes n_rx complex streams and gives n_tx, whose points are those of constell
 reduction, delta and mmse say how each channel is reduced, as for clll_preprocessor.
 method picks the detector and output what it writes; help(lrmimo.detector) lists both,
 and the other parameters. The symbol energy is the constellation's mean power. The
-message port "diagnostics" gives condition numbers and counts up to ten times a second.)"),
+message port "diagnostics" gives condition numbers and counts up to ten times a second.
+With "ep" and "auto", n_rx may be below n_tx if the tags give the noise.)"),
         py::arg("reduction") = reducer_defaults.reduction,
         py::arg("delta") = reducer_defaults.delta,
         py::arg("mmse") = reducer_defaults.mmse);

@@ -36,7 +36,7 @@ void bind_csi_ingest(py::module& module)
                          int intervals_per_tag,
                          bool wait_for_estimate,
                          double wait_timeout) {
-        check_antennas(n_tx, n_rx);
+        check_link_size(n_tx, n_rx);
         return csi_ingest::make(n_tx,
                                 n_rx,
                                 source,

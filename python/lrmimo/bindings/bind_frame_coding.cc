@@ -54,6 +54,7 @@ std::pair<c_array<float>, bytes> soft_decode_frames(const c_array<float>& llrs,
 
 void bind_frame_coding(py::module& module)
 {
+    module.attr("_PRIOR_SCALE") = ofdm::bcjr_decoder::prior_scale;
     module.def("_encode_frames",
                &code_frames<ofdm::make_convolutional_encoder>,
                py::arg("frames"),

@@ -21,13 +21,14 @@ std::vector<T> flattened(const py::object& value)
     return { array.data(), array.data() + array.size() };
 }
 
-//! A constructor with one more argument than `make`, which goes to a setter.
-template <class Block, class Value, class... Arguments>
-auto init_and_set(std::shared_ptr<Block> (*make)(Arguments...), void (Block::*set)(Value))
+//! A constructor with more arguments than `make`, which go to setters.
+template <class Block, class... Arguments, class... Values>
+auto init_and_set(std::shared_ptr<Block> (*make)(Arguments...),
+                  void (Block::*... set)(Values))
 {
-    return py::init([make, set](Arguments... arguments, Value value) {
+    return py::init([make, set...](Arguments... arguments, Values... values) {
         std::shared_ptr<Block> block = make(arguments...);
-        (*block.*set)(value);
+        ((*block.*set)(values), ...);
         return block;
     });
 }
@@ -249,7 +250,11 @@ It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A
 metadata give the header's fields and the quality of the link, such as sinr_db and evm_db.
 Noise gives no packets. A damaged frame is dropped and counted, and its metadata go out on
 "failures" with the stage and the cause.)")
-        .def(init_and_set(&ofdm_rx::make, &ofdm_rx::set_report_channel),
+        .def(init_and_set(&ofdm_rx::make,
+                          &ofdm_rx::set_report_channel,
+                          &ofdm_rx::set_iterations,
+                          &ofdm_rx::set_rounds,
+                          &ofdm_rx::set_damping),
              "n_tx"_a,
              "n_rx"_a,
              "constellation"_a,
@@ -257,15 +262,26 @@ Noise gives no packets. A damaged frame is dropped and counted, and its metadata
              "reduction"_a = reduction_t::clll,
              "delta"_a = 0.99,
              "mmse"_a = true,
-             "method"_a = method_t::sic,
+             "method"_a = method_t::automatic,
              "list_size"_a = kernel::default_list_size,
              "node_budget"_a = kernel::default_node_budget,
              "threshold"_a = ofdm_synchronizer::default_threshold,
              "max_carrier_offset"_a = ofdm_synchronizer::default_max_carrier_offset,
              "equalized"_a = false,
              "report_channel"_a = false,
+             "iterations"_a = 1,
+             "rounds"_a = kernel::default_rounds,
+             "damping"_a = kernel::default_damping,
              R"(The parameters are those of the parts.
-equalized: whether n_tx outputs give each stream's symbols before slicing.)")
+equalized: whether n_tx outputs give each stream's symbols before slicing.
+iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
+the first run only while its CRC is wrong.)")
+        .def("iterations", &ofdm_rx::iterations, "The most passes for a frame.")
+        .def("set_iterations", &ofdm_rx::set_iterations, "iterations"_a, "1 to 20.")
+        .def("rounds", &ofdm_rx::rounds, as_receiver)
+        .def("damping", &ofdm_rx::damping, as_receiver)
+        .def("set_rounds", &ofdm_rx::set_rounds, "rounds"_a, as_receiver)
+        .def("set_damping", &ofdm_rx::set_damping, "damping"_a, as_receiver)
         .def("reduction", &ofdm_rx::reduction, as_receiver)
         .def("delta", &ofdm_rx::delta, as_receiver)
         .def("mmse", &ofdm_rx::mmse, as_receiver)

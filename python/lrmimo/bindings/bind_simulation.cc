@@ -37,7 +37,7 @@ channel_model::sptr make_channel_model(int n_tx,
                                        std::optional<tdl_profile_t> tdl_profile,
                                        double delay_spread)
 {
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     return channel_model::make(n_tx,
                                n_rx,
                                snr_db,

@@ -19,7 +19,7 @@ pmt::pmt_t csi_from_arrays(const py::object& H,
     if (ndim < 2)
         refuse("the shape of H", shape_of(matrices), "(..., n_rx, n_tx)");
     const int n_rx = matrices.shape(ndim - 2), n_tx = matrices.shape(ndim - 1);
-    check_antennas(n_tx, n_rx);
+    check_link_size(n_tx, n_rx);
     if (hold < 1)
         refuse("hold", hold, "1 or more");
     const auto covariance = to_matrices(noise_cov, "noise_cov", n_rx, n_rx);

@@ -41,8 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-d", "--detectors", nargs="+", metavar="NAME",
         default=["zf", "mmse", "clll-mmse-sic", "ml"],
-        help=f"[vblast-|clll-|rlll-][mmse-]{'|'.join(METHODS)}, or mmse, vblast, kbest, ml; "
-             "then any of :list_size=N (or kbest:N), :delta=X, :node_budget=N, :llr_clip=X, :hard "
+        help=f"[vblast-|clll-|rlll-][mmse-]{'|'.join(METHODS)}, or mmse, vblast, kbest, ml, "
+             "auto; then any of :list_size=N (or kbest:N), :delta=X, :node_budget=N, "
+             ":llr_clip=X, :rounds=N, :damping=X, :iterations=N, :hard "
              "(default: zf mmse clll-mmse-sic ml)")
     parser.add_argument("--snr", nargs="+", type=_snr_values, default=[_snr_values("10:2:26")],
                         metavar="DB", help="values, or FIRST:STEP:LAST (default 10:2:26)")
@@ -59,6 +60,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_argument("--coded", action="store_true",
                       help="send interleaved frames of the rate 1/2, K = 7 convolutional code")
     link.add_argument("--frame-bits", type=int, metavar="N", help="before coding (default 1024)")
+    link.add_argument("--iterations", type=int, default=1, metavar="N",
+                      help="passes of detection and decoding, with --coded (default 1)")
     link.add_argument("--channels", metavar="FILE", help="draw from a file (default: Rayleigh)")
     link.add_argument("--normalise", "--normalize", action="store_true",
                       help="scale each of its matrices to mean |h|^2 = 1")
@@ -73,7 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
     settings = {name: getattr(args, name) for name in (
-        "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed")}
+        "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed", "iterations")}
     if args.frame_bits is not None:
         if not args.coded:
             raise ValueError("--frame-bits needs --coded")

@@ -12,11 +12,13 @@ from typing import NamedTuple, Optional
 import numpy as np
 from gnuradio import lrmimo
 
+from .checks import whole_number
 from .coding import Frames
 from .counts import Counts, count_errors
 from .detectors import Detector
 from .link import Link, Scenario
 
+MAX_ITERATIONS = 20
 _VALUES_PER_BATCH = 1 << 18  # gains and samples: 2 MiB
 _SHORT_BATCHES = 16  # the first are short, since a point with many errors needs few trials
 
@@ -91,6 +93,10 @@ class Batch:
         options = dict(detector.keywords(), noise_var=self._noise_var, return_counts=True)
         if self._frames and not detector.hard:
             output, totals = lrmimo.llr(*inputs, llr_clip=detector.llr_clip, **options)
+            for _ in range(1, detector.iterations):
+                output, more = lrmimo.llr(*inputs, llr_clip=detector.llr_clip,
+                                          priors=self._frames.priors(output), **options)
+                totals["exhausted"] += more["exhausted"]
         else:
             output, totals = lrmimo.detect(*inputs, **options)
         if self._frames:
@@ -119,7 +125,10 @@ def check_detector(scenario: Scenario, detector: Detector) -> None:
     link = scenario.link
     if detector.hard and not link.coded:
         raise ValueError(f"{detector.name}: hard applies to a coded link only")
+    if detector.iterations != 1 and (detector.hard or not link.coded):
+        raise ValueError(f"{detector.name}: iterations need a coded link, and LLRs")
     try:
+        whole_number("iterations", detector.iterations, 1, MAX_ITERATIONS)
         lrmimo.llr(np.eye(link.n_rx, link.n_tx)[None], np.zeros((1, 1, link.n_rx)),
                    scenario.constellation, 0.01, llr_clip=detector.llr_clip, **detector.keywords())
     except ValueError as error:

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from ..lrmimo_python import _decode_frames, _encode_frames
+from ..lrmimo_python import _PRIOR_SCALE, _decode_frames, _encode_frames, _soft_decode_frames
 from .link import Link
 
 # The decoder reads bytes around 128. This fills them with LLRs up to 10, as a gain of 0.25 before
@@ -21,7 +21,7 @@ class Frames:
         self.bits = rng.integers(0, 2, (trials, link.words_per_trial, link.frame_bits), np.uint8)
         encoded = _encode_frames(self.bits.reshape(-1, link.frame_bits), link.frame_bits)
         encoded = encoded.reshape(trials, -1)
-        capacity = link.vectors_per_trial * link.bits_per_vector
+        self._capacity = capacity = link.vectors_per_trial * link.bits_per_vector
         self._places = rng.permutation(capacity)[: encoded.shape[1]]
         slots = rng.integers(0, 2, (trials, capacity), np.uint8)  # spare ones stay random
         slots[:, self._places] = encoded
@@ -36,6 +36,16 @@ class Frames:
         """The bits, shaped as `bits`, from the LLRs of a whole number of trials."""
         link = self._link
         soft = np.clip(llrs * _STEPS_PER_LLR + 128, 0, 255).astype(np.uint8)
-        slots = soft.reshape(-1, link.vectors_per_trial * link.bits_per_vector)
-        frames = np.take(slots, self._places, axis=1).reshape(-1, link.code_bits)
-        return _decode_frames(frames, link.frame_bits).reshape(-1, *self.bits.shape[1:])
+        bits = _decode_frames(self._deinterleave(soft), link.frame_bits)
+        return bits.reshape(-1, *self.bits.shape[1:])
+
+    def priors(self, llrs: np.ndarray) -> np.ndarray:
+        """What the code adds to those LLRs, in their shape."""
+        extrinsic, _ = _soft_decode_frames(self._deinterleave(llrs), self._link.frame_bits)
+        slots = np.zeros_like(llrs).reshape(-1, self._capacity)
+        slots[:, self._places] = _PRIOR_SCALE * extrinsic.reshape(len(slots), -1)
+        return slots.reshape(llrs.shape)
+
+    def _deinterleave(self, values: np.ndarray) -> np.ndarray:
+        slots = values.reshape(-1, self._capacity)
+        return np.take(slots, self._places, axis=1).reshape(-1, self._link.code_bits)

@@ -159,7 +159,7 @@ def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, 
     n_tx = whole_number("n_tx", min(n_rx or 4, 4) if n_tx is None else n_tx, 1, 32)
     name, points = name_and_points(constellation)
     link = Link(
-        n_rx=whole_number("n_rx", n_tx if n_rx is None else n_rx, n_tx, 128),
+        n_rx=whole_number("n_rx", n_tx if n_rx is None else n_rx, 1, 128),
         n_tx=n_tx,
         constellation=name,
         bits_per_symbol=len(points).bit_length() - 1,

@@ -12,7 +12,9 @@ from .files import PathLike, write_whole
 from .link import Link
 from .results import Point, Results, rate_names
 
-FORMAT = 1
+FORMAT = 2
+_ADDED_IN_FORMAT_2 = {name: str(getattr(Detector, name))
+                      for name in ("rounds", "damping", "iterations")}
 
 
 def _row_of(point: Point) -> dict[str, Any]:
@@ -43,8 +45,10 @@ def _from_columns(record: Any, row: dict[str, str]) -> Any:
 def _point_of(row: dict[str, str]) -> Point:
     if None in row.values():
         raise ValueError("a row is cut short")
-    if row["format"] != str(FORMAT):
-        raise ValueError(f"its format is {row['format']!r}, and this version reads {FORMAT}")
+    if row["format"] == "1":
+        row = row | _ADDED_IN_FORMAT_2
+    elif row["format"] != str(FORMAT):
+        raise ValueError(f"its format is {row['format']!r}, and this version reads 1 to {FORMAT}")
     detector = _from_columns(Detector, dict(row, name=row["detector"]))
     point = Point(_from_columns(Link, row), detector, float(row["snr_db"]),
                   _from_columns(Counts, row))
@@ -53,11 +57,21 @@ def _point_of(row: dict[str, str]) -> Point:
     return point
 
 
+def _rows_of(path: PathLike) -> list[dict[str, str]]:
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def has_earlier_llrs(path: PathLike) -> bool:
+    """Whether a readable file has coded points of format 1, whose LLRs were max-log ones."""
+    return any(row["format"] == "1" and row["frame_bits"] != "0" and row["hard"] == "0"
+               and row["method"] != "ml" for row in _rows_of(path))
+
+
 def read_results(path: PathLike) -> Results:
     """Read the CSV file that `error_rates` or `gr_lrmimo ber` wrote."""
     try:
-        with open(path, newline="", encoding="utf-8-sig") as file:
-            points = tuple(map(_point_of, csv.DictReader(file)))
+        points = tuple(map(_point_of, _rows_of(path)))
         if len({point.link for point in points}) != 1:
             raise ValueError("it must hold the points of one link")
     except (KeyError, ValueError, ZeroDivisionError, csv.Error) as error:

@@ -6,17 +6,18 @@ import contextlib
 import dataclasses
 import os
 import time
+import warnings
 from typing import Any, Callable, Iterable, Iterator, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .batch import Case, check_detector
+from .batch import MAX_ITERATIONS, Case, check_detector
 from .checks import refuse, whole_number
 from .detectors import Detector
 from .files import PathLike, check_writable
 from .link import Link, make_scenario
-from .result_file import read_results, write_results
+from .result_file import has_earlier_llrs, read_results, write_results
 from .results import Point, Results
 from .tally import Tally
 from .workers import Cluster, Threads, core_count
@@ -46,12 +47,13 @@ def error_rates(
     resume: bool = False,
     overwrite: bool = False,
     progress: Optional[Callable[[Results, float], None]] = None,
+    iterations: int = 1,
 ) -> Results:
     """Measure bit and vector error rates, with every detector on the same random draws.
 
     Args:
-        detectors: names such as "zf", "clll-sic", "clll-mmse-sic", "kbest:4" and "ml", or
-            `Detector` objects.
+        detectors: names such as "zf", "clll-sic", "clll-mmse-sic", "kbest:4", "ml" and "auto",
+            or `Detector` objects.
         snr_db: the SNRs; noise_var = n_tx Es / 10^(snr_db/10).
         n_tx: the streams; by default those of `channels`, or 4.
         n_rx: the antennas; by default those of `channels`, or as many as n_tx.
@@ -72,13 +74,15 @@ def error_rates(
         resume: continue from `output`, if it exists. Detectors, SNRs and limits may differ.
         overwrite: replace `output`, if it exists.
         progress: called often with the results so far, and the estimated share that is done.
+        iterations: the passes of detection and decoding on a coded link, for each detector
+            that gives LLRs and does not name its own, as "auto:iterations=2" does.
 
     Raises:
         ValueError: a setting is wrong. OSError: a file or the cluster cannot be used.
     """
     scenario = make_scenario(n_tx, n_rx, constellation, coherence, channels, normalise,
                              frame_bits if coded else None, seed)
-    chosen = _parse_detectors(detectors)
+    chosen = _parse_detectors(detectors, whole_number("iterations", iterations, 1, MAX_ITERATIONS))
     for detector in chosen:
         check_detector(scenario, detector)
     if scheduler is not None and threads is not None:
@@ -137,9 +141,10 @@ def _saving(tally: Tally, path: Optional[PathLike],
         save()
 
 
-def _parse_detectors(detectors: Union[str, Iterable[Union[str, Detector]]]) -> list[Detector]:
+def _parse_detectors(detectors: Union[str, Iterable[Union[str, Detector]]],
+                     iterations: int) -> list[Detector]:
     names = detectors.replace(",", " ").split() if isinstance(detectors, str) else detectors
-    chosen = list(dict.fromkeys(map(Detector.parse, names)))
+    chosen = list(dict.fromkeys(Detector.parse(name).iterated(iterations) for name in names))
     if not chosen:
         refuse("detectors", detectors, "one or more")
     return chosen
@@ -169,4 +174,7 @@ def _earlier_points(link: Link, output: Optional[PathLike], resume: bool,
     for name, value in dataclasses.asdict(earlier.link).items():
         if getattr(link, name) != value:
             refuse(name, getattr(link, name), f"{value!r} to resume {output}")
+    if has_earlier_llrs(output):
+        warnings.warn(f"{output} has counts from the weaker LLRs that zf, sic and kbest once "
+                      "gave; overwrite it to measure those anew", stacklevel=3)
     return earlier.points

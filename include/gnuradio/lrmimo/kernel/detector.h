@@ -10,6 +10,15 @@ constexpr int max_list_size = 64;
 constexpr int default_list_size = 16;
 constexpr int default_node_budget = 100000;
 constexpr double default_llr_clip = 10;
+constexpr int max_rounds = 100;
+constexpr int default_rounds = 2;
+constexpr double default_damping = 0.3;
+
+//! A prior LLR counts as at most this, so that an infinite one is merely sure.
+constexpr float max_prior = 1024;
+
+//! The noise variance of an equalized symbol that says nothing.
+constexpr float erased_noise_var = 1e30f;
 
 //! LLRs with no noise variance assume one of this share of Es: 20 dB on a unit gain.
 constexpr double assumed_noise_share = 0.01;
@@ -17,13 +26,20 @@ constexpr double assumed_noise_share = 0.01;
 struct detector_options {
     method_t method = method_t::sic;
     output_t output = output_t::symbols;
-    int list_size = default_list_size;     //!< paths that kbest keeps
+    int list_size = default_list_size;     //!< paths that kbest and auto keep
     int node_budget = default_node_budget; //!< nodes that ml may visit for one vector
     double llr_clip = default_llr_clip;
+    int rounds = default_rounds; //!< times that ep and auto update each symbol
+    double damping =
+        default_damping; //!< the share of the old estimate that an update keeps
 };
 
 //! Refuses a value out of range, and byte indices for more than 256 points.
 LRMIMO_API void check_options(const detector_options& options, const grid& constellation);
+
+//! Refuses sizes out of range, and more streams than antennas except for ep and auto.
+LRMIMO_API void check_antennas(int n_tx, int n_rx, method_t method);
+using lrmimo::check_antennas;
 
 //! The bytes of one output item.
 LRMIMO_API std::size_t item_bytes(output_t output);
@@ -40,6 +56,16 @@ struct detector_counts {
     std::uint64_t exhausted = 0;   //!< searches that ran out of nodes
 };
 
+//! What a call may take and give besides, with a stream for each transmit stream.
+struct side_streams {
+    //! For `llr`: what a decoder knows of each bit, laid out and signed as the output,
+    //! which is then extrinsic. NaN counts as 0.
+    const float* const* priors = nullptr;
+
+    //! For `equalized`: the variance of the noise and interference on each symbol.
+    float* const* noise_vars = nullptr;
+};
+
 struct status_change {
     std::size_t sample; //!< from the start of the call
     status_t status;
@@ -51,6 +77,7 @@ struct status_change {
  * Give it a channel, then samples. Matrices are reduced and factored when a sample first
  * needs them. Outputs do not depend on how the samples are cut into calls, and are finite
  * and valid whatever y holds. Without a usable channel they are erasures: all zero bytes.
+ * With more streams than antennas, each channel must give its noise.
  * An object serves one thread.
  */
 class LRMIMO_API detector
@@ -89,11 +116,16 @@ public:
     void detect(std::uint64_t position,
                 const cfloat* const* in,
                 void* const* out,
-                std::size_t length);
+                std::size_t length,
+                const side_streams& side = {});
 
     //! The same for arrays: `in` is length x n_rx, and `out` length x n_tx symbols.
-    void
-    detect_rows(std::uint64_t position, const cfloat* in, void* out, std::size_t length);
+    //! The first of each kind of side stream is likewise the whole array.
+    void detect_rows(std::uint64_t position,
+                     const cfloat* in,
+                     void* out,
+                     std::size_t length,
+                     const side_streams& side = {});
 
     //! Where in the last call the status differed from the sample before; it starts ok.
     const std::vector<status_change>& status_changes() const;

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <gnuradio/lrmimo/api.h>
 #include <string>
+#include <string_view>
 
 namespace gr::lrmimo {
 
@@ -27,15 +28,23 @@ enum class reduction_t {
 // The table of detectors. Each has a file in lib/kernel/detect/methods/. New lines go
 // last, since compiled programs hold the numbers.
 #define LRMIMO_METHODS(ROW)                                                              \
-    ROW(zf)    /* zero forcing: linear, then round */                                    \
-    ROW(sic)   /* successive interference cancellation */                                \
-    ROW(kbest) /* a fixed number of paths; the nearest after limiting wins */            \
-    ROW(ml)    /* exact maximum likelihood, by a sphere decoder */
+    ROW(zf)        /* zero forcing: linear, then round */                                \
+    ROW(sic)       /* successive interference cancellation */                            \
+    ROW(kbest)     /* a fixed number of paths; the nearest after limiting wins */        \
+    ROW(ml)        /* exact maximum likelihood, by a sphere decoder */                   \
+    ROW(ep)        /* expectation propagation */                                         \
+    ROW(automatic) /* "auto": sic, ep or kbest, as each vector needs */
 
 #define LRMIMO_ENUMERATOR(name) name,
-#define LRMIMO_NAME(name) #name,
+#define LRMIMO_NAME(name) method_name(#name),
 
-//! How each vector is decided: by zero forcing, SIC, K-best or maximum likelihood.
+//! The name that users give. "auto" cannot be an enumerator, since C++ reserves it.
+constexpr const char* method_name(const char* enumerator)
+{
+    return std::string_view(enumerator) == "automatic" ? "auto" : enumerator;
+}
+
+//! How each vector is decided.
 enum class method_t { LRMIMO_METHODS(LRMIMO_ENUMERATOR) };
 
 //! What a detector writes for each symbol.
@@ -104,6 +113,9 @@ check_range(const std::string& name, double value, double low, double high);
 
 //! Refuses all but 1 <= n_tx <= max_tx and n_tx <= n_rx <= max_rx.
 LRMIMO_API void check_antennas(int n_tx, int n_rx);
+
+//! The same, but allows more streams than antennas.
+LRMIMO_API void check_link_size(int n_tx, int n_rx);
 
 //! Refuses all but 0.5 < delta <= 1.
 LRMIMO_API void check_delta(double delta);

@@ -5,29 +5,39 @@
 #define HWY_TARGET_INCLUDE "kernel/detect/methods/k_best.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernel/detect/babai_rounding-inl.h"
 #include "kernel/detect/demapper-inl.h"
-#include "kernel/detect/k_best_search-inl.h"
-#include <cmath>
+#include "kernel/detect/early_termination-inl.h"
+#include "kernel/detect/method_parts-inl.h"
+#include "kernel/detect/missed_mass-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 //! Limits the paths of a K-best search, and judges them by their true distance.
 template <int P>
-class list_detector final : public method
+class list_detector final : public list_method
 {
 public:
     list_detector(const detection_task& task, prepared_layout& places)
         : d_task(task),
-          d_filters(task, places, { true, false, true }),
+          d_filters(task,
+                    places,
+                    { true,
+                      false,
+                      true,
+                      d_is_soft ? extension::always : extension::by_option }),
+          d_termination(task, d_filters, places),
+          d_missed(task, d_filters, d_search, places),
           d_centre(places.place(2 * task.n_rx)),
           d_adjoint(places.place(d_is_soft ? 2 * task.n_rx * task.n_tx : 0)),
-          d_column_norms(places.place(d_is_soft ? task.n_tx : 0)),
+          d_curvatures(places.place(d_is_soft ? task.n_tx : 0)),
           d_target(2 * task.n_rx),
           d_x(2 * task.n_tx * tile_chunks),
-          d_residual(2 * task.n_rx * tile_chunks)
+          d_residual(2 * task.n_rx * tile_chunks),
+          d_llrs(task.per_vector()),
+          d_prior_costs(task.n_tx * tile_chunks)
     {
+        inverse_noise = d_filters.inverse_noise;
     }
 
     const channel_lanes&
@@ -37,13 +47,24 @@ public:
         const int n_rx = d_task.n_rx, n_tx = d_task.n_tx;
         for (int e = 0; e < 2 * n_rx; e++)
             out[d_centre + e] = d_filters.centre(e);
-        for (int j = 0; j < n_tx && d_is_soft; j++) {
+        d_termination.prepare(out);
+        if (!d_is_soft)
+            return channel;
+        d_missed.prepare(out);
+        for (int j = 0; j < n_tx; j++) {
             complex_lanes* const row = numbers<2>(out + d_adjoint) + j * n_rx;
             for (int i = 0; i < n_rx; i++)
                 row[i] = conj(numbers<2>(channel.h.data())[i * n_tx + j]);
-            out[d_column_norms + j] = squared_length(row, n_rx);
+            out[d_curvatures + j] = squared_length(row, n_rx) * out[inverse_noise];
+            for (int i = 0; i < n_rx; i++)
+                row[i] = row[i] * (out[inverse_noise] + out[inverse_noise]);
         }
         return channel;
+    }
+
+    void find_leads(const tile& tile, vec* cells, vec* leads) const override
+    {
+        d_termination.find_leads(tile.matrices, tile.y, cells, leads);
     }
 
     //! Filters the whole tile, and then searches one chunk at a time.
@@ -68,8 +89,16 @@ public:
                                      own.values[d_filters.gain],
                                      own.values[d_centre + e]);
             vec* const results = tile.results + c * d_task.per_vector();
-            d_is_soft ? write_llrs(own, paths, results)
-                      : write_nearest(own, paths, results);
+            if (!d_is_soft) {
+                write_nearest(own, paths, results);
+                continue;
+            }
+            d_soft.priors.load(tile.priors_of(c, d_task.per_vector()));
+            offer_paths(own, paths);
+            mix_into(
+                results,
+                own,
+                d_missed.cost_of_pruned(own, numbers<2>(d_target.data()), filtered, c));
         }
     }
 
@@ -124,100 +153,115 @@ private:
 
     //! Each path also stands for every change of one symbol, so that every bit has a
     //! counter-hypothesis.
-    HWY_NOINLINE void write_llrs(chunk_matrices matrices, int paths, vec* llrs)
+    HWY_NOINLINE void offer_paths(chunk_matrices matrices, int paths)
     {
         const int n_rx = d_task.n_rx;
         d_soft.reset();
         for (int first = 0; first < paths; first += tile_chunks) {
-            const strip<1> distances =
-                measure(matrices, d_search.group(first / tile_chunks));
+            strip<1> costs = measure(matrices, d_search.group(first / tile_chunks));
+            LRMIMO_EACH_CHUNK (c)
+                costs.of[c] = costs.of[c] * matrices.values[inverse_noise];
+            if (d_task.has_priors)
+                add_priors(costs);
             for (int stream = 0; stream < d_task.n_tx; stream++) {
-                const strip<2> pulls = row_product<2>(
+                const vec curvature = matrices.values[d_curvatures + stream];
+                const strip<2> slopes = row_product<2>(
                     matrices, d_adjoint + 2 * stream * n_rx, d_residual.data(), n_rx);
                 for (int c = 0; c < std::min(tile_chunks, paths - first); c++)
                     d_soft.offer(stream,
                                  load_number<2>(d_x.data(), stream, c),
-                                 distances.of[c].part[0],
-                                 matrices.values[d_column_norms + stream],
-                                 pulls.of[c]);
+                                 costs.of[c].part[0] -
+                                     d_prior_costs[stream * tile_chunks + c],
+                                 { curvature, curvature },
+                                 slopes.of[c]);
             }
         }
-        d_soft.write_llrs(matrices.values[d_filters.inverse_noise], llrs);
+    }
+
+    //! Each stream is judged by its own offers, which may hold a better point than
+    //! another's.
+    HWY_NOINLINE void mix_into(vec* llrs, chunk_matrices matrices, vec pruned)
+    {
+        const vec prior_gain = d_soft.priors.log_gain();
+        vec odds[max_tx];
+        for (int stream = 0; stream < d_task.n_tx; stream++)
+            odds[stream] = d_missed.log_odds(
+                matrices, d_soft.least_cost(stream) - pruned, prior_gain);
+        d_soft.write_llrs(d_llrs.data());
+        const vec* own = d_llrs.data();
+        for (int stream = 0; stream < d_task.n_tx; stream++)
+            for (int bit = 0; bit < d_task.grid.bits; bit++, llrs++)
+                *llrs = mix_llrs(*own++, *llrs, odds[stream]);
+    }
+
+    //! Also keeps each stream's part of them.
+    HWY_NOINLINE void add_priors(strip<1>& costs)
+    {
+        for (int stream = 0; stream < d_task.n_tx; stream++)
+            for (int c = 0; c < tile_chunks; c++) {
+                vec& own = d_prior_costs[stream * tile_chunks + c];
+                own =
+                    d_soft.priors.of_point(stream, load_number<2>(d_x.data(), stream, c));
+                costs.of[c].part[0] = costs.of[c].part[0] + own;
+            }
     }
 
     const detection_task d_task;
     const bool d_is_soft = d_task.is_soft();
     layer_filters<P> d_filters;
-    int d_centre;  //!< complex
-    int d_adjoint; //!< H^H, complex, in C order
-    int d_column_norms;
-    box d_limits{ d_task.grid };
     k_best_search<P> d_search{ d_task, d_filters };
+    early_termination<P> d_termination;
+    missed_mass<P> d_missed;
+    int d_centre;     //!< complex
+    int d_adjoint;    //!< 2 H^H over the noise, complex, in C order
+    int d_curvatures; //!< the squared length of each column over the noise
+    box d_limits{ d_task.grid };
     demapper d_soft{ d_task };
     vec_buffer d_target;
     vec_buffer d_x;
     vec_buffer d_residual;
+    vec_buffer d_llrs;
+    vec_buffer d_prior_costs;
 };
 
-/*!
- * \brief Mixes the LLRs of a short list with those of the linear estimate.
- *
- * A short list often misses a bit's best counter-hypothesis, and is then too sure. The
- * linear estimate allows for every one, and is too unsure. The mix decodes better than
- * either.
- */
-class llr_mixture final : public method
+//! Soft MMSE speaks for the vectors that the list has missed.
+class list_over_mmse final : public method
 {
 public:
-    llr_mixture(detection_task task, prepared_layout& places, float linear_share)
-        : d_share(linear_share),
-          d_clip(task.options.llr_clip),
-          d_per_chunk(task.per_vector()),
-          d_list(make_for_model<list_detector>(task, places)),
-          d_linear_llrs(d_per_chunk * tile_chunks)
+    list_over_mmse(const detection_task& task, prepared_layout& places)
+        : d_mmse(make_ep_method(task, places)), d_list(make_list_method(task, places))
     {
-        task.options.llr_clip *= 16;
-        d_linear = make_zf(task, places);
     }
 
     const channel_lanes&
     prepare(const reduced_channel& source, std::size_t first, vec* out) override
     {
-        d_linear->prepare(source, first, out);
+        d_mmse->prepare(source, first, out);
         return d_list->prepare(source, first, out);
     }
 
-    void detect(const tile& mixed) override
+    void detect(const tile& tile) override
     {
-        tile linear = mixed;
-        linear.results = d_linear_llrs.data();
-        d_linear->detect(linear);
-        d_list->detect(mixed);
-        for (int i = 0; i < mixed.chunks * d_per_chunk; i++) {
-            vec& llr = mixed.results[i];
-            llr = clamp(llr + splat(d_share) * (linear.results[i] - llr),
-                        splat(-d_clip),
-                        splat(d_clip));
-        }
+        d_mmse->detect(tile);
+        d_list->detect(tile);
     }
 
 private:
-    float d_share;
-    float d_clip;
-    int d_per_chunk;
+    method_ptr d_mmse;
     method_ptr d_list;
-    method_ptr d_linear;
-    vec_buffer d_linear_llrs;
 };
+
+std::unique_ptr<list_method> make_list_method(const detection_task& task,
+                                              prepared_layout& places)
+{
+    return make_for_model<list_detector, list_method>(task, places);
+}
 
 method_ptr make_kbest(const detection_task& task, prepared_layout& places)
 {
-    // Fitted to the Bhattacharyya bound of the LLRs, 2x2 to 8x8; nothing from 16 paths
-    // on.
-    const float linear_share = 0.15 * std::log2(16.0 / task.options.list_size);
-    if (task.is_soft() && linear_share > 0)
-        return method_ptr(new llr_mixture(task, places, linear_share));
-    return make_for_model<list_detector>(task, places);
+    if (task.is_soft())
+        return method_ptr(new list_over_mmse(task, places));
+    return make_list_method(task, places);
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

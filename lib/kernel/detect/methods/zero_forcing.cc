@@ -7,11 +7,12 @@
 
 #include "kernel/detect/babai_rounding-inl.h"
 #include "kernel/detect/demapper-inl.h"
+#include "kernel/detect/method_parts-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! The unbiased linear estimate itself, or its LLRs.
+//! The unbiased linear estimate with its noise variance, or its LLRs without priors.
 class linear_equalizer final : public method
 {
 public:
@@ -46,32 +47,40 @@ private:
         };
         nearest_plane<2>(layout, matrices, reader_of<2>(y), keep);
         for (int c = 0; c < tile_chunks; c++, out += d_task.per_vector()) {
-            if (!d_task.is_soft()) {
-                for (int stream = 0; stream < n; stream++)
-                    numbers<2>(out)[stream] =
-                        as_point(load_number<2>(estimates, stream, c));
-                continue;
+            for (int stream = 0; stream < n; stream++) {
+                const complex_lanes x = load_number<2>(estimates, stream, c);
+                const vec precision =
+                    matrices.get(c, d_filters.weights + n - 1 - stream) *
+                    matrices.get(c, d_filters.inverse_noise);
+                if (d_task.is_soft())
+                    d_soft.set(
+                        stream, x, { precision, precision }, real_number<2>(splat(0)));
+                else
+                    write_point(
+                        x, precision, numbers<2>(out)[stream], out[2 * n + stream]);
             }
-            d_soft.reset();
-            for (int stream = 0; stream < n; stream++)
-                d_soft.offer(stream,
-                             load_number<2>(estimates, stream, c),
-                             splat(0),
-                             matrices.get(c, d_filters.weights + n - 1 - stream),
-                             real_number<2>(splat(0)));
-            d_soft.write_llrs(matrices.get(c, d_filters.inverse_noise), out);
+            if (d_task.is_soft())
+                d_soft.write_llrs(out);
         }
     }
 
-    //! From grid units to the constellation's; zero if that is not finite.
-    HWY_INLINE complex_lanes as_point(const complex_lanes& x) const
+    //! From grid units to the constellation's; an erasure if that is not finite.
+    HWY_INLINE void write_point(const complex_lanes& x,
+                                vec precision,
+                                complex_lanes& point,
+                                vec& noise_var) const
     {
+        const grid& grid = d_task.grid;
         const complex_lanes zero = real_number<2>(splat(0));
-        const complex_lanes point =
-            add_product(zero,
-                        splat_complex(d_task.grid.step * d_task.grid.rotation),
-                        x + splat_complex(d_task.grid.offset));
-        return select(And(IsFinite(point.part[0]), IsFinite(point.part[1])), point, zero);
+        point = add_product(zero,
+                            splat_complex(grid.step * grid.rotation),
+                            x + splat_complex(grid.offset));
+        const mask is_finite = And(IsFinite(point.part[0]), IsFinite(point.part[1]));
+        point = select(is_finite, point, zero);
+        noise_var = splat(grid.step * grid.step) / precision;
+        noise_var = select(And(is_finite, noise_var < splat(erased_noise_var)),
+                           noise_var,
+                           splat(erased_noise_var));
     }
 
     const detection_task d_task;
@@ -79,13 +88,55 @@ private:
     demapper d_soft;
 };
 
+//! MMSE with soft interference cancellation. A vector whose priors are all 0 stays
+//! linear.
+class soft_canceller final : public method
+{
+public:
+    soft_canceller(const detection_task& task, prepared_layout& places)
+        : d_per_chunk(task.per_vector()),
+          d_linear(task.unreduced(), places),
+          d_cancelling(make_ep_method(task, places)),
+          d_linear_llrs(d_per_chunk * tile_chunks)
+    {
+    }
+
+    const channel_lanes&
+    prepare(const reduced_channel& source, std::size_t first, vec* out) override
+    {
+        d_cancelling->prepare(source, first, out);
+        return d_linear.prepare(source, first, out);
+    }
+
+    void detect(const tile& whole) override
+    {
+        tile linear = whole;
+        linear.results = d_linear_llrs.data();
+        d_linear.detect(linear);
+        d_cancelling->detect(whole);
+        for (int c = 0; c < whole.chunks; c++) {
+            const mask uninformed =
+                total_magnitude(whole.priors_of(c, d_per_chunk), d_per_chunk) == splat(0);
+            for (int i = c * d_per_chunk; i < (c + 1) * d_per_chunk; i++)
+                whole.results[i] =
+                    select(uninformed, linear.results[i], whole.results[i]);
+        }
+    }
+
+private:
+    int d_per_chunk;
+    linear_equalizer d_linear;
+    method_ptr d_cancelling;
+    vec_buffer d_linear_llrs;
+};
+
 method_ptr make_zf(const detection_task& task, prepared_layout& places)
 {
     if (task.per_symbol() == 0)
         return make_for_model<babai_detector>(task, places, false);
-    detection_task unreduced = task;
-    unreduced.reduction = reduction_t::none; // with no rounding, U would cancel out
-    return method_ptr(new linear_equalizer(unreduced, places));
+    if (task.has_priors)
+        return method_ptr(new soft_canceller(task, places));
+    return method_ptr(new linear_equalizer(task.unreduced(), places));
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -49,8 +49,8 @@ class AgainstNumPy(ArrayTest):
             estimate, variance = model.unbiased_linear(H, y, 0.3, mmse)
             decided = lrmimo.detect(H, y, QAM16, "none", "zf", 0.3, mmse)
             self.assert_nearly_all_equal(decided, model.nearest(QAM16, estimate))
-            cost = np.abs(estimate[..., None] - QAM16) ** 2 / variance[..., None]
-            expected = np.stack([cost[..., ~b].min(-1) - cost[..., b].min(-1) for b in ones], -1)
+            likelihood = np.exp(-np.abs(estimate[..., None] - QAM16) ** 2 / variance[..., None])
+            expected = np.log((likelihood @ ones.T) / (likelihood @ ~ones.T))
             llrs = lrmimo.llr(H, y, QAM16, 0.3, "zf", llr_clip=7, mmse=mmse)
             assert_allclose(llrs, expected.clip(-7, 7), atol=0.01)
 

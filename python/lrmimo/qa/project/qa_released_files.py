@@ -5,6 +5,8 @@ qa_tags.py reads the stored tags.
 """
 
 import csv
+import shutil
+import tempfile
 import unittest
 from pathlib import Path
 
@@ -12,7 +14,7 @@ import companion
 import numpy as np
 import yaml
 from gnuradio import lrmimo
-from gnuradio.lrmimo.simulation import read_results
+from gnuradio.lrmimo.simulation import error_rates, read_results
 from ofdm_harness import receive
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -32,11 +34,22 @@ class ReleasedFiles(unittest.TestCase):
         self.assertEqual(metadata[0]["frame_version"], 2)
 
     def test_results(self):
-        path = STORED / "results_v1.csv"
-        rows = csv.DictReader(path.read_text().splitlines())
-        for row, point in zip(rows, read_results(path).points, strict=True):
-            self.assertEqual(row["detector"], point.detector.name)
-            self.assertAlmostEqual(float(row["ber"]), point.ber, places=6)
+        for path in (STORED / "results_v1.csv", STORED / "results_v2.csv"):
+            rows = csv.DictReader(path.read_text().splitlines())
+            for row, point in zip(rows, read_results(path).points, strict=True):
+                self.assertEqual(row["detector"], point.detector.name)
+                self.assertEqual(int(row.get("iterations", 1)), point.detector.iterations)
+                self.assertAlmostEqual(float(row["ber"]), point.ber, places=6)
+
+    def test_resuming_coded_results_of_format_1(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = shutil.copy(STORED / "results_v1_coded.csv", folder)
+            (stored,) = read_results(path).points
+            with self.assertWarnsRegex(UserWarning, "weaker LLRs"):
+                error_rates("kbest", 12, coded=True, max_vectors=4000, output=path, resume=True)
+            (resumed,) = read_results(path).points
+        self.assertGreater(resumed.words, stored.words)
+        self.assertGreaterEqual(resumed.bit_errors, stored.bit_errors)
 
     def test_flowgraph_of_every_block(self):
         path = STORED / "every_block_v1.grc"

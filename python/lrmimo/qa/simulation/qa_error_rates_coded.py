@@ -44,10 +44,27 @@ class Code(unittest.TestCase):
         gap = results.snr_at("kbest", 1e-4, "ber") - results.snr_at("ml", 1e-4, "ber")
         self.assertLess(abs(gap), 0.5)
 
+    def test_three_iterations_gain_more_than_a_decibel(self):
+        once, thrice = (
+            error_rates("auto", snr_db, coded=True, iterations=iterations, max_errors=None,
+                        max_vectors=50_000).points[0] for snr_db, iterations in ((12, 1), (11, 3)))
+        self.assertEqual(thrice.detector.name, "auto:iterations=3")
+        self.assertLess(thrice.frame_errors, once.frame_errors / 2)
+
+    def test_iterations_need_llrs_and_a_code(self):
+        for name, options in (("auto", dict(iterations=2)), ("auto:iterations=21", dict(coded=True)),
+                              ("sic:hard:iterations=2", dict(coded=True))):
+            self.assertRaisesRegex(ValueError, "iterations", error_rates, name, 10, **options)
+
+    def test_more_streams_than_antennas(self):
+        link = dict(n_tx=3, n_rx=2, constellation="qpsk", coded=True, max_vectors=5000)
+        self.assertEqual(error_rates("auto", 20, **link).points[0].frame_errors, 0)
+        self.assertRaisesRegex(ValueError, "method 'ml'", error_rates, "auto ml", 20, **link)
+
     def test_frames_of_any_shape_survive_a_clean_link(self):
         for coherence, frame_bits in ((1, 8), (1, 1001), (7, 100), (5000, 333)):
-            results = error_rates("mmse kbest ml clll-sic:hard", 70, n_tx=3, n_rx=4, coded=True,
-                                  constellation="64qam", coherence=coherence,
+            results = error_rates("mmse kbest ml clll-sic:hard auto:iterations=2", 70, n_tx=3,
+                                  n_rx=4, coded=True, constellation="64qam", coherence=coherence,
                                   frame_bits=frame_bits, max_vectors=10_000)
             for point in results.points:
                 self.assertEqual(point.bit_errors, 0)

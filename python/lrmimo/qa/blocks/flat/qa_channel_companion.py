@@ -40,7 +40,7 @@ GOOD = dict(
 )
 BAD = dict(
     channel_model=[
-        dict(n_tx=3), dict(coherence=0), dict(intervals_per_tag=65537), dict(fft_size=2),
+        dict(n_rx=0), dict(coherence=0), dict(intervals_per_tag=65537), dict(fft_size=2),
         dict(source="jakes", doppler=70), dict(source="file"), dict(source="table", n_rx=3),
         dict(k_factor=-1), dict(rx_correlation=2), dict(carrier_offset=1000),
         dict(fft_size=64, tdl_profile="A", delay_spread=5.1),
@@ -48,7 +48,7 @@ BAD = dict(
     ],
     tx_impairments=[dict(amplitude=0), dict(lost_samples=-1), dict(gain_db=[0]), dict(leak_db=101)],
     rx_impairments=[
-        dict(n_tx=3), dict(tone_frequency=1000), dict(interferer_duty=2), dict(burst_length=0),
+        dict(n_rx=0), dict(tone_frequency=1000), dict(interferer_duty=2), dict(burst_length=0),
         dict(noise_db=[0, 0, 0]), dict(power_delay_profile=[0, -3]), dict(power_delay_profile=[0]),
     ],
     csi_ingest=[dict(n_rx=129), dict(noise_var=-1), dict(source="file"), dict(wait_timeout=-1)],

@@ -161,7 +161,7 @@ class Refusals(unittest.TestCase):
         ):
             with self.assertRaisesRegex(ValueError, message):
                 model(**options)
-        self.assertRaisesRegex(ValueError, "n_rx is 2", lrmimo.channel_model, 3, 2, 10, 1)
+        self.assertRaisesRegex(ValueError, "n_rx is 0", lrmimo.channel_model, 3, 0, 10, 1)
 
     def test_a_refused_setter_changes_nothing(self):
         block = model(12, doppler=0.01)

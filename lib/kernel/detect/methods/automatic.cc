@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// "auto": each vector goes only as far as it must. SIC settles those whose decision is
+// provably dominant, EP takes the rest, and a list follows where the channel needs one.
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/detect/methods/automatic.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernel/detect/lane_packer-inl.h"
+#include "kernel/detect/method_parts-inl.h"
+#include "kernel/detect/prior_costs-inl.h"
+#include "kernel/simd/lookup_table-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::kernel::HWY_NAMESPACE {
+
+//! `list_size` suits LLRs up to this many streams. Beyond, a list leaves more to EP.
+constexpr int few_streams = 8;
+
+class cascade final : public method
+{
+public:
+    cascade(const detection_task& task, prepared_layout& places)
+        : d_task(task),
+          d_first_place(places.size),
+          d_ep(make_ep_method(
+              task, places, { task.options.rounds, task.n_tx > few_streams })),
+          d_list_place(places.size),
+          d_list(make_list_method(task, places)),
+          d_ep_packer(task, *d_ep, d_first_place, d_list_place),
+          d_list_packer(task, *d_list, d_list_place, places.size),
+          d_labels(task.grid.points.size()),
+          d_cells(task.n_tx * tile_chunks)
+    {
+        for (std::size_t cell = 0; cell < task.grid.points.size(); cell++)
+            d_labels.set(cell, task.grid.label_of_cell[cell]);
+    }
+
+    const channel_lanes&
+    prepare(const reduced_channel& source, std::size_t first, vec* out) override
+    {
+        d_ep->prepare(source, first, out);
+        return d_list->prepare(source, first, out);
+    }
+
+    void detect(const tile& tile) override
+    {
+        const bool is_soft = d_task.is_soft();
+        vec leads[tile_chunks];
+        d_list->find_leads(tile, is_soft ? d_cells.data() : tile.results, leads);
+        lane_set for_ep[tile_chunks] = {}, for_list[tile_chunks] = {};
+        for (int c = 0; c < tile.chunks; c++) {
+            const lane_set settled =
+                is_soft ? settle_llrs(tile, c, leads[c]) : lanes_in(leads[c] > splat(0));
+            const lane_set open = tile.usable[c] & ~settled;
+            for_list[c] =
+                open & lanes_in(tile.matrices.get(c, d_ep->need_for_list) > splat(0));
+            for_ep[c] = is_soft ? open : open & ~for_list[c];
+        }
+        d_ep_packer.detect(tile, for_ep);
+        d_list_packer.detect(tile, for_list);
+    }
+
+private:
+    //! Writes and returns the lanes whose max-log LLRs all reach the clip, whatever the
+    //! priors.
+    HWY_INLINE lane_set settle_llrs(const tile& tile, int c, vec lead) const
+    {
+        const int per_chunk = d_task.per_vector();
+        const vec clip = splat(d_task.options.llr_clip);
+        const vec needed =
+            clip + total_magnitude(tile.priors_of(c, per_chunk), per_chunk);
+        const lane_set settled =
+            lanes_in(lead * tile.matrices.get(c, d_list->inverse_noise) > needed);
+        vec* llr = tile.results + c * per_chunk;
+        for (int stream = 0; stream < d_task.n_tx && settled; stream++) {
+            const ivec cell = bits_of(d_cells[c * d_task.n_tx + stream]) &
+                              splat_int(d_task.grid.points.size() - 1);
+            const ivec label = bits_of(d_labels(cell));
+            for (int bit = 1 << (d_task.grid.bits - 1); bit > 0; bit >>= 1)
+                *llr++ = select(RebindMask(float_tag(), TestBit(label, splat_int(bit))),
+                                clip,
+                                Neg(clip));
+        }
+        return settled;
+    }
+
+    const detection_task d_task;
+    int d_first_place;
+    std::unique_ptr<ep_method> d_ep;
+    int d_list_place;
+    std::unique_ptr<list_method> d_list;
+    lane_packer d_ep_packer;
+    lane_packer d_list_packer;
+    lookup_table d_labels;
+    vec_buffer d_cells;
+};
+
+method_ptr make_automatic(const detection_task& task, prepared_layout& places)
+{
+    detection_task sized = task;
+    const double size = double(task.n_tx) / few_streams;
+    // A decision needs only the best path, and no counter-hypotheses.
+    const double share = task.is_soft() || task.n_rx < task.n_tx
+                             ? std::max(1.0, size * size)
+                             : std::max(0.25, size / 2);
+    sized.options.list_size =
+        std::min<int>(std::ceil(share * task.options.list_size), max_list_size);
+    return method_ptr(new cascade(sized, places));
+}
+
+} // namespace gr::lrmimo::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
