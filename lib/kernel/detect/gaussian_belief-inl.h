@@ -100,8 +100,10 @@ public:
                 scaled.of_axis[axis] = { dot(column.of_axis[axis], inverse.of_axis[0]),
                                          dot(column.of_axis[axis], inverse.of_axis[1]) };
                 loss.of_axis[axis] = by_axis(scaled.of_axis[axis], change);
-                means[i].part[axis] =
-                    means[i].part[axis] + dot(scaled.of_axis[axis], push);
+                LRMIMO_EACH (own, 2)
+                    means[i].part[axis] = MulAdd(scaled.of_axis[axis].part[own],
+                                                 push.part[own],
+                                                 means[i].part[axis]);
             }
             if (i >= s)
                 row[s] = scaled;

@@ -98,8 +98,7 @@ public:
         for (int round = 0; round < d_rounds; round++)
             for (int stream = 0; stream < d_task.n_tx; stream++) {
                 gaussian_factor sites[tile_chunks];
-                for (int c = 0; c < tile.chunks; c++)
-                    sites[c] = matched_site(d_chunks[c], stream);
+                match_sites(tile.chunks, stream, sites);
                 for (int c = 0; c < tile.chunks; c++)
                     d_chunks[c].belief.set_site(stream, sites[c], round == d_rounds - 1);
             }
@@ -200,29 +199,48 @@ private:
         return site;
     }
 
-    //! The site that moves the belief's moments towards those of the cavity on the grid.
-    HWY_NOINLINE gaussian_factor matched_site(const chunk_state& chunk, int stream) const
+    //! Step by step for all chunks, so that none waits for its own divisions.
+    HWY_NOINLINE void match_sites(int chunks, int stream, gaussian_factor* sites) const
     {
-        const gaussian_factor cavity = chunk.belief.cavity(stream);
-        const vec damping = splat(d_task.options.damping);
+        gaussian_factor cavities[tile_chunks];
+        moments tilted[tile_chunks][2];
+        for (int c = 0; c < chunks; c++)
+            cavities[c] = d_chunks[c].belief.cavity(stream);
+        for (int axis = 0; axis < 2; axis++)
+            for (int c = 0; c < chunks; c++)
+                tilted[c][axis] =
+                    tilted_moments(d_chunks[c].soft.priors.by_level(stream, axis),
+                                   axis,
+                                   cavities[c].precision.part[axis],
+                                   cavities[c].shift.part[axis]);
+        for (int c = 0; c < chunks; c++)
+            sites[c] = damped_site(d_chunks[c].belief, stream, cavities[c], tilted[c]);
+    }
+
+    //! The site that moves the belief's moments towards those of the cavity on the grid.
+    HWY_INLINE gaussian_factor damped_site(const gaussian_belief& belief,
+                                           int stream,
+                                           const gaussian_factor& cavity,
+                                           const moments* tilted) const
+    {
+        const vec damping = splat(d_damping);
         gaussian_factor site;
         LRMIMO_EACH (axis, 2) {
-            const vec precision = cavity.precision.part[axis],
-                      shift = cavity.shift.part[axis];
-            const moments old{ chunk.belief.mean(stream).part[axis],
-                               chunk.belief.variance(stream).part[axis] };
-            const moments tilted = tilted_moments(
-                chunk.soft.priors.by_level(stream, axis), axis, precision, shift);
+            const vec precision = cavity.precision.part[axis];
+            const moments old{ belief.mean(stream).part[axis],
+                               belief.variance(stream).part[axis] };
             const vec least =
-                splat(least_variance_share) / Max(precision, splat(d_grid_precision));
-            const vec wanted = Max(tilted.variance, Min(least, old.variance));
+                splat(least_variance_share) *
+                ApproximateReciprocal(Max(precision, splat(d_grid_precision)));
+            const vec wanted = Max(tilted[axis].variance, Min(least, old.variance));
             const vec variance = MulAdd(damping, old.variance - wanted, wanted);
-            const vec mean = MulAdd(damping, old.mean - tilted.mean, tilted.mean);
+            const vec mean =
+                MulAdd(damping, old.mean - tilted[axis].mean, tilted[axis].mean);
             site.precision.part[axis] =
-                Max(splat(1) / variance - precision,
+                Max(ApproximateReciprocal(variance) - precision,
                     splat(least_precision_share * d_grid_precision));
-            site.shift.part[axis] =
-                MulSub(mean, site.precision.part[axis] + precision, shift);
+            site.shift.part[axis] = MulSub(
+                mean, site.precision.part[axis] + precision, cavity.shift.part[axis]);
         }
         return site;
     }
@@ -252,6 +270,7 @@ private:
     const detection_task d_task;
     const int d_rounds;
     const bool d_hedges;
+    const float d_damping = d_task.options.damping;
     const int d_levels[2] = { d_task.grid.columns, d_task.grid.rows };
     const bool d_is_square = d_levels[0] == d_levels[1];
     const bool d_updates = d_rounds > 0 || d_task.has_priors || !d_is_square;
