@@ -1,23 +1,35 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The SNR that K-best needs beside ML, uncoded and coded, for docs/choosing.md."""
+"""The SNR that each detector needs, uncoded and coded, for docs/choosing.md."""
 
 import argparse
+import itertools
+import math
 from typing import Any, Sequence
 
 import numpy as np
 from gnuradio import lrmimo
-from gnuradio.lrmimo.simulation import error_rates
+from gnuradio.lrmimo.simulation import Point, Results, error_rates
 
-UNCODED = ("ml", "kbest:16", "kbest:4", "clll-mmse-sic")
-CODED = {
-    "ml": (13.5, 14.5), "kbest:16": (13.5, 15), "kbest:4": (14, 15.5), "clll-mmse-sic": (15, 16.5),
-    "mmse": (15.5, 17), "ml:hard": (16.5, 18), "clll-mmse-sic:hard": (18, 19.5),
-}
+UNCODED = ("ml", "auto", "kbest:16", "kbest:4", "clll-mmse-sic")
+CODED = ("auto:iterations=3", "auto:iterations=2", "auto", "ml", "kbest", "ep", "clll-mmse-sic",
+         "mmse", "auto:hard", "clll-mmse-sic:hard")
 
 
-def needed_snr(name: str, span: tuple[float, float], rate: float, kind: str, **link: Any) -> float:
+def needed_snr(name: str, span: tuple[float, float], **link: Any) -> float:
     snrs = np.arange(span[0], span[1] + 0.1, 0.5)
-    return error_rates(name, snrs, max_errors=2000, **link).snr_at(name, rate, kind)
+    return error_rates(name, snrs, max_errors=2000, **link).snr_at(name, 1e-3, "ver")
+
+
+def coded_snr(name: str, n_tx: int) -> float:
+    """Walks up until the frame error rate falls below 1%."""
+    if name == "ml" and n_tx > 4:  # its LLRs would take hours
+        return math.nan
+    points: list[Point] = []
+    for snr_db in itertools.count(9, 0.5):
+        points += error_rates(name, snr_db, n_tx=n_tx, coded=True, max_vectors=2_000_000).points
+        if points[-1].fer < 0.01:
+            break
+    return Results(points[0].link, tuple(points)).snr_at(name, 0.01, "fer")
 
 
 def print_row(title: str, snrs: Sequence[float]) -> None:
@@ -42,10 +54,10 @@ def main() -> None:
     print(f"dB for a VER of 1e-3: {UNCODED[0]}, and beside it {', '.join(UNCODED[1:])}")
     for title, (span, link) in links.items():
         link.setdefault("max_vectors", 2_000_000)
-        print_row(title, [needed_snr(name, span, 1e-3, "ver", **link) for name in UNCODED])
-    print(f"dB for a coded BER of 1e-4: {', '.join(CODED)}")
-    print_row("4x4 16-QAM", [needed_snr(name, span, 1e-4, "ber", coded=True, max_vectors=2_000_000)
-                             for name, span in CODED.items()])
+        print_row(title, [needed_snr(name, span, **link) for name in UNCODED])
+    print("dB for a frame error rate of 1% in 16-QAM, at 4x4 and 8x8")
+    for name in CODED:
+        print(f"| {name} | {coded_snr(name, 4):.1f} | {coded_snr(name, 8):.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -131,9 +131,10 @@ def _print_cost_per_flop(run: KernelRun) -> None:
 def _print_llrs(run: KernelRun) -> None:
     print_table(
         "LLRs at 256 vectors a channel: time beside that of hard SIC",
-        ["Link", "Hard SIC, ns", *LLR_METHODS],
+        ["Link", "Hard SIC, ns", *LLR_METHODS, "auto, hard"],
         (
-            [link, t["sic"].show(), *(ratio(t[f"{name} llr"], t["sic"]) for name in LLR_METHODS)]
+            [link, t["sic"].show(), *(ratio(t[f"{name} llr"], t["sic"]) for name in LLR_METHODS),
+             ratio(t["auto"], t["sic"])]
             for link, t in run.of_kind("soft")
         ),
     )
@@ -142,11 +143,11 @@ def _print_llrs(run: KernelRun) -> None:
 def _print_searches(run: KernelRun) -> None:
     print_table(
         "ML and K-best at 256 vectors a channel: time beside SIC's",
-        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths", "auto"],
+        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths"],
         (
             [link, t["sic"].show(), ratio(t["ml"], t["sic"]),
              f"{run.counters[f'search held/{link}/ml']['searched']:.1%}",
-             ratio(t["kbest"], t["sic"]), ratio(t["auto"], t["sic"])]
+             ratio(t["kbest"], t["sic"])]
             for link, t in run.of_kind("search held")
         ),
     )

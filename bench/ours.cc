@@ -126,6 +126,7 @@ void add_ours(const detection_case& task)
     };
     if (task.kind == contest::soft) {
         add_detector("sic", {}, true, true);
+        add_detector("auto", { method_t::automatic }, true, true);
         for (const method_t method : { method_t::zf,
                                        method_t::sic,
                                        method_t::kbest,
@@ -141,7 +142,6 @@ void add_ours(const detection_case& task)
         add_detector("sic", {}, true, true);
         add_detector("ml", { method_t::ml }, true, true);
         add_detector("kbest", { method_t::kbest, output_t::symbols, 4 }, true, true);
-        add_detector("auto", { method_t::automatic }, true, true);
         return;
     }
     // The baselines are the paper's detector, which has no MMSE.

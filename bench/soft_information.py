@@ -40,7 +40,7 @@ def draw_panel(axes: Any, title: str, n_tx: int, snrs: range,
                   marker=marker, markersize=4, linewidth=2 if name == "auto" else 1)
     if n_tx == 4:
         axes.plot(snrs, [link.information(link.a_posteriori()) for link in links], "k:",
-                  label="the limit: exact LLRs")
+                  label="exact LLRs")
     axes.set(title=title, xlabel="SNR (dB)", xticks=snrs)
     axes.grid(alpha=0.3)
 
@@ -57,7 +57,7 @@ def plot(path: str, channels: Optional[np.ndarray]) -> None:
     if channels is not None:
         draw_panel(panels[2], "Measured 4x4, 16-QAM", 4, range(14, 27, 2), channels)
     panels[0].set_ylabel("Information in an LLR (bits)")
-    panels[0].legend()
+    panels[0].legend(loc="upper left", fontsize="small")
     figure.savefig(path, dpi=90)
 
 

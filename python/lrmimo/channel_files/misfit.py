@@ -21,7 +21,9 @@ def describe_misfit(variables: Variables, request: Request) -> str:
     largest = variables[names[0]][0]
     options = [f"{name}={count}" for name, count in vars(request.size).items() if count]
     asked = ", ".join(options + ([option(request.axes)] if request.axes else []))
-    if largest.axes and not request.axes and (own := named_reading(largest.values, largest.axes)):
+    axes = request.axes or largest.axes
+    own = named_reading(largest.values, axes) if axes else None
+    if own and (not request.axes or own.size[0] < own.size[1] <= MAX_TX):
         n_rx, n_tx = own.size
         return (f"its matrices have {n_rx} receive and {n_tx} transmit antennas, which does not "
                 f"suit {asked if asked and n_rx >= n_tx else _LIMITS}")

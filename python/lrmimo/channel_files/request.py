@@ -36,7 +36,8 @@ class Size:
             if count is not None and not (_is_whole(count) and 1 <= count <= most):
                 raise ChannelFileError(f"{name}={count!r}: must be an integer from 1 to {most}")
         if self.n_rx and self.n_tx and self.n_tx > self.n_rx:
-            raise ChannelFileError(f"n_tx={self.n_tx}: must not exceed n_rx={self.n_rx}")
+            raise ChannelFileError(
+                f"n_tx={self.n_tx}: must not exceed n_rx={self.n_rx} in a channel file")
 
     @property
     def is_known(self) -> bool:

@@ -125,8 +125,10 @@ def check_detector(scenario: Scenario, detector: Detector) -> None:
     link = scenario.link
     if detector.hard and not link.coded:
         raise ValueError(f"{detector.name}: hard applies to a coded link only")
-    if detector.iterations != 1 and (detector.hard or not link.coded):
-        raise ValueError(f"{detector.name}: iterations need a coded link, and LLRs")
+    if detector.iterations != 1 and not link.coded:
+        raise ValueError(f"{detector.name}: iterations need a coded link (--coded, or coded=True)")
+    if detector.iterations != 1 and detector.hard:
+        raise ValueError(f"{detector.name}: iterations need LLRs, so leave out :hard")
     try:
         whole_number("iterations", detector.iterations, 1, MAX_ITERATIONS)
         lrmimo.llr(np.eye(link.n_rx, link.n_tx)[None], np.zeros((1, 1, link.n_rx)),

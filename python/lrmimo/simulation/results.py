@@ -101,6 +101,9 @@ class Results:
         """One detector's points, by rising SNR."""
         named = (known for known in self.detectors if known.name == detector)
         wanted = next(named, None) or Detector.parse(detector)
+        iterated = [known for known in self.detectors if known == wanted.iterated(known.iterations)]
+        if len(iterated) == 1:  # the sweep's own `iterations` has renamed it
+            (wanted,) = iterated
         if wanted not in self.detectors:
             refuse("detector", wanted.name, "one of " + ", ".join(d.name for d in self.detectors))
         return sorted((p for p in self.points if p.detector == wanted), key=lambda p: p.snr_db)

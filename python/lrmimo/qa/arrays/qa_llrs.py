@@ -67,6 +67,14 @@ class Priors(unittest.TestCase):
         self.assertLess(error.mean(), 0.03)
         self.assertLess(error.max(), 0.3)
 
+    def test_zf_and_ml_owe_nothing_to_a_bits_own_prior(self):
+        link = SoftLink(2, 16, 12, 300)
+        priors = link.priors(2)
+        flipped = priors * np.where(np.arange(4) == 1, [[-1], [1]], 1)
+        for method in ("zf", "ml"):
+            assert_allclose(link.llr(method, priors=flipped)[:, 0, 1],
+                            link.llr(method, priors=priors)[:, 0, 1], atol=0.02)
+
     def test_zeros_nan_and_threads_change_nothing(self):
         link = SoftLink(3, 16, 14, 600)
         priors = link.priors(2)

@@ -47,12 +47,13 @@ class Code(unittest.TestCase):
     def test_three_iterations_gain_more_than_a_decibel(self):
         once, thrice = (
             error_rates("auto", snr_db, coded=True, iterations=iterations, max_errors=None,
-                        max_vectors=50_000).points[0] for snr_db, iterations in ((12, 1), (11, 3)))
+                        max_vectors=50_000).curve("auto")[0]
+            for snr_db, iterations in ((12, 1), (11, 3)))
         self.assertEqual(thrice.detector.name, "auto:iterations=3")
         self.assertLess(thrice.frame_errors, once.frame_errors / 2)
 
     def test_iterations_need_llrs_and_a_code(self):
-        for name, options in (("auto", dict(iterations=2)), ("auto:iterations=21", dict(coded=True)),
+        for name, options in (("auto", dict(iterations=2)), ("ep:iterations=21", dict(coded=True)),
                               ("sic:hard:iterations=2", dict(coded=True))):
             self.assertRaisesRegex(ValueError, "iterations", error_rates, name, 10, **options)
 
