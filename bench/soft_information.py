@@ -71,7 +71,7 @@ def main() -> None:
     if arguments.channels:
         channels = unit_power(lrmimo.load_channels(arguments.channels, 4, 4))
 
-    print(f"| Link | {' | '.join(DETECTORS)} | Published EP |\n|{'---|' * (len(DETECTORS) + 2)}")
+    print(f"| Link | {' | '.join(DETECTORS)} | Plain EP |\n|{'---|' * (len(DETECTORS) + 2)}")
     gains = [print_row(f"{n}x{n} {order}-QAM {snr_db} dB",
                        SoftLink(n, order, snr_db, arguments.symbols // n))
              for n, order, snr_db in RAYLEIGH_LINKS]
