@@ -18,7 +18,7 @@ struct gaussian_factor {
 };
 
 //! The covariances of one symbol's two axes with another's.
-struct covariance_block {
+struct covariance_block { // NOLINT(bugprone-reserved-identifier): as for strip
     complex_lanes of_axis[2];
 };
 
