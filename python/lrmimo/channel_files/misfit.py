@@ -23,7 +23,8 @@ def describe_misfit(variables: Variables, request: Request) -> str:
     asked = ", ".join(options + ([option(request.axes)] if request.axes else []))
     axes = request.axes or largest.axes
     own = named_reading(largest.values, axes) if axes else None
-    if own and (not request.axes or own.size[0] < own.size[1] <= MAX_TX):
+    is_wide = own and largest.values.ndim > 2 and own.size[0] < own.size[1] <= MAX_TX
+    if own and (not request.axes or is_wide):
         n_rx, n_tx = own.size
         return (f"its matrices have {n_rx} receive and {n_tx} transmit antennas, which does not "
                 f"suit {asked if asked and n_rx >= n_tx else _LIMITS}")
