@@ -22,7 +22,7 @@ def needed_snr(name: str, span: tuple[float, float], **link: Any) -> float:
 
 def coded_snr(name: str, n_tx: int) -> float:
     """Walks up until the frame error rate falls below 1%."""
-    if name == "ml" and n_tx > 4:  # its LLRs would take hours
+    if name == "ml" and n_tx > 4:  # its search grows exponentially
         return math.nan
     points: list[Point] = []
     for snr_db in itertools.count(9, 0.5):

@@ -143,7 +143,8 @@ def llr(
 
     The arguments are those of `detect`; `noise_var` or `noise_cov` must be given. The method
     "auto" gives the most information. `priors` are what a decoder knows of each bit, shaped and
-    signed like the result, which is then extrinsic: a bit's own prior is left out of it.
+    signed like the result, which is then extrinsic: a bit's own prior is left out of it,
+    exactly so with "zf" and "ml".
     Returns float32 (K, T, n_tx, bits); 0 where H is not finite.
     """
     return _detect(

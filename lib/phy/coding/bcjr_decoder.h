@@ -20,7 +20,7 @@ public:
     //! Inputs and outputs are clipped to this magnitude. An input of NaN counts as 0.
     static constexpr float max_llr = 1e4f;
 
-    //! Max-log LLRs are too sure. A detector does best with this share as its priors.
+    //! Max-log LLRs are too sure. A detector gets this share of them as its priors.
     static constexpr float prior_scale = 0.75f;
 
     /*!

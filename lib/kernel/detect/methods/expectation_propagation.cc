@@ -280,7 +280,7 @@ private:
         24.0f / float(d_levels[0] * d_levels[0] + d_levels[1] * d_levels[1] - 2);
 
     //! Fitted to what a list adds to EP's information, from 2x2 to 16x16. Up to 8x8, it
-    //! spares about nine channels in ten at the SNR of a rate 1/2 code.
+    //! spares about nine channels in ten until an LLR holds 0.6 bits of information.
     const float d_list_threshold = d_task.n_tx > 8 ? 1.1
                                                    : 0.74 + 0.16 * std::log2(d_task.n_tx);
 
