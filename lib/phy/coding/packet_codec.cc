@@ -25,6 +25,12 @@ static void interleave_symbols(std::vector<Bit>& bits, std::size_t block, bool b
     }
 }
 
+static int most_padding(const frame_format& f)
+{
+    constexpr int most_symbols = 2, most_bits_per_symbol = 10;
+    return most_symbols * f.n_data * f.n_tx * most_bits_per_symbol;
+}
+
 void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
 {
     for (int i = 0; i < count; i++) {
@@ -35,9 +41,7 @@ void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
 
 float llr_of(std::uint8_t soft) { return (float(soft) + 0.5f - soft_zero) / soft_steps; }
 
-std::optional<frame_header> decode_header(const frame_format& f,
-                                          fec::generic_decoder& viterbi,
-                                          std::vector<float> llrs)
+bytes decode_header(fec::generic_decoder& viterbi, std::vector<float> llrs)
 {
     float total = 0;
     for (const float llr : llrs)
@@ -45,14 +49,16 @@ std::optional<frame_header> decode_header(const frame_format& f,
     for (float& llr : llrs)
         llr *= header_llr * llrs.size() / total;
 
-    bytes soft(llrs.size()), bits(f.header_bits);
+    bytes soft(llrs.size()), bits(viterbi.get_output_size());
     quantize_llrs(llrs.data(), llrs.size(), soft.data());
     viterbi.generic_work(soft.data(), bits.data());
-    return f.read_header(bits);
+    return bits;
 }
 
 packet_encoder::packet_encoder(const frame_format& f)
-    : d_format(f), d_code(make_convolutional_encoder(f.plain_bits({ max_packet_bytes })))
+    : d_format(f),
+      d_code(make_convolutional_encoder(f.plain_bits({ max_packet_bytes }) +
+                                        most_padding(f)))
 {
 }
 
@@ -69,12 +75,16 @@ std::vector<int> packet_encoder::encode(const frame_header& head, bytes packet)
     bytes bits = d_format.scramble(head, std::move(packet));
     if (head.coded)
         bits = convolve(std::move(bits));
+    if (head.puncturing != unpunctured)
+        puncture(head.puncturing, bits);
 
     const std::size_t block = d_format.n_data * d_format.n_tx * head.bits_per_symbol;
     if (d_interleaving.size() != block)
         d_interleaving = d_format.interleaver(head.bits_per_symbol);
-    while (bits.size() % block != 0)
+    const std::size_t size = d_format.payload_symbols(head) * block;
+    while (bits.size() < size)
         bits.push_back(d_format.padding_bit(bits.size()));
+    bits.resize(size);
     if (head.sturdy)
         interleave_symbols(bits, block, false);
 
@@ -144,6 +154,11 @@ const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
 {
     deinterleave(head, soft, d_ordered);
     d_bits.resize(d_format.plain_bits(head));
+    if (head.puncturing != unpunctured) {
+        d_depunctured.assign(coded_length(d_bits.size()), soft_zero);
+        depuncture(head.puncturing, d_ordered.data(), d_depunctured);
+        std::swap(d_ordered, d_depunctured);
+    }
     if (head.coded) {
         d_code->set_frame_size(d_bits.size());
         d_code->generic_work(d_ordered.data(), d_bits.data());

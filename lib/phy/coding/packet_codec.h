@@ -13,28 +13,22 @@ void quantize_llrs(const float* llrs, int count, std::uint8_t* soft);
 float llr_of(std::uint8_t soft);
 
 //! Scales a header's LLRs, which may have any size, and decodes them.
-std::optional<frame_header> decode_header(const frame_format& f,
-                                          fec::generic_decoder& viterbi,
-                                          std::vector<float> llrs);
+bytes decode_header(fec::generic_decoder& viterbi, std::vector<float> llrs);
 
-//! From a packet to labels: checksum, scrambling, code, padding and interleaving.
+//! From a packet to labels: checksum, scrambler, code, puncturing, padding, interleaver.
 class packet_encoder
 {
 public:
     //! The format must outlive this.
     explicit packet_encoder(const frame_format& f);
 
-    bytes encode_header(const frame_header& head)
-    {
-        return convolve(d_format.write_header(head));
-    }
-
     //! The constellation labels, symbols x data subcarriers x n_tx.
     std::vector<int> encode(const frame_header& head, bytes packet);
 
-private:
+    //! The terminated code of rate 1/2.
     bytes convolve(bytes bits);
 
+private:
     const frame_format& d_format;
     std::vector<int> d_interleaving;
     fec::generic_encoder::sptr d_code;
@@ -71,6 +65,7 @@ private:
     std::vector<source> d_sources; //!< of each bit of an OFDM symbol
     fec::generic_decoder::sptr d_code;
     bytes d_ordered;
+    bytes d_depunctured;
     bytes d_bits;
     bytes d_packet;
 };

@@ -4,21 +4,9 @@
 
 namespace gr::lrmimo::ofdm {
 
-namespace {
-
-constexpr int longest_pause = 256; // samples
 constexpr double worse_head = 0.7; // nats; otherwise the later training is the better
 
-//! The samples before the newest that a start not yet announced may need.
-int lookback(const frame_format& f)
-{
-    return max_sync_lag(f) + frame_training::max_retiming(f) + longest_pause + f.cp_len +
-           interference_canceller::max_order;
-}
-
-} // namespace
-
-frame_demodulator::frame_demodulator(const frame_format& f,
+frame_demodulator::frame_demodulator(const single_header_format& f,
                                      int n_rx,
                                      int payload_symbols,
                                      header_check check,
@@ -29,7 +17,7 @@ frame_demodulator::frame_demodulator(const frame_format& f,
       d_on_drop(std::move(on_drop)),
       d_header_code(make_viterbi_decoder(f.header_bits)),
       d_header_symbols(payload_symbols > 0 ? 0 : f.header_symbols()),
-      d_samples(n_rx, lookback(f)),
+      d_queue(f, n_rx, d_header_symbols),
       d_frame(std::make_unique<received_frame>(f, n_rx, d_header_symbols)),
       d_candidate(std::make_unique<received_frame>(f, n_rx, d_header_symbols)),
       d_meter(f, n_rx)
@@ -38,30 +26,19 @@ frame_demodulator::frame_demodulator(const frame_format& f,
 
 void frame_demodulator::restart()
 {
-    d_samples = sample_history(d_samples.n_rx(), lookback(d_format));
-    d_starts.clear();
+    d_queue.restart();
     d_waiting = false;
-    d_quiet_from = 0;
     d_failed_at.reset();
     drop_doubtful();
 }
 
 void frame_demodulator::append(const std::vector<const void*>& streams, int count)
 {
-    std::int64_t needed = d_samples.end();
-    if (!d_starts.empty())
-        needed = std::min(needed, d_starts.front().found_at);
-    if (d_waiting) // its pause may lie before an earlier head
-        needed = std::min(needed, d_frame->position() - d_format.head_len());
-    d_samples.release_before(needed - lookback(d_format));
-    d_samples.append(streams, count);
-}
-
-//! The samples that examine() may read. A frame has a symbol more, so they will come.
-std::int64_t frame_demodulator::decidable_at(const frame_start& start) const
-{
-    return start.position + d_format.symbol_start(d_header_symbols) +
-           frame_training::max_retiming(d_format);
+    // The pause of the frame may lie before an earlier head.
+    d_queue.append(streams,
+                   count,
+                   d_waiting ? std::optional(d_frame->position() - d_format.head_len())
+                             : std::nullopt);
 }
 
 bool frame_demodulator::awaits_second_head() const
@@ -75,65 +52,50 @@ std::int64_t frame_demodulator::frame_end() const
            (awaits_second_head() ? d_format.head_len() : 0);
 }
 
-sample_span frame_demodulator::pause_before(std::int64_t position) const
-{
-    const std::int64_t end = position - d_format.cp_len / 2;
-    return { std::min(end, std::max(end - longest_pause, d_quiet_from)), end };
-}
-
 bool frame_demodulator::next()
 {
-    const frame_format& f = d_format;
     while (true) {
-        if (d_waiting &&
-            (d_starts.empty() || frame_end() < decidable_at(d_starts.front()))) {
-            if (frame_end() > d_samples.end())
-                return false;
+        const auto turn =
+            d_queue.next_turn(d_waiting ? std::optional(frame_end()) : std::nullopt);
+        if (turn == frame_queue::turn::waiting_frame) {
             if (awaits_second_head()) {
                 choose_head(); // which may move the end
                 continue;
             }
-            d_frame->demodulate(d_samples, d_symbols);
-            d_quiet_from = frame_end() + f.cp_len;
+            d_frame->demodulate(samples(), d_symbols);
+            d_queue.end_frame(frame_end());
             d_waiting = false;
             return true;
         }
-        if (d_doubtful && !may_start_before(d_doubt_ends))
+        if (d_doubtful && !d_queue.may_start_before(d_doubt_ends))
             drop_doubtful();
-        if (d_starts.empty() || decidable_at(d_starts.front()) > d_samples.end())
+        if (turn == frame_queue::turn::none)
             return false;
-        examine(d_starts.front());
-        d_starts.pop_front();
+        examine(d_queue.take_start());
     }
-}
-
-bool frame_demodulator::may_start_before(std::int64_t position) const
-{
-    return d_starts.empty() ? d_samples.end() < position + max_sync_lag(d_format)
-                            : d_starts.front().position < position;
 }
 
 std::optional<frame_header> frame_demodulator::read_header()
 {
-    d_candidate->demodulate(d_samples, d_header_symbols);
+    d_candidate->demodulate(samples(), d_header_symbols);
     std::vector<float> llrs(coded_length(d_format.header_bits));
     auto cell = d_format.header_map.begin();
     for (const combined_antennas& combined : d_candidate->header_cells()) {
         llrs[cell->bit] += cell->one * combined.sum.real();
         cell++;
     }
-    return decode_header(d_format, *d_header_code, std::move(llrs));
+    return d_format.read_header(decode_header(*d_header_code, std::move(llrs)));
 }
 
 //! A frame can give several starts: where it is damaged, and at its second head.
 void frame_demodulator::examine(const frame_start& start)
 {
     const frame_format& f = d_format;
-    d_candidate->train(d_samples, start, pause_before(start.position));
+    d_candidate->train(samples(), start, d_queue.pause_before(start.position));
     const auto head = d_header_symbols > 0 ? read_header() : std::nullopt;
     const bool is_damaged = d_header_symbols > 0 && !head;
     const bool is_inside =
-        start.position < (d_waiting ? frame_end() : d_quiet_from) - f.fft_len;
+        start.position < (d_waiting ? frame_end() : d_queue.quiet_from()) - f.fft_len;
     if (is_inside && (is_damaged || (awaits_second_head() && head->second_head &&
                                      head->sequence == d_header->sequence))) {
         d_spare_starts++;
@@ -186,7 +148,7 @@ void frame_demodulator::choose_head()
 {
     const std::int64_t position = d_frame->position() + d_format.head_len();
     d_candidate->train(
-        d_samples, { position, position, d_frame->cfo() }, d_frame->pause());
+        samples(), { position, position, d_frame->cfo() }, d_frame->pause());
     if (d_candidate->estimate().quality() > d_frame->estimate().quality() - worse_head)
         std::swap(d_frame, d_candidate);
     else
@@ -205,10 +167,10 @@ frame_report frame_demodulator::finish(const kernel::grid& constellation)
 {
     d_frame->follow(constellation);
     frame_report report = measure(*d_frame, d_header, &constellation);
-    if (!d_candidate->train_without_canceller(d_samples, *d_frame))
+    if (!d_candidate->train_without_canceller(samples(), *d_frame))
         return report;
 
-    d_candidate->demodulate(d_samples, d_symbols);
+    d_candidate->demodulate(samples(), d_symbols);
     d_candidate->follow(constellation);
     frame_report plain = measure(*d_candidate, d_header, &constellation);
     const auto total = [](const std::vector<double>& evm_db) {
@@ -224,7 +186,7 @@ frame_report frame_demodulator::measure(received_frame& frame,
                                         const std::optional<frame_header>& head,
                                         const kernel::grid* constellation)
 {
-    frame_report report = d_meter.measure(frame, d_samples, constellation);
+    frame_report report = d_meter.measure(frame, samples(), constellation);
     report.head = head;
     report.payload_symbols = head ? d_format.payload_symbols(*head) : d_payload_symbols;
     if (head && head->second_head)

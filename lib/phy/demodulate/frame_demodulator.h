@@ -2,9 +2,9 @@
 #pragma once
 
 #include "phy/coding/packet_codec.h"
+#include "phy/demodulate/frame_queue.h"
 #include "phy/report/frame_report.h"
 #include <atomic>
-#include <deque>
 #include <functional>
 
 namespace gr::lrmimo::ofdm {
@@ -16,12 +16,7 @@ struct dropped_frame {
     frame_report report;
 };
 
-/*!
- * \brief Holds samples until a frame is whole, and demodulates it.
- *
- * It reads the header of every start it is told of, even inside another frame: that one
- * was cut short, and waiting for its end would lose the next, or wait for ever.
- */
+//! Reads the header of every start, and demodulates each frame once it is whole.
 class frame_demodulator
 {
 public:
@@ -32,7 +27,7 @@ public:
         std::function<std::optional<std::string>(const frame_header& head)>;
 
     //! With `payload_symbols` above 0, frames have that many and no header.
-    frame_demodulator(const frame_format& f,
+    frame_demodulator(const single_header_format& f,
                       int n_rx,
                       int payload_symbols,
                       header_check check,
@@ -44,7 +39,7 @@ public:
     void append(const std::vector<const void*>& streams, int count);
 
     //! In order, each with the samples that include its found_at.
-    void announce(const frame_start& start) { d_starts.push_back(start); }
+    void announce(const frame_start& start) { d_queue.announce(start); }
 
     //! Goes as far as the samples allow. True if that completed a frame.
     bool next();
@@ -61,11 +56,9 @@ public:
     std::uint64_t spare_starts() const { return d_spare_starts; }
 
 private:
-    std::int64_t decidable_at(const frame_start& start) const;
+    const sample_history& samples() const { return d_queue.samples(); }
     std::int64_t frame_end() const;
     bool awaits_second_head() const;
-    bool may_start_before(std::int64_t position) const;
-    sample_span pause_before(std::int64_t position) const;
     std::optional<frame_header> read_header();
     void examine(const frame_start& start);
     void accept(const std::optional<frame_header>& head);
@@ -75,22 +68,20 @@ private:
                          const std::optional<frame_header>& head,
                          const kernel::grid* constellation = nullptr);
 
-    const frame_format& d_format;
+    const single_header_format& d_format;
     int d_payload_symbols;
     header_check d_check;
     drop_handler d_on_drop;
     fec::generic_decoder::sptr d_header_code;
     int d_header_symbols;
 
-    sample_history d_samples;
-    std::deque<frame_start> d_starts;
+    frame_queue d_queue;
     std::unique_ptr<received_frame> d_frame;
     std::unique_ptr<received_frame> d_candidate;
     bool d_waiting = false; //!< for the rest of the frame
     std::optional<frame_header> d_header;
     int d_symbols = 0;
     frame_meter d_meter;
-    std::int64_t d_quiet_from = 0;           //!< the end of the latest whole frame
     std::optional<dropped_frame> d_doubtful; //!< unless its frame has another start
     std::int64_t d_doubt_ends = 0;
     std::optional<std::int64_t> d_failed_at; //!< the latest head that was of no use

@@ -26,10 +26,15 @@ void frame_training::measure(const sample_history& samples,
     d_origin = start.position;
 
     const int advance = f.training_advance();
-    int late = measure_channel(samples, pause);
+    const auto within_reach = [&](int shift) {
+        const int moved = position() - start.position;
+        return std::clamp(moved + shift, -f.timing_reach, f.timing_reach) - moved;
+    };
+    int late = within_reach(measure_channel(samples, pause));
     if (std::abs(late) > advance) { // the windows reached into their neighbours
         d_start.position += late;
-        late = std::clamp(measure_channel(samples, pause), -f.cp_len, f.cp_len);
+        late = within_reach(
+            std::clamp(measure_channel(samples, pause), -f.cp_len, f.cp_len));
     }
     if (f.repeats == 2)
         late += avoid_isi(
@@ -76,7 +81,7 @@ int frame_training::measure_channel(const sample_history& samples, sample_span p
     for (int path = 0; path < samples.n_rx() * f.n_tx; path++) {
         for (int place = 0; place < f.n_used(); place++)
             d_profile.response()[f.bins[place]] = d_estimate.matrix(place)[path];
-        d_profile.add();
+        d_profile.add(f.stream_delays[path % f.n_tx]); // which moves no symbol's edge
     }
     const int first = best_window(d_profile.power(), f.cp_len + 1).first;
     return nearest_alias(first - f.training_advance(), f.fft_len);

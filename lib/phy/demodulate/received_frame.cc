@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/demodulate/received_frame.h"
 #include "phy/track/misfit.h"
+#include <utility>
 
 namespace gr::lrmimo::ofdm {
 
@@ -16,7 +17,7 @@ received_frame::received_frame(const frame_format& f, int n_rx, int header_symbo
       d_canceller(f, n_rx),
       d_training(f, n_rx),
       d_phase_tracker(f, estimate()),
-      d_ramp(f.n_data)
+      d_ramp(f.n_used())
 {
 }
 
@@ -68,7 +69,7 @@ bool received_frame::train_without_canceller(const sample_history& samples,
 void received_frame::postpone(int samples)
 {
     d_delay += samples;
-    d_symbols = 0;
+    d_symbols = d_max_slip = 0;
     d_is_moving = false;
     d_phase_tracker.begin(d_delay);
 }
@@ -82,27 +83,53 @@ void received_frame::demodulate(const sample_history& samples, int symbols)
 {
     const frame_format& f = d_format;
     const sample_history& source =
-        d_is_cancelling
-            ? d_canceller.filter(samples, position() + f.symbol_start(symbols))
-            : samples;
+        d_is_cancelling ? d_canceller.filter(
+                              samples, position() + f.symbol_start(symbols) + d_max_slip)
+                        : samples;
     d_data.resize(std::max(d_data.size(), std::size_t(symbols) * d_n_rx * f.n_data));
     d_pilots.resize(std::size_t(symbols) * d_n_rx * f.n_pilots);
     for (; d_symbols < symbols; d_symbols++) {
-        const cfloat aligned = alignment(d_symbols);
-        for (int antenna = 0; antenna < d_n_rx; antenna++) {
-            const cfloat* bins = d_training.transform(
-                source, antenna, d_delay + f.symbol_window(d_symbols));
-            const std::size_t row = std::size_t(d_symbols) * d_n_rx + antenna;
-            cfloat* data = &d_data[row * f.n_data];
-            for (int place = 0; place < f.n_data; place++)
-                data[place] = bins[f.bins[place]];
-            for (int pilot = 0; pilot < f.n_pilots; pilot++)
-                d_pilots[row * f.n_pilots + pilot] =
-                    bins[f.bins[f.n_data + pilot]] * aligned;
-        }
+        const int slip = -d_followed_sfo * f.symbol_window(d_symbols);
+        transform_symbol(source, d_symbols, std::clamp(slip, -d_max_slip, d_max_slip));
     }
     d_phase_tracker.track(d_pilots.data(), symbols);
     d_noise = symbol_noise(misfit(), d_n_rx * f.n_pilots);
+}
+
+//! The window is `slip` samples late, and its bins are turned as if it were not.
+void received_frame::transform_symbol(const sample_history& source, int symbol, int slip)
+{
+    const frame_format& f = d_format;
+    const std::int64_t window = d_delay + f.symbol_window(symbol);
+    const cfloat aligned = alignment(symbol);
+    if (slip != 0)
+        f.shift_phasors(-slip,
+                        d_training.alignment(window + slip) / aligned,
+                        d_ramp.data(),
+                        f.n_used());
+    for (int antenna = 0; antenna < d_n_rx; antenna++) {
+        const cfloat* bins = d_training.transform(source, antenna, window + slip);
+        const std::size_t row = std::size_t(symbol) * d_n_rx + antenna;
+        cfloat *data = &d_data[row * f.n_data], *pilots = &d_pilots[row * f.n_pilots];
+        for (int place = 0; place < f.n_data; place++)
+            data[place] = bins[f.bins[place]];
+        for (int pilot = 0; pilot < f.n_pilots; pilot++)
+            pilots[pilot] = bins[f.bins[f.n_data + pilot]] * aligned;
+        if (slip != 0) {
+            volk_32fc_x2_multiply_32fc(data, data, d_ramp.data(), f.n_data);
+            volk_32fc_x2_multiply_32fc(pilots, pilots, &d_ramp[f.n_data], f.n_pilots);
+        }
+    }
+}
+
+void received_frame::follow_clock(const sample_history& samples, int slack)
+{
+    const double drift = std::abs(sfo()) * d_format.symbol_start(d_symbols);
+    if (slack == 0 || !(drift > 1 && drift < d_format.fft_len))
+        return;
+    d_followed_sfo = sfo();
+    d_max_slip = slack;
+    demodulate(samples, std::exchange(d_symbols, 0));
 }
 
 void received_frame::follow(const kernel::grid& constellation)
@@ -217,20 +244,25 @@ bool received_frame::has_changed(int earlier, int symbol) const
 
 std::vector<combined_antennas> received_frame::header_cells()
 {
+    std::vector<combined_antennas> cells;
+    for (int symbol = 0; symbol < std::min(d_header_symbols, d_symbols); symbol++)
+        append_cells(symbol, cells);
+    return cells;
+}
+
+void received_frame::append_cells(int symbol, std::vector<combined_antennas>& cells)
+{
     const frame_format& f = d_format;
     std::vector<cfloat> rows, matrices;
-    std::vector<combined_antennas> cells;
-    for (int symbol = 0; symbol < std::min(d_header_symbols, d_symbols); symbol++) {
-        correct(symbol, rows);
-        channel(symbol, 1, matrices);
-        for (int place = 0; place < f.n_data; place++) {
-            const int stream = f.header_map[cells.size()].stream;
-            const auto [sum, gain] =
-                combine(f, d_n_rx, rows.data(), matrices.data(), place, stream);
-            cells.push_back({ sum / d_noise[symbol], gain / d_noise[symbol] });
-        }
+    correct(symbol, rows);
+    channel(symbol, 1, matrices);
+    for (int place = 0; place < f.n_data; place++) {
+        const int stream =
+            f.header_map[symbol % f.header_symbols() * f.n_data + place].stream;
+        const auto [sum, gain] =
+            combine(f, d_n_rx, rows.data(), matrices.data(), place, stream);
+        cells.push_back({ sum / d_noise[symbol], gain / d_noise[symbol] });
     }
-    return cells;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -40,11 +40,18 @@ public:
     //! Transforms the first `symbols` behind the training, and tracks their pilots.
     void demodulate(const sample_history& samples, int symbols);
 
+    //! Demodulates again if the SFO has carried the symbols away from their windows. It
+    //! reads up to `slack` samples behind the last symbol.
+    void follow_clock(const sample_history& samples, int slack);
+
     //! Tracks the whole channel if the pilots show that it moves.
     void follow(const kernel::grid& constellation);
 
     //! Each data subcarrier of the header, weighed by its symbol's noise.
     std::vector<combined_antennas> header_cells();
+
+    //! Appends the same for any symbol that is laid out like one of the header's.
+    void append_cells(int symbol, std::vector<combined_antennas>& cells);
 
     //! Writes a symbol's data subcarriers for each antenna, at `offset` in `out`.
     void correct(int symbol, cfloat* const* out, std::size_t offset);
@@ -91,6 +98,7 @@ public:
 
 private:
     cfloat alignment(int symbol) const;
+    void transform_symbol(const sample_history& source, int symbol, int slip);
     double common_phase(int symbol) const;
     std::vector<cfloat> whitened_spectra() const;
 
@@ -110,6 +118,8 @@ private:
     channel_figures d_raw_figures;
     int d_delay = 0;
     int d_symbols = 0;
+    double d_followed_sfo = 0; //!< by the FFT windows
+    int d_max_slip = 0;
     std::vector<cfloat> d_data;   //!< symbols x n_rx x data subcarriers, not yet aligned
     std::vector<cfloat> d_pilots; //!< symbols x n_rx x pilots
     std::vector<float> d_noise;   //!< of each symbol, as a multiple of the training's

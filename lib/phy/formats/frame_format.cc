@@ -77,7 +77,8 @@ frame_format::frame_format(int streams, const ofdm_layout& layout)
       cp_len(layout.cp_len.value_or(fft_len / 4)),
       training_cp_len(
           layout.training_cp_len.value_or(2 * std::clamp(cp_len, 0, max_fft_len))),
-      repeats(layout.training_repeats)
+      repeats(layout.training_repeats),
+      timing_reach(2 * std::clamp(fft_len, 0, max_fft_len))
 {
     check_range("n_tx", n_tx, 1, max_ofdm_streams);
     if (fft_len < 32 || fft_len > max_fft_len || fft_len % 8 != 0)
@@ -122,9 +123,11 @@ void frame_format::derive_tables()
 
 int frame_format::payload_symbols(const frame_header& head) const
 {
-    const int sent_bits = head.coded ? coded_length(plain_bits(head)) : plain_bits(head);
-    const int bits_a_symbol = n_data * n_tx * head.bits_per_symbol;
-    return (sent_bits + bits_a_symbol - 1) / bits_a_symbol;
+    const int plain = plain_bits(head);
+    const int sent =
+        head.coded ? punctured_length(head.puncturing, coded_length(plain)) : plain;
+    const int block = head.symbol_multiple * n_data * n_tx * head.bits_per_symbol;
+    return (sent + block - 1) / block * head.symbol_multiple;
 }
 
 void frame_format::shift_phasors(double samples,

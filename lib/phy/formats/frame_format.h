@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/coding/puncturing.h"
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 
 namespace gr::lrmimo::ofdm {
@@ -26,6 +27,9 @@ struct frame_header {
     //! payload is interleaved across its symbols.
     bool sturdy = false;
     bool second_head = false;
+
+    puncturing_pattern puncturing = unpunctured;
+    int symbol_multiple = 1; //!< the payload has a multiple of this many symbols
 };
 
 //! One data subcarrier of a header symbol, which carries one coded bit as BPSK.
@@ -46,11 +50,8 @@ struct frame_format {
     frame_format(int streams, const ofdm_layout& layout);
     virtual ~frame_format() = default;
 
-    //! The header's bits before coding, and back; nothing if they are damaged or foreign.
-    virtual bytes write_header(const frame_header& head) const = 0;
-    virtual std::optional<frame_header> read_header(const bytes& bits) const = 0;
-
     //! A packet's plain_bits() with their checksum, and back; false if that is wrong.
+    //! Any further bits that scramble() gives are coded to fill the last symbol.
     virtual bytes scramble(const frame_header& head, bytes packet) const = 0;
     virtual bool
     descramble(const frame_header& head, const bytes& bits, bytes& packet) const = 0;
@@ -59,8 +60,8 @@ struct frame_format {
     //! Where each coded bit of a symbol goes, in subcarriers x n_tx x bits_per_symbol.
     virtual std::vector<int> interleaver(int bits_per_symbol) const = 0;
 
-    //! What fills the last symbol, by its place among the coded bits.
-    virtual bool padding_bit(std::size_t index) const = 0;
+    //! What else fills the last symbol, by its place among the coded bits.
+    virtual bool padding_bit(std::size_t /*index*/) const { return false; }
 
     int n_tx;
     int fft_len;
@@ -74,11 +75,15 @@ struct frame_format {
     std::vector<int> subcarriers; //!< signed: those of the data, then those of the pilots
     std::vector<int> bins;        //!< the same as FFT bins
     std::vector<int> ascending;   //!< places in `subcarriers`, from the lowest one up
-    std::vector<cfloat> pilots;   //!< n_tx x n_pilots
+    std::vector<cfloat> pilots;   //!< patterns, used in turn, x n_tx x n_pilots
     std::vector<float> polarity;
     std::vector<cfloat> preamble;
     std::vector<cfloat> training;
     int cyclic_delay = 0; //!< of each stream's preamble behind the one before
+    std::array<int, max_ofdm_streams> stream_delays{}; //!< cyclic, from the training on
+    int interlude = 0; //!< samples between the preamble and the training
+    int timing_reach;  //!< how far the training may move the start of a frame
+    bool has_one_oscillator = false; //!< so that all streams have the same phase error
     int header_bits = 0;
     std::vector<header_cell> header_map; //!< header symbols x data subcarriers
 
@@ -107,7 +112,10 @@ struct frame_format {
         return preamble.empty() ? 0 : training_cp_len + 2 * fft_len;
     }
     int slot_len() const { return training_cp_len + repeats * fft_len; }
-    int slot_start(int slot) const { return preamble_len() + slot * slot_len(); }
+    int slot_start(int slot) const
+    {
+        return preamble_len() + interlude + slot * slot_len();
+    }
     int symbol_len() const { return cp_len + fft_len; }
 
     //! Symbols count from the first behind the training.
@@ -133,9 +141,16 @@ struct frame_format {
     //! What the strongest stream sends in the first slot.
     std::vector<cfloat> first_slot() const;
 
+    int pilot_patterns() const { return pilots.size() / (n_tx * n_pilots); }
+
+    cfloat pilot_of(int pattern, int pilot, int stream) const
+    {
+        return pilots[(pattern * n_tx + stream) * n_pilots + pilot];
+    }
+
     cfloat pilot_value(int symbol, int pilot, int stream) const
     {
-        return pilots[stream * n_pilots + pilot] * pilot_sign(symbol);
+        return pilot_of(symbol % pilot_patterns(), pilot, stream) * pilot_sign(symbol);
     }
 
     int header_symbols() const { return header_map.size() / n_data; }
@@ -145,6 +160,16 @@ struct frame_format {
 protected:
     void place_subcarriers(std::vector<int> data, const std::vector<int>& pilot_list);
     void derive_tables();
+};
+
+//! A format whose one header says all that changes from frame to frame. It can use
+//! frame_modulator and frame_demodulator, which take such a frame through the stages.
+struct single_header_format : frame_format {
+    using frame_format::frame_format;
+
+    //! The header's bits before coding, and back; nothing if they are damaged or foreign.
+    virtual bytes write_header(const frame_header& head) const = 0;
+    virtual std::optional<frame_header> read_header(const bytes& bits) const = 0;
 };
 
 } // namespace gr::lrmimo::ofdm

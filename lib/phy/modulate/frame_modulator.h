@@ -2,7 +2,7 @@
 #pragma once
 
 #include "phy/coding/packet_codec.h"
-#include <gnuradio/fft/fft.h>
+#include "phy/modulate/symbol_modulator.h"
 #include <gnuradio/lrmimo/kernel/grid.h>
 
 namespace gr::lrmimo::ofdm {
@@ -12,7 +12,7 @@ class frame_modulator
 {
 public:
     //! The format must outlive this.
-    explicit frame_modulator(const frame_format& f);
+    explicit frame_modulator(const single_header_format& f);
 
     std::int64_t frame_len(const frame_header& head) const;
 
@@ -23,15 +23,13 @@ public:
     const cfloat* samples(int stream) const { return d_samples[stream].data(); }
 
 private:
-    void append_known_symbols(int stream);
     void append_header(int stream, const bytes& coded);
     void append_symbol(int stream, int symbol);
-    void append_transform(int stream, int prefix, int repeats);
 
-    const frame_format& d_format;
+    const single_header_format& d_format;
     std::vector<cfloat> d_points; //!< scaled to a mean power of 1
     packet_encoder d_encoder;
-    fft::fft_complex_rev d_fft;
+    symbol_modulator d_symbols;
     std::vector<cfloat> d_data; //!< of the symbol at hand
     std::vector<std::vector<cfloat>> d_samples;
 };

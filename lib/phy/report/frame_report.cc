@@ -61,10 +61,7 @@ double slicing_error(const kernel::grid& g, const cfloat* values, int count)
 } // namespace
 
 frame_meter::frame_meter(const frame_format& f, int n_rx)
-    : d_format(f),
-      d_n_rx(n_rx),
-      d_equalizer(f, n_rx, output_t::equalized),
-      d_equalized(std::size_t(f.n_tx) * f.n_used())
+    : d_format(f), d_n_rx(n_rx), d_equalized(std::size_t(f.n_tx) * f.n_used())
 {
 }
 
@@ -92,9 +89,8 @@ frame_report frame_meter::measure(received_frame& frame,
     report.steady_sinr_db = sinr_db_of(frame, std::min(early, median_of(misfit)));
     report.cancelled_db = decibels(std::exp(frame.cancelled()));
 
-    if (constellation)
-        d_equalizer.set_constellation(*constellation);
-    report.evm_db = constellation ? payload_errors(frame) : header_errors(frame);
+    report.evm_db =
+        constellation ? payload_errors(frame, *constellation) : header_errors(frame);
     std::transform(
         report.evm_db.begin(), report.evm_db.end(), report.evm_db.begin(), decibels);
 
@@ -109,9 +105,13 @@ frame_report frame_meter::measure(received_frame& frame,
     return report;
 }
 
-std::vector<double> frame_meter::payload_errors(received_frame& frame)
+std::vector<double> frame_meter::payload_errors(received_frame& frame,
+                                                const kernel::grid& constellation)
 {
     const frame_format& f = d_format;
+    if (!d_equalizer)
+        d_equalizer.emplace(f, d_n_rx, output_t::equalized);
+    d_equalizer->set_constellation(constellation);
     const int symbols = frame.symbols() - frame.header_symbols();
     const int picks = std::min(symbols, evm_symbols);
     std::vector<double> errors(f.n_tx);
@@ -120,13 +120,13 @@ std::vector<double> frame_meter::payload_errors(received_frame& frame)
             frame.header_symbols() + (2 * pick + 1) * symbols / (2 * picks);
         if (known < 0 || frame.has_changed(known, symbol)) {
             frame.channel(known = symbol, 1, d_matrices);
-            d_equalizer.set_channel(d_matrices.data(), frame.noise_var(symbol));
+            d_equalizer->set_channel(d_matrices.data(), frame.noise_var(symbol));
         }
         frame.correct(symbol, d_received);
-        d_equalizer.detect(d_received.data(), d_equalized.data());
+        d_equalizer->detect(d_received.data(), d_equalized.data());
         for (int stream = 0; stream < f.n_tx; stream++)
             errors[stream] +=
-                slicing_error(d_equalizer.constellation(),
+                slicing_error(d_equalizer->constellation(),
                               &d_equalized[std::size_t(stream) * f.n_used()],
                               f.n_data) /
                 (picks * f.n_data);

@@ -34,12 +34,13 @@ public:
                          const kernel::grid* constellation);
 
 private:
-    std::vector<double> payload_errors(received_frame& frame);
+    std::vector<double> payload_errors(received_frame& frame,
+                                       const kernel::grid& constellation);
     std::vector<double> header_errors(received_frame& frame);
 
     const frame_format& d_format;
     int d_n_rx;
-    symbol_detector d_equalizer;
+    std::optional<symbol_detector> d_equalizer; //!< made when a payload is first measured
     std::vector<cfloat> d_received;
     std::vector<cfloat> d_matrices;
     std::vector<cfloat> d_equalized;

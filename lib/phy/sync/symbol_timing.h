@@ -31,10 +31,13 @@ public:
     //! The bins for add() to read. They start as zeros and keep what is written to them.
     cfloat* response() { return d_fft.get_inbuf(); }
 
-    void add()
+    //! Without a cyclic delay that the sender is known to have added.
+    void add(int cyclic_delay = 0)
     {
         d_fft.execute();
-        const cfloat* paths = d_fft.get_outbuf();
+        cfloat* paths = d_fft.get_outbuf();
+        const int size = d_power.size();
+        std::rotate(paths, paths + (cyclic_delay + size) % size, paths + size);
         for (std::size_t delay = 0; delay < d_power.size(); delay++)
             d_power[delay] += std::norm(paths[delay]);
     }

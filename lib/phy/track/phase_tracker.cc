@@ -59,7 +59,9 @@ phase_tracker::phase_tracker(const frame_format& f, const channel_estimate& chan
     : d_format(f),
       d_channel(channel),
       d_rows(channel.n_rx() * f.n_pilots),
-      d_model(d_rows * f.n_tx),
+      d_oscillators(f.has_one_oscillator ? 1 : f.n_tx),
+      d_patterns(f.pilot_patterns()),
+      d_model(std::size_t(d_patterns) * d_rows * d_oscillators),
       d_inverse(d_model.size())
 {
 }
@@ -108,22 +110,22 @@ float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
                 break;
     }
 
-    d_phases.resize(d_format.n_tx * symbols);
+    d_phases.resize(std::size_t(d_oscillators) * symbols);
     for (int symbol = 0; symbol < symbols; symbol++) {
         fit_symbol(pilots, symbol);
-        for (int stream = 0; stream < d_format.n_tx; stream++)
-            d_phases[stream * symbols + symbol] = std::arg(d_phasors[stream]);
+        for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
+            d_phases[oscillator * symbols + symbol] = std::arg(d_phasors[oscillator]);
     }
-    for (int stream = 0; stream < d_format.n_tx && symbols > 1; stream++)
-        smooth(stream);
+    for (int oscillator = 0; oscillator < d_oscillators && symbols > 1; oscillator++)
+        smooth(oscillator);
     measure_misfit();
     return median_of(d_misfit);
 }
 
-cfloat phase_tracker::expected(int row) const
+cfloat phase_tracker::expected(int symbol, int row) const
 {
-    const cfloat* gains = &d_model[row * d_format.n_tx];
-    return std::inner_product(gains, gains + d_format.n_tx, d_phasors.begin(), cfloat());
+    const cfloat* gains = &d_model[table_of(symbol) + std::size_t(row) * d_oscillators];
+    return std::inner_product(gains, gains + d_oscillators, d_phasors.begin(), cfloat());
 }
 
 void phase_tracker::measure_misfit()
@@ -131,11 +133,11 @@ void phase_tracker::measure_misfit()
     const int rows = d_rows - (d_ignored < 0 ? 0 : d_channel.n_rx());
     d_misfit.assign(d_symbols, 0);
     for (int symbol = 0; symbol < d_symbols; symbol++) {
-        for (int stream = 0; stream < d_format.n_tx; stream++)
-            d_phasors[stream] = std::polar(1.0F, float(phase(symbol, stream)));
+        for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
+            d_phasors[oscillator] = std::polar(1.0F, float(phase(symbol, oscillator)));
         for (int row = 0; row < d_rows; row++)
             d_misfit[symbol] +=
-                std::norm(d_received[symbol * d_rows + row] - expected(row));
+                std::norm(d_received[symbol * d_rows + row] - expected(symbol, row));
         d_misfit[symbol] /= rows * d_channel.noise_var();
     }
 }
@@ -143,22 +145,28 @@ void phase_tracker::measure_misfit()
 void phase_tracker::model_pilots()
 {
     const frame_format& f = d_format;
+    std::fill(d_model.begin(), d_model.end(), cfloat());
     for (int pilot = 0; pilot < f.n_pilots; pilot++) {
         const int place = f.n_data + pilot;
-        for (int stream = 0; stream < f.n_tx; stream++) {
-            const cfloat sent = f.pilots[stream * f.n_pilots + pilot] *
-                                phasor(-f.turn(place) * d_sfo * training_time(stream));
-            for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
-                d_model[(antenna * f.n_pilots + pilot) * f.n_tx + stream] =
-                    pilot == d_ignored
-                        ? 0
-                        : d_channel.matrix(place)[antenna * f.n_tx + stream] * sent;
+        for (int stream = 0; stream < f.n_tx && pilot != d_ignored; stream++) {
+            const cfloat drift = phasor(-f.turn(place) * d_sfo * training_time(stream));
+            for (int pattern = 0; pattern < d_patterns; pattern++) {
+                const cfloat sent = f.pilot_of(pattern, pilot, stream) * drift;
+                cfloat* table = &d_model[table_of(pattern) + oscillator_of(stream)];
+                for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
+                    table[std::size_t(antenna * f.n_pilots + pilot) * d_oscillators] +=
+                        d_channel.matrix(place)[antenna * f.n_tx + stream] * sent;
+            }
         }
     }
-    pseudo_inverse(d_model.data(), d_rows, f.n_tx, d_inverse.data());
+    for (int pattern = 0; pattern < d_patterns; pattern++)
+        pseudo_inverse(&d_model[table_of(pattern)],
+                       d_rows,
+                       d_oscillators,
+                       &d_inverse[table_of(pattern)]);
 }
 
-//! Least squares for one phasor a stream, with the SFO taken off.
+//! Least squares for one phasor an oscillator, with the SFO taken off.
 void phase_tracker::fit_symbol(const cfloat* pilots, int symbol)
 {
     const frame_format& f = d_format;
@@ -174,9 +182,10 @@ void phase_tracker::fit_symbol(const cfloat* pilots, int symbol)
                             (f.pilot_sign(symbol) * d_channel.weights(antenna)[place]);
         }
     }
-    for (int stream = 0; stream < f.n_tx; stream++)
-        d_phasors[stream] = std::inner_product(
-            received, received + d_rows, &d_inverse[stream * d_rows], cfloat());
+    const cfloat* inverse = &d_inverse[table_of(symbol)];
+    for (int oscillator = 0; oscillator < d_oscillators; oscillator++, inverse += d_rows)
+        d_phasors[oscillator] =
+            std::inner_product(received, received + d_rows, inverse, cfloat());
 }
 
 //! One Gauss-Newton step. Returns how far it moved the last symbol, in samples.
@@ -195,7 +204,7 @@ double phase_tracker::refine_clock(const cfloat* pilots, int horizon)
         double& residue = residues.emplace_back();
         for (int row = 0; row < d_rows; row++) {
             const cfloat received = d_received[symbol * d_rows + row],
-                         fitted = expected(row);
+                         fitted = expected(symbol, row);
             const double lever = elapsed * f.turn(f.n_data + row % f.n_pilots);
             gradients[fit] += lever * std::imag(received * std::conj(fitted));
             curvatures[fit] += lever * lever * std::norm(fitted);
@@ -219,12 +228,16 @@ double phase_tracker::refine_clock(const cfloat* pilots, int horizon)
 
 //! A Kalman smoother (Rauch, Tung and Striebel, 1965) for a steady turn plus a random
 //! walk of the size that the data show.
-void phase_tracker::smooth(int stream)
+void phase_tracker::smooth(int oscillator)
 {
-    double* phases = &d_phases[stream * d_symbols];
+    double* phases = &d_phases[std::size_t(oscillator) * d_symbols];
     double noise = 0;
-    for (int row = 0; row < d_rows; row++)
-        noise += std::norm(d_inverse[stream * d_rows + row]) / 2;
+    for (int pattern = 0; pattern < d_patterns; pattern++) {
+        const cfloat* inverse =
+            &d_inverse[table_of(pattern) + std::size_t(oscillator) * d_rows];
+        for (int row = 0; row < d_rows; row++)
+            noise += std::norm(inverse[row]) / float(2 * d_patterns);
+    }
     if (noise == 0)
         return;
     unwrap(phases, d_symbols);

@@ -41,29 +41,36 @@ public:
 
     double phase(int symbol, int stream) const
     {
-        return d_phases[stream * d_symbols + symbol];
+        return d_phases[oscillator_of(stream) * d_symbols + symbol];
     }
 
     //! For each symbol; see misfit.h.
     const std::vector<float>& misfit() const { return d_misfit; }
 
 private:
+    int oscillator_of(int stream) const { return d_oscillators > 1 ? stream : 0; }
+    std::size_t table_of(int symbol) const
+    {
+        return std::size_t(symbol % d_patterns) * d_rows * d_oscillators;
+    }
     float fit(const cfloat* pilots, int symbols, int ignored);
     void model_pilots();
     void fit_symbol(const cfloat* pilots, int symbol);
     double refine_clock(const cfloat* pilots, int horizon);
-    void smooth(int stream);
-    cfloat expected(int row) const;
+    void smooth(int oscillator);
+    cfloat expected(int symbol, int row) const;
     void measure_misfit();
 
     const frame_format& d_format;
     const channel_estimate& d_channel;
     int d_rows;
+    int d_oscillators; //!< one for each stream, or one for all
+    int d_patterns;    //!< of pilots, each with a table in d_model and d_inverse
     int d_delay = 0;
     int d_ignored = -1; //!< a pilot
     int d_symbols = 0;
     double d_sfo = 0;
-    std::vector<cfloat> d_model;    //!< from the streams' phasors to the pilots received
+    std::vector<cfloat> d_model;    //!< from the oscillators' phasors to the pilots
     std::vector<cfloat> d_inverse;  //!< and back
     std::vector<cfloat> d_received; //!< symbols x rows, whitened and without the SFO
     std::array<cfloat, max_ofdm_streams> d_phasors{};

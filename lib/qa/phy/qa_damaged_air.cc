@@ -23,7 +23,7 @@ const kernel::grid qam(kernel::qam_points(16));
 
 //! Frames of both versions, on a channel that moves, under a tone that comes and goes.
 //! Those with odd numbers are damaged.
-antennas damaged_air(const frame_format& f)
+antennas damaged_air(const single_header_format& f)
 {
     std::mt19937 choose(1);
     qa::draws random(2);
@@ -58,7 +58,7 @@ antennas damaged_air(const frame_format& f)
 }
 
 //! The sequence numbers of the frames that came out whole.
-std::set<int> demodulate(const frame_format& f, const antennas& air, int chunk)
+std::set<int> demodulate(const single_header_format& f, const antennas& air, int chunk)
 {
     std::mt19937 choose(3);
     frame_synchronizer synchronizer(f, n_rx, 0.5, 4);

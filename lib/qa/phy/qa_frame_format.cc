@@ -15,8 +15,8 @@ namespace {
 //! Shares no choice with ours: other subcarriers and known symbols, Hadamard training, a
 //! header that is not whole bytes, bits from the least significant, and a block
 //! interleaver.
-struct other_format final : frame_format {
-    other_format() : frame_format(2, { 128 })
+struct other_format final : single_header_format {
+    other_format() : single_header_format(2, { 128 })
     {
         std::vector<int> data;
         for (int subcarrier = 1; subcarrier <= 32; subcarrier++)
@@ -89,7 +89,7 @@ struct other_format final : frame_format {
 const kernel::grid qam(kernel::qam_points(16));
 
 //! One burst through a flat 2x2 channel with a CFO and noise.
-std::vector<std::vector<cfloat>> send(const frame_format& f, const bytes& packet)
+std::vector<std::vector<cfloat>> send(const single_header_format& f, const bytes& packet)
 {
     const frame_header head{ int(packet.size()), 0, true, qam.bits };
     frame_modulator modulator(f);
@@ -112,7 +112,8 @@ std::vector<std::vector<cfloat>> send(const frame_format& f, const bytes& packet
 }
 
 //! Synchronise, demodulate, estimate, track, detect and decode. Empty if nothing came.
-bytes receive(const frame_format& f, const std::vector<std::vector<cfloat>>& antennas)
+bytes receive(const single_header_format& f,
+              const std::vector<std::vector<cfloat>>& antennas)
 {
     const std::vector<const void*> streams{ antennas[0].data(), antennas[1].data() };
     frame_synchronizer synchronizer(f, 2, 0.6, 2);

@@ -12,7 +12,7 @@ constexpr int latest_frame_version = 2;
 inline int frame_version(const frame_header& head) { return head.sturdy ? 2 : 1; }
 
 //! Our own frame: a layout for n_tx streams, checked and filled in.
-struct native_format final : frame_format {
+struct native_format final : single_header_format {
     native_format(int streams, const ofdm_layout& layout);
 
     bytes write_header(const frame_header& head) const override;

@@ -103,7 +103,7 @@ void set_training(frame_format& f, const ofdm_layout& layout)
 } // namespace
 
 native_format::native_format(int streams, const ofdm_layout& layout)
-    : frame_format(streams, layout)
+    : single_header_format(streams, layout)
 {
     std::vector<int> data = layout.data_carriers, pilot_list = layout.pilot_carriers;
     if (data.empty() && pilot_list.empty())
