@@ -46,7 +46,7 @@ if(ENABLE_BLOCKS)
         PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-fft gnuradio::gnuradio-fec Volk::volk
         PRIVATE Eigen3::Eigen Boost::headers)
 
-    file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS tags/*.cc blocks/*.cc)
+    file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS tags/*.cc capture/*.cc blocks/*.cc)
     lrmimo_add_library(lrmimo ${block_sources})
     target_link_libraries(
         gnuradio-lrmimo

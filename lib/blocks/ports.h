@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "tags/fields.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 #include <pmt/pmt.h>
@@ -11,6 +12,14 @@ inline const pmt::pmt_t& pdu_port()
 {
     static const pmt::pmt_t name = pmt::intern("pdus");
     return name;
+}
+
+//! Refuses a message that is not a PDU of 1 to max_packet_bytes bytes.
+inline void check_pdu(const pmt::pmt_t& pdu)
+{
+    if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
+        refuse("the message", fields::describe(pdu), "a pair of metadata and bytes");
+    check_range("its length", pmt::length(pmt::cdr(pdu)), 1, max_packet_bytes);
 }
 
 //! One stream for each antenna, complex unless said.

@@ -8,6 +8,7 @@
 #include <optional>
 #include <pmt/pmt.h>
 #include <string>
+#include <vector>
 
 namespace gr::lrmimo::fields {
 
@@ -51,5 +52,8 @@ pmt::pmt_t find(const pmt::pmt_t& dict, const key& wanted);
 
 //! Puts an entry in front of a dict, which must not have it yet.
 void add(pmt::pmt_t& dict, const key& name, const pmt::pmt_t& value);
+
+//! Python gets a list, which compares and prints as the other entries do.
+pmt::pmt_t list_of(const std::vector<double>& numbers);
 
 } // namespace gr::lrmimo::fields

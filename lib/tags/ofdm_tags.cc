@@ -39,15 +39,6 @@ bounded(const fields::entries& entries, const fields::key& key, double low, doub
     return value;
 }
 
-//! Python gets a list, which compares and prints as the other entries do.
-pmt::pmt_t list_of(const std::vector<double>& numbers)
-{
-    pmt::pmt_t list = pmt::make_vector(numbers.size(), pmt::PMT_NIL);
-    for (std::size_t i = 0; i < numbers.size(); i++)
-        pmt::vector_set(list, i, pmt::from_double(numbers[i]));
-    return list;
-}
-
 } // namespace
 
 const pmt::pmt_t& start_tag::key()
@@ -106,10 +97,10 @@ frame_tag::write(const frame_format& f, const frame_report& report, bool with_ch
         fields::add(value,
                     channel_key,
                     pmt::init_c32vector(channel.matrices.size(), channel.matrices));
-    fields::add(value, singular_values_key, list_of(channel.singular_values));
-    fields::add(value, clipped_key, list_of(report.clipped));
-    fields::add(value, level_db_key, list_of(report.level_db));
-    fields::add(value, evm_db_key, list_of(report.evm_db));
+    fields::add(value, singular_values_key, fields::list_of(channel.singular_values));
+    fields::add(value, clipped_key, fields::list_of(report.clipped));
+    fields::add(value, level_db_key, fields::list_of(report.level_db));
+    fields::add(value, evm_db_key, fields::list_of(report.evm_db));
     fields::add(value, cancelled_db_key, pmt::from_double(report.cancelled_db));
     fields::add(value, sinr_db_key, pmt::from_double(report.sinr_db));
     fields::add(value, snr_db_key, pmt::from_double(channel.snr_db));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/lrmimo/burst_settings.h>
 #include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 #include <gnuradio/sync_block.h>
@@ -10,20 +11,16 @@ namespace gr::lrmimo {
 /*!
  * \brief Sends each PDU on the port "pdus" as one MIMO-OFDM burst, a stream an antenna.
  *
- * Between bursts there are no samples. On every port a burst has tx_sob and the length
- * tag on its first sample, and tx_eob on its last. It has tx_time too if the PDU's
- * metadata do, or if there is a sample rate. A PDU that is not 1 to 65,535 bytes is
- * logged, counted and left out. A burst that a restart cuts short is sent again, whole.
+ * A PDU must have 1 to 65,535 bytes. See burst_settings for the tags of a burst.
  */
 class LRMIMO_API ofdm_tx : virtual public gr::sync_block,
-                           virtual public constellation_setting
+                           virtual public constellation_setting,
+                           virtual public burst_settings
 {
 public:
     using sptr = std::shared_ptr<ofdm_tx>;
 
-    static constexpr double default_amplitude = 0.15;
     static constexpr int default_gap = 64;
-    static constexpr double default_lead_time = 0.1;
 
     /*!
      * \param n_tx streams, 1 to 8
@@ -47,23 +44,9 @@ public:
                      double lead_time = default_lead_time);
 
     virtual bool coded() const = 0;
-    virtual double amplitude() const = 0;
-    virtual double sample_rate() const = 0;
 
-    //! These act from the next burst on.
+    //! It acts from the next burst on.
     virtual void set_coded(bool coded) = 0;
-    virtual void set_amplitude(double amplitude) = 0;
-    virtual void set_sample_rate(double sample_rate) = 0;
-
-    //! What the radio's clock shows now. Until told, it is taken to show Unix time.
-    virtual void set_radio_time(double seconds) = 0;
-    virtual double radio_time() const = 0;
-
-    //! The samples of the burst for a packet of `length` bytes, with the gap.
-    virtual std::int64_t burst_len(int length) const = 0;
-
-    virtual std::uint64_t sent() const = 0;
-    virtual std::uint64_t refused() const = 0;
 
     //! 1, the default, or 2, which survives impulses. It acts from the next burst on.
     virtual void set_frame_version(int version) = 0;

@@ -53,6 +53,13 @@ public:
                                pmt::from_double(pmt::to_double(rest)));
     }
 
+    //! Of a result of as_time().
+    static long double seconds_of(const pmt::pmt_t& time)
+    {
+        const long double whole = pmt::to_uint64(pmt::tuple_ref(time, 0));
+        return whole + pmt::to_double(pmt::tuple_ref(time, 1));
+    }
+
     /*!
      * \brief Books the radio for a burst, and returns its tx_time.
      *
@@ -82,12 +89,6 @@ private:
     static constexpr double turnaround = 20e-6; //!< for the radio to end a burst
     static constexpr double reset_step = 1;     //!< a greater change is no drift
     static constexpr double end_of_time = 1e12; //!< no radio will wait that long
-
-    static long double seconds_of(const pmt::pmt_t& time)
-    {
-        const long double whole = pmt::to_uint64(pmt::tuple_ref(time, 0));
-        return whole + pmt::to_double(pmt::tuple_ref(time, 1));
-    }
 
     static long double steady_now()
     {

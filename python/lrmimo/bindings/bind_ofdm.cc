@@ -89,9 +89,37 @@ training_cp_len: the cyclic prefix of preamble and slots; the standard is 2 cp_l
         .def_readonly("fft_len", &ofdm_layout::fft_len, "The size of the FFT.");
 }
 
+void bind_burst_settings(py::module& module)
+{
+    using self = burst_settings;
+    py::class_<self, std::shared_ptr<self>>(
+        module, "burst_settings", "What ofdm_tx and wifi_tx have in common.")
+        .def("amplitude", &self::amplitude, "The RMS of each stream.")
+        .def("sample_rate", &self::sample_rate, "0 if bursts are not timed.")
+        .def("radio_time", &self::radio_time, "What the radio's clock should show now.")
+        .def("set_amplitude",
+             &self::set_amplitude,
+             "amplitude"_a,
+             "Acts from the next burst on.")
+        .def("set_sample_rate",
+             &self::set_sample_rate,
+             "sample_rate"_a,
+             "Acts from the next burst on; 0 stops the tx_time tags.")
+        .def("set_radio_time",
+             &self::set_radio_time,
+             "seconds"_a,
+             "What the radio's clock shows now. Until told, it is taken to be Unix time.")
+        .def("burst_len",
+             &self::burst_len,
+             "length"_a,
+             "The samples of the burst for a packet of this many bytes, with the gap.")
+        .def("sent", &self::sent, "The bursts begun so far.")
+        .def("refused", &self::refused, "The PDUs left out so far.");
+}
+
 void bind_transmitter(py::module& module)
 {
-    block_class<ofdm_tx, constellation_setting, gr::sync_block>(
+    block_class<ofdm_tx, constellation_setting, burst_settings, gr::sync_block>(
         module, "ofdm_tx", R"(Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
 
 A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
@@ -121,29 +149,7 @@ frame_version: 1, or 2 for a longer frame that survives impulses.)")
              "frame_version"_a,
              "Acts from the next burst on.")
         .def("coded", &ofdm_tx::coded, "Whether the payload has the convolutional code.")
-        .def("amplitude", &ofdm_tx::amplitude, "The RMS of each stream.")
-        .def("sample_rate", &ofdm_tx::sample_rate, "0 if bursts are not timed.")
-        .def(
-            "radio_time", &ofdm_tx::radio_time, "What the radio's clock should show now.")
-        .def("set_coded", &ofdm_tx::set_coded, "coded"_a, "Acts from the next burst on.")
-        .def("set_amplitude",
-             &ofdm_tx::set_amplitude,
-             "amplitude"_a,
-             "Acts from the next burst on.")
-        .def("set_sample_rate",
-             &ofdm_tx::set_sample_rate,
-             "sample_rate"_a,
-             "Acts from the next burst on; 0 stops the tx_time tags.")
-        .def("set_radio_time",
-             &ofdm_tx::set_radio_time,
-             "seconds"_a,
-             "What the radio's clock shows now. Until told, it is taken to be Unix time.")
-        .def("burst_len",
-             &ofdm_tx::burst_len,
-             "length"_a,
-             "The samples of the burst for a packet of this many bytes, with the gap.")
-        .def("sent", &ofdm_tx::sent, "The bursts begun so far.")
-        .def("refused", &ofdm_tx::refused, "The PDUs left out so far.");
+        .def("set_coded", &ofdm_tx::set_coded, "coded"_a, "Acts from the next burst on.");
 }
 
 void bind_packetizer(py::module& module)
@@ -313,6 +319,7 @@ the first run only while its CRC is wrong.)")
 void bind_ofdm(py::module& module)
 {
     bind_layout(module);
+    bind_burst_settings(module);
     bind_transmitter(module);
     bind_packetizer(module);
     bind_parts(module);

@@ -20,28 +20,35 @@ def pdu(packet, metadata=pmt.PMT_NIL):
     return pmt.cons(metadata, pmt.init_u8vector(len(packet), list(packet)))
 
 
-def run_transmitter(tx, messages, sinks):
+def run_transmitter(tx, messages, sinks, observer=None):
     """Gives `tx` these messages and then the news that no more will come."""
     top = gr.top_block()
     for port, sink in enumerate(sinks):
         top.connect((tx, port), sink)
+    if observer:
+        top.connect(tx, observer)
     for message in messages:
         tx._post(PORT, message)
     tx._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     top.run()
 
 
-def transmit(packets, n_tx, constellation, **options):
-    """A burst (n_tx, samples) for each packet, with no gap."""
-    tx = lrmimo.ofdm_tx(n_tx, constellation, gap=0, **options)
+def record(tx, messages, n_tx, observer=None):
+    """All that `tx` sends, (n_tx, samples). The observer gets its first port too."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [f"{folder}/{port}" for port in range(n_tx)]
         sinks = [blocks.file_sink(gr.sizeof_gr_complex, path) for path in paths]
-        run_transmitter(tx, map(pdu, packets), sinks)
+        run_transmitter(tx, messages, sinks, observer)
         for sink in sinks:
             sink.close()
             sink.do_update()
-        samples = np.array([np.fromfile(path, np.complex64) for path in paths])
+        return np.array([np.fromfile(path, np.complex64) for path in paths])
+
+
+def transmit(packets, n_tx, constellation, **options):
+    """A burst (n_tx, samples) for each packet, with no gap."""
+    tx = lrmimo.ofdm_tx(n_tx, constellation, gap=0, **options)
+    samples = record(tx, map(pdu, packets), n_tx)
     ends = np.cumsum([tx.burst_len(len(packet)) for packet in packets])
     assert ends[-1] == samples.shape[1]
     return np.split(samples, ends[:-1], axis=1)

@@ -4,10 +4,11 @@
 Levels are in dB against the mean signal at one antenna, and frequencies in subcarrier spacings.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Optional
 
 import numpy as np
 import ofdm_air as air
+import wifi_harness
 from gnuradio import lrmimo
 from ofdm_harness import random_packets, receive, transmit
 
@@ -56,6 +57,7 @@ class Room(NamedTuple):
     neighbour_db: float = -np.inf
     neighbour_duty: float = 1
     antenna_noise_db: float = -np.inf  # takes the place of all else on antenna 0
+    mcs: Optional[int] = None  # makes it a Wi-Fi link, with no order and no frame version
 
     def radiate(self, bursts):
         sent = np.hstack([np.pad(burst[:, self.lost_samples:] / np.float32(air.AMPLITUDE),
@@ -83,12 +85,17 @@ class Room(NamedTuple):
         """The packets, and what the antennas hear. The radios move after every few packets."""
         rng = np.random.default_rng(seed)
         packets = random_packets(rng, [self.length] * count)
-        bursts = transmit(packets, self.n_tx, lrmimo.qam(self.order),
-                          frame_version=self.frame_version)
+        if self.mcs is None:
+            bursts = transmit(packets, self.n_tx, lrmimo.qam(self.order),
+                              frame_version=self.frame_version)
+        else:
+            bursts = wifi_harness.transmit(packets, self.n_tx, mcs=self.mcs)
         return packets, np.hstack([self.hear(rng, self.radiate(bursts[first:][:BURSTS_A_PLACE]))
                                    for first in range(0, count, BURSTS_A_PLACE)])
 
     def receiver(self, **options):
+        if self.mcs is not None:
+            return lrmimo.wifi_rx(self.n_rx, **options)
         return lrmimo.ofdm_rx(self.n_tx, self.n_rx, lrmimo.qam(self.order), **options)
 
     def share_lost(self, count, seed=0):

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/lrmimo/burst_settings.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::lrmimo {
+
+/*!
+ * \brief Sends each PDU on the port "pdus" as one 802.11a/g/n frame, at 20 MS/s.
+ *
+ * A PDU is an MPDU. Its FCS is appended, unless its metadata have `crc_included`. The
+ * metadata may also give `mcs`, `short_gi` and `stbc`, or a legacy `rate` in Mb/s, and a
+ * `scrambler_seed`. See burst_settings for the tags of a burst.
+ */
+class LRMIMO_API wifi_tx : virtual public gr::sync_block, virtual public burst_settings
+{
+public:
+    using sptr = std::shared_ptr<wifi_tx>;
+
+    static constexpr int default_gap = 320; //!< the shortest that the standard has, 16 us
+
+    /*!
+     * \param n_tx antennas, 1 to 4. All of them send every frame
+     * \param mcs 0 to 8 n_tx - 1; it has mcs / 8 + 1 streams
+     * \param short_gi whether the guard interval is 400 ns instead of 800
+     * \param stbc whether spare antennas send the space-time block code
+     * \param legacy_rate 6 to 54 to send 802.11a/g at so many Mb/s instead; 0 for 802.11n
+     * \param amplitude the RMS of each antenna, 0.001 to 0.5; peaks are limited to 1
+     * \param gap zeros at the end of each burst
+     * \param length_tag the key of the tag with a burst's length; empty for none
+     * \param sample_rate above 0, every burst gets a tx_time
+     * \param lead_time seconds from the radio's present to the earliest tx_time
+     */
+    static sptr make(int n_tx,
+                     int mcs = 0,
+                     bool short_gi = false,
+                     bool stbc = false,
+                     int legacy_rate = 0,
+                     double amplitude = default_amplitude,
+                     int gap = default_gap,
+                     const std::string& length_tag = "packet_len",
+                     double sample_rate = 0,
+                     double lead_time = default_lead_time);
+
+    virtual int mcs() const = 0;
+    virtual bool short_gi() const = 0;
+    virtual bool stbc() const = 0;
+    virtual int legacy_rate() const = 0;
+
+    //! These act from the next burst on. An MCS that leaves no antenna spare is sent
+    //! without STBC.
+    virtual void set_mcs(int mcs) = 0;
+    virtual void set_short_gi(bool short_gi) = 0;
+    virtual void set_stbc(bool stbc) = 0;
+    virtual void set_legacy_rate(int legacy_rate) = 0;
+};
+
+} // namespace gr::lrmimo

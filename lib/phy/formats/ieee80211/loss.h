@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+
+namespace gr::lrmimo::ofdm::ieee80211 {
+
+//! Why a frame gave no MPDU, or a bad one.
+enum class loss { header, cut_short, fcs, streams, wide, ldpc, vht, he, unsupported };
+
+struct loss_words {
+    const char* name;
+    const char* cause;
+};
+
+//! In the order of the enum.
+constexpr std::array<loss_words, 9> losses{ {
+    { "header", "its header is damaged" },
+    { "cut_short", "the next frame began before its end" },
+    { "fcs", "its FCS is wrong" },
+    { "streams", "it has more streams than there are antennas" },
+    { "40_mhz", "it is 40 MHz wide" },
+    { "ldpc", "it has the LDPC code" },
+    { "vht", "it is an 802.11ac frame" },
+    { "he", "it is a frame of 802.11ax or later" },
+    { "unsupported", "it has an MCS above 31, extension streams or no payload" },
+} };
+
+inline const loss_words& words_for(loss cause) { return losses[std::size_t(cause)]; }
+
+} // namespace gr::lrmimo::ofdm::ieee80211

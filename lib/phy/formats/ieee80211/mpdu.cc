@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/formats/ieee80211/mpdu.h"
+#include "phy/formats/ieee80211/signal_fields.h"
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+
+namespace gr::lrmimo::ofdm::ieee80211 {
+
+namespace {
+
+constexpr int delimiter_bytes = 4;
+constexpr std::uint8_t delimiter_signature = 0x4e;
+
+std::uint32_t fcs_of(const std::uint8_t* frame, int length)
+{
+    boost::crc_32_type crc;
+    crc.process_bytes(frame, length);
+    return crc.checksum();
+}
+
+mpdu checked(const bytes& psdu, int first, int length)
+{
+    const int body = length - fcs_bytes;
+    return { first,
+             length,
+             fcs_of(&psdu[first], body) ==
+                 boost::endian::load_little_u32(&psdu[first + body]) };
+}
+
+//! The length that the delimiter at this place gives, if there is one.
+std::optional<int> delimited_length(const bytes& psdu, int at)
+{
+    if (at + delimiter_bytes > int(psdu.size()) || psdu[at + 3] != delimiter_signature)
+        return {};
+    const unsigned word = boost::endian::load_little_u16(&psdu[at]);
+    return psdu[at + 2] == crc8(word, 16) ? std::optional<int>(word >> 4) : std::nullopt;
+}
+
+} // namespace
+
+void append_fcs(bytes& frame)
+{
+    const std::size_t body = frame.size();
+    frame.resize(body + fcs_bytes);
+    boost::endian::store_little_u32(&frame[body], fcs_of(frame.data(), body));
+}
+
+std::vector<mpdu> find_mpdus(const bytes& psdu, bool is_aggregate)
+{
+    const int size = psdu.size();
+    if (!is_aggregate)
+        return size > fcs_bytes ? std::vector{ checked(psdu, 0, size) }
+                                : std::vector<mpdu>();
+
+    std::vector<mpdu> found;
+    int doubted_until = 0;
+    for (int at = 0; at < size; at += delimiter_bytes) {
+        const int first = at + delimiter_bytes;
+        const int length = delimited_length(psdu, at).value_or(0);
+        if (length <= fcs_bytes || first + length > size)
+            continue;
+        const mpdu subframe = checked(psdu, first, length);
+        const int next =
+            (first + length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
+        if (at < doubted_until) {
+            if (!subframe.fcs_ok)
+                continue;
+            found.pop_back();
+        }
+        found.push_back(subframe);
+        // Damaged bytes can pass for a delimiter, and its length would hide good frames.
+        const bool is_sure =
+            subframe.fcs_ok || next >= size || delimited_length(psdu, next);
+        doubted_until = is_sure ? 0 : next;
+        at = is_sure ? next - delimiter_bytes : at;
+    }
+    return found;
+}
+
+} // namespace gr::lrmimo::ofdm::ieee80211

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/coding/packet_codec.h"
+#include "phy/formats/ieee80211/signal_fields.h"
+#include "phy/modulate/symbol_modulator.h"
+#include <map>
+
+namespace gr::lrmimo::ofdm::ieee80211 {
+
+//! Refuses a mode that does not exist or needs more antennas.
+void check_mode(const mode& sent, int n_tx);
+
+//! Refuses a PSDU that is too long for the headers of its mode.
+void check_length(const mode& sent, std::size_t length);
+
+/*!
+ * \brief Turns a PSDU into the samples of each chain, with a mean power of 1.
+ *
+ * Stream i goes to chain i. Further chains send the streams again, with a cyclic delay.
+ */
+class transmitter
+{
+public:
+    explicit transmitter(int n_tx);
+
+    //! The mode and the PSDU must have passed their checks. `seed` is 1 to 127.
+    void build(const mode& sent, const bytes& psdu, int seed, bool is_aggregate = false);
+
+    //! The same, under these headers instead of the true ones.
+    void build(const mode& sent,
+               const bytes& psdu,
+               int seed,
+               const bytes& legacy_signal,
+               const bytes& ht_signal);
+
+    const std::vector<cfloat>& samples(int chain) const { return d_samples[chain]; }
+
+private:
+    struct stages {
+        explicit stages(const wifi_format& f) : encoder(f), modulator(f) {}
+
+        packet_encoder encoder;
+        symbol_modulator modulator;
+    };
+
+    stages& stages_of(const wifi_format& f)
+    {
+        return d_stages.try_emplace(&f, f).first->second;
+    }
+    void append_signal(const bytes& bits, int first_symbol, cfloat one);
+    void append_payload(const mode& sent, const std::vector<int>& labels, int chain);
+
+    std::map<const wifi_format*, stages> d_stages;
+    std::vector<std::vector<cfloat>> d_samples;
+};
+
+} // namespace gr::lrmimo::ofdm::ieee80211

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "tags/wifi_metadata.h"
+#include "tags/fields.h"
+#include <boost/endian/conversion.hpp>
+#include <chrono>
+
+namespace gr::lrmimo::ofdm::ieee80211 {
+
+namespace {
+
+// Those of gr-ieee802-11.
+const fields::key dlt_key("dlt");
+const fields::key frame_bytes_key("frame bytes");
+const fields::key encoding_key("encoding");
+const fields::key snr_key("snr");
+const fields::key frequency_key("nominal frequency");
+const fields::key offset_key("frequency offset");
+const fields::key csi_key("csi");
+const fields::key crc_included_key("crc_included");
+
+const fields::key format_key("format");
+const fields::key mcs_key("mcs");
+const fields::key rate_key("rate");
+const fields::key streams_key("streams");
+const fields::key stbc_key("stbc");
+const fields::key short_gi_key("short_gi");
+const fields::key csi_shape_key("csi_shape");
+const fields::key sample_key("sample");
+const fields::key time_key("time");
+const fields::key sinr_db_key("sinr_db");
+const fields::key clock_offset_ppm_key("clock_offset_ppm");
+const fields::key level_db_key("level_db");
+const fields::key clipped_key("clipped");
+const fields::key fcs_key("fcs");
+const fields::key fcs_ok_key("fcs_ok");
+const fields::key subframe_key("subframe");
+const fields::key last_subframe_key("last_subframe");
+const fields::key seed_key("scrambler_seed");
+
+constexpr long plain_802_11 = 105; // pcap's link type
+constexpr double spacing = sample_rate / 64;
+
+std::optional<int>
+whole(const fields::entries& entries, const fields::key& key, int low, int high)
+{
+    const auto value = entries.count(key);
+    if (value)
+        check_range(key.name, *value, low, high);
+    return value;
+}
+
+std::optional<bool> flag(const fields::entries& entries, const fields::key& key)
+{
+    const pmt::pmt_t& value = entries.find(key);
+    if (!value)
+        return {};
+    return pmt::is_bool(value) ? pmt::to_bool(value) : whole(entries, key, 0, 1) == 1;
+}
+
+//! A number of streams, or a flag for `if_true` of them.
+std::optional<int> stbc_of(const fields::entries& entries, int if_true)
+{
+    const pmt::pmt_t& value = entries.find(stbc_key);
+    if (value && pmt::is_bool(value))
+        return pmt::to_bool(value) ? if_true : 0;
+    return whole(entries, stbc_key, 0, max_streams / 2);
+}
+
+//! A received HT frame has a rate too, so the MCS comes first.
+std::optional<mode> named_mode(const fields::entries& entries)
+{
+    if (const auto mcs = whole(entries, mcs_key, 0, max_mcs))
+        return mode{ true, *mcs };
+    if (const auto rate = entries.number(rate_key))
+        return legacy_mode(rate_key.name, *rate);
+    if (const auto encoding = whole(entries, encoding_key, 0, schemes - 1))
+        return mode{ false, *encoding };
+    return {};
+}
+
+void add_signal(pmt::pmt_t& metadata, const mode& sent)
+{
+    if (sent.is_ht) {
+        fields::add(metadata, stbc_key, pmt::from_long(sent.stbc));
+        fields::add(metadata, short_gi_key, pmt::from_bool(sent.short_gi));
+        fields::add(metadata, mcs_key, pmt::from_long(sent.index));
+    } else {
+        fields::add(metadata, encoding_key, pmt::from_uint64(sent.index));
+    }
+    fields::add(metadata, streams_key, pmt::from_long(sent.streams()));
+    fields::add(metadata, rate_key, pmt::from_double(sent.megabits()));
+    fields::add(metadata, format_key, pmt::intern(sent.is_ht ? "ht" : "legacy"));
+}
+
+void add_channel(pmt::pmt_t& metadata, const channel_figures& channel)
+{
+    const std::size_t n_rx = channel.antenna_snr.size(), n_tx = channel.stream_snr.size();
+    const auto count = [](std::size_t value) { return pmt::from_long(value); };
+    fields::add(metadata,
+                csi_shape_key,
+                pmt::make_tuple(count(channel.matrices.size() / (n_rx * n_tx)),
+                                count(n_rx),
+                                count(n_tx)));
+    fields::add(metadata,
+                csi_key,
+                pmt::init_c32vector(channel.matrices.size(), channel.matrices));
+}
+
+} // namespace
+
+pmt::pmt_t
+frame_metadata(const wifi_frame& frame, const radio_state& radio, bool with_channel)
+{
+    const frame_report& report = frame.report;
+    pmt::pmt_t metadata = pmt::make_dict();
+    if (with_channel)
+        add_channel(metadata, report.channel);
+    fields::add(metadata, clipped_key, fields::list_of(report.clipped));
+    fields::add(metadata, level_db_key, fields::list_of(report.level_db));
+    fields::add(metadata, clock_offset_ppm_key, pmt::from_double(report.sfo * 1e6));
+    fields::add(metadata, offset_key, pmt::from_double(report.cfo * spacing));
+    if (radio.frequency)
+        fields::add(metadata, frequency_key, pmt::from_double(*radio.frequency));
+    fields::add(metadata, sinr_db_key, pmt::from_double(report.sinr_db));
+    fields::add(metadata, snr_key, pmt::from_double(report.channel.snr_db));
+    fields::add(metadata, time_key, pmt::from_double(radio.time));
+    fields::add(metadata, sample_key, pmt::from_long(frame.position));
+    if (frame.signal)
+        add_signal(metadata, frame.signal->sent);
+    return metadata;
+}
+
+pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
+                         const wifi_frame& frame,
+                         std::size_t index,
+                         bool has_fcs)
+{
+    const mpdu& part = frame.mpdus[index];
+    if (frame.signal && frame.signal->is_aggregate) {
+        fields::add(
+            metadata, last_subframe_key, pmt::from_bool(index + 1 == frame.mpdus.size()));
+        fields::add(metadata, subframe_key, pmt::from_long(index));
+    }
+    const std::uint8_t* fcs = &frame.psdu[part.first + part.length - fcs_bytes];
+    fields::add(metadata, dlt_key, pmt::from_long(plain_802_11));
+    fields::add(metadata, crc_included_key, pmt::from_bool(has_fcs));
+    fields::add(metadata, fcs_key, pmt::from_uint64(boost::endian::load_little_u32(fcs)));
+    fields::add(metadata, fcs_ok_key, pmt::from_bool(part.fcs_ok));
+    fields::add(metadata, frame_bytes_key, pmt::from_uint64(part.length));
+    return metadata;
+}
+
+mode legacy_mode(const std::string& name, double megabits)
+{
+    for (int index = 0; index < schemes; index++)
+        if (const mode sent{ false, index }; sent.megabits() == megabits)
+            return sent;
+    refuse(name, megabits, "6, 9, 12, 18, 24, 36, 48 or 54");
+}
+
+transmit_request::transmit_request(const pmt::pmt_t& metadata,
+                                   const mode& preset,
+                                   bool wants_stbc,
+                                   int n_tx)
+{
+    const fields::entries entries(metadata);
+    sent = named_mode(entries).value_or(preset);
+    has_fcs = flag(entries, crc_included_key).value_or(false);
+    seed = whole(entries, seed_key, 1, scrambler_period);
+    sent.short_gi = sent.is_ht && flag(entries, short_gi_key).value_or(preset.short_gi);
+    if (!sent.is_ht)
+        return;
+    const int possible = std::clamp(n_tx - sent.streams(), 0, sent.most_stbc());
+    sent.stbc =
+        stbc_of(entries, std::max(possible, 1)).value_or(wants_stbc ? possible : 0);
+}
+
+capture_info::capture_info(const pmt::pmt_t& metadata)
+{
+    const fields::entries entries(metadata);
+    sent = named_mode(entries);
+    if (sent && sent->is_ht) {
+        sent->short_gi = flag(entries, short_gi_key).value_or(false);
+        sent->stbc = stbc_of(entries, 1).value_or(0);
+    }
+    const std::chrono::duration<double> now =
+        std::chrono::system_clock::now().time_since_epoch();
+    time = entries.number(time_key).value_or(now.count());
+    sample = entries.count(sample_key);
+    snr_db = entries.number(snr_key);
+    frequency = entries.number(frequency_key);
+    has_fcs = flag(entries, crc_included_key).value_or(false);
+    fcs_ok = flag(entries, fcs_ok_key).value_or(true);
+    fcs = entries.count(fcs_key);
+    is_last_subframe = flag(entries, last_subframe_key);
+    if (const pmt::pmt_t& csi = entries.find(csi_key); csi && pmt::is_c32vector(csi))
+        channel = pmt::c32vector_elements(csi);
+}
+
+} // namespace gr::lrmimo::ofdm::ieee80211

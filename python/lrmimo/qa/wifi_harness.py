@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the Wi-Fi blocks over arrays, for tests and benchmarks."""
+
+import itertools
+
+import numpy as np
+import ofdm_air as air
+import ofdm_harness as harness
+import pmt
+import wifi_model as model
+from gnuradio import blocks, gr, lrmimo
+
+SPACING = 20e6 / 64
+WORST_PPM = 40  # the standard's 20 at each end
+WORST_OFFSET = WORST_PPM * 1e-6 * 5.9e9 / SPACING
+
+
+def pdu(packet, **metadata):
+    return harness.pdu(packet, pmt.to_pmt(metadata))
+
+
+def data_frame(rng, length, source=b"\x02\x00\x00\x00\x00\x01"):
+    """An MPDU without its FCS. It is marked as encrypted, so that no tool reads its body."""
+    return (b"\x08\x40\x00\x00" + b"\x02" + rng.bytes(5) + source + b"\x02" + rng.bytes(5)
+            + bytes(2) + rng.bytes(length - 24))
+
+
+def run_bursts(tx, messages):
+    """The bursts (n_tx, samples) that a transmitter makes, as its length tags part them."""
+    n_tx = tx.output_signature().min_streams()
+    lengths = blocks.tag_debug(gr.sizeof_gr_complex, "", "packet_len")
+    lengths.set_display(False)
+    lengths.set_save_all(True)
+    samples = harness.record(tx, messages, n_tx, lengths)
+    return np.split(samples, [tag.offset for tag in lengths.current_tags()], axis=1)[1:]
+
+
+def transmit(packets, n_tx, **options):
+    """A burst for each packet, with no gap."""
+    return run_bursts(lrmimo.wifi_tx(n_tx, gap=0, **options), map(harness.pdu, packets))
+
+
+def as_burst(waveform):
+    """One of the model's, at the level of the transmitter's."""
+    return (waveform * air.AMPLITUDE).astype(np.complex64)
+
+
+def receive(samples, **options):
+    """The PDUs, their metadata, and the count of each cause of loss that came up."""
+    rx = lrmimo.wifi_rx(len(samples), **options)
+    packets, metadata = harness.receive(rx, samples)
+    return packets, metadata, {cause: n for cause, n in rx.dropped_by_cause().items() if n}
+
+
+def share_lost(packets, samples, **options):
+    return 1 - len(set(receive(samples, **options)[0]) & set(packets)) / len(packets)
+
+
+def at_worst_offsets(bursts):
+    """One-stream bursts at unit power, from a transmitter that is fast and slow by turns."""
+    return [air.propagate(burst, np.ones((1, 1, 1)), sign * WORST_OFFSET, sign * WORST_PPM)
+            for burst, sign in zip(bursts, itertools.cycle([1, -1]))]
+
+
+def in_white_noise(rng, arrivals, snr_db, gap=400):
+    """(frames, gap + samples), and the phase that each was given. The SNR is the samples'."""
+    turns = np.exp(2j * np.pi * rng.random(len(arrivals))).astype(np.complex64)
+    rows = np.pad(np.vstack(arrivals) * turns[:, None], ((0, 0), (gap, 0)))
+    return rows + air.gaussian(rng, *rows.shape) * np.float32(10 ** (-snr_db / 20)), turns
+
+
+def ideal_share_lost(rng, mode, packets, bursts, snr_db):
+    """Of one-stream HT frames, by our demapper and Viterbi decoder with all else known."""
+    length, (bits, n) = len(packets[0]) + 4, mode.coding
+    rows, turns = in_white_noise(rng, [burst / air.AMPLITUDE for burst in bursts], snr_db, gap=0)
+    windows = rows[:, -80 * mode.symbols(length):].reshape(len(rows), -1, 80)[..., 16:]
+    values = np.fft.fft(windows)[..., mode.data] * (np.sqrt(56) / 64 / turns)[:, None, None]
+    llrs = lrmimo.llr(np.ones((1, 1)), values.reshape(-1, 1), model.points(bits),
+                      10 ** (-snr_db / 10) * 56 / 64, method="zf")
+    sent = llrs.reshape(*values.shape[:2], -1)[..., model.places(mode)].reshape(len(rows), -1)
+    kept = np.resize(model.KEPT[n], 2 * (22 + 8 * length)) == 1
+    soft = np.full((len(rows), len(kept)), 128, np.uint8)
+    soft[:, kept] = np.clip(128 + 12 * sent[:, :kept.sum()], 0, 255)
+    decoded = lrmimo.lrmimo_python._decode_frames(soft, 16 + 8 * length)
+    lost = 0
+    for row, packet in zip(decoded, packets):
+        plain = row[16:] ^ model.scrambler(row[:7] @ (1 << np.arange(7))[::-1], len(row))[9:-7]
+        lost += bytes(np.packbits(plain, bitorder="little")) != model.with_fcs(packet)
+    return lost / len(packets)
