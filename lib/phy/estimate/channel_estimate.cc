@@ -11,6 +11,8 @@ constexpr float own_noise_share = 0.5;
 constexpr float mostly_noise = 0.55; // above this share, a second pass gains too
 constexpr float tone_ratio = 3;      // of powers; echoes inside the prefix give at most 2
 constexpr float tone_over_noise = 20;
+constexpr float white_deviations = 3.7; // of a run of subcarriers from the mean
+constexpr float white_peak = 9;         // those of one subcarrier, which has a long tail
 
 channel_estimate::channel_estimate(const frame_format& f, int n_rx)
     : d_format(f),
@@ -21,6 +23,8 @@ channel_estimate::channel_estimate(const frame_format& f, int n_rx)
       d_weights(d_noise.size()),
       d_shape(f.n_used())
 {
+    if (f.has_brief_training)
+        d_smoother.emplace(f);
 }
 
 void channel_estimate::measure(const cfloat* spectra, bool own_offsets)
@@ -78,13 +82,13 @@ void channel_estimate::finish(int shift, double overfit)
     d_figures.measure(f, d_gains, d_noise, floor);
     for (float& noise : d_noise)
         noise *= overfit;
-    smooth_noise(floor);
+    const bool is_white = smooth_noise(floor) && d_erased.empty();
     for (const int place : d_erased)
         for (int antenna = 0; antenna < d_n_rx; antenna++)
             d_weights[antenna * f.n_used() + place] = 0;
     double removed = 0;
     for (int path = 0; path < matrix_size(); path++)
-        removed += smooth_gains(path) / matrix_size();
+        removed += (is_white ? fit_gains(path) : smooth_gains(path)) / matrix_size();
     d_noise_var = 1 + f.estimate_noise * (1 - removed);
 
     d_stream_power.fill(0);
@@ -97,6 +101,35 @@ void channel_estimate::finish(int shift, double overfit)
                 d_stream_power[stream] += std::norm(*gain) / float(d_noise.size());
             }
     }
+}
+
+cfloat channel_estimate::turn_between_neighbours(int path) const
+{
+    const std::vector<int>& places = d_format.ascending;
+    cfloat turn = 0;
+    for (std::size_t rank = 1; rank < places.size(); rank++)
+        turn += matrix(places[rank])[path] * std::conj(matrix(places[rank - 1])[path]);
+    return turn;
+}
+
+//! Without its mean delay, a path needs the lowest degree. Returns as smooth_gains()
+//! does.
+double channel_estimate::fit_gains(int path)
+{
+    const frame_format& f = d_format;
+    const int used = f.n_used();
+    d_excess.resize(std::size_t(2) * used);
+    cfloat *gains = d_excess.data(), *turns = gains + used;
+    f.shift_phasors(
+        -std::arg(turn_between_neighbours(path)) * f.fft_len / two_pi, 1, turns, used);
+    for (int place = 0; place < used; place++)
+        gains[place] = matrix(place)[path] * turns[place];
+    const float weight = weights(path / f.n_tx)[0];
+    const double removed =
+        d_smoother->smooth(gains, f.estimate_noise / f.n_tx / (weight * weight));
+    for (int place = 0; place < used; place++)
+        d_gains[place * matrix_size() + path] = gains[place] * std::conj(turns[place]);
+    return removed;
 }
 
 /*!
@@ -112,10 +145,7 @@ double channel_estimate::smooth_gains(int path)
     const auto gain = [&](int place) -> cfloat& {
         return d_gains[place * matrix_size() + path];
     };
-    cfloat slope = 0;
-    for (int rank = 1; rank < f.n_used(); rank++)
-        slope += gain(f.ascending[rank]) * std::conj(gain(f.ascending[rank - 1]));
-    const cfloat step = phasor(std::arg(slope));
+    const cfloat step = phasor(std::arg(turn_between_neighbours(path)));
 
     double spread = 0;
     int count = 0;
@@ -192,8 +222,9 @@ double channel_estimate::quality() const
  * A few symbols say little about one subcarrier of one antenna, so the noise is modelled
  * as a level for each antenna times a shape across the band. The shape is the mean of the
  * neighbours, except on a subcarrier that stands out from them, as under a spur.
+ * Returns whether the shape was taken to be flat.
  */
-void channel_estimate::smooth_noise(double floor)
+bool channel_estimate::smooth_noise(double floor)
 {
     const int used = d_format.n_used();
     std::array<float, max_rx> level{};
@@ -207,6 +238,9 @@ void channel_estimate::smooth_noise(double floor)
             d_shape[rank] += std::isfinite(ratio) ? ratio / d_n_rx : 0;
         }
     }
+    const bool is_white = d_smoother && could_be_white();
+    if (is_white)
+        std::fill(d_shape.begin(), d_shape.end(), 1);
     const float ceiling = spur_ratio * median_of(d_shape);
 
     for (int rank = 0; rank < used; rank++) {
@@ -221,6 +255,23 @@ void channel_estimate::smooth_noise(double floor)
             d_weights[antenna * used + d_format.ascending[rank]] =
                 1 / std::sqrt(level[antenna] * shape);
     }
+    return is_white;
+}
+
+//! Whether chance explains the shape, on each subcarrier and on each run of neighbours.
+bool channel_estimate::could_be_white() const
+{
+    const int run = 2 * noise_neighbours + 1, used = d_shape.size();
+    const float chance = white_deviations / std::sqrt(float(run * d_n_rx));
+    for (int first = 0; first + run <= used; first++) {
+        const float mean =
+            std::accumulate(&d_shape[first], &d_shape[first] + run, 0.0F) / run;
+        if (!(std::abs(std::cbrt(mean) - 1) <
+              chance / 3)) // the cube root is nearly normal
+            return false;
+    }
+    return *std::max_element(d_shape.begin(), d_shape.end()) <
+           1 + white_peak / std::sqrt(float(d_n_rx));
 }
 
 } // namespace gr::lrmimo::ofdm

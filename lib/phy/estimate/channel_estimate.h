@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/estimate/polynomial_smoother.h"
 #include "phy/report/channel_figures.h"
 
 namespace gr::lrmimo::ofdm {
@@ -54,8 +55,11 @@ private:
     void compare_repeats(const cfloat* spectra, bool own_offsets);
     void solve_gains(const cfloat* slots);
     void erase_tones();
-    void smooth_noise(double floor);
+    bool smooth_noise(double floor);
+    bool could_be_white() const;
+    cfloat turn_between_neighbours(int path) const;
     double smooth_gains(int path);
+    double fit_gains(int path);
 
     const frame_format& d_format;
     int d_n_rx;
@@ -68,6 +72,7 @@ private:
     std::array<double, max_ofdm_streams> d_stream_power{};
     double d_noise_var = 1;
     std::vector<int> d_erased; //!< places
+    std::optional<polynomial_smoother> d_smoother;
     channel_figures d_figures;
 };
 

@@ -84,6 +84,11 @@ struct frame_format {
     int interlude = 0; //!< samples between the preamble and the training
     int timing_reach;  //!< how far the training may move the start of a frame
     bool has_one_oscillator = false; //!< so that all streams have the same phase error
+
+    //! Then the estimate takes the noise to be white unless it is clearly not, and fits
+    //! polynomials to the gains. That suits at most a hundred subcarriers or so.
+    bool has_brief_training = false;
+
     int header_bits = 0;
     std::vector<header_cell> header_map; //!< header symbols x data subcarriers
 

@@ -105,7 +105,7 @@ wifi_format::wifi_format(bool ht, int streams, bool short_gi)
             data.push_back(subcarrier);
     place_subcarriers(data, { -21, -7, 7, 21 });
     set_pilots(*this);
-    has_one_oscillator = true;
+    has_one_oscillator = has_brief_training = true;
 
     slots = streams == 3 ? 4 : streams;
     for (int slot = 0; slot < slots; slot++)
