@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks that resident memory stays flat over a long run, under a flood of estimates, while
-a large file is sent, and while each block is made, run and dropped many times."""
+a large file is sent, on noise and damaged Wi-Fi frames, and while each block is made, run and
+dropped many times."""
 
 import argparse
 import gc
@@ -16,6 +17,10 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, lrmimo, pdu
 from short_runs import short_runs
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "lrmimo" / "qa"))
+from ofdm_harness import file_sources  # noqa: E402
+from wifi_harness import damaged_air  # noqa: E402
 
 ANTENNAS = 2
 READINGS = 10
@@ -103,6 +108,24 @@ def large_file(packets: int, received: bool) -> Iterator[Reading]:
         sys.exit(f"{arrived:,} of {packets:,} packets arrived, and {tx.refused():,} were refused")
 
 
+def wifi_air(samples: int, damaged: bool) -> Iterator[Reading]:
+    """Readings at even steps through noise that never repeats, alone or over damaged frames."""
+    graph, rx = gr.top_block(), lrmimo.wifi_rx(ANTENNAS, keep_bad=not damaged)
+    noise = lrmimo.channel_model(ANTENNAS, ANTENNAS, 50, 10**6, channels=np.eye(ANTENNAS))
+    air = damaged_air(np.random.default_rng(1), 500)[1] if damaged else np.zeros((ANTENNAS, 8192))
+    for port, source in enumerate(file_sources(air, repeat=True)):
+        graph.connect(source, blocks.head(gr.sizeof_gr_complex, samples), (noise, port), (rx, port))
+    graph.start()
+    for step in range(1, READINGS + 1):
+        while rx.nitems_read(0) < samples * step // READINGS:
+            time.sleep(0.02)
+        yield read_memory()
+    graph.wait()
+    print(f"({rx.detected():,} frames found, {rx.delivered():,} delivered)")
+    if (rx.delivered() > 0) != damaged:
+        sys.exit("good frames were lost" if damaged else "noise gave a frame")
+
+
 def lives(run_once: Callable[[], object], count: int) -> Iterator[Reading]:
     """Readings at even steps through that many flowgraphs, each dropped when it has run."""
     for life in range(1, count + 1):
@@ -125,6 +148,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=float, default=1e9, help="on each antenna")
     parser.add_argument("--lives", type=int, default=500, help="of each block")
+    parser.add_argument("--only", default="", metavar="WORD", help="the cases with it in their title")
     arguments = parser.parse_args()
     samples, count = int(arguments.samples), max(arguments.lives, READINGS)
     cases = {
@@ -133,10 +157,13 @@ def main() -> int:
         f"{samples:,} samples on each antenna, channel_model to receiver": long_run(samples),
         "a file of 300 MB, packetizer to ofdm_tx": large_file(300_000, received=False),
         "a file of 300 MB, packetizer to ofdm_rx": large_file(300_000, received=True),
+        "a minute of noise into wifi_rx": wifi_air(60 * 20_000_000, damaged=False),
+        "ten seconds of damaged frames into wifi_rx": wifi_air(10 * 20_000_000, damaged=True),
         "1,000,000 far-future estimates of one matrix": flood(1_000_000, 1),
         "20,000 far-future estimates of 2,048 matrices": flood(20_000, 2048),
     }
-    verdicts = [stays_flat(title, readings) for title, readings in cases.items()]
+    verdicts = [stays_flat(title, readings) for title, readings in cases.items()
+                if arguments.only in title]
     return 0 if all(verdicts) else 1
 
 

@@ -42,10 +42,13 @@ def pick_response(rng: np.random.Generator, snapshots: np.ndarray) -> np.ndarray
     return response
 
 
-def filter_symbols(burst: np.ndarray, response: np.ndarray) -> np.ndarray:
-    """The burst through the response, at the SNR convention's unit power."""
+def filter_symbols(burst: np.ndarray, response: np.ndarray, slots: int) -> np.ndarray:
+    """The burst through the response, at the SNR convention's unit power.
+
+    Its preamble and so many slots behind it are symbols that are sent twice.
+    """
     n_tx = len(burst)
-    known, rest = np.split(burst, [(1 + n_tx) * 2 * (PREFIX + FFT_LEN)], axis=1)
+    known, rest = np.split(burst, [(1 + slots) * 2 * (PREFIX + FFT_LEN)], axis=1)
     parts = []
     for part, repeats in ((known, 2), (rest, 1)):
         symbols = part.reshape(n_tx, -1, repeats * (PREFIX + FFT_LEN))
@@ -95,7 +98,7 @@ def main() -> None:
     rng, constellation = np.random.default_rng(1), lrmimo.qam(arguments.order)
     packets = harness.random_packets(rng, [arguments.bytes] * arguments.packets)
     bursts = harness.transmit(packets, n_tx, constellation, coded=not arguments.uncoded)
-    arrivals = [filter_symbols(burst, pick_response(rng, snapshots)) for burst in bursts]
+    arrivals = [filter_symbols(burst, pick_response(rng, snapshots), n_tx) for burst in bursts]
 
     print(f"| SNR (dB) | {' | '.join(DETECTORS)} |\n|---|{'---|' * len(DETECTORS)}")
     rates = np.zeros((len(arguments.snr), len(DETECTORS)))

@@ -57,6 +57,30 @@ def faults() -> list[Fault]:
     ]
 
 
+def wifi_faults() -> list[Fault]:
+    """MCS 11 has the constellation, the code and the streams of the default link."""
+    rising, room = range(-30, 61, 5), Room(mcs=11)
+    return [
+        Fault("Movement, 4,000 bytes, Doppler", room._replace(length=4000), "doppler",
+              [50, 100, 200, 400, 700, 1000, 1500, 2000], "Hz", 1 / 20e6),
+        Fault("A wideband neighbour, 2x3", room._replace(n_rx=3), "neighbour_db", rising),
+        Fault("A wideband neighbour, 2x2", room, "neighbour_db", rising),
+        Fault("Impulses 2% of the time", room._replace(neighbour_duty=0.02), "neighbour_db",
+              rising),
+        Fault("A tone between two subcarriers", room._replace(tone_frequency=12.5), "tone_db",
+              rising),
+        Fault("A tone on a pilot", room._replace(tone_frequency=7), "tone_db", rising),
+        Fault("The transmitter's oscillator leak", room, "leak_db", rising),
+        Fault("DC, at a CFO of 236 kHz", room._replace(carrier_offset=0.755), "dc_db", rising),
+        Fault("One of three antennas hears only noise", room._replace(n_rx=3), "antenna_noise_db",
+              rising),
+        Fault("The start of each frame is lost", room, "lost_samples", range(0, 241, 20),
+              "samples"),
+        Fault("The amplifier's limit, over the RMS", room, "limit_db", range(9, -4, -1)),
+        Fault("Noise, as SNR", room, "snr_db", range(24, 0, -1)),
+    ]
+
+
 def row_of(fault: Fault, packets: int) -> str:
     withstood = "none tried"
     for level in fault.levels:
@@ -71,12 +95,13 @@ def row_of(fault: Fault, packets: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--brief", action="store_true", help="a few packets at two levels")
-    brief = parser.parse_args().brief
+    parser.add_argument("--wifi", action="store_true", help="of wifi_tx and wifi_rx instead")
+    arguments = parser.parse_args()
     gr.logging().set_default_level(gr.log_levels.err)
     print("| Fault | Withstood up to | Starts to cost packets |\n|---|---|---|")
-    for fault in faults():
-        print(row_of(fault._replace(levels=fault.levels[:2]), 5) if brief else row_of(fault, 400),
-              flush=True)
+    for fault in wifi_faults() if arguments.wifi else faults():
+        print(row_of(fault._replace(levels=fault.levels[:2]), 5) if arguments.brief
+              else row_of(fault, 400), flush=True)
 
 
 if __name__ == "__main__":

@@ -36,9 +36,11 @@ def main() -> None:
         python_tables.print_flowgraphs(100 * size, repetitions)
     python_tables.print_scaling(size, repetitions)
 
-    print("\n### The OFDM receiver, on all cores\n", flush=True)
-    ofdm = [sys.executable, str(Path(__file__).with_name("ofdm_rx.py"))]
-    subprocess.run(ofdm + ["--brief"] * arguments.brief, check=True)
+    for title, script in (("The OFDM receiver, on all cores", "ofdm_rx.py"),
+                          ("The Wi-Fi receiver", "wifi_rx.py")):
+        print(f"\n### {title}\n", flush=True)
+        command = [sys.executable, str(Path(__file__).with_name(script))]
+        subprocess.run(command + ["--brief"] * arguments.brief, check=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """For each block, a flowgraph that makes it, gives it real work, and ends."""
 
+import tempfile
 from functools import partial
 from typing import Any, Callable, Sequence
 
@@ -30,13 +31,25 @@ def run_block(make: Callable[[], gr.basic_block], streams: Streams) -> Streams:
     sinks = [SINKS[outputs.sizeof_stream_item(port)]() for port in range(outputs.min_streams())]
     for port, sink in enumerate(sinks):
         graph.connect((block, port), sink)
-    gives_packets = block.name() in ("packetizer", "ofdm_decoder", "ofdm_rx")
+    gives_packets = block.name() in ("packetizer", "ofdm_decoder", "ofdm_rx", "wifi_rx")
     if gives_packets:
         graph.msg_connect(block, "pdus", store, "store")
     graph.run()
     if gives_packets and store.num_messages() == 0:
         raise RuntimeError(f"{block.name()} gave no packet")
     return [(sink.data(), sink.tags()) for sink in sinks]
+
+
+def run_wifi_sink(make: Callable[[str], Any], streams: Streams) -> None:
+    graph, rx = gr.top_block(), lrmimo.wifi_rx(PORTS, report_channel=True)
+    for port, (items, _) in enumerate(streams):
+        graph.connect(blocks.vector_source_c(items), (rx, port))
+    with tempfile.NamedTemporaryFile() as file:
+        sink = make(file.name)
+    graph.msg_connect(rx, "pdus", sink, "pdus")
+    graph.run()
+    if sink.written() != 1:
+        raise RuntimeError(f"{sink.name()} saved no frame")
 
 
 def short_runs() -> dict[str, Callable[[], object]]:
@@ -68,4 +81,9 @@ def short_runs() -> dict[str, Callable[[], object]]:
     carriers = add("ofdm_demodulator", found, PORTS, PORTS, QAM)
     llrs = run_block(partial(lrmimo.receiver, PORTS, PORTS, QAM, output="llr"), carriers)
     add("ofdm_decoder", llrs, PORTS, QAM)
+
+    frame = add("wifi_tx", [], PORTS, 12)
+    add("wifi_rx", frame, PORTS)
+    for name in ("wifi_pcap_sink", "wifi_channel_sink"):
+        runs[name] = partial(run_wifi_sink, getattr(lrmimo, name), frame)
     return runs

@@ -47,7 +47,7 @@ bytes radiotap_of(const capture_info& info)
 {
     constexpr int fcs_included = 0x10, fcs_bad = 0x40;
     constexpr int ofdm_channel = 0x40, at_2_ghz = 0x80, at_5_ghz = 0x100;
-    constexpr int mcs_all_known = 0x3f, short_gi = 0x04, stbc_shift = 5;
+    constexpr int mcs_all_known = 0x7f, short_gi = 0x04, stbc_shift = 5;
     constexpr int last_is_known = 0x04, is_last = 0x08;
 
     radiotap_header header;

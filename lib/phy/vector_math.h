@@ -52,15 +52,21 @@ inline std::vector<cfloat> tone_of(double turn, int count)
     return tone;
 }
 
-//! NaN counts as the largest value.
+//! The value that has this share of them below it. NaN counts as the largest.
+template <class Real>
+Real quantile_of(std::vector<Real> values, double share)
+{
+    const auto chosen = values.begin() + std::ptrdiff_t(share * values.size());
+    std::nth_element(values.begin(), chosen, values.end(), [](Real a, Real b) {
+        return a < b || (std::isnan(b) && !std::isnan(a));
+    });
+    return *chosen;
+}
+
 template <class Real>
 Real median_of(std::vector<Real> values)
 {
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end(), [](Real a, Real b) {
-        return a < b || (std::isnan(b) && !std::isnan(a));
-    });
-    return *middle;
+    return quantile_of(std::move(values), 0.5);
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -89,7 +89,7 @@ void received_frame::demodulate(const sample_history& samples, int symbols)
     d_data.resize(std::max(d_data.size(), std::size_t(symbols) * d_n_rx * f.n_data));
     d_pilots.resize(std::size_t(symbols) * d_n_rx * f.n_pilots);
     for (; d_symbols < symbols; d_symbols++) {
-        const int slip = -d_followed_sfo * f.symbol_window(d_symbols);
+        const int slip = std::lround(-d_followed_sfo * f.symbol_window(d_symbols));
         transform_symbol(source, d_symbols, std::clamp(slip, -d_max_slip, d_max_slip));
     }
     d_phase_tracker.track(d_pilots.data(), symbols);

@@ -93,7 +93,7 @@ void phase_tracker::track(const cfloat* pilots, int symbols)
     fit(pilots, symbols, spoilt);
 }
 
-//! Returns the median misfit.
+//! Returns the misfit's upper quartile. A tone may agree with half of a pilot's signs.
 float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
 {
     d_symbols = symbols;
@@ -119,7 +119,7 @@ float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
     for (int oscillator = 0; oscillator < d_oscillators && symbols > 1; oscillator++)
         smooth(oscillator);
     measure_misfit();
-    return median_of(d_misfit);
+    return quantile_of(d_misfit, 0.75);
 }
 
 cfloat phase_tracker::expected(int symbol, int row) const

@@ -82,7 +82,7 @@ def _either_way(contents: Contents, request: Request) -> ChannelFile:
     except Misfit:
         if contents.alternative:
             with contextlib.suppress(Misfit):
-                return _channels(contents.alternative, request)
+                return _either_way(contents.alternative, request)
         raise
 
 

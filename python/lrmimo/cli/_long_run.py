@@ -9,7 +9,7 @@ import signal
 import sys
 import time
 import warnings
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 _WIDTH = 30
 
@@ -21,23 +21,32 @@ class ProgressBar:
         self.results: Any = None
         self._quiet = quiet
         self._on_terminal = sys.stderr.isatty()
+        self._is_on_screen = False
         self._started = self._shown = time.monotonic()
 
     def __call__(self, results: Any, share: float) -> None:
         self.results = results
+        self.show(share, lambda: f"{sum(point.vectors for point in results.points):,} vectors")
+
+    def show(self, share: float, describe: Callable[[], str]) -> None:
         now = time.monotonic()
         if self._quiet or now < self._shown + (0.2 if self._on_terminal else 30):
             return
-        self._shown = now
+        self._shown, self._is_on_screen = now, self._on_terminal
         elapsed = datetime.timedelta(seconds=round(now - self._started))
-        vectors = sum(point.vectors for point in results.points)
-        line = f"[{'#' * int(share * _WIDTH):{_WIDTH}}] {share:4.0%} {elapsed} {vectors:,} vectors"
+        line = f"[{'#' * int(share * _WIDTH):{_WIDTH}}] {share:4.0%} {elapsed} {describe()}"
         print(f"\r{line}\x1b[K" if self._on_terminal else line + "\n",
               end="", file=sys.stderr, flush=True)
 
     def clear(self) -> None:
-        if self._on_terminal and self._shown > self._started:
+        if self._is_on_screen:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            self._is_on_screen = False
+
+    def make_way(self) -> None:
+        """Before a line of output, which would otherwise land behind the bar."""
+        if self._is_on_screen and sys.stdout.isatty():
+            self.clear()
 
 
 @contextlib.contextmanager

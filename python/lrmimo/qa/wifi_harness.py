@@ -56,6 +56,34 @@ def share_lost(packets, samples, **options):
     return 1 - len(set(receive(samples, **options)[0]) & set(packets)) / len(packets)
 
 
+def damaged_frame(rng, kind):
+    """Two streams of MCS 9, with a lie in its headers or a fault in its samples."""
+    mode, psdu = model.Mode(9), model.with_fcs(rng.bytes(200))
+    bits = rng.integers(2, size=42).tolist()
+    headers = [dict(legacy_bits=bits[:18]), dict(ht_bits=bits),
+               dict(legacy_bits=model.legacy_signal(rng.integers(8), rng.integers(4096))),
+               dict(ht_bits=bits[:34] + model.crc8(bits[:34])),
+               dict(ht_bits=model.ht_signal(model.Mode(rng.integers(16), True, rng.integers(2)),
+                                            rng.integers(8000), aggregated=bits[0]))]
+    samples = model.frame(mode, psdu, **(headers[kind] if kind < len(headers) else {}))
+    hit = rng.integers(1, samples.shape[1])
+    if kind == len(headers):
+        return samples[:, :hit]
+    if kind > len(headers):
+        samples[rng.integers(2), hit:hit + rng.integers(1, 50)] = rng.choice([np.nan, np.inf, 1e30])
+    return samples
+
+
+def damaged_air(rng, count):
+    """The packets of so many good frames, and two antennas that hear a damaged one before each."""
+    packets = harness.random_packets(rng, rng.integers(10, 300, count))
+    pause = np.zeros((2, 320))
+    parts = [part for number, burst in enumerate(transmit(packets, 2, mcs=11))
+             for part in (damaged_frame(rng, number % 7), pause, burst / air.AMPLITUDE, pause)]
+    samples = np.hstack(parts).astype(np.complex64)
+    return packets, samples + air.noise(rng, samples.shape, 30)
+
+
 def at_worst_offsets(bursts):
     """One-stream bursts at unit power, from a transmitter that is fast and slow by turns."""
     return [air.propagate(burst, np.ones((1, 1, 1)), sign * WORST_OFFSET, sign * WORST_PPM)

@@ -3,23 +3,24 @@
 
 import zipfile
 from pathlib import Path
-from typing import IO, Optional
+from typing import IO
 
 import numpy as np
 
-from ..common import ChannelFileError, check_size, is_numeric
+from ..common import ChannelFileError, Shape, check_size, is_numeric
 from ..labelled import Contents, Cut, Labelled, placeholder
+from .wifi_records import are_wifi_records, read_wifi_records
 
 _NOT_NUMBERS = "text, records or Python objects (which are never unpickled)"
 
 
-def _announced(file: IO[bytes]) -> Optional[np.ndarray]:
-    """A placeholder for the array of one .npy stream, if that holds numbers."""
+def _announced(file: IO[bytes]) -> tuple[Shape, np.dtype]:
+    """The shape and the type of the array in one .npy stream."""
     npy = np.lib.format
     is_version_1 = npy.read_magic(file) == (1, 0)
     read_header = npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0
     shape, _, dtype = read_header(file)
-    return placeholder(shape, dtype) if is_numeric(dtype) else None
+    return shape, dtype
 
 
 def read_npy(path: Path) -> Contents:
@@ -27,10 +28,12 @@ def read_npy(path: Path) -> Contents:
         return np.array(np.load(path, mmap_mode="r")[cut]) if cut else np.load(path)
 
     with path.open("rb") as file:
-        array = _announced(file)
-    if array is None:
+        shape, dtype = _announced(file)
+    if are_wifi_records(dtype):
+        return read_wifi_records(path)
+    if not is_numeric(dtype):
         raise ChannelFileError(f"it holds {_NOT_NUMBERS}; save a numeric array")
-    return Contents("NumPy .npy", {"": Labelled(array, fetch=fetch)})
+    return Contents("NumPy .npy", {"": Labelled(placeholder(shape, dtype), fetch=fetch)})
 
 
 def read_npz(path: Path) -> Contents:
@@ -40,9 +43,10 @@ def read_npz(path: Path) -> Contents:
         check_size("the unpacked data", sum(member.file_size for member in members))
         for member in members:
             with archive.open(member) as file:
-                if (announced := _announced(file)) is None:
+                shape, dtype = _announced(file)
+                if not is_numeric(dtype):
                     continue
-                check_size("the array", announced.nbytes)
+                check_size("the array", placeholder(shape, dtype).nbytes)
                 file.seek(0)
                 array = np.lib.format.read_array(file, allow_pickle=False)
             contents.arrays[member.filename.removesuffix(".npy")] = Labelled(array)

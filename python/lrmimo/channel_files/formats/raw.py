@@ -10,11 +10,11 @@ import numpy as np
 from ..common import ChannelFileError, check_size, is_numeric, join_parts
 from ..labelled import Contents, Labelled
 
-_TYPED_SUFFIXES = {
+TYPED_SUFFIXES = {
     **dict.fromkeys((".c128", ".cf64", ".fc64"), "cf64"),
     **dict.fromkeys((".ci16", ".cs16", ".sc16"), "ci16"),
 }
-RAW_SUFFIXES = {".c64", ".cf32", ".fc32", ".cfile", ".iq", ".sigmf-data", *_TYPED_SUFFIXES}
+RAW_SUFFIXES = {".c64", ".cf32", ".fc32", ".cfile", ".iq", ".sigmf-data", *TYPED_SUFFIXES}
 _GENERIC_SUFFIXES = {"", ".bin", ".dat", ".raw"}
 _UHD_NAMES = {"fc32": "cf32", "fc64": "cf64", "sc16": "ci16", "sc8": "ci8"}
 _SIGMF_NAME = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?")
@@ -68,11 +68,11 @@ def parse_dtype(dtype: Any, notes: list[str]) -> SampleType:
 
 def read_raw(path: Path, dtype: Any) -> Contents:
     suffix, notes = path.suffix.lower(), list[str]()
-    dtype = _TYPED_SUFFIXES.get(suffix) if dtype is None else dtype
+    dtype = TYPED_SUFFIXES.get(suffix) if dtype is None else dtype
     sample_type = COMPLEX64 if dtype is None else parse_dtype(dtype, notes)
     values = decode(read_bytes(path), sample_type, notes)
     if dtype is None:
-        _check_plausible(values, notes)
+        check_plausible(values, notes)
         if suffix not in RAW_SUFFIXES | _GENERIC_SUFFIXES:
             notes.append('no known format, so read as raw complex64; dtype="complex64" confirms it')
     return Contents(f"raw {sample_type}", {"": Labelled(values)}, notes)
@@ -105,7 +105,7 @@ def _sizes(parts: np.ndarray) -> np.ndarray:
     return finite[finite > 0]
 
 
-def _check_plausible(values: np.ndarray, notes: list[str]) -> None:
+def check_plausible(values: np.ndarray, notes: list[str]) -> None:
     """Bytes of another type land in a float's exponent, and give sizes that no gains have."""
     sample = values[:: values.size // _SAMPLED_VALUES | 1]
     real, imag = _sizes(sample.real), _sizes(sample.imag)

@@ -3,7 +3,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from .raw import SampleType, decode, parse_dtype, read_bytes, read_raw, sigmf_ty
 _META, _DATA = SIGMF_SUFFIXES = (".sigmf-meta", ".sigmf-data")
 
 
-def read_sigmf(path: Path, dtype: Any) -> Contents:
-    """`path` is either file of the pair."""
+def describe(path: Path, dtype: Any) -> tuple[Path, dict[str, Any], Optional[SampleType]]:
+    """From either file of the pair: the data file, the metadata, and any type that they give."""
     is_meta = path.suffix.lower() == _META
     meta_path = path if is_meta else path.with_suffix(_META)
     meta = _read_metadata(meta_path)
@@ -25,20 +25,28 @@ def read_sigmf(path: Path, dtype: Any) -> Contents:
         if not path.is_file():
             raise ChannelFileError(f"its data file, {path.name}, is missing")
     if "core:datatype" not in stated:
-        contents = read_raw(path, dtype)
-        if dtype is None:
-            contents.notes.append(f"{meta_path.name} is missing or gives no core:datatype, so the "
-                                  'values were read as complex64; dtype="complex64" confirms it')
-        return contents
-    sample_type, notes = sigmf_type(stated["core:datatype"]), list[str]()
+        return path, meta, None
+    sample_type = sigmf_type(stated["core:datatype"])
     if sample_type is None:
         raise ChannelFileError(f"core:datatype is {stated['core:datatype']!r}, no type of SigMF's")
     if dtype is not None and parse_dtype(dtype, []) != sample_type:
         raise ChannelFileError(f"{meta_path.name} gives the type {sample_type}; leave out dtype=")
-    if (channels := stated.get("core:num_channels", 1)) > 1:
+    return path, meta, sample_type
+
+
+def read_sigmf(path: Path, dtype: Any) -> Contents:
+    meta_name, notes = path.with_suffix(_META).name, list[str]()
+    path, meta, sample_type = describe(path, dtype)
+    if sample_type is None:
+        contents = read_raw(path, dtype)
+        if dtype is None:
+            contents.notes.append(f"{meta_name} is missing or gives no core:datatype, so the "
+                                  'values were read as complex64; dtype="complex64" confirms it')
+        return contents
+    if (channels := meta["global"].get("core:num_channels", 1)) > 1:
         notes.append(f"its {channels} channels were read as stored, interleaved, and each matrix "
                      "row by row; axes= gives another order")
-    values = decode(_sample_bytes(read_bytes(path), meta, sample_type), sample_type, notes)
+    values = decode(sample_bytes(read_bytes(path), meta, sample_type), sample_type, notes)
     return Contents(f"SigMF {sample_type}", {"": Labelled(values)}, notes)
 
 
@@ -52,7 +60,7 @@ def _read_metadata(path: Path) -> dict[str, Any]:
         raise ChannelFileError(f"{path.name} is not SigMF's JSON: {error}") from error
 
 
-def _sample_bytes(data: np.ndarray, meta: dict[str, Any], sample_type: SampleType) -> np.ndarray:
+def sample_bytes(data: np.ndarray, meta: dict[str, Any], sample_type: SampleType) -> np.ndarray:
     """Leave out the header of each capture, and the file's trailer."""
     stated = meta["global"]
     step = sample_type.itemsize * stated.get("core:num_channels", 1)

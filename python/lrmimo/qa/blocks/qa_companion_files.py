@@ -26,7 +26,8 @@ class BlockDefinitions(unittest.TestCase):
     def test_each_offers_every_detector_of_the_table(self):
         with_method = {definition["id"]: field for definition in DEFINITIONS.values()
                        for field in definition["parameters"] if field["id"] == "method"}
-        self.assertEqual(set(with_method), {"lrmimo_detector", "lrmimo_ofdm_rx", "lrmimo_receiver"})
+        self.assertEqual(set(with_method),
+                         {"lrmimo_detector", "lrmimo_ofdm_rx", "lrmimo_receiver", "lrmimo_wifi_rx"})
         for block_id, field in with_method.items():
             with self.subTest(block_id):
                 self.assertEqual(field["options"], [f'"{name}"' for name in lrmimo.METHODS])

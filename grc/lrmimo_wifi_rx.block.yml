@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_wifi_rx
+label: Wi-Fi Receiver
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_rx
+    label: RX Antennas
+    dtype: int
+    default: '2'
+-   id: method
+    label: Method
+    dtype: raw
+    default: '"auto"'
+    options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
+    option_labels: [Linear (MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
+-   id: keep_fcs
+    label: Keep FCS
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'none' if keep_fcs else 'part' }
+-   id: keep_bad
+    label: Keep Bad Frames
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'none' if keep_bad else 'part' }
+-   id: report_channel
+    label: H in Metadata
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+
+inputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ max(1, min(n_rx, 64)) }
+
+outputs:
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: failures
+    optional: true
+-   domain: message
+    id: symbols
+    optional: true
+
+asserts:
+- ${ 1 <= n_rx <= 64 }
+- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.wifi_rx(
+            n_rx=${n_rx},
+            method=${method},
+            keep_fcs=${keep_fcs},
+            keep_bad=${keep_bad},
+            report_channel=${report_channel},
+        )
+    callbacks:
+    - set_method(${method})
+    - set_keep_fcs(${keep_fcs})
+    - set_keep_bad(${keep_bad})
+    - set_report_channel(${report_channel})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/wifi_rx.h>']
+    declarations: lrmimo::wifi_rx::sptr ${id};
+    make: |-
+        this->${id} = lrmimo::wifi_rx::make(
+            ${n_rx},
+            lrmimo::parse_choice<lrmimo::method_t>(${method}),
+            ${keep_fcs},
+            ${keep_bad},
+            ${report_channel});
+    callbacks:
+    - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
+    - set_keep_fcs(${keep_fcs})
+    - set_keep_bad(${keep_bad})
+    - set_report_channel(${report_channel})
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: [gnuradio-lrmimo]
+    translations:
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    Turns the samples of all antennas into the Wi-Fi frames that they hear. The inputs must run at 20 MS/s, tuned to the middle of a channel. Follow your local rules on listening.
+
+    It reads 802.11a/g at every rate, and 802.11n at 20 MHz with the convolutional code: MCS 0 to 31, either guard interval, STBC and aggregates. A frame may have as many streams as there are antennas. Each frame's header tells the block how it was sent.
+
+    Method chooses the detector for frames of several streams; the help of MIMO Receiver explains it. Auto is the best choice for most links.
+
+    pdus: one PDU for each MAC frame, without its frame check sequence (FCS) unless Keep FCS is on. With Keep Bad Frames, those with a wrong FCS come too, and their fcs_ok is false. Connect Wi-Fi Pcap Sink here for Wireshark.
+
+    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. The keys of gr-ieee802-11 have the same meaning here. H in Metadata adds csi, the channel matrix of every subcarrier, which Wi-Fi Channel Sink needs.
+
+    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames of 40 MHz, LDPC, 802.11ac and later, which the block skips. A Function Probe can read detected, delivered, dropped and dropped_by_cause.
+
+    symbols: the first symbols of each frame after a linear equaliser, for a QT GUI Constellation Sink of the type Complex Message.
+
+    Bad input: noise produces no frames. A damaged frame costs only itself, and so does a damaged part of an aggregate.
+
+file_format: 1

@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: lrmimo_wifi_tx
+label: Wi-Fi Transmitter
+category: '[MIMO (lrmimo)]'
+flags: [python, cpp]
+
+parameters:
+-   id: n_tx
+    label: TX Antennas
+    dtype: int
+    default: '2'
+-   id: legacy_rate
+    label: Format
+    dtype: int
+    default: '0'
+    options: ['0', '6', '9', '12', '18', '24', '36', '48', '54']
+    option_labels: [802.11n, 'a/g, 6 Mb/s', 'a/g, 9 Mb/s', 'a/g, 12 Mb/s', 'a/g, 18 Mb/s',
+        'a/g, 24 Mb/s', 'a/g, 36 Mb/s', 'a/g, 48 Mb/s', 'a/g, 54 Mb/s']
+-   id: mcs
+    label: MCS
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if legacy_rate else 'none' }
+-   id: short_gi
+    label: Short Guard Interval
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'part' if legacy_rate else 'none' }
+-   id: stbc
+    label: STBC
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
+    hide: ${ 'part' if legacy_rate else 'none' }
+-   id: amplitude
+    label: Amplitude (RMS)
+    dtype: real
+    default: '0.15'
+-   id: gap
+    label: Gap (samples)
+    dtype: int
+    default: '320'
+    hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: packet_len
+    hide: part
+-   id: sample_rate
+    label: Rate for tx_time
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if sample_rate else 'part' }
+-   id: lead_time
+    label: Lead Time (s)
+    dtype: real
+    default: '0.1'
+    hide: ${ 'part' if sample_rate or not 0 <= lead_time <= 3600 else 'all' }
+
+inputs:
+-   domain: message
+    id: pdus
+
+outputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ max(1, min(n_tx, 4)) }
+
+asserts:
+- ${ 1 <= n_tx <= 4 }
+- ${ 0 <= mcs < 8 * n_tx }
+- ${ not stbc or mcs < 8 * (n_tx - 1) }
+- ${ legacy_rate in (0, 6, 9, 12, 18, 24, 36, 48, 54) }
+- ${ 0.001 <= amplitude <= 0.5 }
+- ${ 0 <= gap <= 10**9 }
+- ${ 0 <= sample_rate <= 1e10 }
+- ${ 0 <= lead_time <= 3600 }
+
+templates:
+    imports: from gnuradio import lrmimo
+    make: |-
+        lrmimo.wifi_tx(
+            n_tx=${n_tx},
+            mcs=${mcs},
+            short_gi=${short_gi},
+            stbc=${stbc},
+            legacy_rate=${legacy_rate},
+            amplitude=${amplitude},
+            gap=${gap},
+            length_tag=${length_tag},
+            sample_rate=${sample_rate},
+            lead_time=${lead_time},
+        )
+    callbacks:
+    - set_mcs(${mcs})
+    - set_short_gi(${short_gi})
+    - set_stbc(${stbc})
+    - set_legacy_rate(${legacy_rate})
+    - set_amplitude(${amplitude})
+    - set_sample_rate(${sample_rate})
+
+cpp_templates:
+    includes: ['#include <gnuradio/lrmimo/wifi_tx.h>']
+    declarations: lrmimo::wifi_tx::sptr ${id};
+    make: |-
+        this->${id} = lrmimo::wifi_tx::make(
+            ${n_tx},
+            ${mcs},
+            ${short_gi},
+            ${stbc},
+            ${legacy_rate},
+            ${amplitude},
+            ${gap},
+            "${length_tag()}",
+            ${sample_rate},
+            ${lead_time});
+    callbacks:
+    - set_mcs(${mcs})
+    - set_short_gi(${short_gi})
+    - set_stbc(${stbc})
+    - set_legacy_rate(${legacy_rate})
+    - set_amplitude(${amplitude})
+    - set_sample_rate(${sample_rate})
+    link: ['gnuradio::gnuradio-lrmimo']
+    packages: [gnuradio-lrmimo]
+    translations:
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    Sends each PDU as one 802.11a/g/n frame, for a radio at 20 MS/s. A PDU is a whole MAC frame. The block appends the frame check sequence (FCS), unless the metadata have crc_included, as those of gr-ieee802-11's WiFi MAC do. It does not listen before it sends. Follow your local rules on sending.
+
+    MCS, from 0 to 31: the modulation and coding scheme of 802.11n. MCS 0 to 7 have one stream, 8 to 15 two, 16 to 23 three and 24 to 31 four, each from BPSK up to 64-QAM. Every stream needs an antenna. Spare antennas send the streams again with a cyclic delay.
+
+    Short Guard Interval: 400 ns instead of 800, which is 11% faster and withstands less echo.
+
+    STBC: spare antennas send the space-time block code instead, which protects against fading. It needs more antennas than the MCS has streams.
+
+    Metadata: a PDU may choose its own mcs, short_gi and stbc, or an 802.11a/g rate in Mb/s. It may also give a scrambler_seed and a tx_time.
+
+    Amplitude: the RMS of each antenna, where 1 is full scale. Gap: the number of zeros that end each burst; 320 is the shortest pause between Wi-Fi frames.
+
+    Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last. For a USRP with several channels, set Rate for tx_time to 20e6; the help of MIMO-OFDM Transmitter explains it.
+
+    Bad input: the block refuses a message that is not a PDU of bytes, that asks for a mode that it cannot send, or whose frame would last more than 5.484 ms. An 802.11a/g frame has at most 4,095 bytes with its FCS. The block logs the refusal and carries on.
+
+file_format: 1

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The NumPy records that wifi_channel_sink saves, one for each frame."""
+
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+
+from ..common import ChannelFileError, listing
+from ..labelled import Contents, Cut, Labelled, placeholder
+
+_HT_SUBCARRIERS, _LEGACY_SUBCARRIERS = 56, 52
+
+
+def are_wifi_records(dtype: np.dtype) -> bool:
+    return {"streams", "subcarriers", "H"} <= set(dtype.names or ())
+
+
+def read_wifi_records(path: Path) -> Contents:
+    """The frames with the most streams that the antennas can separate; the others in turn."""
+    records = np.load(path, mmap_mode="r")
+    if not records.size:
+        raise ChannelFileError("it holds no Wi-Fi frame")
+    _, _, n_rx, most = records["H"].shape
+    counts = dict(zip(*np.unique(records["streams"], return_counts=True)))
+    if not 1 <= min(counts) <= max(counts) <= most:
+        raise ChannelFileError(f"its frames have {listing(counts)} streams; is it damaged?")
+    contents: Optional[Contents] = None
+    for streams in sorted(counts, key=lambda streams: (streams <= n_rx, streams)):
+        others = [f"{count:,} with {other}" for other, count in counts.items() if other != streams]
+        notes = [f"the frames with {streams} stream{'s' * (streams > 1)} were read, and not the "
+                 f"{listing(others, ' and the ')}; n_tx= chooses"] * bool(others)
+        contents = Contents("Wi-Fi frames", {"": _frames_with(records, streams, notes)}, notes,
+                            alternative=contents)
+    assert contents
+    return contents
+
+
+def _frames_with(records: np.ndarray, streams: int, notes: list[str]) -> Labelled:
+    chosen = np.flatnonzero(records["streams"] == streams)
+    is_ht = records["subcarriers"][chosen] == _HT_SUBCARRIERS
+    margin = 0 if is_ht.all() else (_HT_SUBCARRIERS - _LEGACY_SUBCARRIERS) // 2
+    if margin and is_ht.any():
+        notes.append("legacy and HT frames are mixed, so only their 52 common subcarriers were read")
+    gains = records["H"][:, margin:_HT_SUBCARRIERS - margin, :, :streams]
+
+    def fetch(cut: Cut) -> np.ndarray:
+        frames = chosen[cut[:1]]
+        return gains[frames][(slice(None),) * frames.ndim + cut[1:]]
+
+    return Labelled(placeholder((len(chosen), *gains.shape[1:]), gains.dtype),
+                    ("frame", "subcarrier", "rx", "tx"), fetch=fetch)
