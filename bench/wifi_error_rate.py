@@ -31,7 +31,7 @@ class Case(NamedTuple):
         return self.mcs // 8 + 1
 
 
-CASES = [Case(12, "atheros_3x2", range(12, 37, 2)), Case(15, "atheros_3x2", range(20, 45, 2)),
+CASES = [Case(12, "atheros_3x2", range(12, 29, 2)), Case(15, "atheros_3x2", range(20, 39, 2)),
          Case(28, "nexmon_4x4", range(18, 47, 2))]
 
 

@@ -571,7 +571,37 @@ class ofdm_layout:
     def fft_len(self) -> int:
         """The size of the FFT."""
 
-class ofdm_tx(constellation_setting, gr.sync_block, gr.block, gr.basic_block):
+class burst_settings:
+    """What ofdm_tx and wifi_tx have in common."""
+
+    def amplitude(self) -> float:
+        """The RMS of each stream."""
+
+    def sample_rate(self) -> float:
+        """0 if bursts are not timed."""
+
+    def radio_time(self) -> float:
+        """What the radio's clock should show now."""
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """Acts from the next burst on."""
+
+    def set_sample_rate(self, sample_rate: float) -> None:
+        """Acts from the next burst on; 0 stops the tx_time tags."""
+
+    def set_radio_time(self, seconds: float) -> None:
+        """What the radio's clock shows now. Until told, it is taken to be Unix time."""
+
+    def burst_len(self, length: int) -> int:
+        """The samples of the burst for a packet of this many bytes, with the gap."""
+
+    def sent(self) -> int:
+        """The bursts begun so far."""
+
+    def refused(self) -> int:
+        """The PDUs left out so far."""
+
+class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr.basic_block):
     """Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
 
     A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
@@ -610,35 +640,8 @@ class ofdm_tx(constellation_setting, gr.sync_block, gr.block, gr.basic_block):
     def coded(self) -> bool:
         """Whether the payload has the convolutional code."""
 
-    def amplitude(self) -> float:
-        """The RMS of each stream."""
-
-    def sample_rate(self) -> float:
-        """0 if bursts are not timed."""
-
-    def radio_time(self) -> float:
-        """What the radio's clock should show now."""
-
     def set_coded(self, coded: bool) -> None:
         """Acts from the next burst on."""
-
-    def set_amplitude(self, amplitude: float) -> None:
-        """Acts from the next burst on."""
-
-    def set_sample_rate(self, sample_rate: float) -> None:
-        """Acts from the next burst on; 0 stops the tx_time tags."""
-
-    def set_radio_time(self, seconds: float) -> None:
-        """What the radio's clock shows now. Until told, it is taken to be Unix time."""
-
-    def burst_len(self, length: int) -> int:
-        """The samples of the burst for a packet of this many bytes, with the gap."""
-
-    def sent(self) -> int:
-        """The bursts begun so far."""
-
-    def refused(self) -> int:
-        """The PDUs left out so far."""
 
 class packetizer(gr.sync_block, gr.block, gr.basic_block):
     """Publishes a byte stream on the port "pdus", in packets.
@@ -986,3 +989,147 @@ def read_lr_basis(value: pmt.pmt_base, n_tx: int, n_rx: int) -> dict:
     symbol_energy; and position, the tagged sample's place in the schedule of the K matrices.
     Raises ValueError naming what is malformed.
     """
+
+class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
+    """Sends each PDU on the port "pdus" as one 802.11a/g/n frame, at 20 MS/s.
+
+    A PDU is an MPDU. Its FCS is appended, unless its metadata have crc_included. They may
+    also give mcs, short_gi and stbc, or a legacy rate in Mb/s, and a scrambler_seed. Bursts
+    have the tags that ofdm_tx gives them. A PDU that cannot be sent is logged, counted and
+    left out.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        mcs: int = 0,
+        short_gi: bool = False,
+        stbc: bool = False,
+        legacy_rate: int = 0,
+        amplitude: float = 0.15,
+        gap: int = 320,
+        length_tag: str = 'packet_len',
+        sample_rate: float = 0.0,
+        lead_time: float = 0.1,
+    ) -> None:
+        """n_tx: antennas, 1 to 4. All of them send every frame.
+        mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams.
+        short_gi: whether the guard interval is 400 ns instead of 800.
+        stbc: whether spare antennas send the space-time block code.
+        legacy_rate: 6 to 54 to send 802.11a/g at so many Mb/s instead; 0 for 802.11n.
+        The other parameters are those of ofdm_tx.
+        """
+
+    def mcs(self) -> int:
+        """The MCS of a PDU that names none."""
+
+    def short_gi(self) -> bool:
+        """Whether the guard interval is 400 ns."""
+
+    def stbc(self) -> bool:
+        """Whether spare antennas send STBC."""
+
+    def legacy_rate(self) -> int:
+        """In Mb/s, or 0 for 802.11n."""
+
+    def set_mcs(self, mcs: int) -> None:
+        """Acts from the next burst on."""
+
+    def set_short_gi(self, short_gi: bool) -> None:
+        """Acts from the next burst on."""
+
+    def set_stbc(self, stbc: bool) -> None:
+        """Acts on the frames that leave an antenna spare."""
+
+    def set_legacy_rate(self, legacy_rate: int) -> None:
+        """Acts from the next burst on."""
+
+class wifi_rx(gr.sync_block, gr.block, gr.basic_block):
+    """The 802.11a/g/n receiver: 20 MS/s for each antenna in, PDUs out on "pdus".
+
+    It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at most
+    n_rx streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
+    "failures", with the cause. If "symbols" is connected, it gets each frame's first symbols
+    before slicing.
+    """
+
+    def __init__(
+        self,
+        n_rx: int,
+        method: str = 'auto',
+        keep_fcs: bool = False,
+        keep_bad: bool = False,
+        report_channel: bool = False,
+    ) -> None:
+        """n_rx: antennas, 1 to 64.
+        method: the detector for frames of several streams; "zf" is soft MMSE.
+        keep_fcs: whether a PDU ends with its frame check sequence (FCS).
+        keep_bad: whether MPDUs with a wrong FCS go out too, with fcs_ok false.
+        report_channel: whether the metadata include H for each subcarrier, as csi.
+        """
+
+    def method(self) -> str:
+        """The detector for frames of several streams."""
+
+    def keep_fcs(self) -> bool:
+        """Whether a PDU ends with its FCS."""
+
+    def keep_bad(self) -> bool:
+        """Whether MPDUs with a wrong FCS go out."""
+
+    def report_channel(self) -> bool:
+        """Whether the metadata include H."""
+
+    def set_method(self, method: str) -> None:
+        """Acts from the next frame on."""
+
+    def set_keep_fcs(self, keep_fcs: bool) -> None:
+        """Acts from the next frame on."""
+
+    def set_keep_bad(self, keep_bad: bool) -> None:
+        """Acts from the next frame on."""
+
+    def set_report_channel(self, report_channel: bool) -> None:
+        """Acts from the next frame on."""
+
+    def detected(self) -> int:
+        """The frames found so far."""
+
+    def delivered(self) -> int:
+        """The PDUs sent out so far."""
+
+    def dropped(self) -> int:
+        """The frames that lost all or some MPDUs."""
+
+    def dropped_by_cause(self) -> dict[str, int]:
+        """The same, as a dict."""
+
+class wifi_sink(gr.block, gr.basic_block):
+    """A block that saves the PDUs of wifi_rx, from its port "pdus".
+
+    The file is complete after every frame, and a restart adds to it.
+    """
+
+    def written(self) -> int:
+        """The frames saved so far."""
+
+    def dropped(self) -> int:
+        """The messages that were unusable or could not be written."""
+
+class wifi_pcap_sink(wifi_sink, gr.block, gr.basic_block):
+    """Writes a pcap file with radiotap headers, for Wireshark."""
+
+    def __init__(self, path: os.PathLike) -> None:
+        """path: a file, which is replaced, or a FIFO, whose readers may come and go."""
+
+    def waiting(self) -> int:
+        """The frames that wait for a FIFO's reader."""
+
+class wifi_channel_sink(wifi_sink, gr.block, gr.basic_block):
+    """Saves each frame's H with its time and source address.
+
+    It needs wifi_rx's report_channel. Both load_channels and numpy.load read the file.
+    """
+
+    def __init__(self, path: os.PathLike) -> None:
+        """path: a .npy file, which is replaced."""

@@ -115,6 +115,11 @@ void received_frame::transform_symbol(const sample_history& source, int symbol, 
             data[place] = bins[f.bins[place]];
         for (int pilot = 0; pilot < f.n_pilots; pilot++)
             pilots[pilot] = bins[f.bins[f.n_data + pilot]] * aligned;
+        // One NaN would spoil the phase of all symbols. Zeros count as a hit on this one.
+        if (!std::isfinite(std::norm(pilots[0]))) {
+            std::fill_n(data, f.n_data, cfloat());
+            std::fill_n(pilots, f.n_pilots, cfloat());
+        }
         if (slip != 0) {
             volk_32fc_x2_multiply_32fc(data, data, d_ramp.data(), f.n_data);
             volk_32fc_x2_multiply_32fc(pilots, pilots, &d_ramp[f.n_data], f.n_pilots);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_ends.h"
 #include "random_life.h"
-#include <atomic>
-#include <boost/thread/thread.hpp>
 #include <cppunit/extensions/HelperMacros.h>
 #include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/lrmimo/channel_model.h>
@@ -17,94 +16,6 @@ using namespace gr::lrmimo;
 namespace {
 
 constexpr int antennas = 2;
-constexpr int packet_bytes = 300;
-
-gr::io_signature::sptr ports(int count, int size)
-{
-    return gr::io_signature::make(count, count, size);
-}
-
-//! Bytes that count up, a few packets ahead of the transmitter.
-class paced_source : public gr::sync_block
-{
-public:
-    explicit paced_source(ofdm_tx::sptr tx)
-        : gr::sync_block("paced_source", ports(0, 0), ports(1, 1)), d_tx(std::move(tx))
-    {
-    }
-
-    bool start() override
-    {
-        d_made = d_tx->sent() * packet_bytes;
-        return true;
-    }
-
-    int work(int items, gr_vector_const_void_star&, gr_vector_void_star& out) override
-    {
-        while (d_made > (d_tx->sent() + 2) * packet_bytes)
-            boost::this_thread::sleep(boost::posix_time::microseconds(200));
-        items = std::min(items, 170);
-        std::generate_n(
-            static_cast<std::uint8_t*>(out[0]), items, [this] { return d_next++; });
-        d_made += items;
-        return items;
-    }
-
-private:
-    const ofdm_tx::sptr d_tx;
-    std::uint64_t d_made = 0;
-    std::uint8_t d_next = 0;
-};
-
-//! Reads bursts as a radio does, and packets as a user does.
-class judge : public gr::sync_block
-{
-public:
-    judge() : gr::sync_block("judge", ports(1, sizeof(cfloat)), ports(0, 0))
-    {
-        message_port_register_in(pmt::mp("pdus"));
-        set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& pdu) { read(pdu); });
-    }
-
-    bool start() override
-    {
-        d_next_burst = 0;
-        return true;
-    }
-
-    int work(int items, gr_vector_const_void_star&, gr_vector_void_star&) override
-    {
-        while (d_next_burst < nitems_read(0) + items) {
-            std::vector<gr::tag_t> starts, lengths;
-            get_tags_in_range(
-                starts, 0, d_next_burst, d_next_burst + 1, pmt::mp("tx_sob"));
-            get_tags_in_range(
-                lengths, 0, d_next_burst, d_next_burst + 1, pmt::mp("packet_len"));
-            const bool is_marked = starts.size() == 1 && lengths.size() == 1;
-            unmarked_bursts += !is_marked;
-            d_next_burst += is_marked ? pmt::to_long(lengths[0].value) : items;
-        }
-        return items;
-    }
-
-    std::atomic<std::uint64_t> right = 0, wrong = 0, unmarked_bursts = 0;
-    std::atomic<unsigned> sizes_seen = 0; //!< a bit for each number of bits a symbol
-
-private:
-    void read(const pmt::pmt_t& pdu)
-    {
-        const std::vector<std::uint8_t> bytes = pmt::u8vector_elements(pmt::cdr(pdu));
-        const auto skips = [](std::uint8_t a, std::uint8_t b) {
-            return std::uint8_t(b - a) != 1;
-        };
-        (std::adjacent_find(bytes.begin(), bytes.end(), skips) == bytes.end() ? right
-                                                                              : wrong)++;
-        sizes_seen |= 1 << pmt::to_long(pmt::dict_ref(
-                          pmt::car(pdu), pmt::mp("bits_per_symbol"), pmt::PMT_NIL));
-    }
-
-    std::uint64_t d_next_burst = 0;
-};
 
 class ofdm_link : public living_link
 {
@@ -211,7 +122,7 @@ private:
                              d_in_parts ? d_demodulator->dropped() + d_decoder->dropped()
                                         : d_dropped_before + d_rx->dropped());
         CPPUNIT_ASSERT_EQUAL(d_in_parts ? 0b10000U : 0b1010100U,
-                             d_judge->sizes_seen.load());
+                             d_judge->values_seen.load());
     }
 
     const bool d_in_parts;
@@ -227,7 +138,7 @@ private:
     ofdm_demodulator::sptr d_demodulator =
         ofdm_demodulator::make(antennas, antennas, qam(16));
     ofdm_decoder::sptr d_decoder = ofdm_decoder::make(antennas, qam(16));
-    std::shared_ptr<judge> d_judge = gnuradio::make_block_sptr<judge>();
+    std::shared_ptr<judge> d_judge = gnuradio::make_block_sptr<judge>("bits_per_symbol");
 };
 
 } // namespace

@@ -52,6 +52,13 @@ def receive(samples, **options):
     return packets, metadata, {cause: n for cause, n in rx.dropped_by_cause().items() if n}
 
 
+def run_into(sink, rx, samples):
+    top = gr.top_block()
+    harness.connect_sources(top, harness.file_sources(samples), rx)
+    top.msg_connect(rx, "pdus", sink, "pdus")
+    top.run()
+
+
 def share_lost(packets, samples, **options):
     return 1 - len(set(receive(samples, **options)[0]) & set(packets)) / len(packets)
 

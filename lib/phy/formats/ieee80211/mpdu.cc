@@ -60,19 +60,17 @@ std::vector<mpdu> find_mpdus(const bytes& psdu, bool is_aggregate)
         if (length <= fcs_bytes || first + length > size)
             continue;
         const mpdu subframe = checked(psdu, first, length);
-        const int next =
-            (first + length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
         if (at < doubted_until) {
             if (!subframe.fcs_ok)
                 continue;
             found.pop_back();
         }
         found.push_back(subframe);
-        // Damaged bytes can pass for a delimiter, and its length would hide good frames.
-        const bool is_sure =
-            subframe.fcs_ok || next >= size || delimited_length(psdu, next);
-        doubted_until = is_sure ? 0 : next;
-        at = is_sure ? next - delimiter_bytes : at;
+        // Damaged bytes can pass for a delimiter, whose length would hide good frames. So
+        // only a good FCS lets the search skip ahead.
+        doubted_until = subframe.fcs_ok ? 0 : first + length;
+        if (subframe.fcs_ok)
+            at += (length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
     }
     return found;
 }

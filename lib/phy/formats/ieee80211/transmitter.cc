@@ -34,14 +34,14 @@ void check_length(const mode& sent, std::size_t length)
 
 transmitter::transmitter(int n_tx) : d_samples(n_tx) { stages_of(wifi_format::legacy()); }
 
-void transmitter::build(const mode& sent, const bytes& psdu, int seed, bool is_aggregate)
+void transmitter::build(const mode& sent, const bytes& psdu, int seed)
 {
     const int length = psdu.size();
     build(sent,
           psdu,
           seed,
           write_legacy_signal(sent.is_ht ? 0 : sent.index, legacy_length(sent, length)),
-          write_ht_signal({ sent, length, is_aggregate }));
+          write_ht_signal({ sent, length }));
 }
 
 void transmitter::build(const mode& sent,

@@ -25,7 +25,7 @@ public:
     explicit transmitter(int n_tx);
 
     //! The mode and the PSDU must have passed their checks. `seed` is 1 to 127.
-    void build(const mode& sent, const bytes& psdu, int seed, bool is_aggregate = false);
+    void build(const mode& sent, const bytes& psdu, int seed);
 
     //! The same, under these headers instead of the true ones.
     void build(const mode& sent,

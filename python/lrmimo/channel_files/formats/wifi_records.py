@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The NumPy records that wifi_channel_sink saves, one for each frame."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Optional
 
@@ -22,7 +23,7 @@ def read_wifi_records(path: Path) -> Contents:
     if not records.size:
         raise ChannelFileError("it holds no Wi-Fi frame")
     _, _, n_rx, most = records["H"].shape
-    counts = dict(zip(*np.unique(records["streams"], return_counts=True)))
+    counts = dict(sorted(Counter(records["streams"].tolist()).items()))
     if not 1 <= min(counts) <= max(counts) <= most:
         raise ChannelFileError(f"its frames have {listing(counts)} streams; is it damaged?")
     contents: Optional[Contents] = None

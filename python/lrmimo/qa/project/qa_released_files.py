@@ -33,6 +33,12 @@ class ReleasedFiles(unittest.TestCase):
         self.assertEqual(packets, [bytes(range(150))])
         self.assertEqual(metadata[0]["frame_version"], 2)
 
+    def test_wifi_channels(self):
+        path = STORED / "wifi_channels_v1.npy"
+        np.testing.assert_allclose(abs(lrmimo.load_channels(path)),
+                                   [np.array([[1, 0.5], [0.3, 0.8]]) / np.sqrt(2)] * 56, atol=0.01)
+        self.assertEqual(list(np.load(path)["source"]), ["02:00:00:00:00:01"])
+
     def test_results(self):
         for path in (STORED / "results_v1.csv", STORED / "results_v2.csv"):
             rows = csv.DictReader(path.read_text().splitlines())

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 from companion import EXAMPLES, compile_flowgraph
-from gnuradio import gr_unittest
-from ofdm_harness import wait_until
+from gnuradio import gr_unittest, lrmimo, soapy
+from ofdm_harness import PORT, connect_ports, pdu, wait_until
 
 PLUGINS = Path(os.environ.get("LRMIMO_BUILD_DIR", "build"), "lib", "qa", "soapy")
 
@@ -72,6 +72,25 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
                 sender, listener = self.ends(model, **sending)
                 self.cross(sender, listener, FILE)
                 self.assertEqual(listener.rx.dropped(), 0)
+
+    def test_wifi_receiver_delivers_what_it_hears(self):
+        example = runpy.run_path(str(compile_flowgraph(EXAMPLES / "wifi" / "wifi_soapy_rx.grc",
+                                                       self.folder)))
+        device = f"label={next(self.labels)}"
+        listener = example["wifi_soapy_rx"](
+            driver="lrmimo_loopback", device=device, antenna="",
+            pcap_file=str(self.folder / "pcap"), channel_file=str(self.folder / "channels"))
+        example["snippets_main_after_init"](listener)
+        radio = soapy.sink("driver=lrmimo_loopback", "fc32", 2, device, "", [""] * 2, [""] * 2)
+        tx = lrmimo.wifi_tx(2, mcs=11)
+        connect_ports(listener, 2, tx, radio)
+        for _ in range(10):
+            tx._post(PORT, pdu(FILE[:500]))
+        listener.start()
+        wait_until(lambda: listener.pcap.written() + listener.rx.dropped() >= 10)
+        listener.stop()
+        listener.wait()
+        self.assertEqual((listener.pcap.written(), listener.channels.written()), (10, 10))
 
     def test_overflow_costs_one_packet(self):
         sender, listener = self.ends("", "overflow_at=8000", flush=0)  # in the second burst

@@ -13,11 +13,11 @@ TEN_BURSTS = "sum(uhd.radio.bursts.values()) >= 10"
 
 
 class qa_ofdm_uhd(gr_unittest.TestCase):
-    def compile(self, name):
+    def compile(self, name, kind="ofdm"):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         shutil.copy(Path(__file__).with_name("simulated_b210.py"), folder.name)
-        self.example = companion.EXAMPLES / "ofdm" / f"{name}.grc"
+        self.example = companion.EXAMPLES / kind / f"{name}.grc"
         self.script = companion.compile_flowgraph(self.example, folder.name)
         source = self.script.read_text()
         # The real module would search for devices.
@@ -50,11 +50,17 @@ class qa_ofdm_uhd(gr_unittest.TestCase):
 
     def test_receiver_delivers_what_it_hears(self):
         self.compile("uhd_rx")
-        setup = """
+        self.assert_ten_are_heard("lrmimo.ofdm_tx(2, tb.qam)")
+
+    def test_wifi_receiver_delivers_what_it_hears(self):
+        self.compile("wifi_uhd_rx", "wifi")
+        self.assert_ten_are_heard("lrmimo.wifi_tx(2, mcs=12)")
+
+    def assert_ten_are_heard(self, transmitter):
+        setup = f"""
 import pmt
-tx, out = lrmimo.ofdm_tx(2, tb.qam), uhd.usrp_sink("", uhd.stream_args(channels=[0, 1]),
-                                                   "packet_len")
-out.set_samp_rate(tb.samp_rate)
+tx, out = {transmitter}, uhd.usrp_sink("", uhd.stream_args(channels=[0, 1]), "packet_len")
+out.set_samp_rate(tb.radio.sample_rate)
 for port in range(2):
     tb.connect((tx, port), (out, port))
 for _ in range(10):

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Wireshark's reading of our pcap files."""
+
+import shutil
+import subprocess
+import tempfile
+import unittest
+
+import numpy as np
+import ofdm_air as air
+import wifi_harness as wifi
+import wifi_model as model
+from gnuradio import gr_unittest, lrmimo
+
+FIELDS = ["radiotap.mcs.index", "radiotap.mcs.gi", "radiotap.mcs.stbc", "wlan.ra", "wlan.ta",
+          "wlan.fcs", "wlan.fcs.status", "radiotap.flags.badfcs", "radiotap.ampdu.flags.last",
+          "_ws.malformed", "wlan_radio.data_rate", "frame.time_epoch"]
+
+
+def tshark(path):
+    command = ["tshark", "-n", "-r", path, "-o", "wlan.check_checksum:TRUE", "-T", "fields",
+               *(word for field in FIELDS for word in ("-e", field))]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    flags = {"True": "1", "False": "0"}  # as newer releases write them
+    return [[flags.get(cell, cell) for cell in line.split("\t")] for line in output.splitlines()]
+
+
+def expected_cells(mode, mpdu, last=""):
+    is_good = model.with_fcs(mpdu[:-4]) == mpdu
+    cells = [mode.index, int(mode.short_gi), mode.stbc] if mode.ht else [""] * 3
+    return [*map(str, cells), mpdu[4:10].hex(":"), mpdu[10:16].hex(":"),
+            "0x" + mpdu[:-5:-1].hex(), str(int(is_good)), str(int(not is_good)), last,
+            "" if is_good else "_ws.malformed"]
+
+
+@unittest.skipUnless(shutil.which("tshark"), "tshark is not installed")
+class qa_wifi_tshark(gr_unittest.TestCase):
+    def test_it_agrees_on_every_frame(self):
+        rng, frames, expected = np.random.default_rng(5), [], []
+        for number, mode in enumerate(model.every_mode()):
+            mpdus = [model.with_fcs(wifi.data_frame(rng, 60, b"\x02" + rng.bytes(5))) for _ in "ab"]
+            if number % 10 == 3:
+                mpdus[0] = mpdus[0][:-1] + bytes([mpdus[0][-1] ^ 1])
+            if mode.ht and number % 3 == 0:
+                frames.append(model.aggregate_frame(mode, model.aggregate(mpdus)))
+                expected += [(number, mode, expected_cells(mode, mpdu, last))
+                             for mpdu, last in zip(mpdus, "01")]
+            else:
+                frames.append(model.frame(mode, mpdus[0]))
+                expected.append((number, mode, expected_cells(mode, mpdus[0])))
+        samples = air.indoors(rng, list(map(wifi.as_burst, frames)), 4, 45)
+        starts = np.cumsum([200] + [frame.shape[1] + 200 for frame in frames]) / 20e6
+
+        for keep_fcs in (False, True):
+            with tempfile.NamedTemporaryFile() as file:
+                wifi.run_into(lrmimo.wifi_pcap_sink(file.name),
+                              lrmimo.wifi_rx(4, keep_fcs=keep_fcs, keep_bad=True), samples)
+                rows = tshark(file.name)
+            for (*cells, rate, time), (number, mode, wanted) in zip(rows, expected, strict=True):
+                self.assertEqual(cells, wanted, mode)
+                self.assertAlmostEqual(float(rate), mode.data_bits / (3.6 if mode.short_gi else 4),
+                                       delta=0.1)
+                self.assertAlmostEqual(float(time), starts[number], delta=1e-6)
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_wifi_tshark)
