@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frame loss against SNR of the whole Wi-Fi link on measured channels, for soft MMSE and the default.
+"""Frame loss against SNR of the Wi-Fi link on measured channels, for soft MMSE and the default.
 
 Each frame takes a random snapshot of a file, a run of 56 neighbouring subcarriers, and as many
 antennas at each end as it has streams. Each stream's mean delay is taken off, since it may hold
@@ -69,8 +69,8 @@ def plot(path: str, results: Sequence[np.ndarray]) -> None:
     figure, panels = pyplot.subplots(1, len(CASES), figsize=(9.6, 3.6), sharey=True,
                                      layout="constrained")
     for axes, case, losses in zip(panels, CASES, results):
-        for name, column, marker in zip(METHODS, losses.T, "os"):
-            axes.semilogy(case.snrs, np.where(column > 0, column, np.nan), marker=marker, label=name)
+        for name, column, style in zip(METHODS, losses.T, ("o-", "s-")):
+            axes.semilogy(case.snrs, np.where(column > 0, column, np.nan), style, label=name)
         axes.set(xlabel="SNR (dB)", title=f"MCS {case.mcs}, {case.streams}x{case.streams}")
         axes.grid(which="both", alpha=0.3)
     panels[0].set(ylabel="Share of frames lost")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The SNR at which wifi_rx loses 10% of 1,000-byte frames in white noise, for each MCS of one stream.
+"""The SNR at which wifi_rx loses 10% of 1,000-byte frames in white noise, for MCS 0 to 7.
 
 Beside it stands the same demapper and decoder, given the true timing, channel and noise variance.
 wifi_rx is told nothing, and its frames also have the largest carrier and clock offsets that the

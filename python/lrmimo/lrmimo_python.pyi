@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Written by scripts/regenerate from the bindings.
 
+import os
 import numpy
 import pmt
-from typing import Any, Optional, Sequence
+from typing import Any, Optional, Sequence, Union
 from numpy.typing import ArrayLike, NDArray
 from gnuradio import digital, gr
 
@@ -1119,7 +1120,7 @@ class wifi_sink(gr.block, gr.basic_block):
 class wifi_pcap_sink(wifi_sink, gr.block, gr.basic_block):
     """Writes a pcap file with radiotap headers, for Wireshark."""
 
-    def __init__(self, path: os.PathLike) -> None:
+    def __init__(self, path: Union[str, os.PathLike[str]]) -> None:
         """path: a file, which is replaced, or a FIFO, whose readers may come and go."""
 
     def waiting(self) -> int:
@@ -1131,5 +1132,5 @@ class wifi_channel_sink(wifi_sink, gr.block, gr.basic_block):
     It needs wifi_rx's report_channel. Both load_channels and numpy.load read the file.
     """
 
-    def __init__(self, path: os.PathLike) -> None:
+    def __init__(self, path: Union[str, os.PathLike[str]]) -> None:
         """path: a .npy file, which is replaced."""

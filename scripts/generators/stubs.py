@@ -33,6 +33,7 @@ SPELLINGS = {
     r"typing\.SupportsFloat": "float",
     r"typing\.SupportsInt": "int",
     r"collections\.abc\.Sequence\[|\blist\[": "List[",
+    r"os\.PathLike( \| str \| bytes)?": "Union[str, os.PathLike[str]]",
     r"^(.*) \| None$": r"Optional[\1]",
 }
 
@@ -137,7 +138,7 @@ def definitions() -> Iterator[str]:
 
 def imports(code: str) -> Iterator[str]:
     used = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
-    yield from (f"import {module}" for module in ("numpy", "pmt") if module in used)
+    yield from (f"import {module}" for module in ("os", "numpy", "pmt") if module in used)
     for module, names in IMPORTS.items():
         if used.intersection(names):
             yield f"from {module} import {', '.join(sorted(used.intersection(names)))}"

@@ -66,7 +66,7 @@ def _sample_rate(args: argparse.Namespace, recordings: Sequence[Recording]) -> f
 def _check_outputs(args: argparse.Namespace, recordings: Sequence[Recording]) -> None:
     """Before any is opened, so that a refusal replaces nothing."""
     taken = {path.resolve() for path in (*args.files, *(r.path for r in recordings))}
-    for path in filter(None, (args.pcap, args.channels)):
+    for path in (path for path in (args.pcap, args.channels) if path):
         if path.resolve() in taken:
             raise ValueError(f"{path} is named twice; each output needs a file of its own")
         if path.is_file() and not args.overwrite:
@@ -96,9 +96,9 @@ def _row(pdu: Any, start_time: float) -> str:
 
 def _summary(rx: Any) -> str:
     if not rx.detected():
-        return ("No frames were found. Check the type (--dtype), the sample rate (--rate), and that "
-                "the radio was tuned to the middle of a channel.")
-    lost = [f"{count:,} {_CAUSES[cause]}" for cause, count in rx.dropped_by_cause().items() if count]
+        return ("No frames were found. Check the type (--dtype), the sample rate (--rate), and "
+                "that the radio was tuned to the middle of a channel.")
+    lost = [f"{n:,} {_CAUSES[cause]}" for cause, n in rx.dropped_by_cause().items() if n]
     return (f"Frames found: {rx.detected():,}. MPDUs listed: {rx.delivered():,}. "
             f"Frames lost: {', '.join(lost) or 'none'}.")
 

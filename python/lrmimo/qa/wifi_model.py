@@ -173,8 +173,8 @@ def field(bins, shifts, tones, guard, body=64):
 
 def legacy_symbols(values, first, chains):
     polarity = POLARITY[(first + np.arange(values.shape[1])) % 127]
-    bins = spectrum(Mode(0, False).data, values) + spectrum(PILOTS, np.outer(polarity, signs("+++-")))
-    return field(bins, LEGACY_SHIFTS[chains - 1], 52, 16)
+    pilots = spectrum(PILOTS, np.outer(polarity, signs("+++-")))
+    return field(spectrum(Mode(0, False).data, values) + pilots, LEGACY_SHIFTS[chains - 1], 52, 16)
 
 
 def signal_points(bits):

@@ -42,7 +42,7 @@ def _frames_with(records: np.ndarray, streams: int, notes: list[str]) -> Labelle
     is_ht = records["subcarriers"][chosen] == _HT_SUBCARRIERS
     margin = 0 if is_ht.all() else (_HT_SUBCARRIERS - _LEGACY_SUBCARRIERS) // 2
     if margin and is_ht.any():
-        notes.append("legacy and HT frames are mixed, so only their 52 common subcarriers were read")
+        notes.append("legacy and HT frames are mixed, so only the 52 common subcarriers were read")
     gains = records["H"][:, margin:_HT_SUBCARRIERS - margin, :, :streams]
 
     def fetch(cut: Cut) -> np.ndarray:

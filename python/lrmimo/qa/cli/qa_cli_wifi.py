@@ -64,7 +64,8 @@ class Wifi(unittest.TestCase):
 
     def test_a_faster_recording_is_resampled(self):
         for rate in (25e6, 30.72e6):
-            faster = signal.resample(self.samples, round(self.samples.shape[1] * rate / 20e6), axis=1)
+            count = round(self.samples.shape[1] * rate / 20e6)
+            faster = signal.resample(self.samples, count, axis=1)
             self.assert_all_listed(self.sigmf(faster, **{"core:sample_rate": rate}))
 
     def test_pcap_and_channels(self):
@@ -88,9 +89,9 @@ class Wifi(unittest.TestCase):
         self.assertIn("No frames were found", self.command("wifi", self.save("a", np.zeros(9)))[1])
 
     def test_a_terminal_shows_progress(self):
+        bar = mock.Mock(wraps=io.StringIO(), isatty=lambda: True)
         with mock.patch("time.monotonic", side_effect=map(float, range(10**6))), \
-                contextlib.redirect_stdout(io.StringIO()), \
-                contextlib.redirect_stderr(mock.Mock(wraps=io.StringIO(), isatty=lambda: True)) as bar:
+                contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(bar):
             cli.main(["wifi", *map(str, self.pair(".cf32"))])
         self.assertRegex(bar.getvalue(), rf"\r\[#+\] 100% \S+ {FRAMES} frames")
 
@@ -110,7 +111,8 @@ class Wifi(unittest.TestCase):
                 ([self.pair(".dat", as_int16)[0]], "--dtype sc16"),
                 ([self.folder / "array.npy"], "NumPy file"), ([good, "--dtype", "rf32"], "real"),
                 ([good, "--dtype", "x"], "--dtype 'x'"), ([good, "--rate", "10e6"], "from 20e6"),
-                ([self.sigmf(self.samples, **{"core:sample_rate": 25e6}), "--rate", "20e6"], "differ"),
+                ([self.sigmf(self.samples, **{"core:sample_rate": 25e6}), "--rate", "20e6"],
+                 "differ"),
                 ([good, "--channels", good], "named twice"),
                 ([good, "--channels", self.folder / "no" / "a"], "cannot be written")):
             status, _, errors = self.command("wifi", *words, "--pcap", kept, "--overwrite")

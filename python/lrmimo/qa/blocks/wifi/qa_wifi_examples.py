@@ -13,7 +13,8 @@ from gnuradio import gr_unittest
 
 class qa_wifi_examples(gr_unittest.TestCase):
     def test_simulated_link(self):
-        result = run_flowgraph(EXAMPLES / "wifi" / "wifi_link.grc", "[tb.tx.mcs(), tb.rx.dropped()]",
+        result = run_flowgraph(EXAMPLES / "wifi" / "wifi_link.grc",
+                               "[tb.tx.mcs(), tb.rx.dropped()]",
                                setup="tb.set_mcs(13)", until="tb.delivered >= 30")
         self.assertEqual(result, [13, 0])
 

@@ -65,7 +65,8 @@ class qa_wifi_faults(gr_unittest.TestCase):
                 ("ldpc", model.frame(Mode(11), bytes(20), legacy_bits=longest,
                                      ht_bits=model.ht_signal(Mode(11), 20, ldpc=True)))]
         for cause, lie in lies:  # the stream ends with the good frame, long before the lie would
-            self.assertEqual(wifi.receive(self.hear(lie, self.good))[::2], ([self.packet], {cause: 1}))
+            self.assertEqual(wifi.receive(self.hear(lie, self.good))[::2],
+                             ([self.packet], {cause: 1}))
 
     def test_an_ht_frame_has_the_length_of_its_ht_signal(self):
         for length in (1, 4095):
@@ -118,7 +119,8 @@ class qa_wifi_faults(gr_unittest.TestCase):
     def test_noise_tones_and_silence_give_nothing(self):
         noise = air.gaussian(self.rng, 2, 2_000_000)
         tones = np.exp(2j * np.pi / 16 * np.outer([1, 3], np.arange(100_000)))
-        for samples in (noise, noise[:1], tones + noise[:, :100_000] / 30, 0 * tones, np.nan * tones):
+        noisy_tones = tones + noise[:, :100_000] / 30
+        for samples in (noise, noise[:1], noisy_tones, 0 * tones, np.nan * tones):
             self.assertEqual(wifi.receive(samples, keep_bad=True)[0], [])
 
     def test_any_level(self):

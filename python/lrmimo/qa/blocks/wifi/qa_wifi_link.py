@@ -30,8 +30,8 @@ class qa_wifi_link(gr_unittest.TestCase):
             bursts = wifi.run_bursts(
                 lrmimo.wifi_tx(chains, gap=0, amplitude=0.125),
                 [wifi.pdu(packet, **mode.metadata()) for packet, mode in zip(packets, modes)])
-            for number, (mode, packet, burst) in enumerate(zip(modes, packets, bursts, strict=True)):
-                expected = model.frame(mode, model.with_fcs(packet), (92 + number) % 127 + 1)
+            for i, (mode, packet, burst) in enumerate(zip(modes, packets, bursts, strict=True)):
+                expected = model.frame(mode, model.with_fcs(packet), (92 + i) % 127 + 1)
                 np.testing.assert_allclose(8 * burst, expected, atol=1e-5, err_msg=str(mode))
 
     def test_receiver_follows_every_mode_with_the_fewest_antennas(self):
@@ -105,14 +105,13 @@ class qa_wifi_link(gr_unittest.TestCase):
     def test_equalized_symbols_are_the_points_sent(self):
         for mode in (Mode(12), Mode(3, stbc=1), Mode(7, ht=False)):
             psdu = self.rng.bytes(900)
-            burst = wifi.as_burst(model.frame(mode, psdu))
+            samples = air.indoors(self.rng, [wifi.as_burst(model.frame(mode, psdu))], 3, 50)
             top, rx, store = gr.top_block(), lrmimo.wifi_rx(3), blocks.message_debug()
-            harness.connect_sources(top, harness.file_sources(air.indoors(self.rng, [burst], 3, 50)),
-                                    rx)
+            harness.connect_sources(top, harness.file_sources(samples), rx)
             top.msg_connect(rx, "symbols", store, "store")
             top.run()
-            np.testing.assert_allclose(pmt.to_python(pmt.cdr(store.get_message(0))),
-                                       model.payload_points(mode, psdu, 93)[:mode.streams, :16].ravel(),
+            sent = model.payload_points(mode, psdu, 93)[:mode.streams, :16]
+            np.testing.assert_allclose(pmt.to_python(pmt.cdr(store.get_message(0))), sent.ravel(),
                                        atol=0.05)
 
     def test_longest_frames_under_the_worst_clocks(self):
@@ -168,7 +167,8 @@ class qa_wifi_link(gr_unittest.TestCase):
                 make()
 
     def test_a_pdu_that_cannot_be_sent_costs_only_itself(self):
-        bad = [pmt.PMT_T, harness.pdu(b""), harness.pdu(bytes(5000)), wifi.pdu(bytes(4092), rate=54),
+        bad = [pmt.PMT_T, harness.pdu(b""), harness.pdu(bytes(5000)),
+               wifi.pdu(bytes(4092), rate=54),
                *(wifi.pdu(b"x", **entries) for entries in (
                    dict(mcs=16), dict(mcs="9"), dict(mcs=1.5), dict(rate=11), dict(encoding=8),
                    dict(stbc=2), dict(mcs=8, stbc=True), dict(short_gi="yes"),

@@ -76,7 +76,8 @@ class qa_wifi_sinks(gr_unittest.TestCase):
         sink = lrmimo.wifi_pcap_sink(self.path)
         self.start(sink)
         limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-        self.addCleanup(signal.signal, signal.SIGXFSZ, signal.signal(signal.SIGXFSZ, signal.SIG_IGN))
+        self.addCleanup(signal.signal, signal.SIGXFSZ,
+                        signal.signal(signal.SIGXFSZ, signal.SIG_IGN))
         self.addCleanup(resource.setrlimit, resource.RLIMIT_FSIZE, limits)
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, limits[1]))
         self.give(sink, [harness.pdu(bytes(60_000))] * 3)
@@ -84,7 +85,8 @@ class qa_wifi_sinks(gr_unittest.TestCase):
         self.assertEqual(self.path.stat().st_size, 24 + 2 * (16 + 9 + 60_000))
 
     def test_readers_of_a_fifo_come_and_go(self):
-        self.addCleanup(signal.signal, signal.SIGPIPE, signal.signal(signal.SIGPIPE, signal.SIG_DFL))
+        self.addCleanup(signal.signal, signal.SIGPIPE,
+                        signal.signal(signal.SIGPIPE, signal.SIG_DFL))
         os.mkfifo(self.path)
         sink = lrmimo.wifi_pcap_sink(self.path)
         self.start(sink)
@@ -124,7 +126,8 @@ class qa_wifi_sinks(gr_unittest.TestCase):
                   model.aggregate_frame(Mode(12), model.aggregate([mpdu] * 3))]
         self.assertEqual(self.save_channels(frames).written(), 4)
         records = np.load(self.path)
-        self.assertEqual(list(records["source"]), ["02:a1:b2:c3:d4:e5", "", *["02:a1:b2:c3:d4:e5"] * 2])
+        source = "02:a1:b2:c3:d4:e5"
+        self.assertEqual(list(records["source"]), [source, "", source, source])
         starts = np.cumsum([200] + [frame.shape[1] + 200 for frame in frames])
         np.testing.assert_allclose(records["time"] * 20e6, starts[[0, 1, 3, 4]], atol=3)
 
