@@ -148,7 +148,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=float, default=1e9, help="on each antenna")
     parser.add_argument("--lives", type=int, default=500, help="of each block")
-    parser.add_argument("--only", default="", metavar="WORD", help="only cases with it in the title")
+    parser.add_argument("--only", default="", metavar="WORD", help="only cases with it in the name")
     arguments = parser.parse_args()
     samples, count = int(arguments.samples), max(arguments.lives, READINGS)
     cases = {

@@ -31,7 +31,7 @@ cpp_templates:
 documentation: |-
     Saves the PDUs of Wi-Fi Receiver for Wireshark, as a pcap file with radiotap headers. Each frame has its time, its rate or MCS, its SNR and its FCS. The file is replaced when the flowgraph is made, and is complete after every frame.
 
-    To watch live, make the file a FIFO first, with: mkfifo wifi.pcap. Then run: wireshark -k -i wifi.pcap. Wireshark may start before or after the flowgraph, and may be closed and opened again. Up to 64 MiB of frames wait for it, and the flowgraph never does.
+    To watch live, make the file a FIFO first, with: mkfifo wifi.pcap. Then run: wireshark -k -i wifi.pcap. While the flowgraph runs, Wireshark may be opened, closed and opened again, and up to 64 MiB of frames wait for it. Start it first if the flowgraph ends by itself.
 
     Bad input: the block logs and counts a message that is not a PDU of bytes, or that it cannot write, and carries on. A Function Probe can read written and dropped.
 

@@ -17,8 +17,10 @@ inline const pmt::pmt_t& pdu_port()
 //! Refuses a message that is not a PDU of 1 to max_packet_bytes bytes.
 inline void check_pdu(const pmt::pmt_t& pdu)
 {
-    if (!pmt::is_pair(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
+    if (!pmt::is_pair(pdu))
         refuse("the message", fields::describe(pdu), "a pair of metadata and bytes");
+    if (!pmt::is_u8vector(pmt::cdr(pdu)))
+        refuse("its data", fields::describe(pmt::cdr(pdu)), "a vector of bytes");
     check_range("its length", pmt::length(pmt::cdr(pdu)), 1, max_packet_bytes);
 }
 

@@ -14,7 +14,7 @@ constexpr std::size_t max_waiting_bytes = 64 << 20;
 constexpr std::chrono::milliseconds poll_period{ 50 };
 constexpr std::chrono::seconds patience{ 1 };
 
-bool has_reader(int fifo)
+bool is_being_read(int fifo)
 {
     pollfd state{ fifo, 0, 0 };
     return poll(&state, 1, 0) <= 0;
@@ -75,7 +75,9 @@ void fifo_writer::serve_readers()
     while (!d_is_closing) {
         if (const int fifo = open(d_path.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC);
             fifo >= 0) {
+            d_has_reader = true;
             serve(fifo);
+            d_has_reader = false;
             close(fifo);
         }
         std::unique_lock lock(d_mutex);
@@ -90,7 +92,7 @@ void fifo_writer::serve(int fifo)
     std::unique_lock lock(d_mutex);
     while (!d_is_closing) {
         if (d_records.empty()) {
-            if (!has_reader(fifo))
+            if (!is_being_read(fifo))
                 return;
             d_change.wait_for(lock, poll_period);
             continue;

@@ -13,7 +13,8 @@ namespace gr::lrmimo::capture {
 /*!
  * \brief Sends records into a FIFO from a thread of its own, so that no caller waits.
  *
- * Each reader gets the header, and then the records that no reader has been sent yet.
+ * Each reader gets the header, and then the records that no reader has been sent yet. One
+ * that opens the FIFO within 50 ms of the last one's leaving may be taken for the same.
  */
 class fifo_writer
 {
@@ -30,6 +31,7 @@ public:
 
     std::uint64_t written() const { return d_written; }
     std::uint64_t waiting() const;
+    bool has_reader() const { return d_has_reader; }
 
 private:
     void serve_readers();
@@ -43,7 +45,7 @@ private:
     std::deque<bytes> d_records;
     std::size_t d_waiting_bytes = 0;
     std::atomic<std::uint64_t> d_written{ 0 };
-    std::atomic<bool> d_is_closing{ false };
+    std::atomic<bool> d_is_closing{ false }, d_has_reader{ false };
     std::thread d_thread;
 };
 

@@ -21,6 +21,7 @@ const fields::key crc_included_key("crc_included");
 const fields::key format_key("format");
 const fields::key mcs_key("mcs");
 const fields::key rate_key("rate");
+const fields::key legacy_rate_key("legacy_rate"); // as wifi_tx's parameter is called
 const fields::key streams_key("streams");
 const fields::key stbc_key("stbc");
 const fields::key short_gi_key("short_gi");
@@ -54,7 +55,11 @@ std::optional<bool> flag(const fields::entries& entries, const fields::key& key)
     const pmt::pmt_t& value = entries.find(key);
     if (!value)
         return {};
-    return pmt::is_bool(value) ? pmt::to_bool(value) : whole(entries, key, 0, 1) == 1;
+    if (pmt::is_bool(value))
+        return pmt::to_bool(value);
+    if (!pmt::is_integer(value))
+        refuse(key.name, fields::describe(value), "true or false");
+    return pmt::to_long(value) != 0;
 }
 
 //! A number of streams, or a flag for `if_true` of them.
@@ -73,6 +78,8 @@ std::optional<mode> named_mode(const fields::entries& entries)
         return mode{ true, *mcs };
     if (const auto rate = entries.number(rate_key))
         return legacy_mode(rate_key.name, *rate);
+    if (const double rate = entries.number(legacy_rate_key).value_or(0); rate != 0)
+        return legacy_mode(legacy_rate_key.name, rate);
     if (const auto encoding = whole(entries, encoding_key, 0, schemes - 1))
         return mode{ false, *encoding };
     return {};
@@ -135,10 +142,11 @@ pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
                          std::size_t index,
                          bool has_fcs)
 {
-    const mpdu& part = frame.mpdus[index];
+    const mpdu& part = frame.contents.mpdus[index];
     if (frame.signal && frame.signal->is_aggregate) {
-        fields::add(
-            metadata, last_subframe_key, pmt::from_bool(index + 1 == frame.mpdus.size()));
+        fields::add(metadata,
+                    last_subframe_key,
+                    pmt::from_bool(index + 1 == frame.contents.mpdus.size()));
         fields::add(metadata, subframe_key, pmt::from_long(index));
     }
     const std::uint8_t* fcs = &frame.psdu[part.first + part.length - fcs_bytes];

@@ -1126,6 +1126,9 @@ class wifi_pcap_sink(wifi_sink, gr.block, gr.basic_block):
     def waiting(self) -> int:
         """The frames that wait for a FIFO's reader."""
 
+    def has_reader(self) -> bool:
+        """Whether the path is a FIFO that a reader has open."""
+
 class wifi_channel_sink(wifi_sink, gr.block, gr.basic_block):
     """Saves each frame's H with its time and source address.
 

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings of a radio's samples, raw or SigMF, read a piece at a time."""
 
+import contextlib
 import datetime
+import re
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
@@ -17,15 +19,22 @@ _OTHER_FORMATS = {b"\x93NUMPY": "NumPy", b"RIFF": "WAV", b"PK\x03\x04": "zip", b
                   b"\x89HDF": "HDF5", b"\xd4\xc3\xb2\xa1": "pcap", b"\x1f\x8b\x08": "gzip"}
 
 
+class Capture(NamedTuple):
+    """What changes at a sample of a SigMF recording."""
+
+    sample: int
+    time: Optional[float]
+    frequency: Optional[float]
+
+
 @dataclass(frozen=True)
 class Recording:
     path: Path
-    data: np.ndarray  # bytes, which stay on the disk until they are read
+    data: np.ndarray  # bytes; mapped from the disk, unless SigMF headers lie among them
     sample_type: raw.SampleType
     antennas: int = 1
     sample_rate: Optional[float] = None
-    frequency: Optional[float] = None
-    start_time: float = 0
+    captures: tuple[Capture, ...] = ()
 
     @property
     def step(self) -> int:
@@ -53,7 +62,8 @@ def open_recording(path: Path, dtype: Optional[str] = None) -> Recording:
         if not len(recording):
             raise ChannelFileError("it holds no samples")
     except ChannelFileError as error:
-        raise ValueError(f"{path}: {str(error).replace('dtype=', '--dtype ')}") from error
+        reason = str(error).removeprefix(f"{path.name} ").replace("dtype=", "--dtype ")
+        raise ValueError(f"{path}: {reason}") from error
     if spare := recording.data.size % recording.step:
         warnings.warn(f"{path}: its last {spare} bytes are no whole sample, and were left out")
     return recording
@@ -87,15 +97,17 @@ def _open_raw(path: Path, dtype: Optional[str]) -> Recording:
 
 def _open_sigmf(path: Path, dtype: Optional[str]) -> Recording:
     path, meta, sample_type = sigmf.describe(path, dtype)
-    stated, captures = meta.get("global", {}), meta.get("captures") or [{}]
+    stated = meta.get("global", {})
+    captures = tuple(Capture(int(_number(capture, "core:sample_start") or 0), _unix_time(capture),
+                             _number(capture, "core:frequency"))
+                     for capture in meta.get("captures") or [])
     recording = _open_raw(path, dtype) if sample_type is None else Recording(
         path, sigmf.sample_bytes(_mapped(path), meta, sample_type), sample_type)
     antennas = _number(stated, "core:num_channels") or 1
     if antennas != int(antennas):
         raise ChannelFileError(f"core:num_channels is {antennas}, which is no whole number")
-    return replace(recording, antennas=int(antennas), start_time=_unix_time(captures[0]),
-                   sample_rate=_number(stated, "core:sample_rate"),
-                   frequency=_number(captures[0], "core:frequency"))
+    return replace(recording, antennas=int(antennas), captures=captures,
+                   sample_rate=_number(stated, "core:sample_rate"))
 
 
 def _number(entries: dict[str, Any], key: str) -> Optional[float]:
@@ -105,11 +117,13 @@ def _number(entries: dict[str, Any], key: str) -> Optional[float]:
     return value or None
 
 
-def _unix_time(capture: dict[str, Any]) -> float:
-    """0 if the capture has no time in UTC, since the frames can be read without one."""
-    whole, _, fraction = str(capture.get("core:datetime")).removesuffix("Z").partition(".")
-    try:
-        moment = datetime.datetime.fromisoformat(whole).replace(tzinfo=datetime.timezone.utc)
-        return max(0, moment.timestamp() + float(f"0.{fraction}"))
-    except ValueError:
-        return 0
+def _unix_time(capture: dict[str, Any]) -> Optional[float]:
+    if (text := capture.get("core:datetime")) is None:
+        return None
+    if parts := re.fullmatch(r"([^.]*?)(\.\d+)?(?:Z|([+-]\d\d:\d\d))?", str(text)):
+        with contextlib.suppress(ValueError):
+            moment = datetime.datetime.fromisoformat(parts[1] + (parts[3] or "+00:00"))
+            if moment.tzinfo:
+                return max(0, moment.timestamp() + float(parts[2] or 0))
+    warnings.warn(f"core:datetime is {text!r}, which is no time of ISO 8601, and was ignored")
+    return None

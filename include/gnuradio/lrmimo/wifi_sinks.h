@@ -26,7 +26,8 @@ public:
  * \brief Writes a pcap file with radiotap headers, for Wireshark.
  *
  * If the path is a FIFO, up to 64 MiB of frames wait for a reader, and readers may come
- * and go. Neither a missing nor a slow reader holds up the flowgraph.
+ * and go. A running flowgraph never waits for one. One that stops waits until all is
+ * read, or until nothing has been for a second.
  */
 class LRMIMO_API wifi_pcap_sink : virtual public wifi_sink
 {
@@ -37,6 +38,9 @@ public:
 
     //! The frames that wait for the reader of a FIFO.
     virtual std::uint64_t waiting() const = 0;
+
+    //! Whether the path is a FIFO that a reader has open.
+    virtual bool has_reader() const = 0;
 };
 
 /*!

@@ -28,14 +28,15 @@ public:
     }
     std::uint64_t waiting() const override { return d_fifo ? d_fifo->waiting() : 0; }
 
+    bool has_reader() const override { return d_fifo && d_fifo->has_reader(); }
+
     bool stop() override
     {
         const bool stopped = pdu_sink::stop();
         if (d_fifo)
             d_fifo->drain();
         if (const std::uint64_t left = waiting())
-            d_logger->warn("{:d} frames are still waiting for a reader of the FIFO",
-                           left);
+            d_logger->warn("no one has read the last {:d} frames from the FIFO", left);
         return stopped;
     }
 

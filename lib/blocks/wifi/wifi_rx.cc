@@ -87,8 +87,8 @@ private:
         const pmt::pmt_t metadata =
             wifi::frame_metadata(frame, d_timeline.at(frame.position), d_report_channel);
         const bool keep_fcs = d_keep_fcs;
-        for (std::size_t index = 0; index < frame.mpdus.size(); index++) {
-            const auto [first, length, fcs_ok] = frame.mpdus[index];
+        for (std::size_t index = 0; index < frame.contents.mpdus.size(); index++) {
+            const auto [first, length, fcs_ok] = frame.contents.mpdus[index];
             if (!fcs_ok && !d_keep_bad)
                 continue;
             const int kept = keep_fcs ? length : length - wifi::fcs_bytes;

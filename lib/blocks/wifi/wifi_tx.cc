@@ -10,7 +10,7 @@ namespace {
 
 namespace wifi = ofdm::ieee80211;
 
-constexpr int first_seed = 93; // as in the standard's example
+constexpr int first_seed = 93; // as other generators use, so that waveforms compare
 
 class wifi_tx_impl : public burst_source<wifi_tx>
 {

@@ -127,7 +127,7 @@ receive(const antennas& air, int chunk, std::set<bytes>& good)
         listener.append({ &air[0][done], &air[1][done] }, std::min(chunk, size - done));
         while (const wifi_frame* frame = listener.next()) {
             fates.emplace_back(frame->position, frame->lost ? int(*frame->lost) : -1);
-            for (const auto& [first, length, fcs_ok] : frame->mpdus)
+            for (const auto& [first, length, fcs_ok] : frame->contents.mpdus)
                 if (fcs_ok)
                     good.emplace(&frame->psdu[first], &frame->psdu[first] + length);
         }
@@ -180,6 +180,7 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
         for (int trial = 0; trial < 5000; trial++) {
             std::vector<mpdu> sent;
             bytes psdu = random_aggregate(random, 1 + random.below(6), sent);
+            CPPUNIT_ASSERT(find_mpdus(psdu, true).is_whole);
             const auto victim = sent.begin() + random.below(sent.size());
             bytes lie;
             append_delimiter(lie, victim->length + 1 + random.below(200));
@@ -191,7 +192,9 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             sent.erase(victim);
 
             auto next = sent.begin();
-            for (const mpdu& found : find_mpdus(psdu, true))
+            const psdu_contents contents = find_mpdus(psdu, true);
+            CPPUNIT_ASSERT(!contents.is_whole);
+            for (const mpdu& found : contents.mpdus)
                 if (found.fcs_ok)
                     CPPUNIT_ASSERT(next != sent.end() && found.first == next++->first);
             CPPUNIT_ASSERT(next == sent.end());
@@ -212,7 +215,7 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             }
             const bytes cut(psdu.begin(), psdu.begin() + random.below(psdu.size() + 1));
             int end = 0;
-            for (const mpdu& found : find_mpdus(cut, trial % 8 > 0)) {
+            for (const mpdu& found : find_mpdus(cut, trial % 8 > 0).mpdus) {
                 CPPUNIT_ASSERT(found.first >= end && found.length > fcs_bytes);
                 end = found.first + found.length;
                 count++;

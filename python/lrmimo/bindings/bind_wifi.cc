@@ -131,7 +131,10 @@ The file is complete after every frame, and a restart adds to it.)")
              "path: a file, which is replaced, or a FIFO, whose readers may come and go.")
         .def("waiting",
              &wifi_pcap_sink::waiting,
-             "The frames that wait for a FIFO's reader.");
+             "The frames that wait for a FIFO's reader.")
+        .def("has_reader",
+             &wifi_pcap_sink::has_reader,
+             "Whether the path is a FIFO that a reader has open.");
 
     block_class<wifi_channel_sink, wifi_sink>(
         module,

@@ -11,29 +11,32 @@ import numpy as np
 import pmt
 from gnuradio import filter, gr
 
-from ..recordings import Recording
+from ..recordings import Capture, Recording
 
 WIFI_RATE = 20e6
 _BACKLOG = 2000  # PDUs
-_FLUSH = 2000  # zeros behind the last sample, for a resampler's delay
+_FLUSH = 6e-3  # seconds of zeros behind the last sample, in which any frame ends
 _PORT = pmt.intern("pdus")
 
 
 class _Source(gr.sync_block):
-    def __init__(self, recordings: Sequence[Recording], is_held: Callable[[], bool]) -> None:
+    def __init__(self, recordings: Sequence[Recording], flush: int,
+                 is_held: Callable[[], bool]) -> None:
         super().__init__("recordings", None, [np.complex64] * sum(r.antennas for r in recordings))
         self.recordings, self.is_held = recordings, is_held
         self.done, self.length = 0, min(map(len, recordings))
+        self.end = self.length + flush
+        self.captures = sorted(recordings[0].captures, key=lambda capture: -capture.sample)
 
     def work(self, _: Any, outputs: Sequence[np.ndarray]) -> int:
-        if self.done >= self.length + _FLUSH:
+        if self.done >= self.end:
             return -1
         if self.is_held():
             time.sleep(0.005)
             return 0
-        if self.done == 0:
-            self._tag_start(self.recordings[0])
-        count = min(len(outputs[0]), self.length + _FLUSH - self.done)
+        count = min(len(outputs[0]), self.end - self.done)
+        while self.captures and self.captures[-1].sample < self.done + count:
+            self._tag(self.captures.pop())
         real = max(0, min(count, self.length - self.done))
         rows = [row for recording in self.recordings for row in recording.read(self.done, real)]
         with np.errstate(all="ignore"):
@@ -42,12 +45,13 @@ class _Source(gr.sync_block):
         self.done += count
         return count
 
-    def _tag_start(self, recording: Recording) -> None:
-        seconds, fraction = divmod(recording.start_time, 1)
-        self.add_item_tag(0, 0, pmt.intern("rx_time"),
-                          pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction)))
-        if recording.frequency:
-            self.add_item_tag(0, 0, pmt.intern("rx_freq"), pmt.from_double(recording.frequency))
+    def _tag(self, capture: Capture) -> None:
+        if capture.time is not None:
+            self.add_item_tag(0, capture.sample, pmt.intern("rx_time"), pmt.make_tuple(
+                pmt.from_uint64(int(capture.time)), pmt.from_double(capture.time % 1)))
+        if capture.frequency:
+            self.add_item_tag(0, capture.sample, pmt.intern("rx_freq"),
+                              pmt.from_double(capture.frequency))
 
 
 class _Inbox(gr.basic_block):
@@ -63,9 +67,10 @@ class _Inbox(gr.basic_block):
 
 class RecordingRun:
     def __init__(self, recordings: Sequence[Recording], sample_rate: float, rx: Any,
-                 sinks: Sequence[Any]) -> None:
+                 sinks: Sequence[Any], is_held: Callable[[], bool]) -> None:
         self._graph, self._inbox, self._taken = gr.top_block(), _Inbox(), 0
-        self._source = _Source(recordings, lambda: rx.delivered() - self._taken > _BACKLOG)
+        self._source = _Source(recordings, int(_FLUSH * sample_rate),
+                               lambda: is_held() or rx.delivered() - self._taken > _BACKLOG)
         ratio = Fraction(WIFI_RATE / sample_rate).limit_denominator(4000)
         for port in range(sum(recording.antennas for recording in recordings)):
             # The outermost subcarriers lie at 0.44 of the rate.

@@ -28,7 +28,7 @@ _SUBTYPES = {0x40: "probe req", 0x50: "probe resp", 0x80: "beacon", 0xD0: "actio
              0x94: "block ack", 0xB4: "RTS", 0xC4: "CTS", 0xD4: "ACK", 0x88: "QoS data"}
 _WITHOUT_SENDER = (0x74, 0xC4, 0xD4)
 _CAUSES = {"header": "with a damaged header", "cut_short": "cut short by the next",
-           "fcs": "with a wrong FCS", "streams": "with more streams than antennas",
+           "fcs": "with a damaged payload", "streams": "with more streams than antennas",
            "40_mhz": "of 40 MHz", "ldpc": "with LDPC", "vht": "of 802.11ac",
            "he": "of 802.11ax or later", "unsupported": "of another kind"}
 
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-d", "--method", choices=lrmimo.METHODS, default="auto",
                         help="the detector for several streams (default: auto)")
     parser.add_argument("--pcap", type=Path, metavar="FILE",
-                        help="save the frames for Wireshark; a FIFO works too")
+                        help="save the frames for Wireshark; given a FIFO, wait for a reader")
     parser.add_argument("--channels", type=Path, metavar="FILE",
                         help="save each frame's H as .npy, for inspect and ber")
     parser.add_argument("--keep-bad", action="store_true",
@@ -54,9 +54,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _sample_rate(args: argparse.Namespace, recordings: Sequence[Recording]) -> float:
-    rates = {rate for rate in (args.rate, *(r.sample_rate for r in recordings)) if rate is not None}
-    if len(rates) > 1:
-        raise ValueError(f"the sample rates differ: {', '.join(f'{r:g}' for r in sorted(rates))}")
+    stated = {"--rate": args.rate, **{str(r.path): r.sample_rate for r in recordings}}
+    given = {name: rate for name, rate in stated.items() if rate is not None}
+    if len(rates := set(given.values())) > 1:
+        raise ValueError("the sample rates differ: "
+                         + ", ".join(f"{name} has {rate:g}" for name, rate in given.items()))
     rate = rates.pop() if rates else 20e6
     if not 19.999e6 <= rate <= 1e9:
         raise ValueError(f"the sample rate is {rate:g}; it must be from 20e6 to 1e9")
@@ -71,8 +73,10 @@ def _check_outputs(args: argparse.Namespace, recordings: Sequence[Recording]) ->
             raise ValueError(f"{path} is named twice; each output needs a file of its own")
         if path.is_file() and not args.overwrite:
             raise ValueError(f"{path} exists; --overwrite replaces it")
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-            raise ValueError(f"{path} cannot be written")
+        if path.is_dir() or not path.parent.is_dir() or str(path) == "-":
+            raise ValueError(f"{path} cannot be written; name a file in a folder that exists")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"{path} cannot be written: permission denied")
         taken.add(path.resolve())
     if args.channels and args.channels.is_fifo():
         raise ValueError(f"{args.channels} is a FIFO; --channels needs a file")
@@ -100,7 +104,8 @@ def _summary(rx: Any) -> str:
                 "that the radio was tuned to the middle of a channel.")
     lost = [f"{n:,} {_CAUSES[cause]}" for cause, n in rx.dropped_by_cause().items() if n]
     return (f"Frames found: {rx.detected():,}. MPDUs listed: {rx.delivered():,}. "
-            f"Frames lost: {', '.join(lost) or 'none'}.")
+            f"Frames lost: {', '.join(lost) or 'none'}."
+            + " Are I and Q swapped?" * (rx.dropped_by_cause()["header"] == rx.detected() > 5))
 
 
 def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
@@ -108,7 +113,7 @@ def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
 
     recordings = [open_recording(path, args.dtype) for path in args.files]
     if len({recording.path.resolve() for recording in recordings}) < len(recordings):
-        raise ValueError("a recording is named twice; give one file of each SigMF pair")
+        raise ValueError("a recording is named twice; give one file for each antenna or SigMF pair")
     rate, lengths = _sample_rate(args, recordings), sorted(map(len, recordings))
     if lengths[0] < lengths[-1]:
         warnings.warn(f"the files have {lengths[0]:,} to {lengths[-1]:,} samples, and are read as "
@@ -118,29 +123,46 @@ def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
     _check_outputs(args, recordings)
     sinks = {path: make(path) for path, make in ((args.pcap, lrmimo.wifi_pcap_sink),
                                                  (args.channels, lrmimo.wifi_channel_sink)) if path}
-    decoding = RecordingRun(recordings, rate, rx, list(sinks.values()))
-    print(_ROW.format(*_HEADS))
-    with contextlib.closing(decoding.pdus()) as pdus:
-        for pdu in pdus:
-            if pdu is not None:
-                bar.make_way()
-                print(_row(pdu, recordings[0].start_time))
-            bar.show(decoding.share_done, lambda: f"{rx.detected():,} frames")
-    bar.clear()
-    while args.pcap and sinks[args.pcap].waiting():
-        time.sleep(0.1)
-    print(f"\n{_summary(rx)}")
-    for path, sink in sinks.items():
-        print(f"Saved in {path}: {sink.written():,}"
-              + f", and {sink.dropped():,} could not be" * bool(sink.dropped()))
-    sys.stdout.flush()
+    pcap = sinks.get(args.pcap)
+    if pcap and args.pcap.is_fifo():
+        print(f"Waiting for a reader of {args.pcap}; Ctrl-C gives up.", file=sys.stderr)
+        while not pcap.has_reader():
+            time.sleep(0.05)
+
+    def is_unread(frames: int) -> bool:
+        return bool(pcap and pcap.has_reader() and pcap.waiting() > frames)
+
+    decoding = RecordingRun(recordings, rate, rx, list(sinks.values()), lambda: is_unread(500))
+    start_time = next((c.time for c in recordings[0].captures if c.sample == 0), None) or 0
+    try:
+        _print(_ROW.format(*_HEADS), bool(sinks))
+        with contextlib.closing(decoding.pdus()) as pdus:
+            for pdu in pdus:
+                if pdu is not None:
+                    bar.make_way()
+                    _print(_row(pdu, start_time), bool(sinks))
+                bar.show(decoding.share_done, lambda: f"{rx.detected():,} frames")
+        while is_unread(0):
+            time.sleep(0.1)
+    finally:  # after Ctrl-C too
+        bar.clear()
+        saved = [f"Saved in {path}: {sink.written():,}"
+                 + f", and {sink.dropped():,} could not be" * bool(sink.dropped())
+                 for path, sink in sinks.items()]
+        _print("\n".join(["", _summary(rx), *saved]), True, flush=True)
     return int(any(sink.dropped() for sink in sinks.values()))
 
 
-def run(args: argparse.Namespace) -> int:
+def _print(line: str, must_go_on: bool, flush: bool = False) -> None:
+    """When a reader such as head has had enough, the files must still be finished."""
     try:
-        with long_run(args) as bar:
-            return _decode(args, bar)
-    except BrokenPipeError:  # as under head
+        print(line, flush=flush)
+    except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        if not must_go_on:
+            raise SystemExit(128 + signal.SIGPIPE) from None
+
+
+def run(args: argparse.Namespace) -> int:
+    with long_run(args) as bar:
+        return _decode(args, bar)

@@ -5,7 +5,7 @@
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
-//! Why a frame gave no MPDU, or a bad one.
+//! Why a frame lost all or some of its MPDUs.
 enum class loss { header, cut_short, fcs, streams, wide, ldpc, vht, he, unsupported };
 
 struct loss_words {
@@ -17,7 +17,7 @@ struct loss_words {
 constexpr std::array<loss_words, 9> losses{ {
     { "header", "its header is damaged" },
     { "cut_short", "the next frame began before its end" },
-    { "fcs", "its FCS is wrong" },
+    { "fcs", "an FCS is wrong, or a delimiter in its aggregate" },
     { "streams", "it has more streams than there are antennas" },
     { "40_mhz", "it is 40 MHz wide" },
     { "ldpc", "it has the LDPC code" },

@@ -30,7 +30,7 @@ mpdu checked(const bytes& psdu, int first, int length)
 //! The length that the delimiter at this place gives, if there is one.
 std::optional<int> delimited_length(const bytes& psdu, int at)
 {
-    if (at + delimiter_bytes > int(psdu.size()) || psdu[at + 3] != delimiter_signature)
+    if (psdu[at + 3] != delimiter_signature)
         return {};
     const unsigned word = boost::endian::load_little_u16(&psdu[at]);
     return psdu[at + 2] == crc8(word, 16) ? std::optional<int>(word >> 4) : std::nullopt;
@@ -45,21 +45,28 @@ void append_fcs(bytes& frame)
     boost::endian::store_little_u32(&frame[body], fcs_of(frame.data(), body));
 }
 
-std::vector<mpdu> find_mpdus(const bytes& psdu, bool is_aggregate)
+psdu_contents find_mpdus(const bytes& psdu, bool is_aggregate)
 {
     const int size = psdu.size();
-    if (!is_aggregate)
-        return size > fcs_bytes ? std::vector{ checked(psdu, 0, size) }
-                                : std::vector<mpdu>();
+    if (size <= fcs_bytes)
+        return {};
+    if (!is_aggregate) {
+        const mpdu only = checked(psdu, 0, size);
+        return { { only }, only.fcs_ok };
+    }
 
     std::vector<mpdu> found;
-    int doubted_until = 0;
-    for (int at = 0; at < size; at += delimiter_bytes) {
+    bool is_damaged = false;
+    for (int at = 0, doubted_until = 0; at + delimiter_bytes <= size;
+         at += delimiter_bytes) {
         const int first = at + delimiter_bytes;
-        const int length = delimited_length(psdu, at).value_or(0);
-        if (length <= fcs_bytes || first + length > size)
+        const int length = delimited_length(psdu, at).value_or(-1);
+        if (length <= fcs_bytes || first + length > size) {
+            is_damaged |= length != 0;
             continue;
+        }
         const mpdu subframe = checked(psdu, first, length);
+        is_damaged |= !subframe.fcs_ok;
         if (at < doubted_until) {
             if (!subframe.fcs_ok)
                 continue;
@@ -72,7 +79,7 @@ std::vector<mpdu> find_mpdus(const bytes& psdu, bool is_aggregate)
         if (subframe.fcs_ok)
             at += (length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
     }
-    return found;
+    return { found, !is_damaged && !found.empty() };
 }
 
 } // namespace gr::lrmimo::ofdm::ieee80211

@@ -16,14 +16,25 @@ struct mpdu {
     bool fcs_ok;
 };
 
+struct psdu_contents {
+    std::vector<mpdu> mpdus; //!< in order; each has a byte or more before its FCS
+    bool is_whole = false;   //!< there are good MPDUs, and nothing else but padding
+
+    bool has_good() const
+    {
+        return std::any_of(
+            mpdus.begin(), mpdus.end(), [](const mpdu& one) { return one.fcs_ok; });
+    }
+};
+
 void append_fcs(bytes& frame);
 
 /*!
- * \brief The MPDUs of any PSDU at all, in order. Each has a byte or more before its FCS.
+ * \brief The MPDUs of any PSDU at all.
  *
  * An aggregate (A-MPDU) has a delimiter before each. After a damaged delimiter, the next
  * is found by searching.
  */
-std::vector<mpdu> find_mpdus(const bytes& psdu, bool is_aggregate);
+psdu_contents find_mpdus(const bytes& psdu, bool is_aggregate);
 
 } // namespace gr::lrmimo::ofdm::ieee80211

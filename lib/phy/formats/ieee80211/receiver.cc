@@ -19,12 +19,6 @@ std::int64_t first_sample(const received_frame& head)
     return std::max<std::int64_t>(head.position() + legacy().cp_len / 2, 0);
 }
 
-bool has_good(const std::vector<mpdu>& mpdus)
-{
-    return std::any_of(
-        mpdus.begin(), mpdus.end(), [](const mpdu& one) { return one.fcs_ok; });
-}
-
 } // namespace
 
 receiver::format_stages::format_stages(const wifi_format& f, int n_rx)
@@ -57,6 +51,7 @@ void receiver::restart()
     d_queue.restart();
     d_stage = stage::idle;
     d_latest.reset();
+    d_doubtful.reset();
 }
 
 void receiver::append(const std::vector<const void*>& streams, int count)
@@ -71,6 +66,11 @@ const wifi_frame* receiver::next()
     while (true) {
         const auto turn = d_queue.next_turn(
             d_stage == stage::idle ? std::nullopt : std::optional(d_awaited));
+        if (d_doubtful &&
+            !d_queue.may_start_before(d_doubtful->position + legacy().symbol_start(0))) {
+            d_result = *std::exchange(d_doubtful, std::nullopt);
+            return &d_result;
+        }
         if (turn == frame_queue::turn::none)
             return nullptr;
         if (turn == frame_queue::turn::start ? examine(d_queue.take_start()) : advance())
@@ -90,12 +90,13 @@ bool receiver::examine(const frame_start& start)
     const std::optional<signal_field> signal = d_signal_reader.read_legacy(*d_candidate);
     const bool is_busy = d_stage != stage::idle;
     if (!signal) {
-        if (is_busy || position < d_queue.quiet_from() - f.fft_len)
-            return false; // payload can pass for a preamble
-        report_head(*d_candidate, signal, loss::header);
-        return true;
+        // Payload can pass for a preamble.
+        if (!is_busy && !d_doubtful && position >= d_queue.quiet_from() - f.fft_len)
+            d_doubtful = report_of(*d_candidate, signal, loss::header);
+        return false;
     }
 
+    d_doubtful.reset();
     if (is_busy)
         cut_short(position);
     std::swap(stages_of(f).frame, d_candidate);
@@ -127,9 +128,10 @@ bool receiver::advance()
 
     head().demodulate(samples(), signal_reader::telling_symbols);
     if (const auto cause = d_signal_reader.read_behind_legacy(head(), d_signal)) {
-        report_head(head(),
-                    *cause == loss::streams ? std::optional(d_signal) : std::nullopt,
-                    *cause);
+        d_result =
+            report_of(head(),
+                      *cause == loss::streams ? std::optional(d_signal) : std::nullopt,
+                      *cause);
         return true;
     }
     const wifi_format& f = wifi_format::on_air(d_signal.sent);
@@ -181,10 +183,10 @@ void receiver::cut_short(std::int64_t end)
             return;
         }
     }
-    report_head(head(),
-                d_stage == stage::telling_symbols ? std::nullopt
-                                                  : std::optional(d_signal),
-                loss::cut_short);
+    d_result = report_of(head(),
+                         d_stage == stage::telling_symbols ? std::nullopt
+                                                           : std::optional(d_signal),
+                         loss::cut_short);
 }
 
 void receiver::decode(int symbols)
@@ -193,18 +195,13 @@ void receiver::decode(int symbols)
     format_stages& stages = stages_of(wifi_format::on_air(sent));
     received_frame& frame = *stages.frame;
     decode_as_trained(frame, symbols);
-    if (!has_good(d_result.mpdus) && frame.train_without_canceller(samples(), frame))
+    if (!d_result.contents.has_good() && frame.train_without_canceller(samples(), frame))
         decode_as_trained(frame, symbols);
 
-    const std::vector<mpdu>& mpdus = d_result.mpdus;
-    const bool is_whole =
-        !mpdus.empty() && std::all_of(mpdus.begin(), mpdus.end(), [](const mpdu& one) {
-            return one.fcs_ok;
-        });
     d_result.position = first_sample(head());
     d_result.report = stages.meter.measure(frame, samples(), nullptr);
     d_result.signal = d_signal;
-    d_result.lost = is_whole ? std::nullopt : std::optional(loss::fcs);
+    d_result.lost = d_result.contents.is_whole ? std::nullopt : std::optional(loss::fcs);
     d_result.equalized.clear();
     if (equalizes) {
         const auto& parts = d_equalizer.detect(
@@ -228,20 +225,20 @@ void receiver::decode_as_trained(received_frame& frame, int symbols)
     const int room = (symbols * sent.data_bits() - service_bits - tail_bits) / 8;
     packet_decoder& decoder = stages_of(wifi_format::of_code(sent)).decoder;
     d_result.psdu = *decoder.decode(sent.header(std::min(d_signal.length, room)), d_soft);
-    d_result.mpdus = find_mpdus(d_result.psdu, d_signal.is_aggregate);
+    d_result.contents = find_mpdus(d_result.psdu, d_signal.is_aggregate);
 }
 
-void receiver::report_head(received_frame& frame,
-                           const std::optional<signal_field>& signal,
-                           loss cause)
+wifi_frame receiver::report_of(received_frame& frame,
+                               const std::optional<signal_field>& signal,
+                               loss cause)
 {
-    d_result = { first_sample(frame),
-                 stages_of(legacy()).meter.measure(frame, samples(), nullptr),
-                 signal,
-                 cause,
-                 {},
-                 {},
-                 {} };
+    return { first_sample(frame),
+             stages_of(legacy()).meter.measure(frame, samples(), nullptr),
+             signal,
+             cause,
+             {},
+             {},
+             {} };
 }
 
 } // namespace gr::lrmimo::ofdm::ieee80211

@@ -59,9 +59,9 @@ private:
     void cut_short(std::int64_t end);
     void decode(int symbols);
     void decode_as_trained(received_frame& frame, int symbols);
-    void report_head(received_frame& frame,
-                     const std::optional<signal_field>& signal,
-                     loss cause);
+    wifi_frame report_of(received_frame& frame,
+                         const std::optional<signal_field>& signal,
+                         loss cause);
 
     frame_synchronizer d_synchronizer;
     frame_queue d_queue;
@@ -77,6 +77,8 @@ private:
     signal_field d_signal;
     int d_slack = 0; //!< samples that a slow clock may add to the frame
     bytes d_soft;
+    std::optional<wifi_frame>
+        d_doubtful; //!< a bad L-SIG, unless its frame has another start
     wifi_frame d_result;
 };
 

@@ -13,9 +13,9 @@ struct wifi_frame {
     std::int64_t position = 0; //!< of its first sample
     frame_report report;
     std::optional<signal_field> signal; //!< if its headers gave a mode
-    std::optional<loss> lost;           //!< if it gave no MPDU, or a bad one
+    std::optional<loss> lost;           //!< if it lost all or some of its MPDUs
     bytes psdu;
-    std::vector<mpdu> mpdus;
+    psdu_contents contents;
     std::vector<cfloat> equalized; //!< the first symbols of each stream, on request
 };
 

@@ -71,4 +71,5 @@ def sample_bytes(data: np.ndarray, meta: dict[str, Any], sample_type: SampleType
             pieces.append(data[start:end])
             start, skipped = end + header_bytes, skipped + header_bytes
     pieces.append(data[start:max(0, data.size - stated.get("core:trailing_bytes", 0))])
+    pieces = [piece for piece in pieces[:-1] if piece.size] + pieces[-1:]
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)

@@ -28,9 +28,9 @@ def read_wifi_records(path: Path) -> Contents:
         raise ChannelFileError(f"its frames have {listing(counts)} streams; is it damaged?")
     contents: Optional[Contents] = None
     for streams in sorted(counts, key=lambda streams: (streams <= n_rx, streams)):
-        others = [f"{count:,} with {other}" for other, count in counts.items() if other != streams]
-        notes = [f"the frames with {streams} stream{'s' * (streams > 1)} were read, and not the "
-                 f"{listing(others, ' and the ')}; n_tx= chooses"] * bool(others)
+        others = [f"{count:,} of n_tx={n_tx}" for n_tx, count in counts.items() if n_tx != streams]
+        notes = [f"only the frames of n_tx={streams} were read; the file also has "
+                 f"{listing(others)}"] * bool(others)
         contents = Contents("Wi-Fi frames", {"": _frames_with(records, streams, notes)}, notes,
                             alternative=contents)
     assert contents

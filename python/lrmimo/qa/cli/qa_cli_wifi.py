@@ -4,7 +4,10 @@
 import contextlib
 import io
 import json
+import os
 import struct
+import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -82,6 +85,28 @@ class Wifi(unittest.TestCase):
 
         self.assertIn("exists; --overwrite", self.command("wifi", *words)[2])
         self.assert_all_listed(*words, "--overwrite")
+
+    def test_each_capture_has_its_own_time(self):
+        path, channels = self.sigmf(self.samples), self.folder / "a.npy"
+        meta = json.loads(path.read_text())
+        meta["captures"].append({"core:sample_start": self.samples.shape[1] // 2,
+                                 "core:datetime": "2020-09-13T15:26:40.5+02:00"})
+        path.write_text(json.dumps(meta))
+        self.assert_all_listed(path, "--channels", channels)
+        np.testing.assert_allclose(np.load(channels)["time"] - 1_600_000_000.5,
+                                   [0] * 3 + [3600] * 3, atol=1e-3)
+
+    def test_readers_that_leave_early(self):
+        self.samples = np.tile(self.samples, 100)
+        os.mkfifo(self.folder / "fifo")
+        command = [sys.executable, "-m", "gnuradio.lrmimo.cli", "wifi", *self.pair(".cf32"),
+                   "--pcap", self.folder / "fifo", "--channels", self.folder / "a.npy"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as program:
+            program.stdout.close()
+            with open(self.folder / "fifo", "rb") as fifo:
+                self.assertIn(self.packets[0], fifo.read(1000))
+            self.assertEqual(program.wait(60), 0)
+        self.assertEqual(len(np.load(self.folder / "a.npy")), 100 * FRAMES)
 
     def test_one_antenna_says_what_it_cannot_decode(self):
         self.assertIn(f"{FRAMES} with more streams than antennas",

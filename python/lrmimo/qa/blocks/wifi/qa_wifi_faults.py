@@ -82,6 +82,8 @@ class qa_wifi_faults(gr_unittest.TestCase):
     def test_a_bad_subframe_costs_only_itself(self):
         packets, psdu, frame = self.aggregate(Mode(12))
         psdu[psdu.index(packets[1]) - 2] ^= 1  # in its delimiter
+        self.assertEqual(wifi.receive(self.hear(frame()))[::2],
+                         (packets[:1] + packets[2:], {"fcs": 1}))
         psdu[psdu.index(packets[3]) + 9] ^= 1
         samples = self.hear(frame())
         self.assertEqual(wifi.receive(samples)[::2], (packets[::2], {"fcs": 1}))

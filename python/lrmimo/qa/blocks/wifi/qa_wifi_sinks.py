@@ -131,7 +131,7 @@ class qa_wifi_sinks(gr_unittest.TestCase):
         starts = np.cumsum([200] + [frame.shape[1] + 200 for frame in frames])
         np.testing.assert_allclose(records["time"] * 20e6, starts[[0, 1, 3, 4]], atol=3)
 
-        with self.assertWarnsRegex(lrmimo.ChannelFileWarning, "2 streams were read, and not the 2"):
+        with self.assertWarnsRegex(lrmimo.ChannelFileWarning, "also has 2 of n_tx=1"):
             matrices = lrmimo.load_channels(self.path)
         np.testing.assert_allclose(abs(matrices), [abs(H) / np.sqrt(2)] * 112, atol=0.01)
         single = lrmimo.read_channel_file(self.path, n_tx=1)
