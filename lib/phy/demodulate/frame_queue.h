@@ -32,6 +32,9 @@ public:
     //! In order, each with the samples that include its found_at.
     void announce(const frame_start& start) { d_starts.push_back(start); }
 
+    //! Gives the start just taken another turn, at a later position.
+    void retry(const frame_start& start) { d_starts.push_front(start); }
+
     //! `awaited` is the end of the samples that a frame waits for, if one does.
     turn next_turn(std::optional<std::int64_t> awaited) const;
 

@@ -11,6 +11,11 @@ constexpr double max_cfo = 1.5;         // spacings; 40 ppm at 5.9 GHz is 0.76
 constexpr double max_sfo = 50e-6;
 constexpr int equalized_symbols = 16;
 
+// Of an L-SIG. Payload can pass for a preamble, above all on many antennas, so a start
+// inside a frame must be clear, or at least clearer than that frame's.
+constexpr double least_clarity = 0.5;
+constexpr double clarity_to_interrupt = 0.72;
+
 const wifi_format& legacy() { return wifi_format::legacy(); }
 
 //! The windows of a short channel lie half a cyclic prefix early.
@@ -52,6 +57,7 @@ void receiver::restart()
     d_stage = stage::idle;
     d_latest.reset();
     d_doubtful.reset();
+    d_is_retrying = false;
 }
 
 void receiver::append(const std::vector<const void*>& streams, int count)
@@ -82,6 +88,7 @@ const wifi_frame* receiver::next()
 bool receiver::examine(const frame_start& start)
 {
     const wifi_format& f = legacy();
+    const bool is_retry = std::exchange(d_is_retrying, false);
     d_candidate->train(samples(), start, d_queue.pause_before(start.position));
     const std::int64_t position = d_candidate->position();
     if (d_latest && std::abs(position - *d_latest) < f.fft_len / 2)
@@ -89,13 +96,20 @@ bool receiver::examine(const frame_start& start)
     d_candidate->demodulate(samples(), f.header_symbols());
     const std::optional<signal_field> signal = d_signal_reader.read_legacy(*d_candidate);
     const bool is_busy = d_stage != stage::idle;
-    if (!signal) {
-        // Payload can pass for a preamble.
-        if (!is_busy && !d_doubtful && position >= d_queue.quiet_from() - f.fft_len)
-            d_doubtful = report_of(*d_candidate, signal, loss::header);
+    const bool is_inside = is_busy || position < d_queue.quiet_from() - f.fft_len;
+    const double needed =
+        is_inside ? std::min(d_clarity, clarity_to_interrupt) : least_clarity;
+    if (!signal || !(d_signal_reader.clarity() > needed)) {
+        // A start early in the L-STF is retimed to a whole period before the L-LTF.
+        d_is_retrying = !is_retry;
+        if (d_is_retrying)
+            d_queue.retry({ position + f.fft_len, start.found_at, start.cfo });
+        if (!is_inside && !is_retry && !d_doubtful)
+            d_doubtful = report_of(*d_candidate, std::nullopt, loss::header);
         return false;
     }
 
+    d_clarity = d_signal_reader.clarity();
     d_doubtful.reset();
     if (is_busy)
         cut_short(position);

@@ -14,7 +14,7 @@ namespace gr::lrmimo::ofdm::ieee80211 {
  * \brief Takes Wi-Fi frames through the stages, each in the formats that its headers
  * name.
  *
- * A good L-SIG ends the frame before it, so a length that lies holds nothing up. Results
+ * A clear L-SIG ends the frame before it, so a length that lies holds nothing up. Results
  * do not depend on how the samples are cut.
  */
 class receiver
@@ -74,8 +74,10 @@ private:
     stage d_stage = stage::idle;
     std::int64_t d_awaited = 0;
     std::optional<std::int64_t> d_latest; //!< the position of the latest good L-SIG
+    double d_clarity = 0;                 //!< of that L-SIG
     signal_field d_signal;
-    int d_slack = 0; //!< samples that a slow clock may add to the frame
+    bool d_is_retrying = false; //!< the next start is the last one again
+    int d_slack = 0;            //!< samples that a slow clock may add to the frame
     bytes d_soft;
     std::optional<wifi_frame>
         d_doubtful; //!< a bad L-SIG, unless its frame has another start

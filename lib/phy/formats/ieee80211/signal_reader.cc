@@ -6,9 +6,6 @@ namespace gr::lrmimo::ofdm::ieee80211 {
 
 namespace {
 
-// With all antennas combined. The L-SIG has only a parity bit, and noise often passes it.
-constexpr double least_snr = 0.4;
-
 // The correlation of two symbols, for a repeat. Random data reach a seventh, in RMS.
 constexpr float least_repeat = 0.6;
 
@@ -62,11 +59,22 @@ std::optional<loss> fault_of(const signal_field& field, int n_rx)
 
 std::optional<signal_field> signal_reader::read_legacy(received_frame& frame)
 {
-    if (!(frame.estimate().whitened_snr() * frame.estimate().n_rx() > least_snr))
-        return {};
+    const cells symbol = frame.header_cells();
     std::vector<float> llrs;
-    append_llrs(frame.header_cells(), false, llrs);
-    return read_legacy_signal(decode_header(*d_legacy_code, std::move(llrs)));
+    append_llrs(symbol, false, llrs);
+    bytes bits = decode_header(*d_legacy_code, std::move(llrs)), coded(symbol.size());
+    d_legacy_encoder->generic_work(bits.data(), coded.data());
+
+    double agreement = 0, expected = 0, received = 0;
+    for (std::size_t place = 0; place < symbol.size(); place++) {
+        const auto [sum, gain] = symbol[place];
+        agreement +=
+            coded[wifi_format::legacy().header_map[place].bit] ? sum.real() : -sum.real();
+        expected += gain;
+        received += gain > 0 ? std::norm(sum) / gain : 0;
+    }
+    d_clarity = agreement / std::sqrt(expected * received);
+    return read_legacy_signal(bits);
 }
 
 std::optional<loss> signal_reader::read_behind_legacy(received_frame& frame,

@@ -15,14 +15,25 @@ public:
     //! The symbols that tell a frame at 6 Mb/s from those that only claim to be one.
     static constexpr int telling_symbols = 3;
 
-    //! From the first symbol. Nothing if it is damaged, or if no signal carries it.
+    //! From the first symbol. Nothing if it is damaged.
     std::optional<signal_field> read_legacy(received_frame& frame);
+
+    /*!
+     * \brief The correlation of that symbol with the L-SIG that it was decoded to.
+     *
+     * An L-SIG has only a parity bit, so noise and payload often pass for one. They reach
+     * about 0.5 here, and a true one the root of SNR / (SNR + 1).
+     */
+    double clarity() const { return d_clarity; }
 
     //! From the first telling_symbols. Puts any HT-SIG in the place of the L-SIG in
     //! `field`, and says why the frame cannot be decoded, if it cannot.
     std::optional<loss> read_behind_legacy(received_frame& frame, signal_field& field);
 
 private:
+    double d_clarity = 0;
+    fec::generic_encoder::sptr d_legacy_encoder =
+        make_convolutional_encoder(wifi_format::legacy().header_bits);
     fec::generic_decoder::sptr d_legacy_code =
         make_viterbi_decoder(wifi_format::legacy().header_bits);
     fec::generic_decoder::sptr d_ht_code = make_viterbi_decoder(ht_signal_bits);

@@ -125,6 +125,11 @@ class qa_wifi_faults(gr_unittest.TestCase):
         for samples in (noise, noise[:1], noisy_tones, 0 * tones, np.nan * tones):
             self.assertEqual(wifi.receive(samples, keep_bad=True)[0], [])
 
+    def test_payload_on_many_antennas_is_not_taken_for_a_new_frame(self):
+        packets = harness.random_packets(self.rng, [500] * 100)
+        samples = air.indoors(self.rng, wifi.transmit(packets, 2, mcs=11), 8, 12)
+        self.assertTrue(wifi.receive(samples)[0] == packets)
+
     def test_any_level(self):
         samples = self.hear(self.good)
         for scale in (1e-6, 32768):
