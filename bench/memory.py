@@ -41,6 +41,15 @@ def read_memory() -> Reading:
                    sum(line.split()[1] in ("rw-s", "r--s") for line in mappings))
 
 
+def run_through(graph: gr.top_block, done: Callable[[], int], total: int) -> Iterator[Reading]:
+    graph.start()
+    for step in range(1, READINGS + 1):
+        while done() < total * step // READINGS:
+            time.sleep(0.02)
+        yield read_memory()
+    graph.wait()
+
+
 def into_receiver(front: gr.basic_block, limiter: Callable[[], gr.basic_block]) -> gr.top_block:
     graph, receiver = gr.top_block(), lrmimo.receiver(ANTENNAS, ANTENNAS, QAM, output="indices")
     for port in range(ANTENNAS):
@@ -53,12 +62,7 @@ def long_run(samples: int) -> Iterator[Reading]:
     """Readings at even steps through the samples, with a new channel every 1,000."""
     channel = lrmimo.channel_model(ANTENNAS, ANTENNAS, 20, 1000)
     graph = into_receiver(channel, lambda: blocks.head(gr.sizeof_gr_complex, samples))
-    graph.start()
-    for step in range(1, READINGS + 1):
-        while channel.nitems_written(0) < samples * step // READINGS:
-            time.sleep(0.02)
-        yield read_memory()
-    graph.wait()
+    yield from run_through(graph, lambda: channel.nitems_written(0), samples)
 
 
 def flood(messages: int, carriers: int) -> Iterator[Reading]:
@@ -97,12 +101,7 @@ def large_file(packets: int, received: bool) -> Iterator[Reading]:
         graph.connect(stream, blocks.null_sink(1))
     for port in range(ANTENNAS):
         graph.connect((tx, port), (sink, port))
-    graph.start()
-    for step in range(1, READINGS + 1):
-        while tx.sent() + tx.refused() < packets * step // READINGS:
-            time.sleep(0.02)
-        yield read_memory()
-    graph.wait()
+    yield from run_through(graph, lambda: tx.sent() + tx.refused(), packets)
     arrived = stream.nitems_written(0) // PACKET_BYTES if received else tx.sent()
     if arrived != packets:
         sys.exit(f"{arrived:,} of {packets:,} packets arrived, and {tx.refused():,} were refused")
@@ -115,12 +114,7 @@ def wifi_air(samples: int, damaged: bool) -> Iterator[Reading]:
     air = damaged_air(np.random.default_rng(1), 500)[1] if damaged else np.zeros((ANTENNAS, 8192))
     for port, source in enumerate(file_sources(air, repeat=True)):
         graph.connect(source, blocks.head(gr.sizeof_gr_complex, samples), (noise, port), (rx, port))
-    graph.start()
-    for step in range(1, READINGS + 1):
-        while rx.nitems_read(0) < samples * step // READINGS:
-            time.sleep(0.02)
-        yield read_memory()
-    graph.wait()
+    yield from run_through(graph, lambda: rx.nitems_read(0), samples)
     print(f"({rx.detected():,} frames found, {rx.delivered():,} delivered)")
     if (rx.delivered() > 0) != damaged:
         sys.exit("good frames were lost" if damaged else "noise gave a frame")

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/formats/ieee80211/mpdu.h"
+#include "phy/coding/crc32.h"
 #include "phy/formats/ieee80211/signal_fields.h"
-#include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
@@ -11,19 +11,12 @@ namespace {
 constexpr int delimiter_bytes = 4;
 constexpr std::uint8_t delimiter_signature = 0x4e;
 
-std::uint32_t fcs_of(const std::uint8_t* frame, int length)
-{
-    boost::crc_32_type crc;
-    crc.process_bytes(frame, length);
-    return crc.checksum();
-}
-
 mpdu checked(const bytes& psdu, int first, int length)
 {
     const int body = length - fcs_bytes;
     return { first,
              length,
-             fcs_of(&psdu[first], body) ==
+             crc32(&psdu[first], body) ==
                  boost::endian::load_little_u32(&psdu[first + body]) };
 }
 
@@ -42,7 +35,7 @@ void append_fcs(bytes& frame)
 {
     const std::size_t body = frame.size();
     frame.resize(body + fcs_bytes);
-    boost::endian::store_little_u32(&frame[body], fcs_of(frame.data(), body));
+    boost::endian::store_little_u32(&frame[body], crc32(frame.data(), body));
 }
 
 psdu_contents find_mpdus(const bytes& psdu, bool is_aggregate)

@@ -78,20 +78,6 @@ void set_pilots(wifi_format& f)
                     f.polarity.end());
 }
 
-std::vector<cfloat> gray_points(int bits)
-{
-    if (bits == 1)
-        return { -1, 1 };
-    const int levels = 1 << bits / 2;
-    const float scale = std::sqrt(1.5F / (levels * levels - 1));
-    std::vector<cfloat> points(1 << bits);
-    for (int column = 0; column < levels; column++)
-        for (int row = 0; row < levels; row++)
-            points[(column ^ column >> 1) * levels + (row ^ row >> 1)] =
-                scale * cfloat(2 * column + 1 - levels, 2 * row + 1 - levels);
-    return points;
-}
-
 } // namespace
 
 wifi_format::wifi_format(bool ht, int streams, bool short_gi)
@@ -147,10 +133,10 @@ const wifi_format& wifi_format::on_air(const mode& sent)
 
 const kernel::grid& constellation_of(const mode& sent)
 {
-    static const std::array grids{ kernel::grid(gray_points(1)),
-                                   kernel::grid(gray_points(2)),
-                                   kernel::grid(gray_points(4)),
-                                   kernel::grid(gray_points(6)) };
+    static const std::array grids{ kernel::grid(kernel::pam_points(2)),
+                                   kernel::grid(kernel::qam_points(4)),
+                                   kernel::grid(kernel::qam_points(16)),
+                                   kernel::grid(kernel::qam_points(64)) };
     return grids[sent.coding().bits_per_symbol / 2];
 }
 

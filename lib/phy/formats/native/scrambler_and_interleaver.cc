@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/coding/crc32.h"
 #include "phy/formats/native/native_format.h"
-#include <boost/crc.hpp>
 
 namespace gr::lrmimo::ofdm {
 
@@ -24,14 +24,6 @@ const bytes& pn_sequence()
         return packed;
     }();
     return sequence;
-}
-
-//! The CRC-32 of IEEE 802.3, which is sent least significant byte first.
-std::uint32_t checksum(const bytes& data)
-{
-    boost::crc_32_type crc;
-    crc.process_bytes(data.data(), data.size());
-    return crc.checksum();
 }
 
 //! Its own inverse. Each seed starts at another place in the sequence.
@@ -82,7 +74,7 @@ int native_format::plain_bits(const frame_header& head) const
 
 bytes native_format::scramble(const frame_header& head, bytes packet) const
 {
-    const std::uint32_t sum = checksum(packet);
+    const std::uint32_t sum = crc32(packet.data(), packet.size());
     for (int byte = 0; byte < checksum_bytes; byte++)
         packet.push_back(sum >> 8 * byte);
     add_sequence(packet, head.sequence);
@@ -100,7 +92,7 @@ bool native_format::descramble(const frame_header& head,
         sent = sent << 8 | packet.back();
         packet.pop_back();
     }
-    return sent == checksum(packet);
+    return sent == crc32(packet.data(), packet.size());
 }
 
 //! Equal padding on many subcarriers would add up to a peak.
