@@ -151,6 +151,13 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if estimation_error else 'part' }
+-   id: fast_noise
+    label: Fast Noise
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: ${ 'none' if fast_noise == 'True' else 'part' }
 
 inputs:
 -   label: tx
@@ -211,7 +218,8 @@ templates:
         % else:
             intervals_per_tag=${intervals_per_tag},
         % endif
-            carrier_offset=${carrier_offset}, estimation_error=${estimation_error})
+            carrier_offset=${carrier_offset}, estimation_error=${estimation_error},
+            fast_noise=${fast_noise})
     callbacks:
     - set_snr_db(${snr_db})
     - set_doppler(${doppler if source == 'jakes' else None})
@@ -249,6 +257,7 @@ cpp_templates:
             effects.fft_shift = ${fft_shift.lower()};
             effects.carrier_offset = ${carrier_offset};
             effects.estimation_error = ${estimation_error};
+            effects.fast_noise = ${fast_noise.lower()};
             this->${id} = gr::lrmimo::channel_model::make(
                 ${n_tx}, ${n_rx}, ${snr_db}, ${coherence}, ${seed}, ${1 if fft_size() else intervals_per_tag},
                 { ${gains(channels() if source == 'table' else None)} }, effects);
@@ -263,6 +272,8 @@ documentation: |-
     Simulates a MIMO channel, y = Hx + w, and tags the output with the channel matrix H that it used. A Seed fixes the channel and the noise, however the scheduler divides the samples.
 
     SNR: sets the noise variance at each antenna to n_tx / 10^(SNR / 10), which assumes symbols and gains of unit power. You can change SNR and Doppler while the flowgraph runs.
+
+    Fast Noise: draws the noise with SIMD instructions, which makes the block several times as fast. The same Seed then gives the same channel, but other noise.
 
     Channel: H stays the same for Coherence samples. Block fading then draws a new, independent H. Doppler makes H drift instead; give the largest Doppler shift in Hz divided by the sample rate. Table, an array (..., n_rx, n_tx), and File supply matrices that are used in turn and then repeated.
 

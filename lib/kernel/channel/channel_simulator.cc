@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/channel/fading.h"
+#include "kernel/channel/lane_noise.h"
 #include "kernel/channel/multipath.h"
 #include "kernel/channel/oscillator.h"
 #include <algorithm>
@@ -7,10 +8,13 @@
 #include <gnuradio/lrmimo/kernel/mixer.h>
 #include <gnuradio/lrmimo/kernel/simd.h>
 #include <limits>
+#include <variant>
 
 namespace gr::lrmimo::kernel {
 
 namespace {
+
+using noise_source = std::variant<random_stream, lane_noise>;
 
 //! With a carrier offset each sample has its own matrix, and a report covers this many.
 constexpr std::uint64_t samples_per_turning_report = 1024;
@@ -116,8 +120,11 @@ public:
     {
         if (!settings.channels.empty())
             d_table.emplace(std::move(settings.channels), settings.n_tx, settings.n_rx);
-        for (int rx = 0; rx < settings.n_rx; rx++)
-            d_noise.emplace_back(settings.seed, random_stream::purpose::noise, rx);
+        for (int rx = 0; rx < settings.n_rx; rx++) {
+            const random_stream stream(settings.seed, random_stream::purpose::noise, rx);
+            d_noise.push_back(
+                settings.effects.fast_noise ? noise_source(lane_noise(stream)) : stream);
+        }
         set_snr_db(settings.snr_db);
         set_doppler(settings.effects.doppler);
     }
@@ -265,7 +272,11 @@ private:
             if (is_turning())
                 for (std::size_t i = 0; i < count; i++)
                     d_received[rx][i] *= d_carrier.at(d_sample + i);
-            d_noise[rx].add_gaussian(d_reported_noise_var, d_received[rx], count);
+            std::visit(
+                [&](auto& noise) {
+                    noise.add_gaussian(d_reported_noise_var, d_received[rx], count);
+                },
+                d_noise[rx]);
         }
     }
 
@@ -277,7 +288,7 @@ private:
     std::optional<matrix_table> d_table;
     oscillator d_carrier;
     random_stream d_error;
-    std::vector<random_stream> d_noise; //!< one an antenna, so that cuts do not matter
+    std::vector<noise_source> d_noise; //!< one an antenna, so that cuts do not matter
 
     std::vector<cfloat> d_path_gains;
     std::vector<cfloat> d_gains;     //!< of this group: [interval][rx][tap][tx]

@@ -35,7 +35,8 @@ channel_model::sptr make_channel_model(int n_tx,
                                        double carrier_offset,
                                        double estimation_error,
                                        std::optional<tdl_profile_t> tdl_profile,
-                                       double delay_spread)
+                                       double delay_spread,
+                                       bool fast_noise)
 {
     check_link_size(n_tx, n_rx);
     return channel_model::make(n_tx,
@@ -56,7 +57,8 @@ channel_model::sptr make_channel_model(int n_tx,
                                  carrier_offset,
                                  estimation_error,
                                  tdl_profile,
-                                 delay_spread });
+                                 delay_spread,
+                                 fast_noise });
 }
 
 void bind_channel_model(py::module& module)
@@ -86,6 +88,7 @@ n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise
              "estimation_error"_a = 0.0,
              "tdl_profile"_a = py::none(),
              "delay_spread"_a = 0.0,
+             "fast_noise"_a = false,
              R"(Args:
     snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
     coherence: samples for which H is held.
@@ -105,7 +108,8 @@ n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise
     tdl_profile: "A" to "E", for TDL-A to TDL-E of 3GPP TR 38.901, in place of
         power_delay_profile and k_factor. Needs fft_size and delay_spread. Interpolation
         delays every path by 7 samples more.
-    delay_spread: the RMS delay spread in samples: seconds times the sample rate.)")
+    delay_spread: the RMS delay spread in samples: seconds times the sample rate.
+    fast_noise: draws the noise in SIMD. A seed then gives other noise, and the same channel.)")
         .def("set_snr_db",
              &channel_model::set_snr_db,
              "snr_db"_a,

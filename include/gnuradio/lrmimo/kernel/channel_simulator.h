@@ -46,6 +46,9 @@ struct channel_effects {
     //! In place of power_delay_profile and k_factor. Needs fft_size and delay_spread.
     std::optional<tdl_profile_t> tdl_profile = std::nullopt;
     double delay_spread = 0; //!< RMS, in samples: seconds times the sample rate
+
+    //! Draws the noise in SIMD. A seed then gives other noise, and the same channel.
+    bool fast_noise = false;
 };
 
 struct channel_settings {

@@ -85,12 +85,19 @@ class Tags(unittest.TestCase):
 class Streaming(unittest.TestCase):
     def test_chunk_size_does_not_matter(self):
         x = X[:, :1500]
-        for options in (*FLAT, dict(doppler=1e-3, estimation_error=0.1, **MULTIPATH)):
+        for options in (*FLAT, dict(doppler=1e-3, estimation_error=0.1, **MULTIPATH),
+                        dict(fast_noise=True)):
             first, *others = (Run(x, model(10, **options)).run(n) for n in (10_000, 1, 7))
             for other in others:
                 assert_array_equal(other.output, first.output)
                 assert_array_equal(other.matrices(2), first.matrices(2))
                 self.assertEqual(other.offsets(), first.offsets())
+
+    def test_fast_noise_is_other_noise_on_the_same_channel(self):
+        usual, fast = (Run(X, model(10, fast_noise=flag)).run() for flag in (False, True))
+        assert_array_equal(fast.matrices(2), usual.matrices(2))
+        assert_allclose(np.var(fast.residual(X)), 0.2, rtol=0.05)
+        assert_allclose(np.var(fast.output - usual.output), 0.4, rtol=0.05)
 
     def test_longer_than_a_buffer(self):
         x = gaussian(4, 2, 250_000)
