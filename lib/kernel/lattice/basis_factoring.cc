@@ -11,17 +11,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-constexpr float harmless_u = 8;
-
 void basis_group::form_basis(bool extended)
 {
     set_extended(extended);
     with_view(d_arrays, [this](const auto a) LRMIMO_LAMBDA {
         multiply_by_u(a);
+        if (!has_large_u())
+            return;
         const vec largest = largest_in_u(a);
         const mask is_large = largest > splat(harmless_u);
-        if (!any(is_large))
-            return;
         for (int j = 0; j < a.n(); j++)
             a.norm(j) = squared_length(a.q(j), a.height());
         multiply_in_double(AndNot(is_accurate(a, largest), is_large), a.q(0)->part);

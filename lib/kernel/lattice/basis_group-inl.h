@@ -34,6 +34,12 @@ public:
     //! Forms [H; lambda I] U, or HU alone.
     void form_basis(bool extended);
 
+    //! Whether HU may need more than the single precision of rows_of_basis().
+    HWY_INLINE bool has_large_u() const
+    {
+        return any(d_largest_in_u > splat(harmless_u));
+    }
+
     //! Forms and orthogonalises it; `dual` goes on to the dual basis.
     void factor(bool extended, bool dual);
 
@@ -44,7 +50,13 @@ public:
     slow_prefetch outputs[2]; //!< memory for reduce() to fetch while it works
 
 private:
+    static constexpr float harmless_u = 8;
+
     bool is_overloaded() const { return d_arrays.rows < d_arrays.columns; }
+    bool is_tall() const
+    {
+        return d_arrays.columns >= 4 && d_arrays.rows >= 2 * d_arrays.columns;
+    }
     void expand_to_real_model();
     vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;
@@ -59,6 +71,12 @@ private:
     // basis_reduction.cc
     template <class Lattice>
     Lattice sorted_channel(bool extended);
+    template <class Lattice>
+    void sort_regular_channel(bool extended);
+    template <class Lattice>
+    mask factor_tall_channel();
+    template <class Lattice>
+    mask run_lll(Lattice a, float delta, mask by_gram);
     template <class Lattice>
     void reduce_as(reduction_t reduction, double delta);
 
@@ -80,6 +98,7 @@ private:
     lattice_arrays d_arrays;
     vec* d_c_order; //!< room for a matrix on its way in
     vec d_swaps;
+    vec d_largest_in_u; //!< no part of an entry is larger
     std::unique_ptr<double_path> d_double;
 };
 

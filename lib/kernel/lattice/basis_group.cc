@@ -25,7 +25,7 @@ static double rounded_energy(double energy)
 }
 
 basis_group::basis_group(int n_tx, int n_rx, bool real_model)
-    : d_channel(n_tx, n_rx), d_arrays{}, d_swaps(splat(0))
+    : d_channel(n_tx, n_rx), d_arrays{}, d_swaps(splat(0)), d_largest_in_u(splat(1))
 {
     lattice_arrays& a = d_arrays;
     a.parts = real_model ? 1 : 2;
@@ -50,7 +50,8 @@ void basis_group::load(const channel_state& source,
     if (d_arrays.parts == 1)
         expand_to_real_model();
     const double noise_var = options.mmse ? d_channel.noise_var.value_or(0) : 0;
-    const double unscaled = std::sqrt(noise_var / rounded_energy(options.symbol_energy));
+    const double unscaled =
+        noise_var > 0 ? std::sqrt(noise_var / rounded_energy(options.symbol_energy)) : 0;
     lambdas() = clamp(splat(std::min(unscaled, 0x1p127)) * d_channel.scale,
                       splat(is_overloaded() ? least_overloaded_lambda : 0),
                       splat(largest_lambda));
@@ -74,6 +75,7 @@ void basis_group::expand_to_real_model()
 void basis_group::adopt(const float* transforms, const status_t* statuses)
 {
     const int n = d_arrays.columns, parts = d_arrays.parts;
+    d_largest_in_u = splat(transforms ? INFINITY : 1);
     if (transforms) {
         rows_to_lanes(transforms, n * n * parts, d_channel.count, d_c_order);
         for (int row = 0; row < n; row++)

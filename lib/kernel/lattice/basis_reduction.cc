@@ -6,6 +6,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernel/lattice/basis_group-inl.h"
+#include "kernel/lattice/gram_cholesky-inl.h"
 #include "kernel/lattice/lll_sweeps-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -18,8 +19,12 @@ constexpr float largest_exact_u = 0x1p18f;
 //! At delta = 1 rounding alone could swap a tied pair for ever.
 constexpr double largest_delta = 1 - 0x1p-17;
 
-//! Above this size the sweeps pile up enough error to need a second, fresh round.
+//! Above this size, many swaps pile up enough error to need a second, fresh round.
 constexpr int largest_for_one_round = 8;
+constexpr float many_swaps = 64;
+
+//! A larger U magnifies the errors of a Gram matrix enough to need one too.
+constexpr float largest_u_by_gram = 2;
 
 /*!
  * Judges H by the orthogonalised [H; lambda I] = QR. Below H, Q holds lambda/R. If the
@@ -50,24 +55,44 @@ void find_vblast_order(const Lattice a)
         swap_where(Not(no_lanes()), a.order(j), a.order(a.n() - 1 - j));
 }
 
+//! Factors HU afresh. The other lanes get the factors of I, which no sweep changes.
+template <class Lattice>
+HWY_NOINLINE void refactor(const Lattice a, mask wanted)
+{
+    multiply_by_u(a);
+    orthogonalise(a, false);
+    for (int k = 0; k < a.n(); k++) {
+        a.norm(k) = select(wanted, a.norm(k), splat(1));
+        for (int j = 0; j < k; j++)
+            a.mu(k)[j] = select(wanted, a.mu(k)[j], a.zero());
+    }
+}
+
 //! Returns the lanes whose result cannot be trusted.
 template <class Lattice>
-HWY_INLINE mask run_lll(Lattice a, float delta, vec& swaps, slow_prefetch (&outputs)[2])
+HWY_INLINE mask basis_group::run_lll(const Lattice a, float delta, mask by_gram)
 {
     mask failed = shortest_norm(a) < splat(suspect_pivot * suspect_pivot);
     sweep_result result{ splat(0), splat(0), no_lanes() };
     sweep_until_reduced(a, delta, result, outputs);
-    if (a.n() > largest_for_one_round) {
-        failed = Or(failed, Not(result.largest_in_u < splat(largest_exact_u)));
-        failed = Or(failed, result.unfinished);
-        multiply_by_u(a);
-        orthogonalise(a, false);
-        sweep_until_reduced(a, delta, result, outputs);
-    }
-    swaps = result.swaps;
+    failed = Or(failed, result.unfinished);
+    mask accurate = is_accurate(a, result.largest_in_u);
+    d_largest_in_u = result.largest_in_u;
 
-    const mask accurate = is_accurate(a, result.largest_in_u);
-    return Or(Or(failed, result.unfinished), Not(accurate));
+    mask doubtful = And(by_gram, result.largest_in_u > splat(largest_u_by_gram));
+    if (a.n() > largest_for_one_round)
+        doubtful = Or(doubtful, Or(Not(accurate), result.swaps > splat(many_swaps)));
+    if (!Lattice::is_fixed && any(doubtful)) {
+        failed = Or(failed, Not(result.largest_in_u < splat(largest_exact_u)));
+        refactor(a, doubtful);
+        sweep_until_reduced(a, delta, result, outputs);
+        failed = Or(failed, result.unfinished);
+        accurate = Or(AndNot(doubtful, accurate),
+                      And(doubtful, is_accurate(a, result.largest_in_u)));
+        d_largest_in_u = result.largest_in_u;
+    }
+    d_swaps = result.swaps;
+    return Or(failed, Not(accurate));
 }
 
 void basis_group::reduce(reduction_t reduction, double delta)
@@ -88,21 +113,55 @@ HWY_INLINE Lattice basis_group::sorted_channel(bool extended)
     return a;
 }
 
+//! The same, after regularising the lanes that are singular.
+template <class Lattice>
+HWY_INLINE void basis_group::sort_regular_channel(bool extended)
+{
+    const Lattice a = sorted_channel<Lattice>(extended);
+    if (!is_overloaded() && any(may_be_singular(a))) {
+        // The status speaks of H itself, even where MMSE would hide that it is singular.
+        regularise_if_singular(may_be_singular(sorted_channel<Lattice>(false)));
+        sorted_channel<Lattice>(extended);
+    }
+}
+
+//! Finds the factors that LLL starts from. Returns the lanes that took the Gram matrix.
+template <class Lattice>
+HWY_INLINE mask basis_group::factor_tall_channel()
+{
+    set_extended(true);
+    const Lattice a(d_arrays);
+    const mask by_gram = factor_by_gram(a);
+    if (any(Not(by_gram))) {
+        vec *const factors = &a.norm(0), *const kept = u();
+        std::copy_n(factors, a.factor_vectors(), kept);
+        sort_regular_channel<Lattice>(true);
+        for (int i = 0; i < a.factor_vectors(); i++)
+            factors[i] = select(by_gram, kept[i], factors[i]);
+    }
+    return by_gram;
+}
+
 template <class Lattice>
 HWY_NOINLINE void basis_group::reduce_as(reduction_t reduction, double delta)
 {
     const bool is_lll = reduction == reduction_t::clll || reduction == reduction_t::rlll;
-    Lattice a = sorted_channel<Lattice>(is_lll);
-    if (!is_overloaded() && any(may_be_singular(a))) {
-        // The status speaks of H itself, even where MMSE would hide that it is singular.
-        regularise_if_singular(may_be_singular(sorted_channel<Lattice>(false)));
-        a = sorted_channel<Lattice>(is_lll);
-    }
+    mask by_gram = no_lanes();
+    if constexpr (Lattice::is_fixed)
+        sort_regular_channel<Lattice>(is_lll);
+    else if (is_lll && is_tall())
+        by_gram = factor_tall_channel<Lattice>();
+    else
+        sort_regular_channel<Lattice>(is_lll);
 
+    const Lattice a(d_arrays);
+    d_largest_in_u = splat(1);
     if (is_lll) {
         permutation_from_order(a);
-        if (const mask failed = run_lll(a, delta, d_swaps, outputs); any(failed))
+        if (const mask failed = run_lll(a, delta, by_gram); any(failed)) {
             reduce_in_double(failed, delta);
+            d_largest_in_u = largest_in_u(a);
+        }
     } else if (reduction == reduction_t::vblast) {
         set_extended(true);
         find_vblast_order(Lattice(d_arrays));

@@ -31,8 +31,8 @@ HWY_INLINE void copy_channel(const Lattice a)
 }
 
 //! Count rows of column j of HU; several at once share the loads of U.
-template <int Count, class Lattice>
-HWY_INLINE void multiply_rows(const Lattice a, int first, int j)
+template <int Count, class Lattice, class Write>
+HWY_INLINE void multiply_rows(const Lattice a, int first, int j, const Write& write)
 {
     typename Lattice::entry sums[Count];
     LRMIMO_UNROLL
@@ -45,20 +45,28 @@ HWY_INLINE void multiply_rows(const Lattice a, int first, int j)
     }
     LRMIMO_UNROLL
     for (int i = 0; i < Count; i++)
-        a.q(j)[first + i] = sums[i];
+        write(first + i, j, sums[i]);
+}
+
+//! Gives write(row, column, entry) these rows of HU.
+template <class Lattice, class Write>
+HWY_INLINE void rows_of_basis(const Lattice a, int row, int end, const Write& write)
+{
+    for (; row + 4 <= end; row += 4)
+        for (int j = 0; j < a.n(); j++)
+            multiply_rows<4>(a, row, j, write);
+    for (; row < end; row++)
+        for (int j = 0; j < a.n(); j++)
+            multiply_rows<1>(a, row, j, write);
 }
 
 //! q = [H; lambda I] U
 template <class Lattice>
 HWY_NOINLINE void multiply_by_u(const Lattice a)
 {
-    int row = 0;
-    for (; row + 4 <= a.rows(); row += 4)
-        for (int j = 0; j < a.n(); j++)
-            multiply_rows<4>(a, row, j);
-    for (; row < a.rows(); row++)
-        for (int j = 0; j < a.n(); j++)
-            multiply_rows<1>(a, row, j);
+    rows_of_basis(a, 0, a.rows(), [&](int row, int j, const auto& entry) LRMIMO_LAMBDA {
+        a.q(j)[row] = entry;
+    });
     if (a.height() > a.rows())
         for (int j = 0; j < a.n(); j++)
             for (int k = 0; k < a.n(); k++)
@@ -74,9 +82,10 @@ HWY_INLINE vec squared_length(const number<P>* column, int height)
     return sum_of_parts(squares);
 }
 
-//! Moves the shortest of the columns from j on to place j.
-template <class Lattice>
-HWY_INLINE void bring_shortest_forward(const Lattice a, int j)
+//! Moves the shortest of the columns from j on to place j. exchange(k, lanes) does so for
+//! whatever stands for the columns themselves.
+template <class Lattice, class Exchange>
+HWY_INLINE void bring_shortest_forward(const Lattice a, int j, const Exchange& exchange)
 {
     vec shortest = a.norm(j), place = splat(j);
     for (int k = j + 1; k < a.n(); k++) {
@@ -87,8 +96,7 @@ HWY_INLINE void bring_shortest_forward(const Lattice a, int j)
         const mask here = place == splat(k);
         if (!Lattice::is_fixed && !any(here))
             continue;
-        for (int row = 0; row < a.height(); row++)
-            swap_where(here, a.q(j)[row], a.q(k)[row]);
+        exchange(k, here);
         for (int l = 0; l < j; l++)
             swap_where(here, a.mu(j)[l], a.mu(k)[l]);
         swap_where(here, a.norm(j), a.norm(k));
@@ -127,7 +135,10 @@ template <class Lattice>
 HWY_INLINE void eliminate(const Lattice a, int j, bool sort)
 {
     if (sort)
-        bring_shortest_forward(a, j);
+        bring_shortest_forward(a, j, [&](int k, mask here) LRMIMO_LAMBDA {
+            for (int row = 0; row < a.height(); row++)
+                swap_where(here, a.q(j)[row], a.q(k)[row]);
+        });
     const vec inverse = inverse_of(a.norm(j));
     // Several columns at once share the loads of column j, and hide each other's latency.
     int k = j + 1;

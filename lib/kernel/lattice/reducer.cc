@@ -20,6 +20,7 @@ public:
 #include <hwy/foreach_target.h>
 
 #include "kernel/lattice/basis_group-inl.h"
+#include "kernel/lattice/gram_schmidt-inl.h"
 #include "kernel/simd/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -49,7 +50,7 @@ public:
             if (output.bases)
                 d_group.outputs[1] = { output.bases + first * tall, count * tall };
             d_group.reduce(options.reduction, options.delta);
-            if (output.bases)
+            if (output.bases && d_group.has_large_u())
                 d_group.form_basis(false);
             with_view(sizes,
                       [&](auto a) LRMIMO_LAMBDA { store<decltype(a)>(output, first); });
@@ -63,24 +64,31 @@ private:
     {
         const Lattice a(d_group.arrays());
         const channel_lanes& channel = d_group.channel();
-        const auto write = [&](int rows, const auto& entry, float* out) LRMIMO_LAMBDA {
-            auto* const c_order = numbers<Lattice::parts>(d_c_order.data());
-            for (int j = 0; j < a.n(); j++)
-                for (int row = 0; row < rows; row++)
-                    c_order[row * a.n() + j] = entry(row, j);
-            const int width = rows * a.n() * Lattice::parts;
-            lanes_to_rows(c_order->part, width, channel.count, out + first * width);
-        };
-        const vec unscale = splat(1) / channel.scale;
-        const auto u = [&](int row, int j) LRMIMO_LAMBDA {
-            return a.u(j)[row] + a.zero(); // no -0
-        };
-        const auto basis = [&](int row, int j)
-                               LRMIMO_LAMBDA { return a.q(j)[row] * unscale; };
-        if (output.transforms)
-            write(a.n(), u, output.transforms);
-        if (output.bases)
-            write(a.rows(), basis, output.bases);
+        const int n = a.n();
+        auto* const c_order = numbers<Lattice::parts>(d_c_order.data());
+        if (output.transforms) {
+            for (int j = 0; j < n; j++)
+                for (int row = 0; row < n; row++)
+                    c_order[row * n + j] = a.u(j)[row] + a.zero(); // no -0
+            const int width = n * n * Lattice::parts;
+            lanes_to_rows(
+                c_order->part, width, channel.count, output.transforms + first * width);
+        }
+        if (output.bases) {
+            const vec unscale = splat(1) / channel.scale;
+            const auto put = [&](int row, int j, const auto& entry) LRMIMO_LAMBDA {
+                c_order[row * n + j] = entry * unscale;
+            };
+            if (d_group.has_large_u())
+                for (int j = 0; j < n; j++)
+                    for (int row = 0; row < a.rows(); row++)
+                        put(row, j, a.q(j)[row]);
+            else
+                rows_of_basis(a, 0, a.rows(), put);
+            const int width = a.rows() * n * Lattice::parts;
+            lanes_to_rows(
+                c_order->part, width, channel.count, output.bases + first * width);
+        }
         if (output.status)
             std::copy_n(channel.status, channel.count, output.status + first);
         if (vec swaps = d_group.swaps(); output.swaps)

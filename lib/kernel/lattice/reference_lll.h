@@ -182,9 +182,10 @@ private:
 
     int d_rows;
     int d_columns;
-    storage<Scalar, Rows * Columns> d_h{};
-    storage<Scalar, Columns * Columns> d_u{};
-    storage<Scalar, Columns * Columns> d_mu{};
+    // Aligned, since the compiler moves a column of fixed size in whole SIMD vectors.
+    alignas(64) storage<Scalar, Rows * Columns> d_h{};
+    alignas(64) storage<Scalar, Columns * Columns> d_u{};
+    alignas(64) storage<Scalar, Columns * Columns> d_mu{};
     storage<real, Columns> d_norms{}; //!< the squared norms of the orthogonalised vectors
     lll_counts d_counts;
 };

@@ -121,13 +121,15 @@ struct reduced {
 };
 
 //! Matrices whose last column is within `gap` of the span of the others.
-std::vector<cfloat> nearly_singular(int n, int count, float gap, unsigned seed)
+std::vector<cfloat>
+nearly_singular(int n, int count, float gap, unsigned seed, int rows = 0)
 {
+    const int size = std::max(rows, n) * n;
     qa::draws random(seed);
-    std::vector<cfloat> h = random.gaussians(count * n * n);
+    std::vector<cfloat> h = random.gaussians(count * size);
     for (int index = 0; index < count; index++) {
         const std::vector<cfloat> mix = random.gaussians(n);
-        for (cfloat* row = &h[index * n * n]; row < h.data() + (index + 1) * n * n;
+        for (cfloat* row = &h[index * size]; row < h.data() + (index + 1) * size;
              row += n) {
             row[n - 1] = gap * row[n - 1] / std::abs(row[n - 1]);
             for (int j = 0; j + 1 < n; j++)
@@ -145,6 +147,7 @@ class qa_reducer : public CppUnit::TestFixture
     CPPUNIT_TEST(the_checkers_reject);
     CPPUNIT_TEST(every_size_is_reduced);
     CPPUNIT_TEST(ill_conditioned_matrices_are_reduced);
+    CPPUNIT_TEST(tall_and_large_matrices_take_their_own_path);
     CPPUNIT_TEST(parts_of_mu_are_bounded_separately);
     CPPUNIT_TEST(ties_end_at_delta_one);
     CPPUNIT_TEST(faults_are_flagged_and_stay_in_their_lane);
@@ -199,6 +202,32 @@ class qa_reducer : public CppUnit::TestFixture
                     reduced(h, n, n, { reduction_t::rlll }).check(target + " real");
                 }
         });
+    }
+
+    //! The Gram matrix and the second round are each lane's own choice.
+    void tall_and_large_matrices_take_their_own_path()
+    {
+        for (const auto& [n, rows] :
+             { std::pair(4, 8), { 6, 20 }, { 10, 21 }, { 12, 12 } }) {
+            const int size = n * rows;
+            std::vector<cfloat> h;
+            for (int i = 0; i < 36; i++) {
+                const float gaps[] = { 2, 0.7, 0.4, 0.1, 1e-2, 1e-3 };
+                const auto next = i % 2 ? nearly_singular(n, 1, gaps[i / 2 % 6], i, rows)
+                                        : qa::draws(i).gaussians(size);
+                h.insert(h.end(), next.begin(), next.end());
+            }
+            qa::on_every_target([&, n = n, rows = rows](const std::string& target) {
+                const reduced together(h, n, rows);
+                together.check(target);
+                for (int i = 0; i < 36; i++) {
+                    const reduced alone({ &h[i * size], &h[i * size] + size }, n, rows);
+                    CPPUNIT_ASSERT_MESSAGE(target,
+                                           together.matrix(together.bases, i) ==
+                                               alone.matrix(alone.bases, 0));
+                }
+            });
+        }
     }
 
     void parts_of_mu_are_bounded_separately()
