@@ -43,6 +43,11 @@ parameters:
     dtype: real
     default: '0.3'
     hide: ${ 'all' if method not in ('ep', 'auto') and 0 <= damping < 1 else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if threads == 1 else 'none' }
 -   id: output
     label: Output
     dtype: enum
@@ -111,6 +116,7 @@ asserts:
 - ${ 1 <= node_budget <= 10**9 }
 - ${ 0 <= rounds <= 100 }
 - ${ 0 <= damping < 1 }
+- ${ 1 <= threads <= 64 }
 - ${ 0 < llr_clip <= 1e30 }
 
 templates:
@@ -127,7 +133,8 @@ templates:
             llr_clip=${llr_clip},
             node_budget=${node_budget},
             rounds=${rounds},
-            damping=${damping})
+            damping=${damping},
+            threads=${threads})
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -139,6 +146,7 @@ templates:
     - set_node_budget(${node_budget})
     - set_rounds(${rounds})
     - set_damping(${damping})
+    - set_threads(${threads})
 
 cpp_templates:
     includes: ['#include <gnuradio/lrmimo/detector.h>']
@@ -155,7 +163,8 @@ cpp_templates:
             ${llr_clip},
             ${node_budget},
             ${rounds},
-            ${damping});
+            ${damping},
+            ${threads});
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -167,6 +176,7 @@ cpp_templates:
     - set_node_budget(${node_budget})
     - set_rounds(${rounds})
     - set_damping(${damping})
+    - set_threads(${threads})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: [gnuradio-lrmimo]
     translations:
@@ -176,6 +186,8 @@ documentation: |-
     Detects the transmitted streams. It uses the reduced channel in the latest "lr_basis" tag on port 0, which a CLLL Preprocessor writes. The constellation must fill a rectangular grid, as BPSK, QPSK, PAM and QAM do.
 
     Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost. Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes. Expectation Propagation (EP) refines a Gaussian belief about the symbols, in EP Rounds updates that each keep the share EP Damping of the old one; it needs the noise variance, and is best at a low SNR. Auto gives each vector to SIC, EP or K-best, as it needs, and is the one to use for log-likelihood ratios (LLRs).
+
+    Threads: how many threads share the samples of each channel tag. More than one pays for Exact ML, K-best, EP, Auto and LLRs, if cores are free and a tag covers a few hundred samples or more. The output does not depend on it.
 
     Output: Symbols gives constellation points. Indices gives their numbers; a byte is enough for up to 256 points. Bits gives one bit in each byte, most significant first. LLRs gives log P(1)/P(0) for each bit, limited to plus or minus LLR Clip. Equalized gives the linear estimate before slicing, for a constellation display. Bits and LLRs produce one item for each bit. If the tag has no noise variance, the LLRs assume 1% of the constellation's power, and the block logs that.
 

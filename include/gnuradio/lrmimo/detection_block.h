@@ -35,6 +35,7 @@ public:
     int node_budget() const { return detection_options().node_budget; }
     int rounds() const { return detection_options().rounds; }
     double damping() const { return detection_options().damping; }
+    int threads() const { return detection_options().threads; }
 
     virtual void set_method(method_t method) = 0;
     virtual void set_list_size(int list_size) = 0;
@@ -42,6 +43,7 @@ public:
     virtual void set_node_budget(int node_budget) = 0;
     virtual void set_rounds(int rounds) = 0;
     virtual void set_damping(double damping) = 0;
+    virtual void set_threads(int threads) = 0;
 
     //! Totals since the block was made, all from one moment.
     virtual kernel::detector_counts counts() const = 0;

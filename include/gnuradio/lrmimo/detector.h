@@ -24,6 +24,7 @@ public:
      * \param node_budget nodes that ml may visit for one vector
      * \param rounds times that ep and auto update each symbol, 0 to 100
      * \param damping the share of the old estimate that such an update keeps
+     * \param threads that share the work, 1 to 64; no output depends on it
      */
     static sptr make(int n_tx,
                      int n_rx,
@@ -35,7 +36,8 @@ public:
                      double llr_clip = kernel::default_llr_clip,
                      int node_budget = kernel::default_node_budget,
                      int rounds = kernel::default_rounds,
-                     double damping = kernel::default_damping);
+                     double damping = kernel::default_damping,
+                     int threads = 1);
 };
 
 } // namespace gr::lrmimo

@@ -35,7 +35,8 @@ public:
                      double llr_clip = kernel::default_llr_clip,
                      int node_budget = kernel::default_node_budget,
                      int rounds = kernel::default_rounds,
-                     double damping = kernel::default_damping);
+                     double damping = kernel::default_damping,
+                     int threads = 1);
 };
 
 } // namespace gr::lrmimo

@@ -102,6 +102,11 @@ void detection_body::set_damping(double damping)
     d_live_detection.set(&detector_options::damping, damping);
 }
 
+void detection_body::set_threads(int threads)
+{
+    d_live_detection.set(&detector_options::threads, threads);
+}
+
 kernel::detector_counts detection_body::counts() const
 {
     const std::scoped_lock lock(d_counts_mutex);

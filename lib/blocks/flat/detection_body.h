@@ -47,6 +47,7 @@ public:
     void set_node_budget(int node_budget) override;
     void set_rounds(int rounds) override;
     void set_damping(double damping) override;
+    void set_threads(int threads) override;
     kernel::detector_counts counts() const override;
     std::uint64_t faults() const override;
 

@@ -39,10 +39,11 @@ detector::sptr detector::make(int n_tx,
                               double llr_clip,
                               int node_budget,
                               int rounds,
-                              double damping)
+                              double damping,
+                              int threads)
 {
     const kernel::detector_options options{ method,   output, list_size, node_budget,
-                                            llr_clip, rounds, damping };
+                                            llr_clip, rounds, damping,   threads };
     const detection_layout layout(n_tx, n_rx, constellation, options, vlen);
     if (n_rx < n_tx)
         refuse("n_rx",

@@ -94,13 +94,14 @@ receiver::sptr receiver::make(int n_tx,
                               double llr_clip,
                               int node_budget,
                               int rounds,
-                              double damping)
+                              double damping,
+                              int threads)
 {
     const detection_layout layout(
         n_tx,
         n_rx,
         constellation,
-        { method, output, list_size, node_budget, llr_clip, rounds, damping },
+        { method, output, list_size, node_budget, llr_clip, rounds, damping, threads },
         vlen);
     const kernel::reducer_options options{ reduction, delta, mmse, layout.grid.power };
     return gnuradio::make_block_sptr<receiver_body>(layout, options);

@@ -54,6 +54,43 @@ HWY_INLINE void nearest_plane(const layer_layout& layout,
     }
 }
 
+//! What apply_transform() does for Streams streams from `first` on.
+template <int Streams,
+          int P,
+          bool Unrolled,
+          int Chunks,
+          class Matrices,
+          class Layers,
+          class Write>
+HWY_INLINE void transform_streams(const layer_layout& layout,
+                                  const Matrices& matrices,
+                                  const Layers& z,
+                                  vec bias,
+                                  const Write& write,
+                                  int first)
+{
+    constexpr int rows = 2 / P; // a real stream is two rows of U
+    const int n = layout.layers;
+    const auto start = [&](int row) {
+        return layout.transform + (2 * first + row * P) * n;
+    };
+    strip<P, Chunks> x[Streams * rows];
+    LRMIMO_EACH (row, Streams * rows)
+        LRMIMO_EACH (c, Chunks)
+            x[row].of[c] = { bias, bias };
+    if (layout.transforms)
+        add_rows<Unrolled>(x, matrices, start, n, z);
+    else
+        LRMIMO_EACH (c, Chunks)
+            x[0].of[c] = z(n - 1 - first, c) + x[0].of[c];
+    LRMIMO_EACH (i, Streams)
+        LRMIMO_EACH (c, Chunks)
+            write(first + i,
+                  c,
+                  complex_lanes(x[i * rows].of[c].part[0],
+                                x[(i + 1) * rows - 1].of[c].part[P - 1]));
+}
+
 //! Gives write(stream, chunk, x) each stream of x = Uz + bias, for layers z(i, chunk).
 template <int P,
           int Size = 0,
@@ -67,31 +104,16 @@ HWY_INLINE void apply_transform(const layer_layout& layout,
                                 vec bias,
                                 const Write& write)
 {
-    // This many streams at once keep eight sums going. A real stream is two rows of U.
-    constexpr int together = std::min(std::max(Size, 1), tile_chunks / Chunks),
-                  rows = 2 / P;
-    const int n = layout.layers;
-    for_each_index<(Size > 0)>(layout.n_tx / together, [&](int group) LRMIMO_LAMBDA {
-        const int first = group * together;
-        const auto start = [&](int row) {
-            return layout.transform + (2 * first + row * P) * n;
-        };
-        strip<P, Chunks> x[together * rows];
-        LRMIMO_EACH (row, together * rows)
-            LRMIMO_EACH (c, Chunks)
-                x[row].of[c] = { bias, bias };
-        if (layout.transforms)
-            add_rows<(Size > 0)>(x, matrices, start, n, z);
-        else
-            LRMIMO_EACH (c, Chunks)
-                x[0].of[c] = z(n - 1 - first, c) + x[0].of[c];
-        LRMIMO_EACH (i, together)
-            LRMIMO_EACH (c, Chunks)
-                write(first + i,
-                      c,
-                      complex_lanes(x[i * rows].of[c].part[0],
-                                    x[(i + 1) * rows - 1].of[c].part[P - 1]));
+    // This many streams at once keep eight sums going.
+    constexpr int most = std::min(std::max(Size, 1), tile_chunks / Chunks),
+                  rest = Size % most;
+    for_each_index<(Size > 0)>(layout.n_tx / most, [&](int group) LRMIMO_LAMBDA {
+        transform_streams<most, P, (Size > 0), Chunks>(
+            layout, matrices, z, bias, write, group * most);
     });
+    if constexpr (rest > 0)
+        transform_streams<rest, P, true, Chunks>(
+            layout, matrices, z, bias, write, Size - rest);
 }
 
 //! Hard decisions: slices each layer, applies U, and limits to the constellation.

@@ -17,6 +17,7 @@ void check_options(const detector_options& options, const grid& constellation)
     check_range("rounds", options.rounds, 0, max_rounds);
     if (!(options.damping >= 0 && options.damping < 1))
         refuse("damping", options.damping, "at least 0 and below 1");
+    check_range("threads", options.threads, 1, max_threads);
     if (options.output == output_t::indices && constellation.points.size() > 256)
         refuse("output",
                "'indices' with " + std::to_string(constellation.points.size()) +
@@ -104,8 +105,9 @@ public:
         const reduction_t reduction = source.options.reduction;
         const bool whitened = source.channel.noise_cov_count > 0;
         if (!pipeline)
-            pipeline.reset(factory(
-                { n_tx, n_rx, grid, options, reduction, whitened, has_priors, report }));
+            pipeline.reset(new_threaded_pipeline(
+                factory,
+                { n_tx, n_rx, grid, options, reduction, whitened, has_priors, &report }));
         pipeline->set_channel(source);
         cleared.reset();
     }

@@ -8,17 +8,21 @@
 
 #include "kernel/detect/method-inl.h"
 #include "kernel/simd/transpose-inl.h"
+#include <functional>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! Runs a method on some of a tile's vectors, packed into as few chunks as hold them.
+//! Runs a stage of detection on some of the vectors in tiles, packed into as few chunks
+//! as hold them.
 class lane_packer
 {
 public:
-    //! The method's places are those from `first_place` up to `end_place`.
-    lane_packer(const detection_task& task, method& stage, int first_place, int end_place)
-        : d_method(stage),
+    using stage = std::function<void(const tile&)>;
+
+    //! The stage reads the places from `first_place` up to `end_place`.
+    lane_packer(const detection_task& task, stage detect, int first_place, int end_place)
+        : d_detect(std::move(detect)),
           d_inputs(2 * task.n_rx),
           d_per_chunk(task.per_vector()),
           d_first_place(first_place),
@@ -30,35 +34,76 @@ public:
     {
     }
 
-    //! The method sees and changes the results of the wanted lanes, which must be usable.
-    HWY_NOINLINE void detect(const tile& whole, const lane_set (&wanted)[tile_chunks])
+    lane_packer(const detection_task& task, method& whole, int first_place, int end_place)
+        : lane_packer(
+              task,
+              [&whole](const tile& packed) { whole.detect(packed); },
+              first_place,
+              end_place)
     {
-        if (std::equal(wanted, wanted + whole.chunks, whole.usable)) {
-            d_method.detect(whole);
+    }
+
+    //! The stage sees and changes the results of the wanted lanes, which must be usable.
+    HWY_NOINLINE void detect(const tile& whole, const tile_lanes& wanted)
+    {
+        if (std::equal(
+                wanted.begin(), wanted.begin() + whole.chunks, whole.usable.begin())) {
+            d_detect(whole);
             return;
         }
-        const int count = plan_moves(whole.chunks, wanted);
-        if (count == 0)
-            return;
-        tile packed = whole;
-        packed.chunks = d_moves[count - 1].to + 1;
-        packed.y = d_y.data();
-        packed.results = d_results.data();
-        packed.priors = whole.priors ? d_priors.data() : nullptr;
-        for (int c = 0; c < tile_chunks && !whole.has_one_channel; c++)
-            packed.matrices.values[c] =
-                &d_matrices[std::min(c, packed.chunks - 1) * d_end_place];
+        const int count = add(whole, wanted);
+        const auto results = [&](vec* all, int chunk) {
+            return all + chunk * d_per_chunk;
+        };
+        for (const move* lanes = d_moves; lanes < d_moves + count; lanes++)
+            copy(results(whole.results, lanes->from),
+                 lanes->there,
+                 results(d_results.data(), lanes->to),
+                 d_per_chunk);
+        detect_packed();
+        for (const move* lanes = d_moves; lanes < d_moves + count; lanes++)
+            copy(results(d_results.data(), lanes->to),
+                 lanes->back,
+                 results(whole.results, lanes->from),
+                 d_per_chunk);
+    }
+
+    //! The vectors that have been added and not yet detected.
+    int size() const { return d_size; }
+
+    //! Packs more vectors, which must fit. If a tile has one channel, all must have that
+    //! one. Returns how many moves it took.
+    HWY_NOINLINE int add(const tile& whole, const tile_lanes& wanted)
+    {
+        d_packed.has_one_channel = whole.has_one_channel;
+        d_packed.matrices = whole.matrices;
+        d_packed.shared = whole.shared;
+        d_packed.priors = whole.priors ? d_priors.data() : nullptr;
+        const int count = plan_moves(whole, wanted);
         for (int i = 0; i < count; i++)
             pack(whole, d_moves[i]);
-        d_method.detect(packed);
-        for (int i = 0; i < count; i++) {
-            const move& lanes = d_moves[i];
-            copy(&d_results[lanes.to * d_per_chunk],
-                 lanes.back,
-                 whole.results + lanes.from * d_per_chunk,
-                 d_per_chunk);
-        }
+        return count;
     }
+
+    //! Empties the packer. Vector i has lane i of the tile, and came from sample_of(i).
+    const tile& detect_packed()
+    {
+        tile& packed = d_packed;
+        packed.chunks = (d_size + lanes - 1) / lanes;
+        packed.y = d_y.data();
+        packed.results = d_results.data();
+        for (int c = 0; c < tile_chunks && d_size > 0; c++) {
+            packed.usable[c] = (1u << std::clamp(d_size - c * lanes, 0, lanes)) - 1;
+            if (!packed.has_one_channel)
+                packed.matrices.values[c] =
+                    &d_matrices[std::min(c, packed.chunks - 1) * d_end_place];
+        }
+        if (std::exchange(d_size, 0) > 0)
+            d_detect(packed);
+        return packed;
+    }
+
+    std::size_t sample_of(int vector) const { return d_samples[vector]; }
 
 private:
     //! For each lane, the one that it is copied from, or -1.
@@ -73,10 +118,11 @@ private:
     };
 
     //! Returns how many there are.
-    int plan_moves(int chunks, const lane_set* wanted)
+    int plan_moves(const tile& whole, const tile_lanes& wanted)
     {
         int count = 0;
-        for (int c = 0, filled = 0; c < chunks; c++)
+        int& filled = d_size;
+        for (int c = 0; c < whole.chunks; c++)
             for (lane_set left = wanted[c]; left;) {
                 move& next = d_moves[count++];
                 next.from = c;
@@ -85,6 +131,7 @@ private:
                 next.back.fill(-1);
                 do {
                     const int lane = pop_lane(left);
+                    d_samples[filled] = whole.starts[c] + lane;
                     next.there[filled % lanes] = lane;
                     next.back[lane] = filled++ % lanes;
                 } while (left && filled % lanes != 0);
@@ -96,7 +143,6 @@ private:
     {
         const int from = lanes.from * d_per_chunk, to = lanes.to * d_per_chunk;
         copy(whole.y + lanes.from, lanes.there, &d_y[lanes.to], d_inputs, tile_chunks);
-        copy(whole.results + from, lanes.there, &d_results[to], d_per_chunk);
         if (whole.priors)
             copy(whole.priors + from, lanes.there, &d_priors[to], d_per_chunk);
         if (!whole.has_one_channel)
@@ -116,7 +162,7 @@ private:
             to[e] = select(moves, permute(from[e], valid), to[e]);
     }
 
-    method& d_method;
+    stage d_detect;
     int d_inputs;
     int d_per_chunk;
     int d_first_place;
@@ -126,6 +172,9 @@ private:
     vec_buffer d_priors;
     vec_buffer d_matrices;
     move d_moves[2 * tile_chunks] = {};
+    tile d_packed;
+    int d_size = 0;
+    std::size_t d_samples[tile_chunks * lanes] = {};
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

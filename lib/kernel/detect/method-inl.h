@@ -16,14 +16,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
+using tile_lanes = std::array<lane_set, tile_chunks>;
+
 //! The vectors that a method decides in one go. Chunks past the last repeat it.
 struct tile {
     int chunks = 0;
     std::size_t starts[tile_chunks] = {}; //!< the first sample of each, in the call
-    lane_set usable[tile_chunks] = {}; //!< lanes with a sample of their own and a channel
-    tile_matrices matrices{};          //!< what prepare() wrote for each lane's channel
-    const float* shared = nullptr;     //!< in their place, for a method that broadcasts
-    bool has_one_channel = false;      //!< all lanes and chunks have the same matrix
+    tile_lanes usable = {};        //!< lanes with a sample of their own and a channel
+    tile_matrices matrices{};      //!< what prepare() wrote for each lane's channel
+    const float* shared = nullptr; //!< in their place, for a method that broadcasts
+    bool has_one_channel = false;  //!< all lanes and chunks have the same matrix
 
     //! A strip for each antenna, whitened and with the grid upright. After them is room
     //! for a strip for each layer.
@@ -90,6 +92,10 @@ public:
 
     //! Once for each tile: fills its results.
     virtual void detect(const tile& tile) = 0;
+
+    //! For LLRs, optional: writes the results that are quick to find, and returns for
+    //! each chunk the lanes that it leaves to detect(). The pipeline packs those.
+    virtual std::optional<tile_lanes> settle(const tile& /*tile*/) { return {}; }
 
     bool broadcasts = false;           //!< detect() reads tile::with_matrices()
     std::unique_ptr<fused_loop> fused; //!< optional: the same results, sooner

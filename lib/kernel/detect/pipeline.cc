@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "kernel/detect/pipeline.cc"
 #include <hwy/foreach_target.h>
 
+#include "kernel/detect/lane_packer-inl.h"
 #include "kernel/detect/prepared_cache-inl.h"
 #include "kernel/detect/sample_io-inl.h"
 
@@ -60,6 +61,7 @@ public:
             detect_runs(call, start);
         else
             detect_mixed(call, start);
+        finish_backlog(call);
     }
 
 private:
@@ -91,7 +93,7 @@ private:
     {
         const prepared_group& group = d_cache.group_of(matrix);
         const int lane = matrix - group.first;
-        d_task.report.note(begin, group.status[lane]);
+        d_task.report->note(begin, group.status[lane]);
         if (is_erasure(group.status[lane]))
             return;
 
@@ -116,6 +118,7 @@ private:
             }
             detect_tile(call);
         }
+        finish_backlog(call);
     }
 
     //! Samples whose matrices change from lane to lane.
@@ -165,19 +168,56 @@ private:
         if (d_task.has_priors) {
             for (int c = 0; c < d_tile.chunks; c++)
                 d_io.read_priors(call, d_tile.starts[c], &d_priors[c * per_chunk]);
-            clip_llrs(d_priors.data(), max_prior);
+            clip_llrs(d_priors.data(), d_tile.chunks, max_prior);
         }
-        d_method->detect(d_tile);
+        const auto open = d_task.is_soft() ? d_method->settle(d_tile) : std::nullopt;
+        if (open)
+            detect_or_defer(call, *open);
+        else
+            d_method->detect(d_tile);
         if (d_task.is_soft())
-            clip_llrs(d_results.data(), d_task.options.llr_clip);
+            clip_llrs(d_results.data(), d_tile.chunks, d_task.options.llr_clip);
         for (int c = 0; c < d_tile.chunks; c++)
             d_io.write(call, d_tile.starts[c], &d_results[c * per_chunk]);
     }
 
-    //! Also turns NaN into 0.
-    HWY_NOINLINE void clip_llrs(vec* llrs, float clip) const
+    //! A chunk takes as long for one open lane as for all, so those of several tiles wait
+    //! for each other. Until then their outputs hold stale values.
+    void detect_or_defer(const call& call, const tile_lanes& open)
     {
-        for (int i = 0, count = d_tile.chunks * d_task.per_vector(); i < count; i++)
+        if (std::equal(
+                open.begin(), open.begin() + d_tile.chunks, d_tile.usable.begin())) {
+            d_method->detect(d_tile);
+            return;
+        }
+        int count = 0;
+        for (const lane_set chunk : open)
+            count += __builtin_popcount(chunk);
+        if (!d_backlog)
+            d_backlog.emplace(d_task, *d_method, 0, d_whitener);
+        if (d_backlog->size() + count > tile_chunks * lanes)
+            finish_backlog(call);
+        d_backlog->add(d_tile, open);
+    }
+
+    HWY_INLINE void finish_backlog(const call& call)
+    {
+        const int count = d_backlog ? d_backlog->size() : 0;
+        if (count == 0)
+            return;
+        const tile& packed = d_backlog->detect_packed();
+        clip_llrs(packed.results, packed.chunks, d_task.options.llr_clip);
+        for (int i = 0; i < count; i++)
+            d_io.write_lane(call,
+                            d_backlog->sample_of(i),
+                            packed.results + i / lanes * d_task.per_vector(),
+                            i % lanes);
+    }
+
+    //! Also turns NaN into 0.
+    HWY_NOINLINE void clip_llrs(vec* llrs, int chunks, float clip) const
+    {
+        for (int i = 0, count = chunks * d_task.per_vector(); i < count; i++)
             llrs[i] =
                 IfThenZeroElse(IsNaN(llrs[i]), clamp(llrs[i], splat(-clip), splat(clip)));
     }
@@ -215,7 +255,7 @@ private:
         for (std::size_t first = 0; first < d_count; first += lanes)
             if (!d_cache.group_of(first).all_ok)
                 return begin;
-        d_task.report.note(begin, status_t::ok);
+        d_task.report->note(begin, status_t::ok);
         for (; begin + 2 * d_count <= call.length; begin += 2 * d_count)
             for (std::size_t done = 0; done < d_count; done += lanes) {
                 d_fused->detect_twice(
@@ -263,14 +303,14 @@ private:
                                       const std::int32_t* source_lanes)
     {
         if (group.all_ok) {
-            d_task.report.note(begin, status_t::ok);
+            d_task.report->note(begin, status_t::ok);
             return first_lanes(count);
         }
         lane_set usable = 0;
         for (int lane = 0; lane < count; lane++) {
             const status_t status =
                 group.status[source_lanes ? source_lanes[lane] : lane];
-            d_task.report.note(begin + lane, status);
+            d_task.report->note(begin + lane, status);
             usable |= lane_set(!is_erasure(status)) << lane;
         }
         return usable;
@@ -297,6 +337,7 @@ private:
     prepared_cache d_cache;
     sample_io d_io;
     tile d_tile;
+    std::optional<lane_packer> d_backlog;
     vec_buffer d_y;
     vec_buffer d_results;
     vec_buffer d_priors;

@@ -43,7 +43,7 @@ struct detection_task {
     reduction_t reduction;
     bool whitened;
     bool has_priors;
-    tally& report;
+    tally* report;
 
     bool is_soft() const { return options.output == output_t::llr; }
 
@@ -84,5 +84,8 @@ public:
 //! Returns the factory for the instruction set in use. The grid and tally are borrowed.
 using pipeline_factory = pipeline* (*)(const detection_task&);
 pipeline_factory choose_pipeline_factory();
+
+//! One of the factory's pipelines for each thread that the options ask for.
+pipeline* new_threaded_pipeline(pipeline_factory factory, const detection_task& task);
 
 } // namespace gr::lrmimo::kernel

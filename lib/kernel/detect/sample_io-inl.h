@@ -117,6 +117,16 @@ public:
             write_last_cells(call, start, count, results);
     }
 
+    //! Writes the LLRs in one lane of a chunk's results.
+    void write_lane(const call& call, std::size_t sample, const vec* llrs, int lane) const
+    {
+        const int streams = call.in_rows ? 1 : d_n_tx, width = d_bits * d_n_tx / streams;
+        for (int i = 0; i < streams; i++)
+            for (int e = 0; e < width; e++)
+                static_cast<float*>(call.out[i])[sample * width + e] =
+                    lane_of(*llrs++, lane);
+    }
+
     //! Reads a chunk that has room, from N antennas.
     template <int N>
     HWY_INLINE void

@@ -15,9 +15,6 @@ using vector_view = Eigen::Map<Eigen::VectorXd>;
 //! A squared pivot below this is rounding error: the column lies in the others' span.
 constexpr double vanished = 1e-22;
 
-constexpr int most_fsd_paths = 64;
-constexpr int most_fsd_streams = 4; //!< with more, a weak root costs more than it saves
-
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 } // namespace
@@ -221,8 +218,10 @@ private:
     int d_place[max_tx][2] = {};
 };
 
-sphere_search::sphere_search(
-    int n_tx, int n_rx, const grid& constellation, int node_budget, bool soft)
+sphere_search::sphere_search(int n_tx,
+                             int n_rx,
+                             const grid& constellation,
+                             int node_budget)
     : d_grid(constellation),
       d_n_tx(n_tx),
       d_n_rx(n_rx),
@@ -237,11 +236,6 @@ sphere_search::sphere_search(
 
     // An axis with one level, as in PAM, is no layer.
     const std::size_t n = n_tx * ((d_grid.columns > 1) + (d_grid.rows > 1));
-    const int points = d_grid.points.size();
-    const int paths = d_grid.columns > 1 && d_grid.rows > 1 ? points : points * points;
-    if (!soft && n > 2 && n_tx <= most_fsd_streams && paths <= most_fsd_paths &&
-        2 * paths * int(n) <= node_budget)
-        d_fsd = choose_fsd();
     d_layers.resize(n);
     d_q.resize(n * 2 * n_rx);
     d_mu.resize(n * n);
@@ -252,7 +246,7 @@ sphere_search::sphere_search(
     d_cursors[n].next_distance = -infinity;
 }
 
-void sphere_search::set_channel(const cfloat* h, int weakest_stream)
+void sphere_search::set_channel(const cfloat* h)
 {
     if (std::equal(d_h.begin(), d_h.end(), h))
         return;
@@ -278,11 +272,8 @@ void sphere_search::set_channel(const cfloat* h, int weakest_stream)
             *next++ = { stream, axis, double(top), weight };
         }
     }
-    // The shortest first leaves the strong layers for the root. But the FSD tries every
-    // level there, so its root may as well be weak.
-    const auto rank = [&](const layer& of) {
-        return d_fsd && of.stream == weakest_stream ? infinity : of.weight;
-    };
+    // The shortest first leaves the strong layers for the root.
+    const auto rank = [](const layer& of) { return of.weight; };
     sorted_qr(d_q.data(), 2 * d_n_rx, d_layers, d_mu.data(), vanished, rank);
 }
 
@@ -385,25 +376,13 @@ bool sphere_search::walk(Goal& goal, int& nodes, int limit)
     }
 }
 
-//! Also leaves the goal with the nearest point that the FSD found.
-bool sphere_search::is_settled_by_fsd(nearest_point& goal, int& nodes)
-{
-    const int n = d_layers.size();
-    nodes += n * int((d_layers[n - 1].top + 1) * (d_layers[n - 2].top + 1));
-    const fsd_result found =
-        d_fsd(d_layers.data(), n, &d_centres[(n - 1) * n], d_mu.data(), d_levels.data());
-    if (found.distance < goal.radius())
-        goal.take(found.distance);
-    return goal.radius() <= found.bound;
-}
-
 bool sphere_search::decide(const cdouble* y, int* cells)
 {
     nearest_point goal(*this, start_from(y, cells), cells);
     int nodes = 0;
-    if (!std::isfinite(goal.radius()) || (d_fsd && is_settled_by_fsd(goal, nodes)))
+    if (!std::isfinite(goal.radius()))
         return true;
-    const int first_try = std::min<int>(d_node_budget, nodes + 64 * d_layers.size());
+    const int first_try = std::min<int>(d_node_budget, 64 * d_layers.size());
     if (walk(goal, nodes, first_try))
         return true;
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/detect/fixed_complexity_search.h"
 #include "kernel/detect/labelling.h"
 
 namespace gr::lrmimo::kernel {
@@ -15,11 +14,10 @@ namespace gr::lrmimo::kernel {
 class sphere_search
 {
 public:
-    sphere_search(
-        int n_tx, int n_rx, const grid& constellation, int node_budget, bool soft);
+    sphere_search(int n_tx, int n_rx, const grid& constellation, int node_budget);
 
     //! H is in C order. Repeating the last one costs only a comparison.
-    void set_channel(const cfloat* h, int weakest_stream);
+    void set_channel(const cfloat* h);
 
     //! Improves `cells` to the ML decision. Returns false if the nodes ran out first.
     bool decide(const std::complex<double>* y, int* cells);
@@ -34,7 +32,13 @@ public:
                    float* llrs);
 
 private:
-    using layer = search_layer;
+    //! One axis of one stream, as a level of the search tree. The root is the last.
+    struct layer {
+        int stream;
+        int axis;
+        double top;    //!< its highest level
+        double weight; //!< the squared norm of its Gram-Schmidt vector
+    };
 
     //! Where the search stands on a layer.
     struct cursor {
@@ -60,7 +64,6 @@ private:
     void enter(int index, double above);
     void find_next(int index);
     void write_cells(int* cells) const;
-    bool is_settled_by_fsd(nearest_point& goal, int& nodes);
 
     template <class Goal>
     bool walk(Goal& goal, int& nodes, int limit);
@@ -69,7 +72,6 @@ private:
     int d_n_tx;
     int d_n_rx;
     int d_node_budget;
-    fsd_search d_fsd = nullptr;             //!< where it pays
     std::vector<label_class> d_by_level[2]; //!< of each column, and of each row
 
     std::vector<cfloat> d_h;

@@ -63,25 +63,33 @@ std::int64_t best_target_within(const std::string& cap)
     refuse("LRMIMO_SIMD", "'" + cap + "'", allowed);
 }
 
-std::atomic<std::int64_t>& target_in_use()
+struct chosen_target {
+    explicit chosen_target(std::int64_t target) { set(target); }
+
+    void set(std::int64_t target)
+    {
+        hwy::ChosenTarget chosen;
+        chosen.Update(target);
+        bit = target;
+        index = has_one_target ? 0 : chosen.GetIndex();
+    }
+
+    std::atomic<std::int64_t> bit;
+    std::atomic<std::size_t> index; //!< kept, since short loops ask at every call
+};
+
+chosen_target& target_in_use()
 {
-    static std::atomic<std::int64_t> target = [] {
+    static chosen_target target([] {
         const char* cap = std::getenv("LRMIMO_SIMD");
         return cap && *cap ? best_target_within(cap) : lowest_bit(usable_targets());
-    }();
+    }());
     return target;
 }
 
 } // namespace
 
-std::size_t dispatch_index()
-{
-    if constexpr (has_one_target)
-        return 0;
-    hwy::ChosenTarget chosen;
-    chosen.Update(target_in_use());
-    return chosen.GetIndex();
-}
+std::size_t dispatch_index() { return target_in_use().index; }
 
 std::vector<std::string> simd_targets()
 {
@@ -91,11 +99,11 @@ std::vector<std::string> simd_targets()
     return names;
 }
 
-std::string simd_target() { return name_of_target(target_in_use()); }
+std::string simd_target() { return name_of_target(target_in_use().bit); }
 
 void cap_simd_target(const std::string& name)
 {
-    target_in_use() = best_target_within(name);
+    target_in_use().set(best_target_within(name));
 }
 
 } // namespace gr::lrmimo::kernel

@@ -77,6 +77,12 @@ HWY_INLINE lane_set lanes_in(mask which)
     return bytes[0] | bytes[1] << 8;
 }
 
+HWY_INLINE mask mask_of(lane_set set)
+{
+    const std::uint8_t bytes[8] = { std::uint8_t(set), std::uint8_t(set >> 8) };
+    return LoadMaskBits(float_tag(), bytes);
+}
+
 //! Removes the lowest lane from the set and returns it.
 inline int pop_lane(lane_set& set)
 {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Which of Highway's targets are compiled. The build puts this first in each kernel file.
+// Which of Highway's targets are compiled. The build puts this first in each file
+// of the kernel and the PHY.
 //
 // Each target is one more copy of every kernel, so there is one for each vector width,
 // and a portable one. The variants that newer Highways add differ only in instructions

@@ -169,6 +169,7 @@ private:
         d_reducer->set_mmse(pick(2) == 0);
         d_detector->set_method(method_t(pick(4)));
         d_detector->set_list_size(1 + pick(4));
+        d_detector->set_threads(1 + pick(3));
         d_detector->set_constellation(qam(16));
         if (d_model)
             d_model->set_snr_db(85 + pick(10));

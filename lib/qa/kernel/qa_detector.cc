@@ -91,6 +91,8 @@ class qa_detector : public CppUnit::TestFixture
     CPPUNIT_TEST(outputs_agree_with_each_other);
     CPPUNIT_TEST(calls_and_layout_change_nothing);
     CPPUNIT_TEST(sizes_kept_in_registers_agree_with_the_general_loops);
+    CPPUNIT_TEST(open_vectors_may_wait_for_each_other);
+    CPPUNIT_TEST(threads_change_nothing);
     CPPUNIT_TEST(more_matrices_than_the_cache_holds);
     CPPUNIT_TEST(one_path_is_sic_and_more_are_better);
     CPPUNIT_TEST(faults_stay_with_their_samples);
@@ -184,7 +186,7 @@ class qa_detector : public CppUnit::TestFixture
     void sizes_kept_in_registers_agree_with_the_general_loops()
     {
         std::vector<qa::link> links;
-        for (const int n : { 2, 4, 8 })
+        for (const int n : { 2, 3, 4, 5, 6, 7, 8 })
             for (const std::size_t hold : { 1, 3, 70 }) {
                 qa::link& link =
                     links.emplace_back(qa::link_shape{ n, n, 32, hold, 400 },
@@ -209,6 +211,58 @@ class qa_detector : public CppUnit::TestFixture
                             link.detect<std::uint8_t>(options, reduction_t::clll, true));
                 }
         });
+    }
+
+    //! At this SNR, auto settles most vectors at once and collects the others.
+    void open_vectors_may_wait_for_each_other()
+    {
+        const kernel::detector_options options{ method_t::automatic, output_t::llr };
+        for (const std::size_t hold : { 1, 5, 200 }) {
+            qa::link link({ 3, 3, 48, hold, 1500 }, kernel::qam_points(16), 25, hold);
+            if (hold == 5)
+                link.inform(0.3);
+            qa::on_every_target([&](const std::string& target) {
+                const bytes alone = detect_in_pieces(link, options, reduction_t::clll, 1);
+                CPPUNIT_ASSERT_MESSAGE(
+                    target,
+                    alone == detect_in_pieces(link, options, reduction_t::clll, 700));
+                CPPUNIT_ASSERT_MESSAGE(
+                    target,
+                    alone == link.detect<std::uint8_t>(options, reduction_t::clll, true));
+            });
+        }
+    }
+
+    void threads_change_nothing()
+    {
+        int turn = 0;
+        for (const method_t method : qa::methods)
+            for (const std::size_t hold : { 1, 64, 300 }) {
+                qa::link link({ 3, 4, 70, hold, 2500 }, kernel::qam_points(16), 14, hold);
+                link.h[12] = NAN;
+                std::fill_n(&link.h[24], 12, 1);
+                kernel::detector_options options{
+                    method, output_t(turn++ % 7 % 6), 5, 60
+                };
+                if (options.output == output_t::llr)
+                    link.inform(2);
+                const auto run = [&](int threads) {
+                    options.threads = threads;
+                    kernel::detector_counts counts;
+                    const bytes rows = link.detect<std::uint8_t>(
+                        options, reduction_t::clll, true, &counts);
+                    CPPUNIT_ASSERT(
+                        rows == detect_in_pieces(link, options, reduction_t::clll, 2500));
+                    return std::tuple(rows,
+                                      counts.erased,
+                                      counts.regularised,
+                                      counts.searched,
+                                      counts.exhausted);
+                };
+                const auto alone = run(1);
+                CPPUNIT_ASSERT_MESSAGE(name_of(method),
+                                       alone == run(2) && alone == run(5));
+            }
     }
 
     void more_matrices_than_the_cache_holds()

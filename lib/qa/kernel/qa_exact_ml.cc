@@ -138,6 +138,8 @@ class qa_exact_ml : public CppUnit::TestFixture
     CPPUNIT_TEST(equals_brute_force);
     CPPUNIT_TEST(equals_brute_force_at_4x4_16qam);
     CPPUNIT_TEST(equals_brute_force_on_singular_channels);
+    CPPUNIT_TEST(equals_brute_force_near_ties);
+    CPPUNIT_TEST(long_searches_agree_with_those_for_llrs);
     CPPUNIT_TEST(llrs_equal_brute_force);
     CPPUNIT_TEST(llrs_with_priors_equal_brute_force);
     CPPUNIT_TEST(other_llrs_are_exact_where_they_can_be);
@@ -170,6 +172,38 @@ class qa_exact_ml : public CppUnit::TestFixture
         const qa::link link({ 2, 2, 4, 50, 200 }, kernel::qam_points(16), 20, 1, h);
         check_decisions(link);
         check_llrs(link, { method_t::ml, output_t::llr }, reduction_t::clll);
+    }
+
+    //! Half-way between two points, give or take less than single precision resolves.
+    void equals_brute_force_near_ties()
+    {
+        qa::link link({ 3, 3, 600, 1, 600 }, kernel::qam_points(4), 112, 1);
+        for (std::size_t i = 0; i < link.vectors; i++)
+            for (int rx = 0; rx < 3; rx++)
+                link.y[3 * i + rx] -=
+                    link.matrix_of(i)[3 * rx] * link.grid.points[link.sent[3 * i]].real();
+        check_decisions(link);
+    }
+
+    //! Too large for brute force. Decisions are searched in lanes, and LLRs are not.
+    void long_searches_agree_with_those_for_llrs()
+    {
+        for (const auto& [n, order, snr_db] :
+             { std::array{ 6, 64, 22 }, { 9, 16, 17 }, { 12, 4, 7 } }) {
+            const qa::link link(
+                { n, n, 150, 1, 150 }, kernel::qam_points(order), snr_db, n);
+            kernel::detector_options options{
+                method_t::ml, output_t::llr, 1, 100000000, 1e-3
+            };
+            const auto llrs = link.detect<float>(options, reduction_t::clll, true);
+            options.output = output_t::bits;
+            qa::on_every_target([&](const std::string& target) {
+                const auto bits =
+                    link.detect<std::uint8_t>(options, reduction_t::clll, true);
+                for (std::size_t i = 0; i < bits.size(); i++)
+                    CPPUNIT_ASSERT_EQUAL_MESSAGE(target, llrs[i] > 0, bits[i] == 1);
+            });
+        }
     }
 
     void llrs_equal_brute_force()

@@ -68,6 +68,8 @@ void bind_detection_block(py::module& module)
         .def("damping",
              &self::damping,
              "The share of the old estimate that an update keeps.")
+        .def("threads", &self::threads, "The threads that share the work.")
+        .def("set_threads", &self::set_threads, py::arg("threads"), "1 to 64.")
         .def("set_rounds", &self::set_rounds, py::arg("rounds"), "0 to 100.")
         .def("set_damping",
              &self::set_damping,
@@ -137,6 +139,7 @@ void def_constructor(Class block, const Leading&... leading)
               py::arg("node_budget") = detector_defaults.node_budget,
               py::arg("rounds") = detector_defaults.rounds,
               py::arg("damping") = detector_defaults.damping,
+              py::arg("threads") = detector_defaults.threads,
               "Raises ValueError for a parameter out of range.");
 }
 
@@ -157,6 +160,7 @@ void bind_detection(py::module& module)
 constellation is any digital.constellation whose points fill a rectangular grid.
 method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
 "ep" makes rounds of updates, with damping. "auto" combines it with a list, and is best for LLRs.
+threads share the samples of each tag, and the output does not depend on how many there are.
 output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
 "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
 With "llr", n_tx optional float inputs take priors, and the outputs are then extrinsic.

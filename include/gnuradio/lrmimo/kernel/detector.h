@@ -13,6 +13,7 @@ constexpr double default_llr_clip = 10;
 constexpr int max_rounds = 100;
 constexpr int default_rounds = 2;
 constexpr double default_damping = 0.3;
+constexpr int max_threads = 64;
 
 //! A prior LLR counts as at most this, so that an infinite one is merely sure.
 constexpr float max_prior = 1024;
@@ -32,6 +33,7 @@ struct detector_options {
     int rounds = default_rounds; //!< times that ep and auto update each symbol
     double damping =
         default_damping; //!< the share of the old estimate that an update keeps
+    int threads = 1;     //!< that share a call, with the caller; no output depends on it
 };
 
 //! Refuses a value out of range, and byte indices for more than 256 points.
@@ -78,7 +80,7 @@ struct status_change {
  * needs them. Outputs do not depend on how the samples are cut into calls, and are finite
  * and valid whatever y holds. Without a usable channel they are erasures: all zero bytes.
  * With more streams than antennas, each channel must give its noise.
- * An object serves one thread.
+ * An object serves one caller at a time.
  */
 class LRMIMO_API detector
 {

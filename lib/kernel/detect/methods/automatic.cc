@@ -43,25 +43,39 @@ public:
         return d_list->prepare(source, first, out);
     }
 
+    std::optional<tile_lanes> settle(const tile& tile) override
+    {
+        return find_open(tile);
+    }
+
     void detect(const tile& tile) override
     {
         const bool is_soft = d_task.is_soft();
-        vec leads[tile_chunks];
-        d_list->find_leads(tile, is_soft ? d_cells.data() : tile.results, leads);
-        lane_set for_ep[tile_chunks] = {}, for_list[tile_chunks] = {};
+        const tile_lanes open = is_soft ? tile.usable : find_open(tile);
+        tile_lanes for_ep{}, for_list{};
         for (int c = 0; c < tile.chunks; c++) {
-            const lane_set settled =
-                is_soft ? settle_llrs(tile, c, leads[c]) : lanes_in(leads[c] > splat(0));
-            const lane_set open = tile.usable[c] & ~settled;
             for_list[c] =
-                open & lanes_in(tile.matrices.get(c, d_ep->need_for_list) > splat(0));
-            for_ep[c] = is_soft ? open : open & ~for_list[c];
+                open[c] & lanes_in(tile.matrices.get(c, d_ep->need_for_list) > splat(0));
+            for_ep[c] = is_soft ? open[c] : open[c] & ~for_list[c];
         }
         d_ep_packer.detect(tile, for_ep);
         d_list_packer.detect(tile, for_list);
     }
 
 private:
+    //! Writes the results that SIC settles, and returns the other lanes.
+    tile_lanes find_open(const tile& tile)
+    {
+        const bool is_soft = d_task.is_soft();
+        vec leads[tile_chunks];
+        d_list->find_leads(tile, is_soft ? d_cells.data() : tile.results, leads);
+        tile_lanes open{};
+        for (int c = 0; c < tile.chunks; c++)
+            open[c] = tile.usable[c] & ~(is_soft ? settle_llrs(tile, c, leads[c])
+                                                 : lanes_in(leads[c] > splat(0)));
+        return open;
+    }
+
     //! Writes and returns the lanes whose max-log LLRs all reach the clip, whatever the
     //! priors.
     HWY_INLINE lane_set settle_llrs(const tile& tile, int c, vec lead) const

@@ -103,20 +103,16 @@ private:
     port_tables d_tables;
 };
 
-//! Null unless the task is one that a fixed size serves.
+//! Null unless the task is one that a fixed size, of N or more, serves.
+template <int N = 2>
 static fused_loop* new_fixed_size_sic(const detection_task& task)
 {
-    if (task.reduction != reduction_t::clll || task.whitened ||
-        task.grid.rotation != 1.0 || task.n_rx != task.n_tx)
-        return nullptr;
-    if constexpr (is_tuned_target) {
-        if (task.n_tx == 2)
-            return new fixed_size_sic<2>(task);
-        if (task.n_tx == 4)
-            return new fixed_size_sic<4>(task);
-        if constexpr (vector_registers >= 32)
-            if (task.n_tx == 8)
-                return new fixed_size_sic<8>(task);
+    if constexpr (is_tuned_target && N <= (vector_registers >= 32 ? 8 : 7)) {
+        if (task.n_tx != N)
+            return new_fixed_size_sic<N + 1>(task);
+        if (task.reduction == reduction_t::clll && !task.whitened &&
+            task.grid.rotation == 1.0 && task.n_rx == N)
+            return new fixed_size_sic<N>(task);
     }
     return nullptr;
 }

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Exact maximum likelihood (ML). SIC decides every vector, and most terminate early,
-// since no other point can be nearer. The rest, and all LLRs, need a sphere search.
+// since no other point can be nearer. The rest are searched in SIMD lanes. Near ties, the
+// longest searches and all LLRs go to a scalar search in double precision.
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/detect/methods/sphere_decoder.cc"
 #include <hwy/foreach_target.h>
 
 #include "kernel/detect/early_termination-inl.h"
+#include "kernel/detect/lane_packer-inl.h"
+#include "kernel/detect/lane_sphere_decoder-inl.h"
 #include "kernel/detect/sphere_search.h"
 #include <cstring>
 
@@ -23,9 +26,14 @@ public:
         : d_task(task),
           d_filters(task, places, { true, false, true, extension::never }),
           d_termination(task, d_filters, places),
-          d_weakest(places.place(1)),
-          d_search(
-              task.n_tx, task.n_rx, task.grid, task.options.node_budget, task.is_soft()),
+          d_centre(places.place(2 * task.n_rx)),
+          d_packer(
+              task,
+              [this](const tile& open) { search_tile(open); },
+              d_filters.gain,
+              places.size),
+          d_search(task.n_tx, task.n_rx, task.grid, task.options.node_budget),
+          d_target(2 * task.n_rx),
           d_cells(task.n_tx * tile_chunks),
           d_lane_channel(task.n_rx * task.n_tx),
           d_lane_samples(task.n_rx)
@@ -38,22 +46,21 @@ public:
     {
         const channel_lanes& channel = d_filters.prepare(source, first, out);
         d_termination.prepare(out);
-        out[d_weakest] = weakest_stream(d_filters.factors());
+        for (int e = 0; e < 2 * d_task.n_rx; e++)
+            out[d_centre + e] = d_filters.centre(e);
         return channel;
     }
 
     void detect(const tile& tile) override
     {
+        vec leads[tile_chunks];
         tile.with_matrices([&](const auto matrices) LRMIMO_LAMBDA {
-            vec leads[tile_chunks];
             d_termination.find_leads(matrices, tile.y, babai_cells(tile), leads);
-            for (int c = 0; c < tile.chunks; c++)
-                for (lane_set open =
-                         tile.usable[c] &
-                         (d_task.is_soft() ? ~0u : ~lanes_in(leads[c] > splat(0)));
-                     open;)
-                    search(tile, matrices, c, pop_lane(open));
         });
+        tile_lanes open = tile.usable;
+        for (int c = 0; c < tile.chunks && !d_task.is_soft(); c++)
+            open[c] &= ~lanes_in(leads[c] > splat(0));
+        d_packer.detect(tile, open);
     }
 
 private:
@@ -62,20 +69,35 @@ private:
         return d_task.is_soft() ? d_cells.data() : tile.results;
     }
 
-    //! The one with the most noise after zero forcing, were the basis orthogonal.
-    HWY_INLINE vec weakest_stream(const lattice_view<P>& a) const
+    //! Every usable lane. LLRs leave none out, so their tile is not a packed one.
+    HWY_NOINLINE void search_tile(const tile& tile)
     {
-        vec inverse[2 * max_tx], most = splat(0), weakest = splat(0);
-        for (int j = 0; j < a.n(); j++)
-            inverse[j] = inverse_of(a.norm(j));
-        for (int stream = 0; stream < d_task.n_tx; stream++) {
-            vec noise = splat(0);
-            for (int j = 0; j < a.n(); j++)
-                noise = MulAdd(norm(a.u(j)[stream]), inverse[j], noise);
-            weakest = select(noise > most, splat(stream), weakest);
-            most = Max(most, noise);
-        }
-        return weakest;
+        tile.with_matrices([&](const auto matrices) LRMIMO_LAMBDA {
+            for (int c = 0; c < tile.chunks; c++) {
+                lane_set open = tile.usable[c];
+                d_task.report->counts.searched += __builtin_popcount(open);
+                if (!d_task.is_soft())
+                    open = search_in_lanes(tile, matrices, c);
+                while (open)
+                    search(tile, matrices, c, pop_lane(open));
+            }
+        });
+    }
+
+    //! Returns the lanes that are still open.
+    template <class Matrices>
+    HWY_INLINE lane_set search_in_lanes(const tile& tile, const Matrices& matrices, int c)
+    {
+        d_in_lanes.set_channel([&](int e) LRMIMO_LAMBDA {
+            return Neg(matrices.get(c, d_filters.channel + e));
+        });
+        for (int e = 0; e < 2 * d_task.n_rx; e++)
+            d_target[e] = MulAdd(tile.y[e * tile_chunks + c],
+                                 matrices.get(c, d_filters.gain),
+                                 matrices.get(c, d_centre + e));
+        return d_in_lanes.decide(numbers<2>(d_target.data()),
+                                 mask_of(tile.usable[c]),
+                                 tile.results + c * d_task.n_tx);
     }
 
     template <class Matrices>
@@ -85,8 +107,7 @@ private:
         auto* const h = reinterpret_cast<float*>(d_lane_channel.data());
         for (int e = 0; e < 2 * d_task.n_rx * n_tx; e++)
             h[e] = -matrices.in_lane(c, lane, d_filters.channel + e);
-        d_search.set_channel(d_lane_channel.data(),
-                             int(matrices.in_lane(c, lane, d_weakest)));
+        d_search.set_channel(d_lane_channel.data());
 
         const double gain = matrices.in_lane(c, lane, d_filters.gain);
         auto* const y = reinterpret_cast<double*>(d_lane_samples.data());
@@ -120,15 +141,17 @@ private:
             for (int stream = 0; stream < n_tx; stream++)
                 lane_of(tile.results[c * n_tx + stream], lane) = 0x1p23f + cells[stream];
         }
-        d_task.report.counts.searched++;
-        d_task.report.counts.exhausted += !finished;
+        d_task.report->counts.exhausted += !finished;
     }
 
     const detection_task d_task;
     layer_filters<P> d_filters;
     early_termination<P> d_termination;
-    int d_weakest; //!< the stream that suffers most from the others
+    int d_centre; //!< complex
+    lane_packer d_packer;
+    lane_sphere_decoder d_in_lanes{ d_task };
     sphere_search d_search;
+    vec_buffer d_target;
     vec_buffer d_cells;
     std::vector<cfloat> d_lane_channel;
     std::vector<std::complex<double>> d_lane_samples;

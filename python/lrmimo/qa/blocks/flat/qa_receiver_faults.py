@@ -21,7 +21,8 @@ REDUCING = [*(("delta", delta, "above 0.5 and at most 1") for delta in (0.5, 1.5
             ("reduction", "lll", "one of none, vblast, clll, rlll")]
 DETECTING = [("method", "map", "one of zf, sic, kbest, ml"), ("list_size", 0, "from 1 to 64"),
              ("list_size", 65, "from 1 to 64"), ("llr_clip", 0, "above 0"),
-             ("llr_clip", np.inf, "above 0"), ("node_budget", 0, "from 1 to 1000000000")]
+             ("llr_clip", np.inf, "above 0"), ("node_budget", 0, "from 1 to 1000000000"),
+             ("threads", 0, "from 1 to 64"), ("threads", 65, "from 1 to 64")]
 REFUSALS = dict(clll_preprocessor=SIZES + REDUCING + [("symbol_energy", 0, "from 1e-30")],
                 detector=SIZES + DETECTING, receiver=SIZES + REDUCING + DETECTING)
 

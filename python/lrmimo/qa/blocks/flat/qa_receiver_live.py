@@ -8,7 +8,7 @@ import unittest
 import numpy as np
 import pmt
 from flat_link import (QAM16, SINKS, captured_log, collect, connect, csi, gaussian, make_chain,
-                       preprocess, receive, scheduled, sources, tags_named, transmit)
+                       preprocess, receive, scheduled, sources, statuses, tags_named, transmit)
 from gnuradio import blocks, gr, lrmimo
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -88,6 +88,22 @@ class Setters(unittest.TestCase):
                     block.set_constellation(lrmimo.qam(order))
                 self.assertEqual(block.constellation().points(), QAM16.points())
                 block.set_constellation(lrmimo.pam(16))
+
+
+class Threads(unittest.TestCase):
+    def test_outputs_and_status_tags_do_not_depend_on_them(self):
+        rng = np.random.default_rng(8)
+        H = gaussian(rng, 90, 4, 4)
+        _, y = transmit(rng, scheduled(H, 6000, hold=32), noise_var=0.1)
+        H[[2, 8, 9]], H[[3, 40]] = np.nan, 1  # their edges include those of a thread's piece
+        tags = [csi(0, H, noise_var=0.1, hold=32), csi(5000, H[0], noise_var=0.1)]
+        for method, output, split in (("ml", "indices", False), ("auto", "llr", False),
+                                      ("kbest", "bits", True), ("zf", "equalized", False)):
+            alone, shared = (receive(y, tags, 4, output, method=method, split=split, threads=count)
+                             for count in (1, 3))
+            assert_array_equal(shared.out, alone.out)
+            self.assertEqual(statuses(shared.sinks[0]), statuses(alone.sinks[0]))
+            self.assertGreater(len(statuses(alone.sinks[0])), 10)
 
 
 class Diagnostics(unittest.TestCase):
