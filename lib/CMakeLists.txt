@@ -39,12 +39,13 @@ if(ENABLE_BLOCKS)
     target_include_directories(lrmimo-phy PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
     target_compile_options(lrmimo-phy PRIVATE -ffp-contract=off -fno-math-errno
                                               -fno-trapping-math)
+    target_compile_options(lrmimo-phy PRIVATE "SHELL:-include kernel/simd/targets.h")
     # Without the C rules for infinite complex numbers, loops of products vectorise.
     target_compile_options(lrmimo-phy PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
     target_link_libraries(
         lrmimo-phy
         PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-fft gnuradio::gnuradio-fec Volk::volk
-        PRIVATE Eigen3::Eigen Boost::headers)
+        PRIVATE hwy::hwy Eigen3::Eigen Boost::headers)
 
     file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS tags/*.cc capture/*.cc blocks/*.cc)
     lrmimo_add_library(lrmimo ${block_sources})

@@ -21,21 +21,23 @@ class sample_history
 public:
     //! The stream is preceded by `lead` zeros, so that a frame may start on sample 0.
     sample_history(int n_rx, int lead)
-        : d_samples(n_rx, std::vector<cfloat>(lead)), d_begin(-lead)
+        : d_samples(n_rx, std::vector<float>(2 * lead)), d_begin(-lead)
     {
     }
 
     int n_rx() const { return d_samples.size(); }
-    std::int64_t end() const { return d_begin + std::int64_t(d_samples[0].size()); }
+    std::int64_t end() const { return d_begin + std::int64_t(d_samples[0].size() / 2); }
 
     const cfloat* at(int antenna, std::int64_t position) const
     {
-        return d_samples[antenna].data() + (position - d_begin);
+        return reinterpret_cast<const cfloat*>(d_samples[antenna].data()) +
+               (position - d_begin);
     }
 
     cfloat* at(int antenna, std::int64_t position)
     {
-        return d_samples[antenna].data() + (position - d_begin);
+        return reinterpret_cast<cfloat*>(d_samples[antenna].data()) +
+               (position - d_begin);
     }
 
     antenna_rows rows(std::int64_t position) const
@@ -57,14 +59,14 @@ public:
     void append_zeros(int count)
     {
         for (auto& samples : d_samples)
-            samples.resize(samples.size() + count);
+            samples.resize(samples.size() + 2 * count);
     }
 
     void append(const std::vector<const void*>& streams, int count)
     {
         for (int antenna = 0; antenna < n_rx(); antenna++) {
-            const auto* in = static_cast<const cfloat*>(streams[antenna]);
-            d_samples[antenna].insert(d_samples[antenna].end(), in, in + count);
+            const auto* in = static_cast<const float*>(streams[antenna]);
+            d_samples[antenna].insert(d_samples[antenna].end(), in, in + 2 * count);
         }
     }
 
@@ -74,12 +76,13 @@ public:
         if (position - d_begin <= end() - position)
             return;
         for (auto& samples : d_samples)
-            samples.erase(samples.begin(), samples.begin() + (position - d_begin));
+            samples.erase(samples.begin(), samples.begin() + 2 * (position - d_begin));
         d_begin = position;
     }
 
 private:
-    std::vector<std::vector<cfloat>> d_samples;
+    //! As floats, which a vector copies in bulk; it copies complex values one by one.
+    std::vector<std::vector<float>> d_samples;
     std::int64_t d_begin;
 };
 

@@ -9,6 +9,32 @@
 
 namespace gr::lrmimo::ofdm {
 
+//! `scale` times exp(2 pi j turns multiple). Whole multiples up to 2,048 keep every
+//! digit.
+void phasors_of(
+    const float* multiples, double turns, cfloat scale, cfloat* out, int count);
+
+//! (in - dc) tone
+void mix_down(const cfloat* in, cfloat dc, const cfloat* tone, cfloat* out, int count);
+
+//! in turns weights
+void turn_and_weigh(
+    const cfloat* in, const cfloat* turns, const float* weights, cfloat* out, int count);
+
+//! sums + a b
+void add_products(const cfloat* a, const cfloat* b, cfloat* sums, int count);
+
+//! a of_a + b of_b
+void combine_linearly(
+    const cfloat* a, cfloat of_a, const cfloat* b, cfloat of_b, cfloat* out, int count);
+
+//! How many samples exceed this share of the largest power or, if that is more, of the
+//! largest real or imaginary part.
+int count_at_peak(const cfloat* samples, int count, float share);
+
+//! 128 + scale value, rounded down and limited to a byte. NaN gives 128.
+void quantize(const float* values, float scale, std::uint8_t* out, int count);
+
 inline cfloat sum_of(const cfloat* samples, int count)
 {
     // Several sums, so that no addition waits for the one before.

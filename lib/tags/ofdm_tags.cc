@@ -82,12 +82,6 @@ frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol
                  bounded(entries, frame_version_key, 1, latest_frame_version) > 1 };
 }
 
-int frame_tag::bits_per_symbol_of(const pmt::pmt_t& value)
-{
-    const pmt::pmt_t bits = fields::find(value, bits_per_symbol_key);
-    return bits && pmt::is_integer(bits) ? pmt::to_long(bits) : 0;
-}
-
 pmt::pmt_t
 frame_tag::write(const frame_format& f, const frame_report& report, bool with_channel)
 {

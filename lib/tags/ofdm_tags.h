@@ -26,9 +26,6 @@ struct frame_tag {
     //! `bits_per_symbol` serves for a tag that does not give it.
     static frame_header read_header(const pmt::pmt_t& value, int bits_per_symbol);
 
-    //! 0 if the tag does not give it. Never throws.
-    static int bits_per_symbol_of(const pmt::pmt_t& value);
-
     static pmt::pmt_t
     write(const frame_format& f, const frame_report& report, bool with_channel);
 };

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/coding/packet_codec.h"
 #include "phy/coding/golden_interleaver.h"
+#include "phy/vector_math.h"
 #include <cmath>
 
 namespace gr::lrmimo::ofdm {
 
-constexpr float soft_zero = 128;
 constexpr float soft_steps = 12; // to an LLR of 1, so that those clipped at 10 just fit
 constexpr float header_llr = 4;  // the mean magnitude that the header's are given
 
@@ -33,25 +33,23 @@ static int most_padding(const frame_format& f)
 
 void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
 {
-    for (int i = 0; i < count; i++) {
-        const float level = std::isnan(llrs[i]) ? 0 : soft_steps * llrs[i];
-        soft[i] = int(std::min(std::max(soft_zero + level, 0.0f), 255.0f));
-    }
+    quantize(llrs, soft_steps, soft, count);
 }
 
 float llr_of(std::uint8_t soft) { return (float(soft) + 0.5f - soft_zero) / soft_steps; }
 
-bytes decode_header(fec::generic_decoder& viterbi, std::vector<float> llrs)
+bytes decode_header(std::vector<float> llrs)
 {
     float total = 0;
     for (const float llr : llrs)
         total += std::abs(llr);
+    const float scale = header_llr * llrs.size() / total;
     for (float& llr : llrs)
-        llr *= header_llr * llrs.size() / total;
+        llr *= scale;
 
-    bytes soft(llrs.size()), bits(viterbi.get_output_size());
+    bytes soft(llrs.size()), bits(llrs.size() / inverse_rate - (constraint_length - 1));
     quantize_llrs(llrs.data(), llrs.size(), soft.data());
-    viterbi.generic_work(soft.data(), bits.data());
+    viterbi_decoder().decode(soft.data(), bits.size(), bits.data());
     return bits;
 }
 
@@ -103,10 +101,7 @@ std::vector<int> packet_encoder::encode(const frame_header& head, bytes packet)
     return labels;
 }
 
-packet_decoder::packet_decoder(const frame_format& f)
-    : d_format(f), d_code(make_viterbi_decoder(f.plain_bits({ max_packet_bytes })))
-{
-}
+packet_decoder::packet_decoder(const frame_format& f) : d_format(f) {}
 
 void packet_decoder::find_sources(int bits_per_symbol)
 {
@@ -128,15 +123,17 @@ void packet_decoder::deinterleave(const frame_header& head,
     if (d_sources.size() != symbol_size * d_format.n_tx)
         find_sources(head.bits_per_symbol);
     ordered.resize(soft.size());
-    std::vector<std::size_t> offsets;
-    offsets.reserve(d_sources.size());
-    for (const source from : d_sources)
-        offsets.push_back(from.stream * stream_size + from.place);
+    std::vector<unsigned> offsets(d_sources.size());
+    std::transform(d_sources.begin(), d_sources.end(), offsets.begin(), [=](source from) {
+        return from.stream * stream_size + from.place;
+    });
+    const std::size_t block = offsets.size();
     Bit* out = ordered.data();
-    for (std::size_t first = 0; first < stream_size; first += symbol_size) {
-        const Bit* in = &soft[first];
-        for (const std::size_t offset : offsets)
-            *out++ = in[offset];
+    for (std::size_t first = 0; first < stream_size; first += symbol_size, out += block) {
+        const Bit* const in = &soft[first];
+#pragma GCC unroll 8
+        for (std::size_t bit = 0; bit < block; bit++)
+            out[bit] = in[offsets[bit]];
     }
     if (head.sturdy)
         interleave_symbols(ordered, d_sources.size(), true);
@@ -160,8 +157,7 @@ const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
         std::swap(d_ordered, d_depunctured);
     }
     if (head.coded) {
-        d_code->set_frame_size(d_bits.size());
-        d_code->generic_work(d_ordered.data(), d_bits.data());
+        d_viterbi.decode(d_ordered.data(), d_bits.size(), d_bits.data());
     } else {
         for (std::size_t bit = 0; bit < d_bits.size(); bit++)
             d_bits[bit] = d_ordered[bit] >= soft_zero;

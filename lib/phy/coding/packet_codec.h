@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phy/coding/convolutional_code.h"
+#include "phy/coding/viterbi_decoder.h"
 #include "phy/formats/frame_format.h"
 
 namespace gr::lrmimo::ofdm {
@@ -13,7 +14,7 @@ void quantize_llrs(const float* llrs, int count, std::uint8_t* soft);
 float llr_of(std::uint8_t soft);
 
 //! Scales a header's LLRs, which may have any size, and decodes them.
-bytes decode_header(fec::generic_decoder& viterbi, std::vector<float> llrs);
+bytes decode_header(std::vector<float> llrs);
 
 //! From a packet to labels: checksum, scrambler, code, puncturing, padding, interleaver.
 class packet_encoder
@@ -63,7 +64,7 @@ private:
 
     const frame_format& d_format;
     std::vector<source> d_sources; //!< of each bit of an OFDM symbol
-    fec::generic_decoder::sptr d_code;
+    viterbi_decoder d_viterbi;
     bytes d_ordered;
     bytes d_depunctured;
     bytes d_bits;

@@ -44,6 +44,7 @@ inline void depuncture(puncturing_pattern pattern,
     for (std::size_t phase = 0, size = coded.size(); phase < period; phase++) {
         if (pattern[phase] != '1')
             continue;
+#pragma GCC unroll 4
         for (std::size_t bit = phase, from = 0; bit < size; bit += period, from += stride)
             out[bit] = sent[from];
         sent++;

@@ -28,9 +28,10 @@ cfloat shrunk(cfloat value, float variance)
     return doubt < 1 ? value * (1 - doubt * doubt) : cfloat();
 }
 
-cfloat dc_of_pause(const cfloat* samples, int count, double turn, float least_variance)
+cfloat
+dc_of_pause(const cfloat* samples, const std::vector<cfloat>& leak, float least_variance)
 {
-    const std::vector<cfloat> leak = tone_of(turn, count);
+    const int count = leak.size();
     const cfloat overlap = sum_of(leak.data(), count) / float(count);
     const float response = 1 - std::norm(overlap);
     if (response < least_response)
@@ -43,31 +44,35 @@ cfloat dc_of_pause(const cfloat* samples, int count, double turn, float least_va
 
 } // namespace
 
-cfloat measure_dc(const frame_format& f,
-                  const sample_history& samples,
-                  int antenna,
-                  const frame_start& start,
-                  sample_span pause)
+void measure_dc(const frame_format& f,
+                const sample_history& samples,
+                const frame_start& start,
+                sample_span pause,
+                std::vector<cfloat>& offsets)
 {
-    const cfloat back = phasor(-two_pi * start.cfo);
+    const cfloat back = phasor(-two_pi * start.cfo),
+                 response = (back - 1.0f) * residue_scale;
+    const std::vector<cfloat> leak =
+        tone_of(two_pi * start.cfo / f.fft_len, pause.length());
     std::vector<cfloat> residue;
-    for (std::size_t pair = f.first_paired; pair < f.training_windows.size(); pair += 2)
-        append_residue(samples.at(antenna, start.position + f.training_windows[pair]),
-                       f.fft_len,
-                       back,
-                       residue);
-    const moments left(residue.data(), residue.size());
-
-    cfloat dc = 0;
-    if (pause.length() > 0)
-        dc = dc_of_pause(samples.at(antenna, pause.begin),
-                         pause.length(),
-                         two_pi * start.cfo / f.fft_len,
-                         left.variance);
-    const cfloat response = (back - 1.0f) * residue_scale;
-    const cfloat missed =
-        shrunk(left.mean - response * dc, left.variance / residue.size());
-    return dc + missed * std::conj(response) / (std::norm(response) + least_response);
+    for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
+        residue.clear();
+        for (std::size_t pair = f.first_paired; pair < f.training_windows.size();
+             pair += 2)
+            append_residue(samples.at(antenna, start.position + f.training_windows[pair]),
+                           f.fft_len,
+                           back,
+                           residue);
+        const moments left(residue.data(), residue.size());
+        const cfloat dc =
+            leak.empty()
+                ? 0
+                : dc_of_pause(samples.at(antenna, pause.begin), leak, left.variance);
+        const cfloat missed =
+            shrunk(left.mean - response * dc, left.variance / residue.size());
+        offsets[antenna] =
+            dc + missed * std::conj(response) / (std::norm(response) + least_response);
+    }
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -6,16 +6,16 @@
 namespace gr::lrmimo::ofdm {
 
 /*!
- * \brief The receiver's DC offset on one antenna, at any CFO.
+ * \brief The receiver's DC offset on each antenna, at any CFO.
  *
  * A plain mean would take in the transmitter's oscillator leak, which turns with the CFO
  * and falls on the null subcarrier. It is fitted beside DC in the `pause` before the
  * frame, and cancels like the signal when a training symbol is taken from its repeat.
  */
-cfloat measure_dc(const frame_format& f,
-                  const sample_history& samples,
-                  int antenna,
-                  const frame_start& start,
-                  sample_span pause);
+void measure_dc(const frame_format& f,
+                const sample_history& samples,
+                const frame_start& start,
+                sample_span pause,
+                std::vector<cfloat>& offsets);
 
 } // namespace gr::lrmimo::ofdm

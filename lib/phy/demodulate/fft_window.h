@@ -3,9 +3,7 @@
 
 #include "phy/formats/frame_format.h"
 #include "phy/sample_history.h"
-#include <algorithm>
 #include <gnuradio/fft/fft.h>
-#include <volk/volk.h>
 
 namespace gr::lrmimo::ofdm {
 
@@ -25,11 +23,7 @@ public:
     //! The bins, until the next call. The offset's phase is zero at the first sample.
     const cfloat* transform(const cfloat* samples, cfloat dc)
     {
-        cfloat* in = d_fft.get_inbuf();
-        std::transform(samples, samples + d_ramp.size(), in, [dc](cfloat value) {
-            return value - dc;
-        });
-        volk_32fc_x2_multiply_32fc(in, in, d_ramp.data(), d_ramp.size());
+        mix_down(samples, dc, d_ramp.data(), d_fft.get_inbuf(), d_ramp.size());
         d_fft.execute();
         return d_fft.get_outbuf();
     }

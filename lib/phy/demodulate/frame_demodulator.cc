@@ -15,7 +15,6 @@ frame_demodulator::frame_demodulator(const single_header_format& f,
       d_payload_symbols(payload_symbols),
       d_check(std::move(check)),
       d_on_drop(std::move(on_drop)),
-      d_header_code(make_viterbi_decoder(f.header_bits)),
       d_header_symbols(payload_symbols > 0 ? 0 : f.header_symbols()),
       d_queue(f, n_rx, d_header_symbols),
       d_frame(std::make_unique<received_frame>(f, n_rx, d_header_symbols)),
@@ -84,7 +83,7 @@ std::optional<frame_header> frame_demodulator::read_header()
         llrs[cell->bit] += cell->one * combined.sum.real();
         cell++;
     }
-    return d_format.read_header(decode_header(*d_header_code, std::move(llrs)));
+    return d_format.read_header(decode_header(std::move(llrs)));
 }
 
 //! A frame can give several starts: where it is damaged, and at its second head.

@@ -72,7 +72,6 @@ private:
     int d_payload_symbols;
     header_check d_check;
     drop_handler d_on_drop;
-    fec::generic_decoder::sptr d_header_code;
     int d_header_symbols;
 
     frame_queue d_queue;

@@ -56,8 +56,7 @@ void frame_training::transform_known_symbols(const sample_history& samples,
 {
     const frame_format& f = d_format;
     d_transform.set_cfo(cfo());
-    for (int antenna = 0; antenna < samples.n_rx(); antenna++)
-        d_dc[antenna] = measure_dc(f, samples, antenna, d_start, pause);
+    measure_dc(f, samples, d_start, pause, d_dc);
     cfloat* out = d_spectra.data();
     for (const int window : f.training_windows) {
         const cfloat aligned = alignment(window);

@@ -193,10 +193,11 @@ void received_frame::correct(int symbol, cfloat* const* out, std::size_t offset)
                         f.n_data);
     for (int antenna = 0; antenna < d_n_rx; antenna++) {
         const cfloat* data = &d_data[(std::size_t(symbol) * d_n_rx + antenna) * f.n_data];
-        cfloat* corrected = out[antenna] + offset;
-        volk_32fc_x2_multiply_32fc(corrected, data, d_ramp.data(), f.n_data);
-        volk_32fc_32f_multiply_32fc(
-            corrected, corrected, estimate().weights(antenna), f.n_data);
+        turn_and_weigh(data,
+                       d_ramp.data(),
+                       estimate().weights(antenna),
+                       out[antenna] + offset,
+                       f.n_data);
     }
 }
 
@@ -207,6 +208,16 @@ void received_frame::correct(int symbol, std::vector<cfloat>& rows)
     for (int antenna = 0; antenna < d_n_rx; antenna++)
         out[antenna] = &rows[std::size_t(antenna) * d_format.n_used()];
     correct(symbol, out.data(), 0);
+}
+
+//! What a still channel's estimate is multiplied by, on each data subcarrier.
+void received_frame::find_turns(int symbol, int stream, float scale, cfloat* turns) const
+{
+    const double own = d_phase_tracker.phase(symbol, stream) - common_phase(symbol);
+    d_format.shift_phasors(-sfo() * d_phase_tracker.training_time(stream),
+                           scale * phasor(own),
+                           turns,
+                           d_format.n_data);
 }
 
 void received_frame::channel(int symbol, float scale, std::vector<cfloat>& matrices)
@@ -221,15 +232,11 @@ void received_frame::channel(int symbol, float scale, std::vector<cfloat>& matri
         return;
     }
     for (int stream = 0; stream < f.n_tx; stream++) {
-        const double own = d_phase_tracker.phase(symbol, stream) - common_phase(symbol);
-        f.shift_phasors(-sfo() * d_phase_tracker.training_time(stream),
-                        scale * phasor(own),
-                        d_ramp.data(),
-                        f.n_data);
-        for (int place = 0; place < f.n_data; place++)
-            for (int path = stream; path < size; path += f.n_tx)
-                matrices[place * size + path] =
-                    estimate().matrix(place)[path] * d_ramp[place];
+        find_turns(symbol, stream, scale, d_ramp.data());
+        const cfloat *const gains = estimate().matrix(0), *const turns = d_ramp.data();
+        for (int path = stream; path < size; path += f.n_tx)
+            for (int place = 0, at = path; place < f.n_data; place++, at += size)
+                matrices[at] = gains[at] * turns[place];
     }
 }
 
@@ -250,6 +257,7 @@ bool received_frame::has_changed(int earlier, int symbol) const
 std::vector<combined_antennas> received_frame::header_cells()
 {
     std::vector<combined_antennas> cells;
+    cells.reserve(std::size_t(d_header_symbols) * d_format.n_data);
     for (int symbol = 0; symbol < std::min(d_header_symbols, d_symbols); symbol++)
         append_cells(symbol, cells);
     return cells;
@@ -258,15 +266,21 @@ std::vector<combined_antennas> received_frame::header_cells()
 void received_frame::append_cells(int symbol, std::vector<combined_antennas>& cells)
 {
     const frame_format& f = d_format;
-    std::vector<cfloat> rows, matrices;
-    correct(symbol, rows);
-    channel(symbol, 1, matrices);
+    correct(symbol, d_rows);
+    const cfloat* const matrices =
+        d_is_moving ? d_channel_tracker->matrices(symbol) : estimate().matrix(0);
+    d_turns.assign(std::size_t(f.n_tx) * f.n_data, 1);
+    for (int stream = 0; stream < f.n_tx && !d_is_moving; stream++)
+        find_turns(symbol, stream, 1, &d_turns[std::size_t(stream) * f.n_data]);
+    const header_cell* const layout =
+        &f.header_map[symbol % f.header_symbols() * f.n_data];
+    const float weight = 1 / d_noise[symbol];
     for (int place = 0; place < f.n_data; place++) {
-        const int stream =
-            f.header_map[symbol % f.header_symbols() * f.n_data + place].stream;
+        const int stream = layout[place].stream;
         const auto [sum, gain] =
-            combine(f, d_n_rx, rows.data(), matrices.data(), place, stream);
-        cells.push_back({ sum / d_noise[symbol], gain / d_noise[symbol] });
+            combine(f, d_n_rx, d_rows.data(), matrices, place, stream);
+        cells.push_back({ sum * std::conj(d_turns[stream * f.n_data + place]) * weight,
+                          gain * weight });
     }
 }
 

@@ -100,6 +100,7 @@ private:
     cfloat alignment(int symbol) const;
     void transform_symbol(const sample_history& source, int symbol, int slip);
     double common_phase(int symbol) const;
+    void find_turns(int symbol, int stream, float scale, cfloat* turns) const;
     std::vector<cfloat> whitened_spectra() const;
 
     const frame_format& d_format;
@@ -124,6 +125,8 @@ private:
     std::vector<cfloat> d_pilots; //!< symbols x n_rx x pilots
     std::vector<float> d_noise;   //!< of each symbol, as a multiple of the training's
     volk::vector<cfloat> d_ramp;
+    std::vector<cfloat> d_rows;  //!< of a header symbol
+    std::vector<cfloat> d_turns; //!< likewise, for each stream
 };
 
 } // namespace gr::lrmimo::ofdm

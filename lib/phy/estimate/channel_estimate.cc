@@ -19,6 +19,7 @@ channel_estimate::channel_estimate(const frame_format& f, int n_rx)
       d_n_rx(n_rx),
       d_means((f.training_windows.size() - f.first_paired) / 2 * n_rx * f.n_used()),
       d_gains(f.n_used() * matrix_size()),
+      d_ascending(f.n_used()),
       d_noise(n_rx * f.n_used()),
       d_weights(d_noise.size()),
       d_shape(f.n_used())
@@ -42,33 +43,32 @@ void channel_estimate::compare_repeats(const cfloat* spectra, bool own_offsets)
         const cfloat *first = spectra + 2 * pair * size, *second = first + size;
 
         // A stream's own frequency offset turns one against the other, and is no noise.
-        cfloat turn = 0;
+        const cfloat half_turn =
+            own_offsets ? phasor(std::arg(correlate(second, first, size)) / 2) : 1;
+        const cfloat ahead = half_turn / 2.0F, back = std::conj(ahead);
+        combine_linearly(first, ahead, second, back, &d_means[pair * size], size);
+        d_scratch.resize(size);
+        combine_linearly(first, ahead, second, -back, d_scratch.data(), size);
+        const float share = 2.0F / pairs;
         for (std::size_t i = 0; i < size; i++)
-            turn += second[i] * std::conj(first[i]);
-        const cfloat half_turn = own_offsets ? phasor(std::arg(turn) / 2) : 1;
-
-        for (std::size_t i = 0; i < size; i++) {
-            const cfloat a = first[i] * half_turn, b = second[i] * std::conj(half_turn);
-            d_means[pair * size + i] = (a + b) / 2.0f;
-            d_noise[i] += std::norm(a - b) / float(2 * pairs);
-        }
+            d_noise[i] += std::norm(d_scratch[i]) * share;
     }
 }
 
 void channel_estimate::solve_gains(const cfloat* slots)
 {
     const frame_format& f = d_format;
-    cfloat* gain = d_gains.data();
-    for (int place = 0; place < f.n_used(); place++)
-        for (int antenna = 0; antenna < d_n_rx; antenna++)
-            for (int stream = 0; stream < f.n_tx; stream++) {
-                const cfloat* row = &f.unmixing[(place * f.n_tx + stream) * f.slots];
-                cfloat sum = 0;
-                for (int slot = 0; slot < f.slots; slot++)
-                    sum +=
-                        row[slot] * slots[(slot * d_n_rx + antenna) * f.n_used() + place];
-                *gain++ = sum;
-            }
+    const int used = f.n_used();
+    for (int path = 0; path < matrix_size(); path++) {
+        d_scratch.assign(used, 0);
+        for (int slot = 0; slot < f.slots; slot++)
+            add_products(&f.unmixing[(path % f.n_tx * f.slots + slot) * used],
+                         slots + (slot * d_n_rx + path / f.n_tx) * used,
+                         d_scratch.data(),
+                         used);
+        for (int place = 0, size = matrix_size(); place < used; place++)
+            d_gains[place * size + path] = d_scratch[place];
+    }
 }
 
 void channel_estimate::finish(int shift, double overfit)
@@ -87,29 +87,34 @@ void channel_estimate::finish(int shift, double overfit)
         for (int antenna = 0; antenna < d_n_rx; antenna++)
             d_weights[antenna * f.n_used() + place] = 0;
     double removed = 0;
-    for (int path = 0; path < matrix_size(); path++)
+    for (int path = 0; path < matrix_size(); path++) {
+        if (!is_white && path % f.n_tx == 0)
+            choose_smoothed(path / f.n_tx);
         removed += (is_white ? fit_gains(path) : smooth_gains(path)) / matrix_size();
+    }
     d_noise_var = 1 + f.estimate_noise * (1 - removed);
 
     d_stream_power.fill(0);
-    cfloat* gain = d_gains.data();
-    for (int place = 0; place < f.n_used(); place++) {
-        const cfloat turn = phasor(f.turn(place) * shift);
-        for (int antenna = 0; antenna < d_n_rx; antenna++)
-            for (int stream = 0; stream < f.n_tx; stream++, gain++) {
-                *gain *= turn * weights(antenna)[place];
-                d_stream_power[stream] += std::norm(*gain) / float(d_noise.size());
-            }
+    const int used = f.n_used(), size = matrix_size();
+    d_scratch.resize(used);
+    f.shift_phasors(shift, 1, d_scratch.data(), used);
+    for (int path = 0; path < size; path++) {
+        const float* const weight = weights(path / f.n_tx);
+        float power = 0;
+        for (int place = 0; place < used; place++)
+            power += std::norm(d_gains[place * size + path] *=
+                               d_scratch[place] * weight[place]);
+        d_stream_power[path % f.n_tx] += power / double(d_noise.size());
     }
 }
 
-cfloat channel_estimate::turn_between_neighbours(int path) const
+//! Copies a path's gains to d_ascending, and returns the mean angle between neighbours.
+double channel_estimate::take_path(int path)
 {
-    const std::vector<int>& places = d_format.ascending;
-    cfloat turn = 0;
-    for (std::size_t rank = 1; rank < places.size(); rank++)
-        turn += matrix(places[rank])[path] * std::conj(matrix(places[rank - 1])[path]);
-    return turn;
+    const int used = d_format.n_used();
+    for (int rank = 0, size = matrix_size(); rank < used; rank++)
+        d_ascending[rank] = d_gains[d_format.ascending[rank] * size + path];
+    return std::arg(correlate(&d_ascending[1], d_ascending.data(), used - 1));
 }
 
 //! Without its mean delay, a path needs the lowest degree. Returns as smooth_gains()
@@ -118,10 +123,9 @@ double channel_estimate::fit_gains(int path)
 {
     const frame_format& f = d_format;
     const int used = f.n_used();
-    d_excess.resize(std::size_t(2) * used);
-    cfloat *gains = d_excess.data(), *turns = gains + used;
-    f.shift_phasors(
-        -std::arg(turn_between_neighbours(path)) * f.fft_len / two_pi, 1, turns, used);
+    d_scratch.resize(std::size_t(2) * used);
+    cfloat *gains = d_scratch.data(), *turns = gains + used;
+    f.shift_phasors(-take_path(path) * f.fft_len / two_pi, 1, turns, used);
     for (int place = 0; place < used; place++)
         gains[place] = matrix(place)[path] * turns[place];
     const float weight = weights(path / f.n_tx)[0];
@@ -130,6 +134,21 @@ double channel_estimate::fit_gains(int path)
     for (int place = 0; place < used; place++)
         d_gains[place * matrix_size() + path] = gains[place] * std::conj(turns[place]);
     return removed;
+}
+
+//! The subcarriers that have a neighbour on each side, and none with far more noise.
+void channel_estimate::choose_smoothed(int antenna)
+{
+    const frame_format& f = d_format;
+    const float* weight = weights(antenna);
+    d_smoothed.clear();
+    for (int rank = 1; rank + 1 < f.n_used(); rank++) {
+        const int below = f.ascending[rank - 1], above = f.ascending[rank + 1];
+        const float own = weight[f.ascending[rank]];
+        if (f.subcarriers[above] - f.subcarriers[below] == 2 &&
+            !(2 * std::min(weight[below], weight[above]) < own))
+            d_smoothed.push_back({ rank, own * own });
+    }
 }
 
 /*!
@@ -141,42 +160,32 @@ double channel_estimate::fit_gains(int path)
 double channel_estimate::smooth_gains(int path)
 {
     const frame_format& f = d_format;
-    const float* weight = weights(path / f.n_tx);
-    const auto gain = [&](int place) -> cfloat& {
-        return d_gains[place * matrix_size() + path];
-    };
-    const cfloat step = phasor(std::arg(turn_between_neighbours(path)));
-
-    double spread = 0;
-    int count = 0;
-    const auto measure_excess = [&] {
-        d_excess.assign(f.n_used(), 0);
-        spread = count = 0;
-        for (int rank = 1; rank + 1 < f.n_used(); rank++) {
-            const int below = f.ascending[rank - 1], above = f.ascending[rank + 1];
-            const int place = f.ascending[rank];
-            if (f.subcarriers[above] - f.subcarriers[below] != 2 ||
-                2 * std::min(weight[below], weight[above]) < weight[place])
-                continue;
-            d_excess[place] =
-                gain(place) - (gain(below) * step + gain(above) * std::conj(step)) / 2.0f;
-            spread += std::norm(d_excess[place] * weight[place]);
-            count++;
-        }
+    const int used = f.n_used(), count = d_smoothed.size();
+    const cfloat half_step = phasor(take_path(path)) / 2.0F;
+    d_scratch.resize(used);
+    cfloat *const gains = d_ascending.data(), *const means = d_scratch.data();
+    const auto find_means = [&] {
+        combine_linearly(
+            gains, half_step, gains + 2, std::conj(half_step), means + 1, used - 2);
     };
     const auto remove = [&](float share) {
-        for (int place = 0; place < f.n_used(); place++)
-            gain(place) -= share * d_excess[place];
+        for (const smoothed_rank each : d_smoothed)
+            gains[each.rank] -= share * (gains[each.rank] - means[each.rank]);
     };
-    measure_excess();
+    find_means();
+    float spread = 0;
+    for (const auto [rank, precision] : d_smoothed)
+        spread += std::norm(gains[rank] - means[rank]) * precision;
     if (!(spread > 0))
         return 0;
     const float share = std::min(count * f.estimate_noise / f.n_tx / spread, 2.0 / 3);
     remove(share);
     if (share > mostly_noise) {
-        measure_excess();
+        find_means();
         remove(share);
     }
+    for (int rank = 0, size = matrix_size(); rank < used; rank++)
+        d_gains[f.ascending[rank] * size + path] = gains[rank];
     return share * count / f.n_used();
 }
 

@@ -51,13 +51,19 @@ public:
     const channel_figures& figures() const { return d_figures; }
 
 private:
+    struct smoothed_rank {
+        int rank;
+        float precision; //!< one over its noise
+    };
+
     int matrix_size() const { return d_n_rx * d_format.n_tx; }
     void compare_repeats(const cfloat* spectra, bool own_offsets);
     void solve_gains(const cfloat* slots);
     void erase_tones();
     bool smooth_noise(double floor);
     bool could_be_white() const;
-    cfloat turn_between_neighbours(int path) const;
+    double take_path(int path);
+    void choose_smoothed(int antenna);
     double smooth_gains(int path);
     double fit_gains(int path);
 
@@ -65,8 +71,10 @@ private:
     int d_n_rx;
     std::vector<cfloat> d_means; //!< of each pair of windows
     std::vector<cfloat> d_gains;
-    std::vector<cfloat> d_excess; //!< of one path's gains over their neighbours
-    std::vector<float> d_noise;   //!< n_rx x subcarriers
+    std::vector<cfloat> d_ascending; //!< one path's gains, from the lowest subcarrier up
+    std::vector<cfloat> d_scratch;
+    std::vector<smoothed_rank> d_smoothed;
+    std::vector<float> d_noise; //!< n_rx x subcarriers
     std::vector<float> d_weights;
     std::vector<float> d_shape;
     std::array<double, max_ofdm_streams> d_stream_power{};

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/least_squares.h"
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <utility>
 
 namespace gr::lrmimo::ofdm {
 
@@ -21,11 +21,32 @@ constexpr double ridge = 1e-9;
 square gram_of(const cfloat* matrix, int rows, int columns)
 {
     square gram = square::Zero(columns, columns);
-    for (int row = 0; row < rows; row++, matrix += columns)
-        for (int j = 0; j < columns; j++)
-            for (int i = j; i < columns; i++)
-                gram(i, j) += std::conj(cdouble(matrix[i])) * cdouble(matrix[j]);
+    for (int j = 0; j < columns; j++)
+        for (int i = j; i < columns; i++) {
+            cdouble sum = 0;
+            for (const cfloat* row = matrix; row < matrix + rows * columns;
+                 row += columns)
+                sum += std::conj(cdouble(row[i])) * cdouble(row[j]);
+            gram(i, j) = sum;
+        }
     return gram;
+}
+
+//! Gauss-Jordan, which needs no pivoting on a positive definite matrix. At these sizes,
+//! Eigen's solvers spend most of their time on blocking.
+square inverse_of(square a)
+{
+    for (int k = 0; k < a.rows(); k++) {
+        const double scale = 1 / a(k, k).real();
+        a(k, k) = 1;
+        a.col(k) *= scale;
+        for (int j = 0; j < a.rows(); j++)
+            if (j != k) {
+                const cdouble share = std::exchange(a(k, j), 0);
+                a.col(j) -= share * a.col(k);
+            }
+    }
+    return a;
 }
 
 } // namespace
@@ -34,7 +55,7 @@ void pseudo_inverse(const cfloat* matrix, int rows, int columns, cfloat* inverse
 {
     square gram = gram_of(matrix, rows, columns);
     gram.diagonal().array() += ridge * gram.trace();
-    const square solved = gram.llt().solve(square::Identity(columns, columns));
+    const square solved = inverse_of(gram.selfadjointView<Eigen::Lower>());
     for (int i = 0; i < columns; i++)
         for (int row = 0; row < rows; row++) {
             cdouble sum = 0;
@@ -46,8 +67,14 @@ void pseudo_inverse(const cfloat* matrix, int rows, int columns, cfloat* inverse
 
 singular_list singular_values(const cfloat* matrix, int rows, int columns)
 {
-    const Eigen::SelfAdjointEigenSolver<square> solver(gram_of(matrix, rows, columns),
-                                                       Eigen::EigenvaluesOnly);
+    const square gram = gram_of(matrix, rows, columns);
+    if (columns == 2) {
+        const double a = gram(0, 0).real(), d = gram(1, 1).real(), mean = (a + d) / 2;
+        const double spread = std::sqrt(std::pow(a - mean, 2) + std::norm(gram(1, 0)));
+        return { std::sqrt(std::max(0.0, mean + spread)),
+                 std::sqrt(std::max(0.0, mean - spread)) };
+    }
+    const Eigen::SelfAdjointEigenSolver<square> solver(gram, Eigen::EigenvaluesOnly);
     singular_list values{};
     for (int index = 0; index < columns; index++)
         values[index] =

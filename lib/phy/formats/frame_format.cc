@@ -2,6 +2,7 @@
 #include "phy/formats/frame_format.h"
 #include "phy/coding/convolutional_code.h"
 #include "phy/estimate/least_squares.h"
+#include "phy/vector_math.h"
 #include <algorithm>
 #include <numeric>
 
@@ -20,7 +21,7 @@ double energy(const cfloat* values, std::size_t size)
 
 void solve_training(frame_format& f)
 {
-    std::vector<cfloat> sent(f.slots * f.n_tx);
+    std::vector<cfloat> sent(f.slots * f.n_tx), inverse(sent.size());
     f.unmixing.resize(f.n_used() * sent.size());
     for (int place = 0; place < f.n_used(); place++) {
         for (std::size_t i = 0; i < sent.size(); i++)
@@ -30,7 +31,9 @@ void solve_training(frame_format& f)
             refuse("training",
                    "singular on carrier " + std::to_string(f.subcarriers[place]),
                    "able to tell the streams apart on every data and pilot carrier");
-        pseudo_inverse(sent.data(), f.slots, f.n_tx, &f.unmixing[place * sent.size()]);
+        pseudo_inverse(sent.data(), f.slots, f.n_tx, inverse.data());
+        for (std::size_t i = 0; i < inverse.size(); i++)
+            f.unmixing[i * f.n_used() + place] = inverse[i];
     }
     f.estimate_noise =
         energy(f.unmixing.data(), f.unmixing.size()) / f.n_used() / f.repeats;
@@ -105,6 +108,7 @@ void frame_format::place_subcarriers(std::vector<int> data,
         if (std::count(subcarriers.begin(), subcarriers.end(), subcarrier) > 0)
             refuse("a carrier", std::to_string(given) + " a second time", "listed once");
         subcarriers.push_back(subcarrier);
+        frequencies.push_back(subcarrier);
         bins.push_back(bin(subcarrier));
     }
     ascending.resize(n_used());
@@ -135,24 +139,7 @@ void frame_format::shift_phasors(double samples,
                                  cfloat* phasors,
                                  int count) const
 {
-    // Two short tables replace a sine for each subcarrier, and no error builds up in
-    // them.
-    constexpr int fine_steps = 8;
-    std::array<cfloat, fine_steps> fine;
-    std::array<cfloat, max_fft_len / fine_steps> coarse;
-    const double step = two_pi * samples / fft_len;
-    const int half = fft_len / 2;
-    const auto fill = [](cfloat* table, int size, std::complex<double> value, double by) {
-        const std::complex<double> factor = std::polar(1.0, by);
-        for (int i = 0; i < size; i++, value *= factor)
-            table[i] = cfloat(value);
-    };
-    fill(fine.data(), fine_steps, scale * phasor(-step * half), step);
-    fill(coarse.data(), fft_len / fine_steps, 1, step * fine_steps);
-    for (int place = 0; place < count; place++) {
-        const unsigned rank = subcarriers[place] + half;
-        phasors[place] = coarse[rank / fine_steps] * fine[rank % fine_steps];
-    }
+    phasors_of(frequencies.data(), samples / fft_len, scale, phasors, count);
 }
 
 std::vector<cfloat> frame_format::first_slot() const

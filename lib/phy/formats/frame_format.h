@@ -9,7 +9,13 @@ namespace gr::lrmimo::ofdm {
 constexpr int max_fft_len = 2048;
 constexpr double two_pi = 6.283185307179586;
 
-inline cfloat phasor(double angle) { return cfloat(std::polar(1.0, angle)); }
+//! Without its whole turns, an angle fits single precision, which is several times
+//! faster.
+inline cfloat phasor(double angle)
+{
+    const double turns = angle * (1 / two_pi) + 0x1.8p52 - 0x1.8p52; // rounded
+    return std::polar(1.0F, float(angle - turns * two_pi));
+}
 
 //! Refuses known symbols whose energy is zero or not finite.
 void check_signal(const std::string& name, const std::vector<cfloat>& values);
@@ -73,9 +79,10 @@ struct frame_format {
     int n_pilots = 0;
 
     std::vector<int> subcarriers; //!< signed: those of the data, then those of the pilots
-    std::vector<int> bins;        //!< the same as FFT bins
-    std::vector<int> ascending;   //!< places in `subcarriers`, from the lowest one up
-    std::vector<cfloat> pilots;   //!< patterns, used in turn, x n_tx x n_pilots
+    std::vector<float> frequencies; //!< the same, for arithmetic
+    std::vector<int> bins;          //!< the same as FFT bins
+    std::vector<int> ascending;     //!< places in `subcarriers`, from the lowest one up
+    std::vector<cfloat> pilots;     //!< patterns, used in turn, x n_tx x n_pilots
     std::vector<float> polarity;
     std::vector<cfloat> preamble;
     std::vector<cfloat> training;
@@ -92,7 +99,7 @@ struct frame_format {
     int header_bits = 0;
     std::vector<header_cell> header_map; //!< header symbols x data subcarriers
 
-    std::vector<cfloat> unmixing; //!< from slots to gains: subcarriers x n_tx x slots
+    std::vector<cfloat> unmixing; //!< from slots to gains: n_tx x slots x subcarriers
     double estimate_noise = 0;    //!< what the gains' errors add, as a share of the noise
     std::vector<double> training_time; //!< when each stream's gains are measured
 
@@ -130,7 +137,7 @@ struct frame_format {
     }
     std::int64_t symbol_window(int symbol) const { return symbol_start(symbol) + cp_len; }
 
-    float pilot_sign(int symbol) const { return polarity[symbol % polarity.size()]; }
+    float pilot_sign(int symbol) const { return polarity[symbol % int(polarity.size())]; }
 
     const cfloat* training_of(int slot, int stream) const
     {
@@ -146,7 +153,7 @@ struct frame_format {
     //! What the strongest stream sends in the first slot.
     std::vector<cfloat> first_slot() const;
 
-    int pilot_patterns() const { return pilots.size() / (n_tx * n_pilots); }
+    int pilot_patterns() const { return int(pilots.size()) / (n_tx * n_pilots); }
 
     cfloat pilot_of(int pattern, int pilot, int stream) const
     {
@@ -158,7 +165,7 @@ struct frame_format {
         return pilot_of(symbol % pilot_patterns(), pilot, stream) * pilot_sign(symbol);
     }
 
-    int header_symbols() const { return header_map.size() / n_data; }
+    int header_symbols() const { return int(header_map.size()) / n_data; }
     int head_len() const { return symbol_start(header_symbols()); }
     int payload_symbols(const frame_header& head) const;
 

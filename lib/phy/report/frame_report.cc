@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/report/frame_report.h"
-#include <Eigen/Core>
 
 namespace gr::lrmimo::ofdm {
 
@@ -13,24 +12,10 @@ constexpr int least_clipped = 5;    // prefixes and coarse samples make a few ti
 
 double decibels(double power) { return 10 * std::log10(std::max(power, 1e-30)); }
 
-//! How many values are as large as the largest, if that is above 0.
-int count_peaks(const Eigen::ArrayXf& values)
-{
-    const float least = flat_top * values.maxCoeff();
-    return std::count_if(values.data(),
-                         values.data() + values.size(),
-                         [least](float value) { return value > least; });
-}
-
 //! A converter limits I and Q, and an amplifier the magnitude, at any level.
 double share_clipped(const cfloat* samples, int count)
 {
-    Eigen::ArrayXf sizes(count);
-    volk_32fc_magnitude_squared_32f(sizes.data(), samples, count);
-    const int magnitudes = count_peaks(sizes);
-    for (int i = 0; i < count; i++)
-        sizes[i] = std::max(std::abs(samples[i].real()), std::abs(samples[i].imag()));
-    const int clipped = std::max(magnitudes, count_peaks(sizes));
+    const int clipped = count_at_peak(samples, count, flat_top);
     return clipped < least_clipped ? 0 : double(clipped) / count;
 }
 

@@ -34,8 +34,8 @@ inline void append_residue(const cfloat* symbol,
 {
     residue.resize(residue.size() + length);
     cfloat* out = &residue[residue.size() - length];
-    for (int i = 0; i < length; i++)
-        out[i] = (symbol[length + i] * back - symbol[i]) * residue_scale;
+    combine_linearly(
+        symbol + length, back * residue_scale, symbol, -residue_scale, out, length);
 }
 
 //! From the repeated symbol at `first`.

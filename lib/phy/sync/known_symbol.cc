@@ -21,8 +21,6 @@ known_symbol::known_symbol(const frame_format& f,
                            int spread)
     : d_format(f),
       d_conjugate(std::move(spectrum)),
-      d_subcarriers(f.fft_len -
-                    std::count(d_conjugate.begin(), d_conjugate.end(), cfloat())),
       d_offset(offset),
       d_spread(spread),
       d_period(period_of(d_conjugate)),
@@ -30,8 +28,11 @@ known_symbol::known_symbol(const frame_format& f,
       d_profile(f.fft_len)
 {
     check_range("the period of the symbol that opens a frame", d_period, 8, f.fft_len);
-    for (cfloat& value : d_conjugate)
-        value = std::conj(value);
+    for (int bin = 0; bin < f.fft_len; bin++) {
+        d_conjugate[bin] = std::conj(d_conjugate[bin]);
+        if (d_conjugate[bin] != cfloat())
+            d_bins.push_back(bin);
+    }
 }
 
 symbol_match known_symbol::find(const std::vector<cfloat>& spectra,
@@ -71,11 +72,11 @@ delay_window known_symbol::match(const std::vector<cfloat>& spectra, int whole_s
     for (auto bins = spectra.begin(); bins != spectra.end(); bins += size) {
         cfloat* response = d_profile.response();
         std::rotate_copy(bins, bins + shift, bins + size, response);
-        for (int bin = 0; bin < size; bin++) {
-            in_all += std::norm(response[bin]);
-            on_its_subcarriers +=
-                d_conjugate[bin] != cfloat() ? std::norm(response[bin]) : 0;
-        }
+        in_all += energy_of(response, size);
+        float used = 0;
+        for (const int bin : d_bins)
+            used += std::norm(response[bin]);
+        on_its_subcarriers += used;
         volk_32fc_x2_multiply_32fc(response, response, d_conjugate.data(), size);
         d_profile.add();
     }

@@ -31,7 +31,7 @@ public:
     //! In samples; below fft_len if the spectrum is sparse.
     static int period_of(const std::vector<cfloat>& spectrum);
 
-    int subcarriers() const { return d_subcarriers; }
+    int subcarriers() const { return d_bins.size(); }
 
     /*!
      * \brief Tries each CFO up to `reach` that has this fraction.
@@ -50,7 +50,7 @@ private:
 
     const frame_format& d_format;
     std::vector<cfloat> d_conjugate;
-    int d_subcarriers;
+    std::vector<int> d_bins; //!< those that it uses
     int d_offset;
     int d_spread;
     int d_period;

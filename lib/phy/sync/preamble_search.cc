@@ -38,6 +38,7 @@ preamble_search::preamble_search(const frame_format& f, int n_rx, double max_cfo
 void preamble_search::resume(const sample_history& samples, std::int64_t end)
 {
     const int symbol = d_format.fft_len;
+    d_metric.forget_samples();
     for (auto at = end - memory(d_format) + symbol + hop(); at <= end; at += hop())
         d_metric.advance(samples, at);
     d_guard = {};
@@ -61,9 +62,11 @@ std::optional<sighting> preamble_search::advance(const sample_history& samples,
                                                  std::int64_t end,
                                                  double threshold)
 {
+    if (std::exchange(d_threshold, threshold) != threshold)
+        d_least_metric = std::pow(least_correlation(threshold), 2);
     const double metric = d_metric.advance(samples, end);
     if (end > d_deaf_until && !d_guard.is_payload(metric, d_metric.energy()) &&
-        metric > d_peak && std::sqrt(metric) > least_correlation(threshold)) {
+        metric > d_peak && metric > d_least_metric) {
         d_peak = metric;
         d_peak_energy = d_metric.energy();
         d_peak_end = end;

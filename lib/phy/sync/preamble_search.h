@@ -63,6 +63,8 @@ private:
     std::optional<known_symbol> d_first_slot;
     std::vector<cfloat> d_spectra;
 
+    double d_threshold = 0;
+    double d_least_metric = 0; //!< for that threshold
     std::int64_t d_deaf_until = 0;
     std::int64_t d_peak_end = 0;
     double d_peak = 0;

@@ -1,72 +1,134 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/sync/schmidl_cox.h"
-#include <Eigen/Core>
+#include "kernel/simd/dispatch.h"
+#include <cstring>
 
-namespace gr::lrmimo::ofdm {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/sync/schmidl_cox.cc"
+#include <hwy/foreach_target.h>
+
+#include "phy/complex_vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::ofdm::HWY_NAMESPACE {
+
+namespace {
+
+using batch = schmidl_cox_metric::batch;
+constexpr int lag = schmidl_cox_metric::hops_a_symbol;
 
 //! Of the energy: a smaller variance is the rounding error of taking the DC off.
 constexpr float least_variance = 1e-5;
 
-schmidl_cox_metric::schmidl_cox_metric(const frame_format& f, int n_rx)
-    : d_hop(f.fft_len / hops_a_symbol),
-      d_window_hops(hops_a_symbol + f.training_cp_len / 2 / d_hop),
-      d_sums(n_rx)
+template <class D>
+HWY_INLINE void sum_hop(
+    D d, const sample_history& samples, std::int64_t first, int hop, batch& hops, int at)
 {
+    const auto total = [d](auto sum)
+                           LRMIMO_LAMBDA { return GetLane(SumOfLanes(d, sum)); };
+    auto along = Zero(d), across = along, energy = along;
+    for (std::size_t antenna = 0; antenna < hops.sums.size(); antenna++) {
+        const cfloat* const late = samples.at(antenna, first);
+        auto sum = broadcast(d, 0);
+        for (int i = 0; i < hop; i += Lanes(d)) {
+            const auto a = load(d, late + i), b = load(d, late + i - lag * hop);
+            along = along + MulAdd(a.re, b.re, a.im * b.im);
+            across = across + MulSub(a.im, b.re, a.re * b.im);
+            energy = energy + MulAdd(a.re, a.re, a.im * a.im);
+            sum = { sum.re + a.re, sum.im + a.im };
+        }
+        hops.sums[antenna][0][at] = total(sum.re);
+        hops.sums[antenna][1][at] = total(sum.im);
+    }
+    hops.products[0][at] = total(along);
+    hops.products[1][at] = total(across);
+    hops.energies[at] = total(energy);
 }
 
-double schmidl_cox_metric::advance(const sample_history& samples, std::int64_t end)
+//! For a vector of windows, of which the first ends with the hop `at`.
+HWY_INLINE void judge_windows(batch& hops, int at, int window_hops, float share)
 {
-    d_newest = (d_newest + 1) % kept_hops;
-    const auto back = [&](unsigned hops) { return (d_newest - hops) % kept_hops; };
-
-    hop_sums& newest = d_hops[d_newest] = {};
-    for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
-        const cfloat* late = samples.at(antenna, end - d_hop);
-        const auto* now = reinterpret_cast<const float*>(late);
-        const float* before = now - std::ptrdiff_t(2) * hops_a_symbol * d_hop;
-
-        // One pass, two samples at a time: a hop is too short to pay for calls to VOLK.
-        Eigen::Array4f along = Eigen::Array4f::Zero(), across = along, energy = along,
-                       sum = along;
-        for (int part = 0; part < 2 * d_hop; part += 4) {
-            const Eigen::Array4f a(now + part), b(before + part);
-            along += a * b;
-            across += a * Eigen::Array4f(b[1], b[0], b[3], b[2]);
-            energy += a * a;
-            sum += a;
-        }
-        newest.product +=
-            cfloat(along.sum(), across[1] + across[3] - across[0] - across[2]);
-        newest.energy += energy.sum();
-        d_sums[antenna][d_newest] = { sum[0] + sum[2], sum[1] + sum[3] };
+    const wide_tag d;
+    const auto window = [&](const batch::row& row, int delay) LRMIMO_LAMBDA {
+        auto sum = Zero(d);
+        for (int hop = 0; hop < window_hops; hop++)
+            sum = sum + LoadU(d, &row[at - delay - hop]);
+        return sum;
+    };
+    complex_vector<wide_tag> covariance{ window(hops.products[0], 0),
+                                         window(hops.products[1], 0) };
+    const auto late_energy = window(hops.energies, 0),
+               early_energy = window(hops.energies, lag);
+    auto late_variance = late_energy, early_variance = early_energy;
+    for (const auto& [re, im] : hops.sums) {
+        const complex_vector<wide_tag> late{ window(re, 0), window(im, 0) };
+        const complex_vector<wide_tag> early{ window(re, lag), Neg(window(im, lag)) };
+        const auto take_off = [&](auto& sum, auto product) LRMIMO_LAMBDA {
+            sum = NegMulAdd(Set(d, share), product, sum);
+        };
+        take_off(covariance.re, (late * early).re);
+        take_off(covariance.im, (late * early).im);
+        take_off(late_variance, MulAdd(late.re, late.re, late.im * late.im));
+        take_off(early_variance, MulAdd(early.re, early.re, early.im * early.im));
     }
-
-    cfloat covariance = 0;
-    float late_energy = 0, early_energy = 0;
-    for (int hop = 0; hop < d_window_hops; hop++) {
-        covariance += d_hops[back(hop)].product;
-        late_energy += d_hops[back(hop)].energy;
-        early_energy += d_hops[back(hop + hops_a_symbol)].energy;
-    }
-    float late_variance = late_energy, early_variance = early_energy;
-    const float share = 1.0f / window();
-    for (const auto& sums : d_sums) {
-        cfloat late = 0, early = 0;
-        for (int hop = 0; hop < d_window_hops; hop++) {
-            late += sums[back(hop)];
-            early += sums[back(hop + hops_a_symbol)];
-        }
-        covariance -= share * late * std::conj(early);
-        late_variance -= share * std::norm(late);
-        early_variance -= share * std::norm(early);
-    }
-    d_energy = late_variance;
-    if (!(late_variance > least_variance * late_energy &&
-          early_variance > least_variance * early_energy))
-        return 0;
+    const auto varies = And(late_variance > Set(d, least_variance) * late_energy,
+                            early_variance > Set(d, least_variance) * early_energy);
     // The larger, or a burst's last prefix would stand out against the silence behind it.
-    const double variance = std::max(late_variance, early_variance);
-    return std::norm(std::complex<double>(covariance)) / (variance * variance);
+    const auto variance = Max(late_variance, early_variance);
+    const auto re = covariance.re / variance, im = covariance.im / variance;
+    StoreU(IfThenElseZero(varies, MulAdd(re, re, im * im)), d, &hops.metrics[at]);
+    StoreU(late_variance, d, &hops.variances[at]);
+}
+
+} // namespace
+
+void measure_hops(const sample_history& samples,
+                  std::int64_t first,
+                  int hop,
+                  int window_hops,
+                  batch& hops)
+{
+    for (int at = batch::past; at < hops.end; at++, first += hop)
+        if (hop % Lanes(wide_tag()) == 0)
+            sum_hop(wide_tag(), samples, first, hop, hops, at);
+        else
+            sum_hop(hn::CappedTag<float, 2>(), samples, first, hop, hops, at);
+    for (int at = batch::past; at < hops.end; at += Lanes(wide_tag()))
+        judge_windows(hops, at, window_hops, 1.0F / (hop * window_hops));
+}
+
+} // namespace gr::lrmimo::ofdm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::lrmimo::ofdm {
+
+HWY_EXPORT(measure_hops);
+
+schmidl_cox_metric::schmidl_cox_metric(const frame_format& f, int n_rx)
+    : d_hop(f.fft_len / hops_a_symbol),
+      d_window_hops(hops_a_symbol + f.training_cp_len / 2 / d_hop)
+{
+    d_batch.sums.resize(n_rx);
+}
+
+void schmidl_cox_metric::measure_ahead(const sample_history& samples, std::int64_t end)
+{
+    const auto keep_past = [this](batch::row& row) {
+        std::memmove(
+            row.data(), &row[d_batch.end - batch::past], batch::past * sizeof(float));
+    };
+    keep_past(d_batch.energies);
+    for (int part = 0; part < 2; part++) {
+        keep_past(d_batch.products[part]);
+        for (auto& antenna : d_batch.sums)
+            keep_past(antenna[part]);
+    }
+    d_latest = batch::past;
+    d_batch.end = std::min<std::int64_t>(batch::past + 1 + (samples.end() - end) / d_hop,
+                                         batch::size);
+    LRMIMO_DISPATCH(measure_hops)(samples, end - d_hop, d_hop, d_window_hops, d_batch);
 }
 
 } // namespace gr::lrmimo::ofdm
+#endif

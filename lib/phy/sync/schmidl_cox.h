@@ -29,25 +29,42 @@ public:
      * Returns the squared correlation coefficient, which neither level nor DC affects.
      * After a jump in `end` it is right again from the window's and a symbol's length on.
      */
-    double advance(const sample_history& samples, std::int64_t end);
+    double advance(const sample_history& samples, std::int64_t end)
+    {
+        if (++d_latest >= d_batch.end)
+            measure_ahead(samples, end);
+        return d_batch.metrics[d_latest];
+    }
+
+    //! To call before a jump, or when the samples have changed.
+    void forget_samples() { d_latest = d_batch.end; }
 
     //! Of the latest window, without DC.
-    double energy() const { return d_energy; }
+    double energy() const { return d_batch.variances[d_latest]; }
+
+    //! Hops are measured many at once, as far as there are samples.
+    struct batch {
+        static constexpr int past =
+            2 * hops_a_symbol; //!< hops kept from the batch before
+        static constexpr int size = past + 64;
+        using row = std::array<float, size>;
+        using complex_row = std::array<row, 2>;
+
+        int end = past;
+        complex_row products{};
+        row energies{};
+        std::vector<complex_row> sums; //!< of each antenna's samples
+        row metrics{};                 //!< of the window that ends with the hop
+        row variances{};
+    };
 
 private:
-    static constexpr unsigned kept_hops = 16;
-
-    struct hop_sums {
-        cfloat product;
-        float energy = 0;
-    };
+    void measure_ahead(const sample_history& samples, std::int64_t end);
 
     int d_hop;
     int d_window_hops;
-    unsigned d_newest = 0;
-    double d_energy = 0;
-    std::array<hop_sums, kept_hops> d_hops{};
-    std::vector<std::array<cfloat, kept_hops>> d_sums; //!< of each antenna's samples
+    batch d_batch;
+    int d_latest = batch::past; //!< the hop that was taken in last
 };
 
 } // namespace gr::lrmimo::ofdm

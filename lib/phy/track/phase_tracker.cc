@@ -26,7 +26,9 @@ void unwrap(double* angles, int count)
 {
     double reference = angles[0];
     for (int i = 0; i < count; i++) {
-        const double step = std::remainder(angles[i] - reference, two_pi);
+        const double ahead = angles[i] - reference;
+        const double step =
+            std::abs(ahead) < two_pi / 2 ? ahead : std::remainder(ahead, two_pi);
         angles[i] = reference + step;
         reference += step / 2;
     }
@@ -111,8 +113,9 @@ float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
     }
 
     d_phases.resize(std::size_t(d_oscillators) * symbols);
+    find_drifts(0, 1, symbols);
     for (int symbol = 0; symbol < symbols; symbol++) {
-        fit_symbol(pilots, symbol);
+        fit_symbol(pilots, symbol, &d_turns[std::size_t(symbol) * d_format.n_pilots]);
         for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
             d_phases[oscillator * symbols + symbol] = std::arg(d_phasors[oscillator]);
     }
@@ -122,23 +125,32 @@ float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
     return quantile_of(d_misfit, 0.75);
 }
 
-cfloat phase_tracker::expected(int symbol, int row) const
+//! From a row of the model.
+inline cfloat phase_tracker::expected(const cfloat* gains, const cfloat* phasors) const
 {
-    const cfloat* gains = &d_model[table_of(symbol) + std::size_t(row) * d_oscillators];
-    return std::inner_product(gains, gains + d_oscillators, d_phasors.begin(), cfloat());
+    return std::inner_product(
+        gains + 1, gains + d_oscillators, phasors + 1, *gains * *phasors);
 }
 
 void phase_tracker::measure_misfit()
 {
-    const int rows = d_rows - (d_ignored < 0 ? 0 : d_channel.n_rx());
-    d_misfit.assign(d_symbols, 0);
-    for (int symbol = 0; symbol < d_symbols; symbol++) {
+    d_angles.resize(d_phases.size());
+    for (int symbol = 0; symbol < d_symbols; symbol++)
         for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
-            d_phasors[oscillator] = std::polar(1.0F, float(phase(symbol, oscillator)));
-        for (int row = 0; row < d_rows; row++)
-            d_misfit[symbol] +=
-                std::norm(d_received[symbol * d_rows + row] - expected(symbol, row));
-        d_misfit[symbol] /= rows * d_channel.noise_var();
+            d_angles[symbol * d_oscillators + oscillator] = phase(symbol, oscillator);
+    d_turns.resize(d_angles.size());
+    phasors_of(d_angles.data(), 1 / two_pi, 1, d_turns.data(), d_turns.size());
+
+    const int rows = d_rows - (d_ignored < 0 ? 0 : d_channel.n_rx());
+    const float scale = 1 / (rows * d_channel.noise_var());
+    d_misfit.resize(d_symbols);
+    const cfloat *received = d_received.data(), *phasors = d_turns.data();
+    for (int symbol = 0; symbol < d_symbols; symbol++, phasors += d_oscillators) {
+        const cfloat* gains = &d_model[table_of(symbol)];
+        float sum = 0;
+        for (int row = 0; row < d_rows; row++, gains += d_oscillators)
+            sum += std::norm(*received++ - expected(gains, phasors));
+        d_misfit[symbol] = sum * scale;
     }
 }
 
@@ -166,21 +178,33 @@ void phase_tracker::model_pilots()
                        &d_inverse[table_of(pattern)]);
 }
 
-//! Least squares for one phasor an oscillator, with the SFO taken off.
-void phase_tracker::fit_symbol(const cfloat* pilots, int symbol)
+//! Fills d_turns with what takes the SFO off the pilots of `count` symbols.
+void phase_tracker::find_drifts(int first, int stride, int count)
 {
     const frame_format& f = d_format;
-    const double drift = d_sfo * f.symbol_window(symbol);
-    cfloat* received = &d_received[std::size_t(symbol) * d_rows];
-    for (int pilot = 0; pilot < f.n_pilots; pilot++) {
-        const int place = f.n_data + pilot;
-        const cfloat back =
-            std::polar(float(pilot != d_ignored), float(-f.turn(place) * drift));
-        for (int antenna = 0; antenna < d_channel.n_rx(); antenna++) {
-            const int row = antenna * f.n_pilots + pilot;
-            received[row] = pilots[symbol * d_rows + row] * back *
-                            (f.pilot_sign(symbol) * d_channel.weights(antenna)[place]);
-        }
+    d_angles.resize(std::size_t(count) * f.n_pilots);
+    float* angle = d_angles.data();
+    for (int i = 0; i < count; i++) {
+        const float window = f.symbol_window(first + i * stride);
+        for (int place = f.n_data; place < f.n_used(); place++)
+            *angle++ = f.frequencies[place] * window;
+    }
+    d_turns.resize(d_angles.size());
+    phasors_of(d_angles.data(), -d_sfo / f.fft_len, 1, d_turns.data(), d_turns.size());
+}
+
+//! Least squares for one phasor an oscillator, with the SFO taken off.
+void phase_tracker::fit_symbol(const cfloat* pilots, int symbol, const cfloat* drifts)
+{
+    const frame_format& f = d_format;
+    const float sign = f.pilot_sign(symbol);
+    cfloat* const received = &d_received[std::size_t(symbol) * d_rows];
+    pilots += std::size_t(symbol) * d_rows;
+    for (int antenna = 0, row = 0; row < d_rows; antenna++) {
+        const float* const weights = d_channel.weights(antenna) + f.n_data;
+        for (int pilot = 0; pilot < f.n_pilots; pilot++, row++)
+            received[row] = pilots[row] * drifts[pilot] *
+                            (pilot == d_ignored ? 0 : sign * weights[pilot]);
     }
     const cfloat* inverse = &d_inverse[table_of(symbol)];
     for (int oscillator = 0; oscillator < d_oscillators; oscillator++, inverse += d_rows)
@@ -196,20 +220,27 @@ double phase_tracker::refine_clock(const cfloat* pilots, int horizon)
         std::accumulate(f.training_time.begin(), f.training_time.end(), 0.0) / f.n_tx -
         d_delay;
     std::array<double, symbols_a_fit> gradients{}, curvatures{};
-    std::vector<double> residues;
     const int stride = (horizon + symbols_a_fit - 1) / symbols_a_fit;
+    std::vector<double> residues((horizon - 1) / stride + 1);
+    find_drifts(horizon - 1, -stride, residues.size());
     for (int symbol = horizon - 1, fit = 0; symbol >= 0; symbol -= stride, fit++) {
-        fit_symbol(pilots, symbol);
-        const double elapsed = f.symbol_window(symbol) - origin;
-        double& residue = residues.emplace_back();
-        for (int row = 0; row < d_rows; row++) {
-            const cfloat received = d_received[symbol * d_rows + row],
-                         fitted = expected(symbol, row);
-            const double lever = elapsed * f.turn(f.n_data + row % f.n_pilots);
-            gradients[fit] += lever * std::imag(received * std::conj(fitted));
-            curvatures[fit] += lever * lever * std::norm(fitted);
-            residue += std::norm(received - fitted);
-        }
+        fit_symbol(pilots, symbol, &d_turns[std::size_t(fit) * f.n_pilots]);
+        const cfloat* received = &d_received[std::size_t(symbol) * d_rows];
+        const cfloat* gains = &d_model[table_of(symbol)];
+        float gradient = 0, curvature = 0, residue = 0;
+        for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
+            for (int place = f.n_data; place < f.n_used();
+                 place++, gains += d_oscillators) {
+                const cfloat fitted = expected(gains, d_phasors.data());
+                const float frequency = f.frequencies[place];
+                gradient += frequency * std::imag(*received * std::conj(fitted));
+                curvature += frequency * frequency * std::norm(fitted);
+                residue += std::norm(*received++ - fitted);
+            }
+        const double lever = (f.symbol_window(symbol) - origin) * two_pi / f.fft_len;
+        gradients[fit] = lever * gradient;
+        curvatures[fit] = lever * lever * curvature;
+        residues[fit] = residue;
     }
 
     double curvature = d_channel.noise_var() / (2 * std::pow(likely_sfo, 2));

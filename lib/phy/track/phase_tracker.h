@@ -55,10 +55,11 @@ private:
     }
     float fit(const cfloat* pilots, int symbols, int ignored);
     void model_pilots();
-    void fit_symbol(const cfloat* pilots, int symbol);
+    void find_drifts(int first, int stride, int count);
+    void fit_symbol(const cfloat* pilots, int symbol, const cfloat* drifts);
     double refine_clock(const cfloat* pilots, int horizon);
     void smooth(int oscillator);
-    cfloat expected(int symbol, int row) const;
+    cfloat expected(const cfloat* gains, const cfloat* phasors) const;
     void measure_misfit();
 
     const frame_format& d_format;
@@ -74,6 +75,8 @@ private:
     std::vector<cfloat> d_inverse;  //!< and back
     std::vector<cfloat> d_received; //!< symbols x rows, whitened and without the SFO
     std::array<cfloat, max_ofdm_streams> d_phasors{};
+    std::vector<float> d_angles; //!< on their way to d_turns
+    std::vector<cfloat> d_turns;
     std::vector<double> d_phases;
     std::vector<double> d_variances;
     std::vector<float> d_misfit;

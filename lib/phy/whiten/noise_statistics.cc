@@ -33,7 +33,7 @@ void noise_statistics::add(const antenna_rows& noise,
     if (size < 0.01) // it is DC
         return;
     for (cfloat& value : tone)
-        value /= size;
+        value *= 1 / size;
     project_out(centred.data(), length, tone);
     d_count--;
 }
@@ -64,9 +64,10 @@ void noise_statistics::project_out(const cfloat* noise,
                                    const std::vector<cfloat>& unit)
 {
     std::vector<cdouble> shares(size());
-    for (int i = 0; i < size(); i++)
-        shares[i] = correlate(
-            noise + i % d_n_rx * length + d_order - i / d_n_rx, unit.data(), unit.size());
+    for (int delay = 0, i = 0; delay <= d_order; delay++)
+        for (int antenna = 0; antenna < d_n_rx; antenna++)
+            shares[i++] = correlate(
+                noise + antenna * length + d_order - delay, unit.data(), unit.size());
     for (int column = 0; column < size(); column++)
         for (int row = column; row < size(); row++)
             d_sums[column * size() + row] -= shares[row] * std::conj(shares[column]);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/coding/bit_packing.h"
 #include "phy/formats/ieee80211/wifi_format.h"
 
 namespace gr::lrmimo::ofdm::ieee80211 {
@@ -39,18 +40,18 @@ bool wifi_format::descramble(const frame_header& head,
     for (int bit = 0; bit < register_bits; bit++)
         seed = seed << 1 | bits[bit];
     const auto sequence = scrambler_sequence(seed);
-    std::array<std::uint8_t, scrambler_period> masks{}; // the bytes repeat as the bits do
-    for (int bit = 0; bit < 8 * std::min(head.length, scrambler_period); bit++)
-        masks[bit / 8] |=
-            sequence[(bit + service_bits - register_bits) % scrambler_period] << bit % 8;
+    std::array<std::uint8_t, scrambler_period + 7> wrapped;
+    std::copy_n(sequence.begin(),
+                7,
+                std::copy(sequence.begin(), sequence.end(), wrapped.begin()));
 
     packet.resize(head.length);
     const std::uint8_t* in = &bits[service_bits];
-    for (int byte = 0; byte < head.length; byte++) {
-        unsigned value = 0;
-        for (int bit = 0; bit < 8; bit++)
-            value |= *in++ << bit;
-        packet[byte] = value ^ masks[byte % scrambler_period];
+    int place = service_bits - register_bits;
+    for (std::uint8_t& byte : packet) {
+        byte = pack_lowest_first(in) ^ pack_lowest_first(&wrapped[place]);
+        in += 8;
+        place += place + 8 < scrambler_period ? 8 : 8 - scrambler_period;
     }
     return true;
 }

@@ -62,7 +62,7 @@ std::optional<signal_field> signal_reader::read_legacy(received_frame& frame)
     const cells symbol = frame.header_cells();
     std::vector<float> llrs;
     append_llrs(symbol, false, llrs);
-    bytes bits = decode_header(*d_legacy_code, std::move(llrs)), coded(symbol.size());
+    bytes bits = decode_header(std::move(llrs)), coded(symbol.size());
     d_legacy_encoder->generic_work(bits.data(), coded.data());
 
     double agreement = 0, expected = 0, received = 0;
@@ -95,7 +95,7 @@ std::optional<loss> signal_reader::read_behind_legacy(received_frame& frame,
     std::vector<float> llrs;
     append_llrs(symbols[1], is_ht, llrs);
     append_llrs(symbols[2], true, llrs);
-    const auto read = read_ht_signal(decode_header(*d_ht_code, std::move(llrs)));
+    const auto read = read_ht_signal(decode_header(std::move(llrs)));
     if (!is_ht)
         return read ? std::optional(loss::vht) : std::nullopt;
     if (!read)

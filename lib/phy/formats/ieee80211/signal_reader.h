@@ -34,9 +34,6 @@ private:
     double d_clarity = 0;
     fec::generic_encoder::sptr d_legacy_encoder =
         make_convolutional_encoder(wifi_format::legacy().header_bits);
-    fec::generic_decoder::sptr d_legacy_code =
-        make_viterbi_decoder(wifi_format::legacy().header_bits);
-    fec::generic_decoder::sptr d_ht_code = make_viterbi_decoder(ht_signal_bits);
 };
 
 } // namespace gr::lrmimo::ofdm::ieee80211

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/coding/bit_packing.h"
 #include "phy/coding/crc32.h"
 #include "phy/formats/native/native_format.h"
+#include <utility>
 
 namespace gr::lrmimo::ofdm {
 
@@ -58,14 +60,9 @@ void pack_bits(const bytes& bits, bytes& packed)
 {
     packed.resize(bits.size() / 8);
     const std::uint8_t* in = bits.data();
-    for (auto& byte : packed) {
-        unsigned value = 0;
-        for (int bit = 0; bit < 8; bit++)
-            value = value << 1 | *in++;
-        byte = value;
-    }
+    for (auto& byte : packed)
+        byte = pack_highest_first(std::exchange(in, in + 8));
 }
-
 
 int native_format::plain_bits(const frame_header& head) const
 {

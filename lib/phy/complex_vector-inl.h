@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Runs of complex samples in SIMD vectors, at whatever width fits the run.
+
+#if defined(LRMIMO_COMPLEX_VECTOR_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LRMIMO_COMPLEX_VECTOR_INL
+#undef LRMIMO_COMPLEX_VECTOR_INL
+#else
+#define LRMIMO_COMPLEX_VECTOR_INL
+#endif
+
+#include "kernel/simd/lanes-inl.h"
+#include <gnuradio/lrmimo/kernel/types.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::ofdm::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+//! A run is as short as an OFDM symbol, so wider vectors would leave much of it over.
+using wide_tag = hn::CappedTag<float, 8>;
+
+template <class D>
+struct complex_vector {
+    hn::Vec<D> re;
+    hn::Vec<D> im;
+};
+
+template <class D>
+HWY_INLINE complex_vector<D> broadcast(D d, cfloat value)
+{
+    return { Set(d, value.real()), Set(d, value.imag()) };
+}
+
+template <class D>
+HWY_INLINE complex_vector<D> load(D d, const cfloat* from)
+{
+    complex_vector<D> values;
+    LoadInterleaved2(d, reinterpret_cast<const float*>(from), values.re, values.im);
+    return values;
+}
+
+template <class D>
+HWY_INLINE void store(D d, const complex_vector<D>& values, cfloat* to)
+{
+    StoreInterleaved2(values.re, values.im, d, reinterpret_cast<float*>(to));
+}
+
+template <class D>
+HWY_INLINE complex_vector<D> operator*(const complex_vector<D>& a,
+                                       const complex_vector<D>& b)
+{
+    return { NegMulAdd(a.im, b.im, a.re * b.re), MulAdd(a.im, b.re, a.re * b.im) };
+}
+
+//! Calls step(tag, first) for vectors that together cover `count` items.
+template <class Widest = wide_tag, class Step>
+HWY_INLINE void for_each_vector(int count, const Step& step)
+{
+    int first = 0;
+    const auto cover = [&](auto d) LRMIMO_LAMBDA {
+        for (const int size = Lanes(d); first + size <= count; first += size)
+            step(d, first);
+    };
+    cover(Widest());
+    cover(hn::CappedTag<float, 4>());
+    cover(hn::CappedTag<float, 1>());
+}
+
+} // namespace gr::lrmimo::ofdm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

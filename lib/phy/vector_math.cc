@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The loops that VOLK lacks, or would need several passes for.
+
+#include "phy/vector_math.h"
+#include "kernel/simd/dispatch.h"
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/vector_math.cc"
+#include <hwy/foreach_target.h>
+
+#include "phy/complex_vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::lrmimo::ofdm::HWY_NAMESPACE {
+
+namespace {
+
+//! exp(2 pi j turns), within 4e-7. Highway's Sin and Cos would each reduce the angle.
+template <class D>
+HWY_INLINE complex_vector<D> phasor_of(D d, hn::Vec<D> turns)
+{
+    const auto halves = Round(turns + turns);
+    const auto x = NegMulAdd(halves, Set(d, 0.5F), turns) * Set(d, 2 * M_PI),
+               square = x * x;
+    auto sine = Set(d, 1), cosine = sine; // Taylor's series, from the last term
+    LRMIMO_UNROLL
+    for (int power = 12; power > 0; power -= 2) {
+        cosine =
+            NegMulAdd(square * Set(d, 1.0F / (power * (power - 1))), cosine, Set(d, 1));
+        sine = NegMulAdd(square * Set(d, 1.0F / (power * (power + 1))), sine, Set(d, 1));
+    }
+    const auto odd = Abs(NegMulAdd(Round(halves * Set(d, 0.5F)), Set(d, 2), halves));
+    const auto sign = NegMulAdd(odd, Set(d, 2), Set(d, 1));
+    return { cosine * sign, sine * x * sign };
+}
+
+} // namespace
+
+void phasors_of(
+    const float* multiples, double turns, cfloat scale, cfloat* out, int count)
+{
+    // The product of the coarse part is exact, so whole turns drop out without a trace.
+    const float coarse = std::nearbyint(turns * 0x1p12) * 0x1p-12, fine = turns - coarse;
+    for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto multiple = LoadU(d, multiples + i), most = multiple * Set(d, coarse);
+        const auto angle = MulAdd(multiple, Set(d, fine), most - Round(most));
+        store(d, phasor_of(d, angle) * broadcast(d, scale), out + i);
+    });
+}
+
+void mix_down(const cfloat* in, cfloat dc, const cfloat* tone, cfloat* out, int count)
+{
+    for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto sample = load(d, in + i);
+        const complex_vector<decltype(d)> centred{ sample.re - Set(d, dc.real()),
+                                                   sample.im - Set(d, dc.imag()) };
+        store(d, centred * load(d, tone + i), out + i);
+    });
+}
+
+void turn_and_weigh(
+    const cfloat* in, const cfloat* turns, const float* weights, cfloat* out, int count)
+{
+    for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto turned = load(d, in + i) * load(d, turns + i);
+        const auto weight = LoadU(d, weights + i);
+        store(d, { turned.re * weight, turned.im * weight }, out + i);
+    });
+}
+
+void add_products(const cfloat* a, const cfloat* b, cfloat* sums, int count)
+{
+    for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto product = load(d, a + i) * load(d, b + i), addend = load(d, sums + i);
+        store(d, { product.re + addend.re, product.im + addend.im }, sums + i);
+    });
+}
+
+void combine_linearly(
+    const cfloat* a, cfloat of_a, const cfloat* b, cfloat of_b, cfloat* out, int count)
+{
+    for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto first = load(d, a + i) * broadcast(d, of_a),
+                   second = load(d, b + i) * broadcast(d, of_b);
+        store(d, { first.re + second.re, first.im + second.im }, out + i);
+    });
+}
+
+int count_at_peak(const cfloat* samples, int count, float share)
+{
+    const auto sizes_at = [samples](auto d, int i) LRMIMO_LAMBDA {
+        const auto [re, im] = load(d, samples + i);
+        return complex_vector<decltype(d)>{ MulAdd(re, re, im * im),
+                                            Max(Abs(re), Abs(im)) };
+    };
+    // The last vector overlaps the one before, which does a maximum no harm.
+    const auto find_peaks = [&](auto d) LRMIMO_LAMBDA {
+        auto power = Zero(d), part = power;
+        for (int i = 0, size = Lanes(d); i < count; i += size) {
+            const auto [powers, parts] = sizes_at(d, std::min(i, count - size));
+            power = Max(power, powers);
+            part = Max(part, parts);
+        }
+        return std::array{ GetLane(MaxOfLanes(d, power)), GetLane(MaxOfLanes(d, part)) };
+    };
+    const auto peaks = count >= int(Lanes(wide_tag()))
+                           ? find_peaks(wide_tag())
+                           : find_peaks(hn::CappedTag<float, 1>());
+    int by_power = 0, by_part = 0;
+    for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto [powers, parts] = sizes_at(d, i);
+        by_power += CountTrue(d, powers > Set(d, share * peaks[0]));
+        by_part += CountTrue(d, parts > Set(d, share * peaks[1]));
+    });
+    return std::max(by_power, by_part);
+}
+
+void quantize(const float* values, float scale, std::uint8_t* out, int count)
+{
+    for_each_vector<hn::ScalableTag<float>>(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        const auto value = LoadU(d, values + i);
+        const auto level =
+            IfThenZeroElse(IsNaN(value), value * Set(d, scale)) + Set(d, 128);
+        const auto whole = ConvertTo(hn::RebindToSigned<decltype(d)>(),
+                                     Min(Max(level, Zero(d)), Set(d, 255)));
+        const hn::Rebind<std::uint8_t, decltype(d)> byte_tag;
+        StoreU(DemoteTo(byte_tag, whole), byte_tag, out + i);
+    });
+}
+
+} // namespace gr::lrmimo::ofdm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::lrmimo::ofdm {
+
+HWY_EXPORT(phasors_of);
+HWY_EXPORT(mix_down);
+HWY_EXPORT(turn_and_weigh);
+HWY_EXPORT(add_products);
+HWY_EXPORT(combine_linearly);
+HWY_EXPORT(count_at_peak);
+HWY_EXPORT(quantize);
+
+void phasors_of(
+    const float* multiples, double turns, cfloat scale, cfloat* out, int count)
+{
+    LRMIMO_DISPATCH(phasors_of)(multiples, turns, scale, out, count);
+}
+
+void mix_down(const cfloat* in, cfloat dc, const cfloat* tone, cfloat* out, int count)
+{
+    LRMIMO_DISPATCH(mix_down)(in, dc, tone, out, count);
+}
+
+void turn_and_weigh(
+    const cfloat* in, const cfloat* turns, const float* weights, cfloat* out, int count)
+{
+    LRMIMO_DISPATCH(turn_and_weigh)(in, turns, weights, out, count);
+}
+
+void add_products(const cfloat* a, const cfloat* b, cfloat* sums, int count)
+{
+    LRMIMO_DISPATCH(add_products)(a, b, sums, count);
+}
+
+void combine_linearly(
+    const cfloat* a, cfloat of_a, const cfloat* b, cfloat of_b, cfloat* out, int count)
+{
+    LRMIMO_DISPATCH(combine_linearly)(a, of_a, b, of_b, out, count);
+}
+
+int count_at_peak(const cfloat* samples, int count, float share)
+{
+    return LRMIMO_DISPATCH(count_at_peak)(samples, count, share);
+}
+
+void quantize(const float* values, float scale, std::uint8_t* out, int count)
+{
+    LRMIMO_DISPATCH(quantize)(values, scale, out, count);
+}
+
+} // namespace gr::lrmimo::ofdm
+#endif
