@@ -29,7 +29,8 @@ endif()
 
 if(ENABLE_PYTHON)
     add_test(NAME bench_runs COMMAND ${PYTHON_EXECUTABLE}
-             ${CMAKE_CURRENT_SOURCE_DIR}/report.py ${PROJECT_BINARY_DIR} --brief)
+             ${CMAKE_CURRENT_SOURCE_DIR}/report.py ${PROJECT_BINARY_DIR} --brief
+             --chart ${CMAKE_CURRENT_BINARY_DIR}/chart.png)
     set_tests_properties(bench_runs PROPERTIES TIMEOUT 600 ENVIRONMENT
                          "PYTHONPATH=${PROJECT_BINARY_DIR}/test_modules;PYTHONDONTWRITEBYTECODE=1")
 endif()

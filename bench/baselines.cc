@@ -11,7 +11,8 @@ namespace gr::lrmimo::bench {
 namespace {
 
 template <int Rows, int Columns>
-void reduce_one(kernel::reference_lll<cfloat, Rows, Columns>& lll, const cfloat* h)
+[[gnu::flatten]] void reduce_one(kernel::reference_lll<cfloat, Rows, Columns>& lll,
+                                 const cfloat* h)
 {
     for (int i = 0; i < Rows; i++)
         for (int j = 0; j < Columns; j++)
@@ -47,6 +48,27 @@ class scalar_sic
     using matrix = Eigen::Matrix<cfloat, N, N>;
     using vector = Eigen::Matrix<cfloat, N, 1>;
 
+    //! With the real and imaginary parts apart, a product needs no shuffles.
+    template <int Columns>
+    struct planes {
+        explicit planes(const Eigen::Matrix<cfloat, N, Columns>& from =
+                            Eigen::Matrix<cfloat, N, Columns>::Zero())
+            : re(from.real()), im(from.imag())
+        {
+        }
+
+        template <class Planes>
+        void add(const Planes& other, int column, cfloat factor)
+        {
+            re += other.re.col(column) * factor.real() -
+                  other.im.col(column) * factor.imag();
+            im += other.re.col(column) * factor.imag() +
+                  other.im.col(column) * factor.real();
+        }
+
+        Eigen::Array<float, N, Columns> re, im;
+    };
+
 public:
     explicit scalar_sic(const kernel::grid& grid)
         : d_step(grid.step), d_top(grid.columns - 1), d_offset(grid.offset)
@@ -59,55 +81,57 @@ public:
         factor(h);
         vector t = Eigen::Map<const vector>(y) / d_step - d_shift;
         t.applyOnTheLeft(d_qr.householderQ().adjoint());
-        t = d_inverse.cwiseProduct(t);
-        cancel(t, x);
+        cancel(planes<1>(d_inverse.cwiseProduct(t)), x);
     }
 
     //! Folds the scale, the offset and 1 / R_ii into one filter, for many vectors.
     void prepare(const cfloat* h)
     {
         factor(h);
-        d_filter.setIdentity();
+        matrix filter;
         for (int j = 0; j < N; j++) {
-            vector column = d_filter.col(j);
+            vector column = vector::Unit(j);
             column.applyOnTheLeft(d_qr.householderQ().adjoint());
-            d_filter.col(j) = d_inverse.cwiseProduct(column);
+            filter.col(j) = d_inverse.cwiseProduct(column);
         }
-        d_shift = d_filter * d_shift;
-        d_filter *= 1 / d_step;
+        d_shift = -(filter * d_shift);
+        d_filter = planes<N>(filter / d_step);
     }
 
     void detect(const cfloat* y, cfloat* x) const
     {
-        cancel(d_filter.lazyProduct(Eigen::Map<const vector>(y)) - d_shift, x);
+        planes<1> z(d_shift);
+        for (int j = 0; j < N; j++)
+            z.add(d_filter, j, y[j]);
+        cancel(z, x);
     }
 
 private:
     void factor(const cfloat* h)
     {
         reduce_one(d_lll, h);
-        d_u = Eigen::Map<const matrix>(&d_lll.u(0, 0));
+        d_u = planes<N>(Eigen::Map<const matrix>(&d_lll.u(0, 0)));
         d_qr.compute(Eigen::Map<const matrix>(&d_lll.h(0, 0)));
         d_inverse = d_qr.matrixQR().diagonal().real().cwiseInverse();
-        d_feedback = d_inverse.asDiagonal() * d_qr.matrixQR();
+        d_feedback = planes<N>(-(d_inverse.asDiagonal() * d_qr.matrixQR()));
         d_shift = Eigen::Map<const matrix>(h).colwise().sum().transpose() * d_offset;
     }
 
-    void cancel(vector z, cfloat* x) const
+    //! By whole columns, so that z stays in registers.
+    void cancel(planes<1> z, cfloat* x) const
     {
+        planes<1> point;
+#pragma GCC unroll 8
         for (int j = N - 1; j >= 0; j--) {
-            cfloat estimate = z[j];
-            for (int k = N - 1; k > j; k--)
-                estimate -= d_feedback(j, k) * z[k];
-            z[j] = { std::nearbyint(estimate.real()), std::nearbyint(estimate.imag()) };
+            const cfloat decided(std::nearbyint(z.re[j]), std::nearbyint(z.im[j]));
+            z.add(d_feedback, j, decided);
+            point.add(d_u, j, decided);
         }
-        const vector point = d_u.lazyProduct(z);
+        point.re = (point.re.max(0).min(d_top) + d_offset.real()) * d_step;
+        point.im = (point.im.max(0).min(d_top) + d_offset.imag()) * d_step;
         for (int i = 0; i < N; i++)
-            x[i] = d_step *
-                   (d_offset + cfloat(limit(point[i].real()), limit(point[i].imag())));
+            x[i] = { point.re[i], point.im[i] };
     }
-
-    float limit(float level) const { return std::min(std::max(level, 0.0f), d_top); }
 
     float d_step;
     float d_top;
@@ -115,7 +139,7 @@ private:
     kernel::reference_lll<cfloat, N, N> d_lll;
     Eigen::HouseholderQR<matrix> d_qr;
     Eigen::Matrix<float, N, 1> d_inverse;
-    matrix d_u, d_filter, d_feedback;
+    planes<N> d_u, d_filter, d_feedback;
     vector d_shift;
 };
 
@@ -163,18 +187,19 @@ void add_baselines(const reduction_case& task)
 
 void add_baselines(const detection_case& task) { add_scalar_sic<4>(task); }
 
-//! Independent chains of multiply-adds in registers, on the widest vectors there are.
-void add_fma_rate()
+namespace hn = hwy::HWY_NAMESPACE;
+
+//! Independent chains of multiply-adds in registers.
+template <class Tag>
+static void add_fma_rate(const std::string& who, Tag tag)
 {
-    add("core/peak/fma", [](benchmark::State& state) {
-        namespace hn = hwy::HWY_NAMESPACE;
-        const hn::ScalableTag<float> tag;
+    add("core/peak/" + who, [tag](benchmark::State& state) {
         constexpr int chains = 12, steps = 4096;
         float seed = 0.5f;
         repeat(state, chains * steps * Lanes(tag), [&] {
             benchmark::DoNotOptimize(seed);
             const auto factor = Set(tag, seed);
-            hn::Vec<decltype(tag)> sums[chains];
+            hn::Vec<Tag> sums[chains];
             for (int i = 0; i < chains; i++)
                 sums[i] = Set(tag, seed + i);
             for (int step = 0; step < steps; step++)
@@ -186,6 +211,12 @@ void add_fma_rate()
             benchmark::DoNotOptimize(GetLane(SumOfLanes(tag, total)));
         });
     });
+}
+
+void add_fma_rate()
+{
+    add_fma_rate("fma", hn::ScalableTag<float>());
+    add_fma_rate("fma avx2", hn::CappedTag<float, 8>());
 }
 
 } // namespace gr::lrmimo::bench

@@ -29,6 +29,9 @@ class Figure(NamedTuple):
         return f"{self.median:,.{digits}f}{unit} ±{self.spread:.0%}"
 
 
+Rates = dict[str, dict[str, Figure]]  # million samples a second, by case and instruction set
+
+
 def ratio(slow: Optional[Figure], fast: Optional[Figure]) -> str:
     return slow.over(fast).show("x") if slow and fast else ""
 

@@ -12,9 +12,25 @@ import numpy as np
 from figures import Figure, print_table, ratio
 from gnuradio import lrmimo
 from python_tables import rayleigh
+from targets import BEST, TARGETS
 
 Timings = dict[str, Figure]
 LLR_METHODS = ("zf", "sic", "kbest", "ep", "auto")
+
+
+def _on(target: str, who: str) -> str:
+    return who if target == BEST else f"{who} {target}"
+
+
+def _heads(*heads: str) -> list[str]:
+    """The same columns for each instruction set, which the first of them names."""
+    return [head for target in TARGETS for head in (f"{heads[0]}, {target}", *heads[1:])]
+
+
+def _beside(timings: Timings, who: str, rival: str) -> list[str]:
+    """For each instruction set, our time and how many times longer the rival takes."""
+    ours = [timings[_on(target, who)] for target in TARGETS]
+    return [cell for timing in ours for cell in (timing.show(), ratio(timings.get(rival), timing))]
 
 
 class KernelRun:
@@ -27,7 +43,7 @@ class KernelRun:
                 "--benchmark_format=json",
                 "--benchmark_enable_random_interleaving=true",
                 f"--benchmark_repetitions={repetitions}",
-                f"--benchmark_min_time={0.02 if repetitions > 1 else 1e-6}",
+                f"--benchmark_min_time={0.01 if repetitions > 1 else 1e-6}",
             ]
             for index, (name, matrices) in enumerate(channels.items()):
                 matrices.tofile(path := f"{folder}/{index}")
@@ -49,6 +65,11 @@ class KernelRun:
             if case.startswith(kind + "/"):
                 yield case[len(kind) + 1:], timings
 
+    def rates(self, case: str, who: str) -> dict[str, Figure]:
+        """Millions a second, by instruction set."""
+        return {target: Figure(1e3, 0).over(self.cases[case][_on(target, who)])
+                for target in TARGETS}
+
     def check_that_everyone_did_the_job(self) -> None:
         """A contestant that decides wrongly could be any speed."""
         for name, run in self.counters.items():
@@ -60,15 +81,15 @@ class KernelRun:
 
 
 def print_tables(run: KernelRun) -> None:
-    lesser = [name for name in lrmimo.simd_targets() if name in run.cases["reduce/4x4"]]
-    rivals = ("baseline", "rlll", "fplll", "ntl")
+    lesser = [name for name in lrmimo.simd_targets()
+              if name not in TARGETS and f"ours {name}" in run.cases["reduce/4x4"]]
+    rivals = ("rlll", "fplll", "ntl", *(f"ours {target}" for target in lesser))
     print_table(
         "Reduction: nanoseconds a matrix, and how many times longer the others take",
-        ["Size", "Ours", "Algorithm 1", "Our real LLL", "fplll (general)", "NTL (general)",
+        ["Size", *_heads("Ours", "Algorithm 1"), "Our real LLL", "fplll", "NTL",
          *(f"Ours on {target}" for target in lesser)],
         (
-            [size, t["ours"].show()]
-            + [ratio(t.get(who), t["ours"]) for who in (*rivals, *lesser)]
+            [size, *_beside(t, "ours", "baseline"), *(ratio(t.get(who), t["ours"]) for who in rivals)]
             for size, t in run.of_kind("reduce")
         ),
     )
@@ -78,39 +99,35 @@ def print_tables(run: KernelRun) -> None:
     _print_llrs(run)
 
 
-def _fma_share(run: KernelRun, size: str, timing: Figure) -> str:
+def _fma_share(run: KernelRun, size: str, timing: Figure, target: str = BEST) -> str:
     n_rx, n_tx = map(int, size.split("x"))
     fmas = 4 * (n_rx * n_tx + n_tx * (n_tx - 1) // 2 + n_tx * n_tx)
-    return run.cases["core/peak"]["fma"].over(timing).times(100 * fmas).show("%")
+    return run.cases["core/peak"][_on(target, "fma")].over(timing).times(100 * fmas).show("%")
 
 
 def _print_sic(run: KernelRun, lesser: list[str]) -> None:
     print_table(
         "CLLL-SIC at 1,024 vectors a channel: nanoseconds a vector",
-        ["Size", "With preparation", "Without", "Share of the FMA rate, with", "Without",
-         "Scalar Eigen", *(f"Ours on {target}" for target in lesser)],
+        ["Size", *_heads("Ours", "Of the FMA rate"), f"Without preparation, {BEST}", "Eigen",
+         *(f"Ours on {target}" for target in lesser)],
         (
-            [size, t["ours"].show(), t["prepared"].show()]
-            + [_fma_share(run, size, t[who]) for who in ("ours", "prepared")]
-            + [ratio(t.get(who), t["ours"]) for who in ("baseline", *lesser)]
+            [size]
+            + [cell for target in TARGETS for timing in [t[_on(target, "ours")]]
+               for cell in (timing.show(), _fma_share(run, size, timing, target))]
+            + [_fma_share(run, size, t["prepared"]), ratio(t.get("baseline"), t["ours"])]
+            + [ratio(t[f"ours {target}"], t["ours"]) for target in lesser]
             for size, t in run.of_kind("held")
         ),
     )
     fading = run.cases["fading/4x4"]
     print_table(
-        "CLLL-SIC on channels that change with every vector",
-        ["Case", "Nanoseconds a vector", "Ratio", "Of"],
+        "CLLL-SIC on channels that change with every vector: nanoseconds a vector",
+        ["Case", *_heads("Ours", "Eigen")],
         [
-            *(
-                [f"{size}, 256 subcarriers, preparation apart", t["ours"].show(),
-                 ratio(t["ours"], run.cases[f"held/{size}"]["prepared"]), "this to one channel"]
-                for size, t in run.of_kind("ofdm")
-            ),
-            *(
-                [f"4x4, never the same twice{note}", fading[who].show(),
-                 ratio(fading["baseline"], fading[who]), "Algorithm 1, Eigen QR and SIC to this"]
-                for who, note in (("ours", ""), ("mmse", ", MMSE"))
-            ),
+            *([f"{size}, 256 prepared subcarriers", *_beside(t, "ours", "baseline")]
+              for size, t in run.of_kind("ofdm")),
+            ["4x4, never the same twice", *_beside(fading, "ours", "baseline")],
+            ["4x4, never the same twice, MMSE", *_beside(fading, "mmse", "baseline")],
         ],
     )
 
@@ -131,10 +148,11 @@ def _print_cost_per_flop(run: KernelRun) -> None:
 def _print_llrs(run: KernelRun) -> None:
     print_table(
         "LLRs at 256 vectors a channel: time beside that of hard SIC",
-        ["Link", "Hard SIC, ns", *LLR_METHODS, "auto, hard"],
+        ["Link", "Hard SIC, ns", *LLR_METHODS, "auto, hard",
+         *(f"auto, ns, {target}" for target in TARGETS)],
         (
             [link, t["sic"].show(), *(ratio(t[f"{name} llr"], t["sic"]) for name in LLR_METHODS),
-             ratio(t["auto"], t["sic"])]
+             ratio(t["auto"], t["sic"]), *(t[_on(target, "auto llr")].show() for target in TARGETS)]
             for link, t in run.of_kind("soft")
         ),
     )
@@ -143,19 +161,17 @@ def _print_llrs(run: KernelRun) -> None:
 def _print_searches(run: KernelRun) -> None:
     print_table(
         "ML and K-best at 256 vectors a channel: time beside SIC's",
-        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths"],
+        ["Link", "SIC, ns", "ml", "Searched", "kbest, 4 paths",
+         *(f"ml, ns, {target}" for target in TARGETS)],
         (
             [link, t["sic"].show(), ratio(t["ml"], t["sic"]),
              f"{run.counters[f'search held/{link}/ml']['searched']:.1%}",
-             ratio(t["kbest"], t["sic"])]
+             ratio(t["kbest"], t["sic"]), *(t[_on(target, "ml")].show() for target in TARGETS)]
             for link, t in run.of_kind("search held")
         ),
     )
     print_table(
-        "ML with a new channel for every vector",
-        ["Link", "ml, ns", "IT++'s sphere decoder"],
-        (
-            [link, t["ml"].show(), ratio(t["itpp"], t["ml"])]
-            for link, t in run.of_kind("search fading")
-        ),
+        "ML with a new channel for every vector: nanoseconds, and how many times longer IT++ takes",
+        ["Link", *_heads("ml", "IT++")],
+        ([link, *_beside(t, "ml", "itpp")] for link, t in run.of_kind("search fading")),
     )

@@ -3,18 +3,22 @@
 
 Every receiver gets its own transmitter's 500-byte packets at 30 dB, back to back but for a
 short gap, from a file in a loop. A sample is one instant on all antennas. The flowgraphs use
-every core; the last figure is for one.
+every core, and a CPU-second is the work of one.
 """
 
 import argparse
+import itertools
 import resource
 import sys
 import time
+from functools import partial
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable, NamedTuple, Optional
 
 import numpy as np
+from figures import Figure, Rates, print_table, ratio
 from gnuradio import blocks, digital, gr, lrmimo
+from targets import BEST, TARGETS, on_target
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "lrmimo" / "qa"))
 import ofdm_air as air  # noqa: E402
@@ -31,6 +35,7 @@ class Case(NamedTuple):
     name: str
     samples: np.ndarray
     build: Callable[[gr.top_block], tuple[Any, Callable[[], float]]]  # the receiver, and a count
+    has_packets: bool = True
 
 
 def our_case(size: int, order: int, method: str, iterations: int = 1,
@@ -45,7 +50,7 @@ def our_case(size: int, order: int, method: str, iterations: int = 1,
         return rx, rx.delivered
 
     notes = f", {iterations} iterations" * (iterations > 1) + f", {snr_db} dB" * (snr_db != SNR_DB)
-    return Case(f"lrmimo {size}x{size}, {order}-QAM, coded, {method}{notes}",
+    return Case(f"{size}x{size}, {order}-QAM, {method}{notes}",
                 air.indoors(rng, bursts, size, snr_db, [GAP] * PACKETS,
                             carrier_offset=CARRIER_OFFSET), build)
 
@@ -76,7 +81,7 @@ def cpu_seconds() -> float:
 
 def measure(case: Case, wanted: int) -> tuple[float, float, float]:
     """Samples a second, samples a second of CPU, and the share of packets delivered."""
-    loops = max(1, wanted // case.samples.shape[1])
+    loops = max(1, wanted * (1 if case.has_packets else 5) // case.samples.shape[1])
     count = loops * case.samples.shape[1]
     top = gr.top_block()
     rx, delivered = case.build(top)
@@ -88,26 +93,42 @@ def measure(case: Case, wanted: int) -> tuple[float, float, float]:
     return count / wall, count / cpu, delivered() / (loops * PACKETS)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def print_speeds(title: str, cases: list[Case], brief: bool, least_delivered: float) -> Rates:
+    """Runs the cases in turn with GNU Radio's, and returns their rates by the clock."""
+    samples, runs = (300_000, 1) if brief else (6_000_000, 7)
+    stock = stock_case(np.random.default_rng(1))
+    jobs = [(stock, BEST), *itertools.product(cases, TARGETS)]
+    results = np.array([[on_target(target, partial(measure, case, samples))
+                         for case, target in jobs] for _ in range(runs)])
+    wall, cpu = ([Figure.of(job) for job in results[..., column].T / 1e6] for column in (0, 1))
+    delivered = np.median(results[..., 2], axis=0)
+
+    rows = {case.name: [case.name] for case, _ in jobs}
+    rates: Rates = {case.name: {} for case, _ in jobs}
+    for job, (case, target) in enumerate(jobs):
+        rows[case.name] += [wall[job].show(), cpu[job].show(), ratio(cpu[job], cpu[0])]
+        rates[case.name][target] = wall[job]
+        if case.has_packets and delivered[job] < least_delivered:
+            sys.exit(f"{case.name} lost {1 - delivered[job]:.1%} of its packets")
+    rows[stock.name] += [""] * 3 * (len(TARGETS) - 1)
+    heads = [head for target in TARGETS
+             for head in (f"A second, {target}", "A CPU-second", "Over GNU Radio's")]
+    print_table(f"{title}: million samples", ["Case", *heads], rows.values())
+    return rates
+
+
+def print_ofdm(brief: bool) -> Rates:
+    cases = [our_case(2, 4, "auto"), our_case(2, 16, "auto"), our_case(2, 16, "auto", iterations=3),
+             our_case(4, 16, "auto"), our_case(4, 16, "auto", snr_db=20),
+             our_case(4, 16, "sic", snr_db=20)]
+    return print_speeds("The OFDM receiver", cases, brief, least_delivered=0.99)
+
+
+def is_brief(description: Optional[str]) -> bool:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--brief", action="store_true", help="one short run of each")
-    brief = parser.parse_args().brief
-    samples, runs = (1_000_000, 1) if brief else (20_000_000, 5)
-
-    cases = [stock_case(np.random.default_rng(1)), our_case(2, 4, "auto"), our_case(2, 16, "auto"),
-             our_case(2, 16, "auto", iterations=3), our_case(2, 16, "sic"),
-             our_case(4, 16, "auto"), our_case(4, 16, "sic"),
-             our_case(4, 16, "auto", snr_db=20)]
-    results = np.median([[measure(case, samples) for case in cases] for _ in range(runs)], axis=0)
-
-    print("| Receiver | Msamples/s | Against GNU Radio's | Msamples per CPU-second | Delivered |")
-    print("|---|---|---|---|---|")
-    for case, (rate, cpu_rate, share) in zip(cases, results):
-        print(f"| {case.name} | {rate / 1e6:.1f} | {rate / results[0, 0]:.2f}x "
-              f"| {cpu_rate / 1e6:.1f} | {share:.1%} |")
-    if results[1:, 2].min() < 0.99:
-        sys.exit("packets were lost, so these speeds are not those of a working receiver")
+    return parser.parse_args().brief
 
 
 if __name__ == "__main__":
-    main()
+    print_ofdm(is_brief(__doc__))

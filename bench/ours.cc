@@ -110,7 +110,7 @@ void add_ours(const reduction_case& task)
     add_on(best_target(), task.name + "/ours", reducing(reduction_t::clll));
     add_on(best_target(), task.name + "/rlll", reducing(reduction_t::rlll));
     for (const std::string& target : lesser_targets())
-        add_on(target, task.name + "/" + target, reducing(reduction_t::clll));
+        add_on(target, task.name + "/ours " + target, reducing(reduction_t::clll));
 }
 
 void add_ours(const detection_case& task)
@@ -124,34 +124,41 @@ void add_ours(const detection_case& task)
             time_detector(state, task, options, mmse, prepares);
         });
     };
+    const auto add_on_avx2_too = [&](const std::string& who,
+                                     const kernel::detector_options& options,
+                                     bool mmse,
+                                     bool prepares) {
+        add_detector(who, options, mmse, prepares);
+        if (best_target() == "avx512")
+            add_detector(who + " avx2", options, mmse, prepares, "avx2");
+    };
     if (task.kind == contest::soft) {
         add_detector("sic", {}, true, true);
         add_detector("auto", { method_t::automatic }, true, true);
-        for (const method_t method : { method_t::zf,
-                                       method_t::sic,
-                                       method_t::kbest,
-                                       method_t::ep,
-                                       method_t::automatic })
+        for (const method_t method :
+             { method_t::zf, method_t::sic, method_t::kbest, method_t::ep })
             add_detector(name_of(method) + std::string(" llr"),
                          { method, output_t::llr },
                          true,
                          true);
+        add_on_avx2_too("auto llr", { method_t::automatic, output_t::llr }, true, true);
         return;
     }
     if (task.kind == contest::search) {
         add_detector("sic", {}, true, true);
-        add_detector("ml", { method_t::ml }, true, true);
+        add_on_avx2_too("ml", { method_t::ml }, true, true);
         add_detector("kbest", { method_t::kbest, output_t::symbols, 4 }, true, true);
         return;
     }
     // The baselines are the paper's detector, which has no MMSE.
-    add_detector("ours", {}, false, task.prepares);
+    add_on_avx2_too("ours", {}, false, task.prepares);
     if (task.link.hold > 1)
         add_detector("prepared", {}, false, false);
     else if (task.prepares)
-        add_detector("mmse", {}, true, true);
+        add_on_avx2_too("mmse", {}, true, true);
     for (const std::string& target : lesser_targets())
-        add_detector(target, {}, false, task.prepares, target);
+        if (target != "avx2")
+            add_detector("ours " + target, {}, false, task.prepares, target);
 }
 
 } // namespace gr::lrmimo::bench

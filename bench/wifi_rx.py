@@ -5,13 +5,12 @@ At full load, frames follow each other after the shortest gap that the standard 
 has a channel of its own, with four paths. The method and the baseline are those of ofdm_rx.py.
 """
 
-import argparse
-import sys
 from typing import Any, Callable
 
 import numpy as np
+from figures import Rates
 from gnuradio import gr, lrmimo
-from ofdm_rx import CARRIER_OFFSET, PACKETS, Case, air, harness, measure, stock_case
+from ofdm_rx import CARRIER_OFFSET, PACKETS, Case, air, harness, is_brief, print_speeds
 
 import wifi_harness as wifi  # on the path that ofdm_rx has set
 
@@ -27,7 +26,8 @@ def case_of(name: str, samples: np.ndarray) -> Case:
 
 
 def idle(n_rx: int) -> Case:
-    return case_of(f"Idle, {n_rx} antennas", air.gaussian(np.random.default_rng(1), n_rx, 200_000))
+    noise = air.gaussian(np.random.default_rng(1), n_rx, 200_000)
+    return case_of(f"Idle, {n_rx} antennas", noise)._replace(has_packets=False)
 
 
 def loaded(n_rx: int, mcs: int, length: int, snr_db: float) -> Case:
@@ -37,24 +37,11 @@ def loaded(n_rx: int, mcs: int, length: int, snr_db: float) -> Case:
     return case_of(f"MCS {mcs}, {length:,} bytes, {n_rx} antennas, {snr_db} dB", samples)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--brief", action="store_true", help="one short run of each")
-    samples, runs = (300_000, 1) if parser.parse_args().brief else (20_000_000, 5)
-
-    quiet = [idle(2), idle(4)]
-    busy = [loaded(2, 0, 1500, 20), loaded(2, 7, 1500, 35), loaded(2, 15, 1500, 40),
-            loaded(2, 15, 100, 40), loaded(4, 31, 1500, 45)]
-    cases = [stock_case(np.random.default_rng(1)), *quiet, *busy]
-    results = np.median([[measure(case, samples) for case in cases] for _ in range(runs)], axis=0)
-
-    print("| Load | Msamples per CPU-second | Against GNU Radio's | Delivered |\n|---|---|---|---|")
-    for row, (case, (_, rate, share)) in enumerate(zip(cases, results)):
-        print(f"| {case.name} | {rate / 1e6:.1f} | {rate / results[0, 1]:.1f}x "
-              f"| {'' if 0 < row <= len(quiet) else f'{share:.1%}'} |")
-    if results[-len(busy):, 2].min() < 0.97:
-        sys.exit("frames were lost, so these speeds are not those of a working receiver")
+def print_wifi(brief: bool) -> Rates:
+    cases = [idle(2), idle(4), loaded(2, 0, 1500, 20), loaded(2, 7, 1500, 35),
+             loaded(2, 15, 1500, 40), loaded(2, 15, 100, 40), loaded(4, 31, 1500, 45)]
+    return print_speeds("The Wi-Fi receiver", cases, brief, least_delivered=0.97)
 
 
 if __name__ == "__main__":
-    main()
+    print_wifi(is_brief(__doc__))

@@ -122,6 +122,7 @@ void bind_arrays(py::module& module)
     module.def("_reduce_into", &reduce_into);
     module.def("_detect_into", &detect_into);
     module.def("_are_reduced", &are_reduced);
+    module.def("_cap_simd_target", &kernel::cap_simd_target, py::arg("name"));
     module.attr("METHODS") = py::tuple(py::cast(choices<method_t>::names));
     module.attr("DEFAULT_LIST_SIZE") = kernel::default_list_size;
     module.attr("DEFAULT_NODE_BUDGET") = kernel::default_node_budget;

@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The instruction sets that get a column: the one in use, and AVX2, which most users have."""
+
+from typing import Callable, TypeVar
+
+from gnuradio import lrmimo
+from gnuradio.lrmimo.lrmimo_python import _cap_simd_target
+
+BEST = lrmimo.simd_target()
+TARGETS = [BEST, "avx2"] if BEST == "avx512" else [BEST]
+
+Result = TypeVar("Result")
+
+
+def on_target(target: str, job: Callable[[], Result]) -> Result:
+    _cap_simd_target(target)
+    try:
+        return job()
+    finally:
+        _cap_simd_target(BEST)
