@@ -29,6 +29,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     set_property(SOURCE kernel/lattice/basis_factoring.cc kernel/lattice/basis_reduction.cc
                         kernel/lattice/reducer.cc
                  PROPERTY COMPILE_OPTIONS --param=max-completely-peeled-insns=3000)
+    # Its numbers are finite, so the C rules for infinite products would only slow it down.
+    set_property(SOURCE kernel/lattice/double_path.cc PROPERTY COMPILE_OPTIONS -fcx-fortran-rules)
 endif()
 
 if(ENABLE_BLOCKS)

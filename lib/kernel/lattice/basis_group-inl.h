@@ -34,7 +34,7 @@ public:
     //! Forms [H; lambda I] U, or HU alone.
     void form_basis(bool extended);
 
-    //! Whether HU may need more than the single precision of rows_of_basis().
+    //! Whether HU may need more than the single precision of form_product().
     HWY_INLINE bool has_large_u() const
     {
         return any(d_largest_in_u > splat(harmless_u));
@@ -53,10 +53,6 @@ private:
     static constexpr float harmless_u = 8;
 
     bool is_overloaded() const { return d_arrays.rows < d_arrays.columns; }
-    bool is_tall() const
-    {
-        return d_arrays.columns >= 4 && d_arrays.rows >= 2 * d_arrays.columns;
-    }
     void expand_to_real_model();
     vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;
@@ -76,14 +72,14 @@ private:
     template <class Lattice>
     mask factor_tall_channel();
     template <class Lattice>
-    mask run_lll(Lattice a, float delta, mask by_gram);
+    void run_lll(Lattice a, double delta, mask by_gram);
     template <class Lattice>
     void reduce_as(reduction_t reduction, double delta);
 
     // double_fallback.cc
     void regularise(int lane);
     void regularise_if_singular(mask suspect);
-    void reduce_in_double(mask failed, double delta);
+    void reduce_in_double(mask failed, mask nearly_done, double delta);
     void multiply_in_double(mask inexact, vec* basis);
     lane_set own_lanes(mask which) const;
     lane_matrix lane_in(vec* array, int row_step, int column_step, int lane) const;

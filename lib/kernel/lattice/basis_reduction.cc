@@ -19,9 +19,8 @@ constexpr float largest_exact_u = 0x1p18f;
 //! At delta = 1 rounding alone could swap a tied pair for ever.
 constexpr double largest_delta = 1 - 0x1p-17;
 
-//! Above this size, many swaps pile up enough error to need a second, fresh round.
+//! Above this size U often grows large on the way, and a second, fresh round mends that.
 constexpr int largest_for_one_round = 8;
-constexpr float many_swaps = 64;
 
 //! A larger U magnifies the errors of a Gram matrix enough to need one too.
 constexpr float largest_u_by_gram = 2;
@@ -68,9 +67,8 @@ HWY_NOINLINE void refactor(const Lattice a, mask wanted)
     }
 }
 
-//! Returns the lanes whose result cannot be trusted.
 template <class Lattice>
-HWY_INLINE mask basis_group::run_lll(const Lattice a, float delta, mask by_gram)
+HWY_INLINE void basis_group::run_lll(const Lattice a, double delta, mask by_gram)
 {
     mask failed = shortest_norm(a) < splat(suspect_pivot * suspect_pivot);
     sweep_result result{ splat(0), splat(0), no_lanes() };
@@ -81,7 +79,7 @@ HWY_INLINE mask basis_group::run_lll(const Lattice a, float delta, mask by_gram)
 
     mask doubtful = And(by_gram, result.largest_in_u > splat(largest_u_by_gram));
     if (a.n() > largest_for_one_round)
-        doubtful = Or(doubtful, Or(Not(accurate), result.swaps > splat(many_swaps)));
+        doubtful = Or(doubtful, Not(accurate));
     if (!Lattice::is_fixed && any(doubtful)) {
         failed = Or(failed, Not(result.largest_in_u < splat(largest_exact_u)));
         refactor(a, doubtful);
@@ -92,7 +90,11 @@ HWY_INLINE mask basis_group::run_lll(const Lattice a, float delta, mask by_gram)
         d_largest_in_u = result.largest_in_u;
     }
     d_swaps = result.swaps;
-    return Or(failed, Not(accurate));
+    if (any(Or(failed, Not(accurate)))) {
+        failed = Or(failed, Not(d_largest_in_u < splat(largest_exact_u)));
+        reduce_in_double(Or(failed, Not(accurate)), Not(failed), delta);
+        d_largest_in_u = largest_in_u(a);
+    }
 }
 
 void basis_group::reduce(reduction_t reduction, double delta)
@@ -149,7 +151,7 @@ HWY_NOINLINE void basis_group::reduce_as(reduction_t reduction, double delta)
     mask by_gram = no_lanes();
     if constexpr (Lattice::is_fixed)
         sort_regular_channel<Lattice>(is_lll);
-    else if (is_lll && is_tall())
+    else if (is_lll && Lattice(d_arrays).is_tall())
         by_gram = factor_tall_channel<Lattice>();
     else
         sort_regular_channel<Lattice>(is_lll);
@@ -158,10 +160,7 @@ HWY_NOINLINE void basis_group::reduce_as(reduction_t reduction, double delta)
     d_largest_in_u = splat(1);
     if (is_lll) {
         permutation_from_order(a);
-        if (const mask failed = run_lll(a, delta, by_gram); any(failed)) {
-            reduce_in_double(failed, delta);
-            d_largest_in_u = largest_in_u(a);
-        }
+        run_lll(a, delta, by_gram);
     } else if (reduction == reduction_t::vblast) {
         set_extended(true);
         find_vblast_order(Lattice(d_arrays));

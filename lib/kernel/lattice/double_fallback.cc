@@ -26,15 +26,19 @@ void basis_group::regularise_if_singular(mask suspect)
             regularise(lane);
 }
 
-void basis_group::reduce_in_double(mask failed, double delta)
+void basis_group::reduce_in_double(mask failed, mask nearly_done, double delta)
 {
     for (lane_set left = own_lanes(failed); left;) {
         const int lane = pop_lane(left);
         const float& lambda = lane_of(lambdas(), lane);
-        int swaps = d_double->reduce(h_in(lane), lambda, delta, u_in(lane));
+        const bool goes_on = lanes_in(nearly_done) >> lane & 1;
+        int swaps = d_double->reduce(h_in(lane), lambda, delta, u_in(lane), goes_on);
         if (swaps < 0) {
             regularise(lane);
-            swaps = std::max(0, d_double->reduce(h_in(lane), lambda, delta, u_in(lane)));
+            swaps = std::max(
+                0, d_double->reduce(h_in(lane), lambda, delta, u_in(lane), false));
+        } else if (goes_on) {
+            swaps += lane_of(d_swaps, lane);
         }
         lane_of(d_swaps, lane) = swaps;
     }

@@ -55,10 +55,14 @@ public:
     int reduce(const lane_matrix& h,
                double lambda,
                double delta,
-               const lane_matrix& u) override
+               const lane_matrix& u,
+               bool goes_on) override
     {
         extend(h, lambda);
-        const int swaps = reduce_until_settled(delta);
+        d_u.setIdentity();
+        if (goes_on)
+            read(u, d_u.rows(), d_u);
+        const int swaps = reduce_until_settled(delta, goes_on ? 1 : 0);
         if (swaps < 0)
             d_u.setIdentity();
         write(d_u, d_u.rows(), u);
@@ -115,13 +119,12 @@ private:
     }
 
     //! Algorithm 1 squares the condition number, so its result is reduced again.
-    int reduce_until_settled(double delta)
+    int reduce_until_settled(double delta, int first_round)
     {
         const int n = d_u.rows();
         const Eigen::Map<matrix> step(&d_lll.u(0, 0), n, n);
-        d_u.setIdentity();
         int swaps = 0;
-        for (int round = 0; round < max_rounds; round++) {
+        for (int round = first_round; round < first_round + max_rounds; round++) {
             form_basis();
             const bool ended = d_lll.reduce(delta, 200 * n * n);
             swaps += d_lll.counts().swaps;

@@ -27,9 +27,13 @@ public:
     //! Whether a pivot is so small beside the largest that U would not be exact.
     virtual bool is_singular(const lane_matrix& h) = 0;
 
-    //! Reduces [H; lambda I]. Returns the swaps, or -1 with U = I if it failed.
-    virtual int
-    reduce(const lane_matrix& h, double lambda, double delta, const lane_matrix& u) = 0;
+    //! Reduces [H; lambda I]. It `goes_on` from a U that all but does that, or starts
+    //! from I. Returns the swaps, or -1 with U = I if it failed.
+    virtual int reduce(const lane_matrix& h,
+                       double lambda,
+                       double delta,
+                       const lane_matrix& u,
+                       bool goes_on) = 0;
 
     //! basis = HU, without the cancellation that a large U brings.
     virtual void

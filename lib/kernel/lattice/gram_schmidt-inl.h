@@ -11,6 +11,7 @@
 
 #include "kernel/lattice/lattice_view-inl.h"
 #include <cmath>
+#include <gnuradio/lrmimo/kernel/types.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -30,43 +31,67 @@ HWY_INLINE void copy_channel(const Lattice a)
     }
 }
 
-//! Count rows of column j of HU; several at once share the loads of U.
-template <int Count, class Lattice, class Write>
-HWY_INLINE void multiply_rows(const Lattice a, int first, int j, const Write& write)
+//! Count rows of column j of HU; several at once share the loads of U. Of that column of
+//! U, only the rows in `terms` count, and only their first Parts parts.
+template <int Count, int Parts, class Lattice, class Write>
+HWY_INLINE void
+multiply_rows(const Lattice a, int first, int j, std::uint64_t terms, const Write& write)
 {
     typename Lattice::entry sums[Count];
-    LRMIMO_UNROLL
-    for (int i = 0; i < Count; i++)
+    LRMIMO_EACH (i, Count)
         sums[i] = a.zero();
-    for (int k = 0; k < a.n(); k++) {
-        LRMIMO_UNROLL
-        for (int i = 0; i < Count; i++)
-            sums[i] = add_product(sums[i], a.h(first + i, k), a.u(j)[k]);
-    }
-    LRMIMO_UNROLL
-    for (int i = 0; i < Count; i++)
+    const auto add = [&](int k) LRMIMO_LAMBDA {
+        LRMIMO_EACH (i, Count)
+            if constexpr (Parts == Lattice::parts)
+                sums[i] = add_product(sums[i], a.h(first + i, k), a.u(j)[k]);
+            else
+                sums[i] = add_multiple(sums[i], a.h(first + i, k), a.u(j)[k].part[0]);
+    };
+    if constexpr (Lattice::is_fixed)
+        for_each_index<true>(a.n(), add);
+    else
+        for (; terms; terms &= terms - 1)
+            add(__builtin_ctzll(terms));
+    LRMIMO_EACH (i, Count)
         write(first + i, j, sums[i]);
 }
 
-//! Gives write(row, column, entry) these rows of HU.
+//! Gives write(row, column, entry) all of HU. The U of a tall H is close to a
+//! permutation, and a term that is 0 in every lane changes no sum.
 template <class Lattice, class Write>
-HWY_INLINE void rows_of_basis(const Lattice a, int row, int end, const Write& write)
+HWY_INLINE void form_product(const Lattice a, const Write& write)
 {
-    for (; row + 4 <= end; row += 4)
+    std::uint64_t terms[2 * max_tx];
+    std::fill_n(terms, a.n(), ~0ULL >> (64 - a.n()));
+    mask is_complex = Not(no_lanes());
+    if (!Lattice::is_fixed && a.is_tall()) {
+        is_complex = no_lanes();
         for (int j = 0; j < a.n(); j++)
-            multiply_rows<4>(a, row, j, write);
-    for (; row < end; row++)
+            for (int k = 0; k < a.n(); k++) {
+                terms[j] ^= std::uint64_t(!any(largest_part(a.u(j)[k]) > splat(0))) << k;
+                is_complex =
+                    Or(is_complex, a.u(j)[k].part[Lattice::parts - 1] != splat(0));
+            }
+    }
+    int row = 0;
+    if constexpr (!Lattice::is_fixed && Lattice::parts == 2)
+        for (; !any(is_complex) && row + 4 <= a.rows(); row += 4)
+            for (int j = 0; j < a.n(); j++)
+                multiply_rows<4, 1>(a, row, j, terms[j], write);
+    for (; row + 4 <= a.rows(); row += 4)
         for (int j = 0; j < a.n(); j++)
-            multiply_rows<1>(a, row, j, write);
+            multiply_rows<4, Lattice::parts>(a, row, j, terms[j], write);
+    for (; row < a.rows(); row++)
+        for (int j = 0; j < a.n(); j++)
+            multiply_rows<1, Lattice::parts>(a, row, j, terms[j], write);
 }
 
 //! q = [H; lambda I] U
 template <class Lattice>
 HWY_NOINLINE void multiply_by_u(const Lattice a)
 {
-    rows_of_basis(a, 0, a.rows(), [&](int row, int j, const auto& entry) LRMIMO_LAMBDA {
-        a.q(j)[row] = entry;
-    });
+    form_product(
+        a, [&](int row, int j, const auto& entry) LRMIMO_LAMBDA { a.q(j)[row] = entry; });
     if (a.height() > a.rows())
         for (int j = 0; j < a.n(); j++)
             for (int k = 0; k < a.n(); k++)

@@ -54,6 +54,8 @@ public:
     HWY_INLINE int rows() const { return is_fixed ? Size : d_arrays.rows; }
     HWY_INLINE int height() const { return Height > 0 ? Height : d_arrays.height; }
 
+    HWY_INLINE bool is_tall() const { return n() >= 4 && rows() >= 2 * n(); }
+
     HWY_INLINE entry& h(int row, int column) const
     {
         return numbers<Parts>(d_arrays.h)[row * n() + column];

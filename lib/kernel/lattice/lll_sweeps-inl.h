@@ -17,13 +17,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! Visits every other pair from `first` on. They share no column, so their work overlaps.
+//! Visits every other pair from `first` on, and returns the lanes that swapped. The pairs
+//! share no column, so their work overlaps.
 template <class Lattice>
-HWY_INLINE void sweep(const Lattice a, int first, vec delta, vec& swaps)
+HWY_INLINE mask sweep(const Lattice a, int first, vec delta, vec& swaps)
 {
+    const vec before = swaps;
     if constexpr (Lattice::is_fixed) {
         for (int k = first; k < a.n(); k += 2)
-            swaps = swaps + IfThenElseZero(swap_pair(a, k, delta), splat(1));
+            if (any(lovasz_test(a, k, delta).swap))
+                swaps = swaps + IfThenElseZero(swap_pair(a, k, delta), splat(1));
     } else {
         // Listing the pairs first leaves one branch to mispredict, not one for each.
         std::uint64_t due = 0;
@@ -33,15 +36,7 @@ HWY_INLINE void sweep(const Lattice a, int first, vec delta, vec& swaps)
             swaps = swaps +
                     IfThenElseZero(swap_pair(a, __builtin_ctzll(due), delta), splat(1));
     }
-}
-
-template <class Lattice>
-HWY_INLINE mask unreduced_lanes(const Lattice a, vec delta)
-{
-    mask unreduced = no_lanes();
-    for (int k = 1; k < a.n(); k++)
-        unreduced = Or(unreduced, lovasz_test(a, k, delta).swap);
-    return unreduced;
+    return swaps > before;
 }
 
 //! Algorithm 2 for every k and j, which brings about (5). Returns the largest part in U,
@@ -81,6 +76,7 @@ HWY_NOINLINE void sweep_until_reduced(const Lattice a,
 {
     // Without a full size reduction now and then, mu and U outgrow single precision.
     const int rounds_between_size_reductions = a.n() > 16 ? 4 : 8;
+    const int floats_a_sweep = 2 * std::max(a.rows(), 4) * lanes;
     const int max_rounds = 16 + 2 * a.n() * a.n();
 
     vec swaps = result.swaps, largest = splat(0);
@@ -88,11 +84,10 @@ HWY_NOINLINE void sweep_until_reduced(const Lattice a,
     int rounds = 0;
     do {
         do {
-            outputs[0].advance(2 * a.rows() * lanes);
-            sweep(a, 1, splat(delta), swaps);
-            outputs[1].advance(2 * a.rows() * lanes);
-            sweep(a, 2, splat(delta), swaps);
-            unfinished = unreduced_lanes(a, splat(delta));
+            outputs[0].advance(floats_a_sweep);
+            unfinished = sweep(a, 1, splat(delta), swaps);
+            outputs[1].advance(floats_a_sweep);
+            unfinished = Or(unfinished, sweep(a, 2, splat(delta), swaps));
         } while (++rounds % rounds_between_size_reductions != 0 && any(unfinished));
         largest = Max(largest, size_reduce_all(a));
     } while (rounds < max_rounds && any(unfinished));

@@ -84,7 +84,7 @@ private:
                     for (int row = 0; row < a.rows(); row++)
                         put(row, j, a.q(j)[row]);
             else
-                rows_of_basis(a, 0, a.rows(), put);
+                form_product(a, put);
             const int width = a.rows() * n * Lattice::parts;
             lanes_to_rows(
                 c_order->part, width, channel.count, output.bases + first * width);

@@ -170,6 +170,13 @@ sub_product(const number<P>& sum, const number<P>& a, const number<P>& b)
     return with_product<true, false>(sum, a, b);
 }
 
+template <int P>
+HWY_INLINE number<P> add_multiple(const number<P>& sum, const number<P>& a, vec factor)
+{
+    return { MulAdd(a.part[0], factor, sum.part[0]),
+             MulAdd(a.part[P - 1], factor, sum.part[P - 1]) };
+}
+
 //! Adds conj(a) b to the total of two sums, one for each part of a.
 template <int P>
 HWY_INLINE void add_conjugate_product(number<P>& by_real,

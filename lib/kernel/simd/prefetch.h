@@ -19,6 +19,8 @@ inline void prefetch(const Item* first, std::size_t count)
 struct slow_prefetch {
     void advance(std::size_t floats)
     {
+        if (left == 0)
+            return;
         const std::size_t count = std::min(floats, left);
         prefetch(next, count);
         next += count;

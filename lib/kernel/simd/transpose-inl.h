@@ -102,16 +102,43 @@ HWY_INLINE void transpose(vec (&block)[Width])
     }
 }
 
+//! AVX2 shuffles slowly between the halves of a vector, so here the loads do that part.
+template <class Vec>
+HWY_INLINE void load_transposed(const float* from, int from_step, Vec (&block)[8])
+{
+    const hn::DFromV<Vec> tag;
+    const hn::Half<decltype(tag)> half;
+    LRMIMO_EACH (side, 2) {
+        Vec rows[4];
+        LRMIMO_EACH (i, 4)
+            rows[i] = Combine(tag,
+                              LoadU(half, from + (i + 4) * from_step + 4 * side),
+                              LoadU(half, from + i * from_step + 4 * side));
+        LRMIMO_EACH (pass, 2) {
+            const Vec zipped[] = { InterleaveLower(tag, rows[0], rows[2]),
+                                   InterleaveUpper(tag, rows[0], rows[2]),
+                                   InterleaveLower(tag, rows[1], rows[3]),
+                                   InterleaveUpper(tag, rows[1], rows[3]) };
+            LRMIMO_EACH (i, 4)
+                block[4 * side + i] = rows[i] = zipped[i];
+        }
+    }
+}
+
 //! Loads Width vectors `from_step` floats apart, transposes, and stores them likewise.
 template <int Width, bool Zip = false>
 HWY_NOINLINE void
 transpose_block(const float* from, int from_step, float* to, int to_step)
 {
     vec block[Width];
-    LRMIMO_UNROLL
-    for (int i = 0; i < Width; i++)
-        block[i] = load(from + i * from_step);
-    transpose<Width, Zip>(block);
+    if constexpr (Width == 8 && lanes == 8) {
+        load_transposed(from, from_step, block);
+    } else {
+        LRMIMO_UNROLL
+        for (int i = 0; i < Width; i++)
+            block[i] = load(from + i * from_step);
+        transpose<Width, Zip>(block);
+    }
     LRMIMO_UNROLL
     for (int i = 0; i < Width; i++)
         store(block[i], to + i * to_step);
