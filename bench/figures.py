@@ -2,7 +2,8 @@
 """Repeated timings, and the tables that show them."""
 
 import time
-from typing import Callable, Iterable, NamedTuple, Optional, Sequence
+from functools import partial
+from typing import Callable, Iterable, Mapping, NamedTuple, Optional, Sequence
 
 import numpy as np
 
@@ -36,15 +37,20 @@ def ratio(slow: Optional[Figure], fast: Optional[Figure]) -> str:
     return slow.over(fast).show("x") if slow and fast else ""
 
 
+def seconds_of(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def in_turns(jobs: Mapping[str, Callable[[], float]], repetitions: int) -> dict[str, Figure]:
+    """What each job returns. They take turns, so that a drifting machine favours none."""
+    samples = np.array([[job() for job in jobs.values()] for _ in range(repetitions)])
+    return {name: Figure.of(column) for name, column in zip(jobs, samples.T)}
+
+
 def time_in_turns(jobs: dict[str, Callable[[], object]], repetitions: int) -> dict[str, Figure]:
-    """Seconds for each job. They take turns, so that a drifting machine favours none."""
-    samples: dict[str, list[float]] = {name: [] for name in jobs}
-    for _ in range(repetitions):
-        for name, job in jobs.items():
-            start = time.perf_counter()
-            job()
-            samples[name].append(time.perf_counter() - start)
-    return {name: Figure.of(seconds) for name, seconds in samples.items()}
+    return in_turns({name: partial(seconds_of, job) for name, job in jobs.items()}, repetitions)
 
 
 def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

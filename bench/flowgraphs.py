@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 import numpy as np
 import pmt
-from figures import Figure, Rates, print_table, ratio, time_in_turns
+from figures import Figure, Rates, in_turns, print_table, ratio, seconds_of
 from gnuradio import blocks, gr, lrmimo
 from python_tables import rayleigh
 from targets import TARGETS, on_target
@@ -17,16 +17,17 @@ NOISE_VAR = STREAMS / 10**1.8  # 18 dB
 RECEIVER = "Recording into `receiver`"
 
 
-def run_chain(sources: list[Any], stages: list[Any], vectors: int) -> None:
+def run_chain(sources: list[Any], stages: list[Any], vectors: int) -> float:
+    """Returns the seconds that the graph ran for, as the functions that call it do."""
     graph = gr.top_block()
     for port, source in enumerate(sources):
         head = blocks.head(gr.sizeof_gr_complex, vectors)
         sink = blocks.null_sink(stages[-1].output_signature().sizeof_stream_item(port))
         graph.connect(source, head, *[(stage, port) for stage in stages], sink)
-    graph.run()
+    return seconds_of(graph.run)
 
 
-def run_recording(make_stage: Callable[[], Any], vectors: int, channels: int = 4) -> None:
+def run_recording(make_stage: Callable[[], Any], vectors: int, channels: int = 4) -> float:
     """Replays tagged samples, which costs about as little as a source can."""
     H = rayleigh(channels, STREAMS, STREAMS)
     sent = np.random.default_rng(1).choice(lrmimo.qam(16).points(), (channels, STREAMS, COHERENCE))
@@ -38,7 +39,7 @@ def run_recording(make_stage: Callable[[], Any], vectors: int, channels: int = 4
     ]
     sources = [blocks.vector_source_c(samples, True, 1, tags if port == 0 else [])
                for port, samples in enumerate(y)]
-    run_chain(sources, [make_stage()], vectors)
+    return run_chain(sources, [make_stage()], vectors)
 
 
 def make_receiver(**options: Any) -> Any:
@@ -51,15 +52,15 @@ def make_copy() -> Any:
     return copy
 
 
-def run_model(vectors: int, coherence: int, received: bool = False, **options: Any) -> None:
+def run_model(vectors: int, coherence: int, received: bool = False, **options: Any) -> float:
     channel = lrmimo.channel_model(STREAMS, STREAMS, 20, coherence, **options)
     sources = [blocks.null_source(gr.sizeof_gr_complex) for _ in range(STREAMS)]
-    run_chain(sources, [channel, make_receiver()] if received else [channel], vectors)
+    return run_chain(sources, [channel, make_receiver()] if received else [channel], vectors)
 
 
-def measure(graphs: dict[str, tuple[Callable[[int], None], int]], repetitions: int) -> Rates:
+def measure(graphs: dict[str, tuple[Callable[[int], float], int]], repetitions: int) -> Rates:
     """Each graph is a function of its length, and that length."""
-    seconds = time_in_turns(
+    seconds = in_turns(
         {f"{name}/{target}": partial(on_target, target, partial(run, length))
          for name, (run, length) in graphs.items() for target in TARGETS}, repetitions)
     return {name: {target: Figure(length / 1e6, 0).over(seconds[f"{name}/{target}"])
@@ -92,8 +93,9 @@ def print_threads(vectors: int, repetitions: int) -> None:
     methods = {"`ml`": dict(method="ml"), "`auto` LLRs": dict(method="auto", output="llr"),
                "`kbest`": dict(method="kbest")}
     rate = measure({
-        f"{name} {threads}": (partial(
-            run_recording, partial(make_receiver, threads=threads, **options), channels=32), vectors)
+        f"{name} {threads}": (
+            partial(run_recording, partial(make_receiver, threads=threads, **options), channels=32),
+            vectors)
         for name, options in methods.items() for threads in (1, 2)}, repetitions)
     print_table(
         "`receiver` on all cores: million vectors a second",

@@ -7,7 +7,7 @@ from typing import Callable
 import flowgraphs
 import ofdm_rx
 import wifi_rx
-from figures import print_table, ratio, time_in_turns
+from figures import in_turns, print_table, ratio
 from python_tables import resident_bytes
 
 
@@ -16,11 +16,16 @@ def peak_kib(job: Callable[[], object]) -> int:
     return resident_bytes(job)["VmHWM"] >> 10
 
 
+def receive(case: ofdm_rx.Case, samples: int) -> float:
+    """The seconds for that many samples."""
+    return samples / ofdm_rx.measure(case, samples)[0]
+
+
 def print_growth(samples: int, repetitions: int) -> None:
     searching = partial(flowgraphs.make_receiver, method="ml", threads=2)
-    graphs: dict[str, Callable[[int], object]] = {
-        "`ofdm_rx`, 2x2": partial(ofdm_rx.measure, ofdm_rx.our_case(2, 16, "auto")),
-        "`wifi_rx`, MCS 15": partial(ofdm_rx.measure, wifi_rx.loaded(2, 15, 1500, 40)),
+    graphs: dict[str, Callable[[int], float]] = {
+        "`ofdm_rx`, 2x2": partial(receive, ofdm_rx.our_case(2, 16, "auto")),
+        "`wifi_rx`, MCS 15": partial(receive, wifi_rx.loaded(2, 15, 1500, 40)),
         "`receiver`, `ml`, two threads": partial(flowgraphs.run_recording, searching),
         "`channel_model`, `fast_noise`": partial(
             flowgraphs.run_model, coherence=flowgraphs.COHERENCE, fast_noise=True),
@@ -28,7 +33,7 @@ def print_growth(samples: int, repetitions: int) -> None:
     rows = []
     for name, run in graphs.items():
         small, large = partial(run, samples), partial(run, 10 * samples)
-        seconds = time_in_turns({"small": small, "large": large}, repetitions)
+        seconds = in_turns({"small": small, "large": large}, repetitions)
         rows.append([name, ratio(seconds["large"], seconds["small"]),
                      f"{peak_kib(large) - peak_kib(small):+,}"])
     print_table(f"Streams of {samples:,} and {10 * samples:,} samples",

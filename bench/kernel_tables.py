@@ -89,7 +89,8 @@ def print_tables(run: KernelRun) -> None:
         ["Size", *_heads("Ours", "Algorithm 1"), "Our real LLL", "fplll", "NTL",
          *(f"Ours on {target}" for target in lesser)],
         (
-            [size, *_beside(t, "ours", "baseline"), *(ratio(t.get(who), t["ours"]) for who in rivals)]
+            [size, *_beside(t, "ours", "baseline")]
+            + [ratio(t.get(who), t["ours"]) for who in rivals]
             for size, t in run.of_kind("reduce")
         ),
     )

@@ -2,8 +2,8 @@
 """Samples a second through the whole OFDM receiver, beside GNU Radio's single-antenna one.
 
 Every receiver gets its own transmitter's 500-byte packets at 30 dB, back to back but for a
-short gap, from a file in a loop. A sample is one instant on all antennas. The flowgraphs use
-every core, and a CPU-second is the work of one.
+short gap, from a file in a loop. A sample is one instant on all antennas. Ratios are of the
+samples in a second of processor time.
 """
 
 import argparse
@@ -11,6 +11,8 @@ import itertools
 import resource
 import sys
 import time
+from collections import defaultdict
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable, NamedTuple, Optional
@@ -18,6 +20,7 @@ from typing import Any, Callable, NamedTuple, Optional
 import numpy as np
 from figures import Figure, Rates, print_table, ratio
 from gnuradio import blocks, digital, gr, lrmimo
+from python_tables import one_core
 from targets import BEST, TARGETS, on_target
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "lrmimo" / "qa"))
@@ -94,27 +97,39 @@ def measure(case: Case, wanted: int) -> tuple[float, float, float]:
 
 
 def print_speeds(title: str, cases: list[Case], brief: bool, least_delivered: float) -> Rates:
-    """Runs the cases in turn with GNU Radio's, and returns their rates by the clock."""
-    samples, runs = (300_000, 1) if brief else (6_000_000, 7)
+    """Runs the cases in turn with GNU Radio's, and returns their rates on all cores."""
+    samples, runs = (200_000, 1) if brief else (3_000_000, 7)
     stock = stock_case(np.random.default_rng(1))
-    jobs = [(stock, BEST), *itertools.product(cases, TARGETS)]
-    results = np.array([[on_target(target, partial(measure, case, samples))
-                         for case, target in jobs] for _ in range(runs)])
-    wall, cpu = ([Figure.of(job) for job in results[..., column].T / 1e6] for column in (0, 1))
-    delivered = np.median(results[..., 2], axis=0)
+    jobs = list(itertools.product([stock, *cases], TARGETS, (True, False)))
+    found = defaultdict(list)
+    for case, target, confined in jobs * runs:
+        if case is not stock or target == BEST:
+            with one_core() if confined else nullcontext():
+                result = on_target(target, partial(measure, case, samples))
+            found[case.name, target, confined].append(result)
+    wall, cpu = ({job: Figure.of([result[column] / 1e6 for result in results])
+                  for job, results in found.items()} for column in (0, 1))
+    for case, target, confined in jobs:
+        if case is not stock and case.has_packets:
+            share = np.median([result[2] for result in found[case.name, target, confined]])
+            if share < least_delivered:
+                sys.exit(f"{case.name} delivered only {share:.1%} of its packets")
 
-    rows = {case.name: [case.name] for case, _ in jobs}
-    rates: Rates = {case.name: {} for case, _ in jobs}
-    for job, (case, target) in enumerate(jobs):
-        rows[case.name] += [wall[job].show(), cpu[job].show(), ratio(cpu[job], cpu[0])]
-        rates[case.name][target] = wall[job]
-        if case.has_packets and delivered[job] < least_delivered:
-            sys.exit(f"{case.name} lost {1 - delivered[job]:.1%} of its packets")
-    rows[stock.name] += [""] * 3 * (len(TARGETS) - 1)
-    heads = [head for target in TARGETS
-             for head in (f"A second, {target}", "A CPU-second", "Over GNU Radio's")]
-    print_table(f"{title}: million samples", ["Case", *heads], rows.values())
-    return rates
+    def cells(job: tuple[str, str, bool]) -> list[str]:
+        if job not in wall:
+            return ["", ""]
+        return [wall[job].show(), ratio(cpu[job], cpu[stock.name, BEST, job[2]])]
+
+    for confined, cores in ((True, "one core"), (False, "all cores")):
+        print_table(
+            f"{title} on {cores}: million samples a second",
+            ["Case", *(head for target in TARGETS for head in (target, "Over GNU Radio's"))],
+            ([case.name, *(cell for target in TARGETS
+                           for cell in cells((case.name, target, confined)))]
+             for case in (stock, *cases)),
+        )
+    return {case.name: {target: wall[case.name, target, False] for target in TARGETS}
+            for case in cases}
 
 
 def print_ofdm(brief: bool) -> Rates:

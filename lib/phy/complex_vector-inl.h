@@ -61,6 +61,8 @@ HWY_INLINE void for_each_vector(int count, const Step& step)
             step(d, first);
     };
     cover(Widest());
+    if constexpr (hn::MaxLanes(Widest()) > hn::MaxLanes(wide_tag()))
+        cover(wide_tag());
     cover(hn::CappedTag<float, 4>());
     cover(hn::CappedTag<float, 1>());
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The loops that VOLK lacks, or would need several passes for.
+// The loops that VOLK lacks, or would need several passes for. Its unaligned product of
+// complex and real values also crashes in release 2.5.
 
 #include "phy/vector_math.h"
 #include "kernel/simd/dispatch.h"
@@ -87,6 +88,23 @@ void combine_linearly(
     });
 }
 
+void combine_rows(
+    const float* matrix, const cfloat* factors, int rows, cfloat* out, int count)
+{
+    for_each_vector<hn::ScalableTag<float>>(count, [&](auto d, int i) LRMIMO_LAMBDA {
+        auto sum = broadcast(d, 0);
+        const float* column = matrix + i;
+#pragma GCC unroll 4
+        for (int row = 0; row < rows; row++, column += count) {
+            const auto values = LoadU(d, column);
+            const auto factor = broadcast(d, factors[row]);
+            sum = { MulAdd(values, factor.re, sum.re),
+                    MulAdd(values, factor.im, sum.im) };
+        }
+        store(d, sum, out + i);
+    });
+}
+
 int count_at_peak(const cfloat* samples, int count, float share)
 {
     const auto sizes_at = [samples](auto d, int i) LRMIMO_LAMBDA {
@@ -140,6 +158,7 @@ HWY_EXPORT(mix_down);
 HWY_EXPORT(turn_and_weigh);
 HWY_EXPORT(add_products);
 HWY_EXPORT(combine_linearly);
+HWY_EXPORT(combine_rows);
 HWY_EXPORT(count_at_peak);
 HWY_EXPORT(quantize);
 
@@ -169,6 +188,12 @@ void combine_linearly(
     const cfloat* a, cfloat of_a, const cfloat* b, cfloat of_b, cfloat* out, int count)
 {
     LRMIMO_DISPATCH(combine_linearly)(a, of_a, b, of_b, out, count);
+}
+
+void combine_rows(
+    const float* matrix, const cfloat* factors, int rows, cfloat* out, int count)
+{
+    LRMIMO_DISPATCH(combine_rows)(matrix, factors, rows, out, count);
 }
 
 int count_at_peak(const cfloat* samples, int count, float share)

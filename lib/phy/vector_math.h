@@ -28,6 +28,10 @@ void add_products(const cfloat* a, const cfloat* b, cfloat* sums, int count);
 void combine_linearly(
     const cfloat* a, cfloat of_a, const cfloat* b, cfloat of_b, cfloat* out, int count);
 
+//! The sum of `rows` real rows of `count` values, each times its own factor.
+void combine_rows(
+    const float* matrix, const cfloat* factors, int rows, cfloat* out, int count);
+
 //! How many samples exceed this share of the largest power or, if that is more, of the
 //! largest real or imaginary part.
 int count_at_peak(const cfloat* samples, int count, float share);

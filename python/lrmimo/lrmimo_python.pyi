@@ -32,6 +32,8 @@ def _detect_into(
 
 def _are_reduced(arg0: ArrayLike, arg1: float, arg2: float) -> NDArray[numpy.bool_]: ...
 
+def _cap_simd_target(name: str) -> None: ...
+
 METHODS: tuple
 
 DEFAULT_LIST_SIZE: int
@@ -122,6 +124,12 @@ class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block
     def damping(self) -> float:
         """The share of the old estimate that an update keeps."""
 
+    def threads(self) -> int:
+        """The threads that share the work."""
+
+    def set_threads(self, threads: int) -> None:
+        """1 to 64."""
+
     def set_rounds(self, rounds: int) -> None:
         """0 to 100."""
 
@@ -200,6 +208,7 @@ class detector(detection_block, gr.block, gr.basic_block):
     method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
     "ep" makes rounds of updates, with damping. "auto" combines it with a list, and is best for
     LLRs.
+    threads share the samples of each tag, and the output does not depend on how many there are.
     output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (ints),
     "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
     With "llr", n_tx optional float inputs take priors, and the outputs are then extrinsic.
@@ -220,6 +229,7 @@ class detector(detection_block, gr.block, gr.basic_block):
         node_budget: int = 100000,
         rounds: int = 2,
         damping: float = 0.3,
+        threads: int = 1,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
 
@@ -250,6 +260,7 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
         node_budget: int = 100000,
         rounds: int = 2,
         damping: float = 0.3,
+        threads: int = 1,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
 
@@ -876,6 +887,7 @@ class channel_model(gr.sync_block, gr.block, gr.basic_block):
         estimation_error: float = 0.0,
         tdl_profile: Optional[str] = None,
         delay_spread: float = 0.0,
+        fast_noise: bool = False,
     ) -> None:
         """Args:
             snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
@@ -897,6 +909,8 @@ class channel_model(gr.sync_block, gr.block, gr.basic_block):
                 power_delay_profile and k_factor. Needs fft_size and delay_spread. Interpolation
                 delays every path by 7 samples more.
             delay_spread: the RMS delay spread in samples: seconds times the sample rate.
+            fast_noise: draws the noise in SIMD. A seed then gives other noise, and the same
+        channel.
         """
 
     def set_snr_db(self, snr_db: float) -> None:

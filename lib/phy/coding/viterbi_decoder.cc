@@ -126,13 +126,15 @@ HWY_INLINE void renormalise(metrics (&paths)[2 * vectors])
 //! A decision is the oldest bit of the state before, which was sent six steps earlier.
 void trace_back(const std::uint32_t* decisions, int count, std::uint8_t* bits)
 {
-    std::size_t state = 0;
+    // Kept apart, the newest bit is known early, and the load need not wait for a
+    // decision.
+    std::size_t newest = 0, older = 0;
 #pragma GCC unroll 4
     for (std::ptrdiff_t bit = count - 1; bit >= 0; bit--) {
-        const std::uint32_t oldest =
-            decisions[2 * (bit + memory) + state % 2] >> state / 2 & 1;
+        const std::size_t oldest = decisions[2 * (bit + memory) + newest] >> older & 1;
         bits[bit] = oldest;
-        state = state / 2 + oldest * butterflies;
+        newest = older % 2;
+        older = older / 2 + oldest * (butterflies / 2);
     }
 }
 

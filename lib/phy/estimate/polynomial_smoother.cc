@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/polynomial_smoother.h"
+#include "phy/vector_math.h"
 #include <Eigen/Core>
 
 namespace gr::lrmimo::ofdm {
@@ -12,7 +13,8 @@ constexpr float cost_of_a_degree = 2.3;
 } // namespace
 
 //! Each polynomial is the one before times the subcarrier, made orthogonal to all before.
-polynomial_smoother::polynomial_smoother(const frame_format& f) : d_size(f.n_used())
+polynomial_smoother::polynomial_smoother(const frame_format& f)
+    : d_size(f.n_used()), d_coefficients(d_size)
 {
     const Eigen::VectorXd subcarriers =
         Eigen::VectorXi::Map(f.subcarriers.data(), d_size).cast<double>();
@@ -24,21 +26,18 @@ polynomial_smoother::polynomial_smoother(const frame_format& f) : d_size(f.n_use
             next -= basis.col(earlier).dot(next) * basis.col(earlier);
         basis.col(degree) = next.normalized();
     }
-    d_basis.assign(basis.data(), basis.data() + basis.size());
+    d_by_degree.assign(basis.data(), basis.data() + basis.size());
+    basis.transposeInPlace();
+    d_by_place.assign(basis.data(), basis.data() + basis.size());
 }
 
-// Not by VOLK, whose unaligned product of complex and real values crashes in release 2.5.
-double polynomial_smoother::smooth(cfloat* gains, float variance) const
+double polynomial_smoother::smooth(cfloat* gains, float variance)
 {
-    const auto basis = Eigen::MatrixXf::Map(d_basis.data(), d_size, d_size);
-    auto values = Eigen::VectorXcf::Map(gains, d_size);
-    const Eigen::VectorXf real = values.real(), imag = values.imag();
+    combine_rows(d_by_place.data(), gains, d_size, d_coefficients.data(), d_size);
     int kept = d_size;
     float saving = 0, best_saving = 0;
     for (int degree = d_size - 1; degree > 0; degree--) {
-        const auto polynomial = basis.col(degree);
-        saving += cost_of_a_degree * variance -
-                  std::norm(cfloat(polynomial.dot(real), polynomial.dot(imag)));
+        saving += cost_of_a_degree * variance - std::norm(d_coefficients[degree]);
         if (saving > best_saving) {
             best_saving = saving;
             kept = degree;
@@ -46,11 +45,7 @@ double polynomial_smoother::smooth(cfloat* gains, float variance) const
     }
     if (kept == d_size)
         return 0;
-    values.setZero();
-    for (int degree = 0; degree < kept; degree++) {
-        const auto polynomial = basis.col(degree);
-        values += cfloat(polynomial.dot(real), polynomial.dot(imag)) * polynomial;
-    }
+    combine_rows(d_by_degree.data(), d_coefficients.data(), kept, gains, d_size);
     return 1 - double(kept) / d_size;
 }
 

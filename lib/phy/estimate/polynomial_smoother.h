@@ -19,11 +19,13 @@ public:
 
     //! A gain for each place, with errors of this variance. Returns the share of error
     //! removed.
-    double smooth(cfloat* gains, float variance) const;
+    double smooth(cfloat* gains, float variance);
 
 private:
     int d_size;
-    std::vector<float> d_basis; //!< orthonormal; a column for each degree
+    std::vector<float> d_by_degree; //!< a row for each polynomial; they are orthonormal
+    std::vector<float> d_by_place;  //!< its transpose
+    std::vector<cfloat> d_coefficients;
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -75,6 +75,11 @@ class qa_vector_math : public CppUnit::TestFixture
             check(out, [&](int i) { return (a[i] - c) * b[i]; });
             ofdm::turn_and_weigh(a.data(), b.data(), weights.data(), out.data(), count);
             check(out, [&](int i) { return a[i] * b[i] * weights[i]; });
+            const cfloat factors[] = { c, d };
+            std::vector<float> rows = weights;
+            rows.insert(rows.end(), weights.rbegin(), weights.rend());
+            ofdm::combine_rows(rows.data(), factors, 2, out.data(), count);
+            check(out, [&](int i) { return c * rows[i] + d * rows[count + i]; });
             ofdm::combine_linearly(a.data(), c, b.data(), d, out.data(), count);
             check(out, [&](int i) { return a[i] * c + b[i] * d; });
         });

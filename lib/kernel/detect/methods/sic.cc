@@ -85,8 +85,8 @@ public:
     }
 
 private:
-    //! Two chunks share the loads of a matrix, if half the registers hold their layers.
-    static constexpr int sharing = vector_registers >= 8 * N ? 2 : 1;
+    //! Two chunks share the loads of a matrix, if the registers hold their layers.
+    static constexpr int sharing = vector_registers >= 5 * N ? 2 : 1;
 
     template <bool InOrder, class Work>
     HWY_INLINE void with_ports(const call& call, const Work& work) const
