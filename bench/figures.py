@@ -27,6 +27,7 @@ class Figure(NamedTuple):
 
     def show(self, unit: str = "") -> str:
         digits = 0 if self.median >= 100 else 1 if self.median >= 10 else 2
+        digits += self.median < 0.1
         return f"{self.median:,.{digits}f}{unit} ±{self.spread:.0%}"
 
 

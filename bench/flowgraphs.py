@@ -72,12 +72,12 @@ def print_flowgraphs(vectors: int, repetitions: int) -> Rates:
     rate = measure({
         "A four-port copy in place of `receiver`": (partial(run_recording, make_copy), vectors),
         RECEIVER: (partial(run_recording, make_receiver), vectors),
-        "`channel_model`": (partial(run_model, coherence=COHERENCE), vectors // 2),
+        "`channel_model`": (partial(run_model, coherence=COHERENCE), vectors // 4),
         "`channel_model`, `fast_noise`": (
             partial(run_model, coherence=COHERENCE, fast_noise=True), vectors),
-        "Both, coherence 1, 1,024 to a tag": (
-            partial(fast_fading, intervals_per_tag=1024), vectors // 10),
-        "Both, coherence 1, a tag for each vector": (fast_fading, vectors // 200),
+        "The model into `receiver`, coherence 1, 1,024 to a tag": (
+            partial(fast_fading, intervals_per_tag=1024), vectors // 20),
+        "The same, with a tag for each vector": (fast_fading, vectors // 400),
     }, repetitions)
     print_table(
         "Whole 4x4 flowgraphs on one core: million vectors a second",

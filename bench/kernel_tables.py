@@ -43,7 +43,7 @@ class KernelRun:
                 "--benchmark_format=json",
                 "--benchmark_enable_random_interleaving=true",
                 f"--benchmark_repetitions={repetitions}",
-                f"--benchmark_min_time={0.01 if repetitions > 1 else 1e-6}",
+                f"--benchmark_min_time={0.003 if repetitions > 1 else 1e-6}",
             ]
             for index, (name, matrices) in enumerate(channels.items()):
                 matrices.tofile(path := f"{folder}/{index}")

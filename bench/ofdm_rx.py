@@ -98,7 +98,7 @@ def measure(case: Case, wanted: int) -> tuple[float, float, float]:
 
 def print_speeds(title: str, cases: list[Case], brief: bool, least_delivered: float) -> Rates:
     """Runs the cases in turn with GNU Radio's, and returns their rates on all cores."""
-    samples, runs = (200_000, 1) if brief else (3_000_000, 7)
+    samples, runs = (200_000, 1) if brief else (2_000_000, 5)
     stock = stock_case(np.random.default_rng(1))
     jobs = list(itertools.product([stock, *cases], TARGETS, (True, False)))
     found = defaultdict(list)

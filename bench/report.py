@@ -27,11 +27,12 @@ def main() -> None:
     parser.add_argument("--brief", action="store_true", help="once, too briefly to trust")
     parser.add_argument("--chart", type=Path, metavar="PNG", help="where to save the chart")
     arguments = parser.parse_intermixed_args()
-    repetitions, size = (1, 200) if arguments.brief else (7, 200_000)
+    repetitions, size = (1, 200) if arguments.brief else (5, 200_000)
     channels = {path.stem: lrmimo.load_channels(path) for path in arguments.channels}
 
     with python_tables.one_core():
-        run = kernel_tables.KernelRun(arguments.build / "bench/lrmimo_bench", channels, repetitions)
+        run = kernel_tables.KernelRun(arguments.build / "bench/lrmimo_bench", channels,
+                                      1 if arguments.brief else 15)
         run.check_that_everyone_did_the_job()
         peak = 1 / run.cases["core/peak"]["fma"].median
         print(f"{processor()}, {lrmimo.simd_target()}, {peak:.0f} multiply-adds a nanosecond.")
@@ -39,9 +40,9 @@ def main() -> None:
         python_tables.print_reduce_overhead(run.cases, repetitions)
         flat = flowgraphs.print_flowgraphs(100 * size, repetitions)
     flowgraphs.print_threads(10 * size, repetitions)
-    python_tables.print_scaling(size // 2, repetitions)
+    python_tables.print_scaling(size, repetitions)
     ofdm, wifi = print_ofdm(arguments.brief), print_wifi(arguments.brief)
-    growth.print_growth(10 * size, repetitions)
+    growth.print_growth(5 * size, repetitions)
 
     rates = {
         "receiver 4x4, default detector": flat[flowgraphs.RECEIVER],

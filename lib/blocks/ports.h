@@ -2,7 +2,6 @@
 #pragma once
 
 #include "tags/fields.h"
-#include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 #include <pmt/pmt.h>
@@ -29,17 +28,6 @@ inline void check_pdu(const pmt::pmt_t& pdu)
 inline io_signature::sptr ports(int count, int item_bytes = sizeof(cfloat))
 {
     return io_signature::make(count, count, item_bytes);
-}
-
-/*!
- * \brief Has GNU Radio give the block's inputs room for 32,768 items, so that its thread
- * wakes less often. The block must pass no tags on, and have no fixed rate.
- *
- * A buffer is sized for twice what its reader's rate and output multiple ask for.
- */
-inline void ask_for_long_input(gr::block& block)
-{
-    block.set_relative_rate(1, 16383 / block.output_multiple());
 }
 
 //! To call before the counts become ports, whose own refusal names no parameter.

@@ -10,33 +10,11 @@
 #define HWY_TARGET_INCLUDE "phy/vector_math.cc"
 #include <hwy/foreach_target.h>
 
+#include "kernel/simd/phasor-inl.h"
 #include "phy/complex_vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::ofdm::HWY_NAMESPACE {
-
-namespace {
-
-//! exp(2 pi j turns), within 4e-7. Highway's Sin and Cos would each reduce the angle.
-template <class D>
-HWY_INLINE complex_vector<D> phasor_of(D d, hn::Vec<D> turns)
-{
-    const auto halves = Round(turns + turns);
-    const auto x = NegMulAdd(halves, Set(d, 0.5F), turns) * Set(d, 2 * M_PI),
-               square = x * x;
-    auto sine = Set(d, 1), cosine = sine; // Taylor's series, from the last term
-    LRMIMO_UNROLL
-    for (int power = 12; power > 0; power -= 2) {
-        cosine =
-            NegMulAdd(square * Set(d, 1.0F / (power * (power - 1))), cosine, Set(d, 1));
-        sine = NegMulAdd(square * Set(d, 1.0F / (power * (power + 1))), sine, Set(d, 1));
-    }
-    const auto odd = Abs(NegMulAdd(Round(halves * Set(d, 0.5F)), Set(d, 2), halves));
-    const auto sign = NegMulAdd(odd, Set(d, 2), Set(d, 1));
-    return { cosine * sign, sine * x * sign };
-}
-
-} // namespace
 
 void phasors_of(
     const float* multiples, double turns, cfloat scale, cfloat* out, int count)
@@ -46,7 +24,9 @@ void phasors_of(
     for_each_vector(count, [&](auto d, int i) LRMIMO_LAMBDA {
         const auto multiple = LoadU(d, multiples + i), most = multiple * Set(d, coarse);
         const auto angle = MulAdd(multiple, Set(d, fine), most - Round(most));
-        store(d, phasor_of(d, angle) * broadcast(d, scale), out + i);
+        complex_vector<decltype(d)> phasor;
+        kernel::HWY_NAMESPACE::find_phasor(d, angle, phasor.re, phasor.im);
+        store(d, phasor * broadcast(d, scale), out + i);
     });
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/buffer_sizes.h"
 #include "blocks/flat/upstream.h"
 #include "blocks/ports.h"
 #include "blocks/restartable.h"
@@ -11,6 +12,14 @@ namespace gr::lrmimo {
 
 namespace {
 
+//! Only fast noise is quicker than the scheduler. Frequent tags would fill the memory.
+bool wants_long_buffers(const kernel::channel_settings& settings)
+{
+    constexpr int slow_fading = 256; // samples for each matrix
+    return settings.effects.fast_noise &&
+           settings.coherence / std::max(settings.effects.fft_size, 1) >= slow_fading;
+}
+
 class channel_model_impl : public restartable<channel_model>, public table_player
 {
 public:
@@ -19,9 +28,14 @@ public:
           table_player{ settings.channels.size(), std::uint64_t(settings.coherence) },
           d_in(settings.n_tx),
           d_out(settings.n_rx),
+          d_has_long_buffers(wants_long_buffers(settings)),
           d_simulator(std::move(settings))
     {
         set_tag_propagation_policy(TPP_DONT);
+        if (d_has_long_buffers) {
+            ask_for_long_inputs(*this);
+            ask_for_long_outputs(*this, d_out.size());
+        }
     }
 
     void set_snr_db(double snr_db) override
@@ -84,10 +98,13 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         d_simulator.restart();
+        if (d_has_long_buffers)
+            renew_long_outputs(*this, d_out.size());
     }
 
     std::vector<const cfloat*> d_in;
     std::vector<cfloat*> d_out;
+    bool d_has_long_buffers;
     std::vector<gr::tag_t> d_tags;
     mutable std::mutex d_mutex;
     kernel::channel_simulator d_simulator;

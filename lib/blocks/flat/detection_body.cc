@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/flat/detection_body.h"
+#include "blocks/buffer_sizes.h"
 #include "blocks/tag_forwarding.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/lr_basis_tag.h>
@@ -8,9 +9,6 @@
 namespace gr::lrmimo {
 
 using kernel::detector_options;
-
-//! Detection costs less than waking the threads around it, which this makes rarer.
-constexpr long output_buffer_bytes = 256 << 10;
 
 //! A port for each stream or antenna, and then optional ones of floats.
 static gr::io_signature::sptr
@@ -61,10 +59,7 @@ detection_body::detection_body(const detection_layout& layout,
       d_priors(layout.n_rx, layout.n_tx, layout.vlen)
 {
     set_tag_propagation_policy(TPP_DONT);
-    // Port by port, since the form for all ports writes a log line.
-    const long items = output_buffer_bytes / layout.outputs->sizeof_stream_item(0);
-    for (int port = 0; port < layout.n_tx; port++)
-        set_min_output_buffer(port, items);
+    ask_for_long_outputs(*this, layout.n_tx);
 }
 
 detector_options detection_body::detection_options() const
@@ -203,11 +198,7 @@ void detection_body::forget_stream()
     d_channel_tags.forget();
     d_priors.forget();
     d_owes_status = d_faults > 0;
-    // GNU Radio 3.10.5 keeps the size that it allocated as a maximum, and a maximum makes
-    // it ignore our minimum, with a warning.
-    for (int port = 0; port < d_layout.n_tx; port++)
-        if (max_output_buffer(port) + output_multiple() > min_output_buffer(port))
-            set_max_output_buffer(port, -1);
+    renew_long_outputs(*this, d_layout.n_tx);
 }
 
 void detection_body::adopt(const pmt::pmt_t& value)

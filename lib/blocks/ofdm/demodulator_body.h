@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/buffer_sizes.h"
 #include "blocks/live_constellation.h"
 #include "blocks/ofdm/failure_port.h"
 #include "blocks/ofdm/frame_reporter.h"
@@ -48,7 +49,7 @@ public:
     void synchronize(double threshold, double max_carrier_offset)
     {
         synchronizer.emplace(d_format, d_outputs.size(), threshold, max_carrier_offset);
-        ask_for_long_input(*this);
+        ask_for_long_inputs(*this);
     }
 
     std::optional<frame_synchronizer> synchronizer;

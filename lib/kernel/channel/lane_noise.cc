@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "kernel/channel/lane_noise.cc"
 #include <hwy/foreach_target.h>
 
+#include "kernel/simd/phasor-inl.h"
 #include "kernel/simd/transpose-inl.h"
 #include <hwy/contrib/math/math-inl.h>
 
@@ -47,8 +48,10 @@ HWY_INLINE complex_lanes gaussian_of(words first, words second)
     const vec size = Sqrt(Abs(hn::Log(float_tag(), uniform)));
     const words turn =
         Or(hn::ShiftRight<9>(second), hn::ShiftRight<8>(hn::ShiftLeft<31>(first)));
-    const vec phase = MulAdd(to_float(turn), splat(M_PI * 0x1p-23), splat(-M_PI));
-    return { size * hn::Cos(float_tag(), phase), size * hn::Sin(float_tag(), phase) };
+    complex_lanes phasor;
+    find_phasor(
+        float_tag(), to_float(turn) * splat(0x1p-24f), phasor.part[0], phasor.part[1]);
+    return phasor * size;
 }
 
 } // namespace

@@ -25,6 +25,10 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 class lane_sphere_decoder
 {
 public:
+    //! Every pass goes down to a leaf. With more streams, the scalar search saves more by
+    //! leaving a path early than the lanes gain.
+    static constexpr int most_streams = std::min(lanes, 8);
+
     explicit lane_sphere_decoder(const detection_task& task)
         : d_paths(task.options.node_budget / nodes_a_path),
           d_extent(std::norm(task.grid.offset) +

@@ -189,7 +189,7 @@ class qa_exact_ml : public CppUnit::TestFixture
     void long_searches_agree_with_those_for_llrs()
     {
         for (const auto& [n, order, snr_db] :
-             { std::array{ 6, 64, 22 }, { 9, 16, 17 }, { 12, 4, 7 } }) {
+             { std::array{ 6, 64, 22 }, { 7, 16, 15 }, { 8, 4, 3 } }) {
             const qa::link link(
                 { n, n, 150, 1, 150 }, kernel::qam_points(order), snr_db, n);
             kernel::detector_options options{

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Exact maximum likelihood (ML). SIC decides every vector, and most terminate early,
 // since no other point can be nearer. The rest are searched in SIMD lanes. Near ties, the
-// longest searches and all LLRs go to a scalar search in double precision.
+// longest searches, many streams and all LLRs go to a scalar search in double precision.
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/detect/methods/sphere_decoder.cc"
@@ -76,7 +76,7 @@ private:
             for (int c = 0; c < tile.chunks; c++) {
                 lane_set open = tile.usable[c];
                 d_task.report->counts.searched += __builtin_popcount(open);
-                if (!d_task.is_soft())
+                if (!d_task.is_soft() && d_task.n_tx <= lane_sphere_decoder::most_streams)
                     open = search_in_lanes(tile, matrices, c);
                 while (open)
                     search(tile, matrices, c, pop_lane(open));
