@@ -6,11 +6,37 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/channel/mixer.cc"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "kernel/simd/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
+
+//! One vector of each of Rows outputs, which share the loads of the inputs.
+template <int Rows, class D>
+HWY_INLINE void mix_rows(D d,
+                         const cfloat* matrix,
+                         int columns,
+                         const cfloat* const* in,
+                         cfloat* const* out,
+                         std::size_t at)
+{
+    hn::Vec<D> re[Rows], im[Rows];
+    LRMIMO_EACH (row, Rows)
+        re[row] = im[row] = Zero(d);
+    for (int column = 0; column < columns; column++) {
+        hn::Vec<D> x_re, x_im;
+        LoadInterleaved2(d, reinterpret_cast<const float*>(in[column] + at), x_re, x_im);
+        LRMIMO_EACH (row, Rows) {
+            const cfloat gain = matrix[row * columns + column];
+            const auto gain_re = Set(d, gain.real()), gain_im = Set(d, gain.imag());
+            re[row] = NegMulAdd(gain_im, x_im, MulAdd(gain_re, x_re, re[row]));
+            im[row] = MulAdd(gain_im, x_re, MulAdd(gain_re, x_im, im[row]));
+        }
+    }
+    LRMIMO_EACH (row, Rows)
+        StoreInterleaved2(re[row], im[row], d, reinterpret_cast<float*>(out[row] + at));
+}
 
 //! Mixes as many whole vectors as fit from `begin` on, and returns where it stopped.
 template <class D>
@@ -24,19 +50,11 @@ HWY_INLINE std::size_t mix_vectors(D d,
                                    std::size_t end)
 {
     for (; begin + Lanes(d) <= end; begin += Lanes(d)) {
-        for (int row = 0; row < rows; row++) {
-            auto re = Zero(d), im = Zero(d);
-            for (int column = 0; column < columns; column++) {
-                const cfloat gain = matrix[row * columns + column];
-                const auto gain_re = Set(d, gain.real()), gain_im = Set(d, gain.imag());
-                hn::Vec<D> x_re, x_im;
-                LoadInterleaved2(
-                    d, reinterpret_cast<const float*>(in[column] + begin), x_re, x_im);
-                re = NegMulAdd(gain_im, x_im, MulAdd(gain_re, x_re, re));
-                im = MulAdd(gain_im, x_re, MulAdd(gain_re, x_im, im));
-            }
-            StoreInterleaved2(re, im, d, reinterpret_cast<float*>(out[row] + begin));
-        }
+        int row = 0;
+        for (; row + 4 <= rows; row += 4)
+            mix_rows<4>(d, matrix + row * columns, columns, in, out + row, begin);
+        for (; row < rows; row++)
+            mix_rows<1>(d, matrix + row * columns, columns, in, out + row, begin);
     }
     return begin;
 }
