@@ -149,9 +149,7 @@ HWY_NOINLINE void basis_group::reduce_as(reduction_t reduction, double delta)
 {
     const bool is_lll = reduction == reduction_t::clll || reduction == reduction_t::rlll;
     mask by_gram = no_lanes();
-    if constexpr (Lattice::is_fixed)
-        sort_regular_channel<Lattice>(is_lll);
-    else if (is_lll && Lattice(d_arrays).is_tall())
+    if (!Lattice::is_fixed && is_lll && Lattice(d_arrays).is_tall())
         by_gram = factor_tall_channel<Lattice>();
     else
         sort_regular_channel<Lattice>(is_lll);
