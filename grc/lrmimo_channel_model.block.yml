@@ -273,7 +273,7 @@ documentation: |-
 
     SNR: sets the noise variance at each antenna to n_tx / 10^(SNR / 10), which assumes symbols and gains of unit power. You can change SNR and Doppler while the flowgraph runs.
 
-    Fast Noise: draws the noise with SIMD instructions, which makes the block several times as fast. The same Seed then gives the same channel, but other noise.
+    Fast Noise: draws the noise with SIMD instructions, which makes the block two to three times as fast. The same Seed then gives the same channel, but other noise.
 
     Channel: H stays the same for Coherence samples. Block fading then draws a new, independent H. Doppler makes H drift instead; give the largest Doppler shift in Hz divided by the sample rate. Table, an array (..., n_rx, n_tx), and File supply matrices that are used in turn and then repeated.
 
