@@ -22,12 +22,18 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
 
 include(LrmimoDependencies)
+include(LrmimoBuildTime)
 if(ENABLE_BLOCKS)
     set(ENABLE_TESTING OFF CACHE INTERNAL "") # or GNU Radio asks for Boost.Test
     # GNU Radio's CMake files overwrite these two.
     set(PYTHON_CHOSEN "${PYTHON_EXECUTABLE}")
     set(GR_PYTHON_DIR_CHOSEN "${GR_PYTHON_DIR}")
     find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital fec)
+    if(Gnuradio_VERSION VERSION_GREATER_EQUAL 3.11)
+        message(FATAL_ERROR "gr-lrmimo needs GNU Radio 3.10, and found ${Gnuradio_VERSION} in "
+                            "${Gnuradio_DIR}, whose calls for reading tags differ. Name the "
+                            "CMake folder of a 3.10 with -DGnuradio_DIR=...")
+    endif()
 else()
     set(ENABLE_PYTHON OFF)
 endif()

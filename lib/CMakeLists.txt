@@ -22,8 +22,8 @@ target_link_libraries(gnuradio-lrmimo-kernel PRIVATE hwy::hwy Eigen3::Eigen Boos
 # Only the fused multiply-adds that we write are fused, so that a result does not depend
 # on which instantiation of a kernel computed it.
 target_compile_options(gnuradio-lrmimo-kernel PRIVATE -ffp-contract=off -fno-math-errno)
-target_compile_options(gnuradio-lrmimo-kernel
-                       PRIVATE "SHELL:-include kernel/simd/targets.h")
+target_compile_options(gnuradio-lrmimo-kernel PRIVATE ${simd_options})
+lrmimo_compile_together(gnuradio-lrmimo-kernel)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # The loops over a matrix of fixed size are longer than GCC would unroll by itself.
     set_property(SOURCE kernel/lattice/basis_factoring.cc kernel/lattice/basis_reduction.cc
@@ -41,7 +41,10 @@ if(ENABLE_BLOCKS)
     target_include_directories(lrmimo-phy PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
     target_compile_options(lrmimo-phy PRIVATE -ffp-contract=off -fno-math-errno
                                               -fno-trapping-math)
-    target_compile_options(lrmimo-phy PRIVATE "SHELL:-include kernel/simd/targets.h")
+    target_compile_options(lrmimo-phy PRIVATE ${simd_options})
+    lrmimo_compile_together(lrmimo-phy)
+    # The bindings link this one's object.
+    set_property(SOURCE phy/coding/bcjr_decoder.cc PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
     # Without the C rules for infinite complex numbers, loops of products vectorise.
     target_compile_options(lrmimo-phy PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
     target_link_libraries(
@@ -55,9 +58,7 @@ if(ENABLE_BLOCKS)
         gnuradio-lrmimo
         PUBLIC gnuradio-lrmimo-kernel gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
         PRIVATE lrmimo-phy)
-    # Parsing GNU Radio's logger is most of the time it takes to compile a block.
-    target_precompile_headers(gnuradio-lrmimo PRIVATE <gnuradio/sync_block.h>
-                              <gnuradio/io_signature.h>)
+    lrmimo_compile_together(gnuradio-lrmimo)
 endif()
 
 if(ENABLE_TESTS)

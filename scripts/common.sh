@@ -83,6 +83,15 @@ configure_module() {
     configure "$build_dir" -DPYTHON_EXECUTABLE="$python" "$@"
 }
 
+# A new build gets only the best SIMD kernels for this processor. An old one stays as it is.
+configure_for_this_processor() {
+    if [[ -f $build_dir/CMakeCache.txt ]]; then
+        configure_module
+    else
+        configure_module -DLRMIMO_SIMD_SETS=best
+    fi
+}
+
 # build FOLDER [OPTION OF cmake --build...]
 build() { cmake --build "$@" --parallel "$jobs" >&2; }
 

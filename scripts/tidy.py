@@ -2,8 +2,8 @@
 """Usage: tidy.py BUILD_FOLDER JOBS FILE...   (scripts/lint runs it)
 
 Runs clang-tidy on the files. Nearly all of its time goes on the headers of GNU Radio, pybind11
-and Eigen, so files with the same flags are joined and checked as one. A file whose private
-names clash with an earlier one's moves to a further batch.
+and Eigen, so it checks the libraries as one file, and the programs as another. Their text is
+joined, since some checks pass over included files.
 """
 
 import json
@@ -12,81 +12,52 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import Iterator, Sequence
 
-CONFIG = Path(__file__).resolve().parents[1] / ".clang-tidy"
+SOURCE = Path(__file__).resolve().parents[1]
+# clang's own warnings count too: no other step shows the bindings to clang.
+TIDY = ["clang-tidy", "--quiet", f"--config-file={SOURCE}/.clang-tidy",
+        "--checks=clang-diagnostic-*"]
 # One SIMD target stands for all, since they share their source.
 COMMON_FLAGS = ["-DHWY_COMPILE_ONLY_STATIC", "-ferror-limit=0", "-fno-caret-diagnostics",
-                "-Wno-ignored-optimization-argument"]
-GCC_ONLY = ("-fcx-", "-Wno-maybe-uninitialized", "--param")
+                "-Wno-return-type"]  # a renamed main() may lack its return; the builds check others
 
 
-def run(*command: object) -> tuple[bool, str]:
-    done = subprocess.run([*map(str, command)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                          text=True)
-    return done.returncode == 0, done.stdout
+def flags_of(build: Path) -> list[str]:
+    """The folders, macros and warnings of all the build's commands together."""
+    commands = [entry["command"]
+                for entry in json.loads((build / "compile_commands.json").read_text())]
+    words = shlex.split(" ".join(commands).replace(" -isystem ", " -isystem"))
+    wanted = re.compile(r"-I|-isystem|-D|-std=|-W(?!no-)")
+    return [*dict.fromkeys(filter(wanted.match, words)), *COMMON_FLAGS]
 
 
-def run_joined(command: Sequence[str], flags: Sequence[str], files: list[Path]) -> tuple[bool, str]:
-    """Runs a tool on the files as one, and puts their own names and lines in what it prints."""
-    lines = [(f"{file}:{number}:", line) for file in files
+def is_in_a_library(file: Path) -> bool:
+    return file.is_relative_to(SOURCE / "lib") and not file.is_relative_to(SOURCE / "lib/qa")
+
+
+def check(flags: list[str], files: list[Path]) -> bool:
+    """Prints the findings, with the files' own names and lines."""
+    lines = [(f"{file}:{number}:", re.sub(r"^int main\(", f"int main_{index}(", line))
+             for index, file in enumerate(files)
              for number, line in enumerate(file.read_text().splitlines(), 1)]
     folders = [f"-iquote{folder}" for folder in sorted({file.parent for file in files})]
     with tempfile.NamedTemporaryFile("w", suffix=".cc") as joined:
         print(*(line for _, line in lines), sep="\n", file=joined, flush=True)
-        passed, output = run(command[0], joined.name, *command[1:], *flags, *folders, *COMMON_FLAGS)
-    return passed, re.sub(rf"{re.escape(joined.name)}:(\d+):",
-                          lambda place: lines[int(place[1]) - 1][0], output)
-
-
-def batches(flags: Sequence[str], files: list[Path]) -> Iterator[list[Path]]:
-    """Splits the files into lists that each compile as one. A broken file ends up alone."""
-    if len(files) > 1:
-        passed, output = run_joined(["clang++", "-fsyntax-only", "-w"], flags, files)
-        if not passed:
-            clashing = [file for file in files[1:]
-                        if re.search(rf"^{re.escape(str(file))}:\d+:\d+: error", output, re.M)]
-            clashing = clashing or files[len(files) // 2:]
-            yield from batches(flags, [file for file in files if file not in clashing])
-            yield from batches(flags, clashing)
-            return
-    yield files
-
-
-def group_by_flags(build: Path, files: list[Path]) -> list[tuple[Sequence[str], list[Path]]]:
-    flags_of = {}
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        words = shlex.split(entry["command"])
-        flags_of[Path(entry["file"]).resolve()] = tuple(
-            word for word in words[1:words.index("-o")] if not word.startswith(GCC_ONLY))
-    # Programs that the project does not build, such as the examples, are checked as blocks are.
-    block_flags = next(flags for file, flags in flags_of.items() if "lib/blocks/" in str(file))
-    groups = defaultdict(list)
-    for file in files:
-        includes_itself = "foreach_target.h" in file.read_text()
-        alone = file if includes_itself or file not in flags_of else None
-        groups[flags_of.get(file, block_flags), alone].append(file)
-    return [(flags, group) for (flags, _), group in groups.items()]
-
-
-def check(group: tuple[Sequence[str], list[Path]]) -> bool:
-    flags, files = group
-    # clang's own warnings count too: no other step shows the bindings to clang.
-    tidy = ["clang-tidy", "--quiet", f"--config-file={CONFIG}", "--checks=clang-diagnostic-*", "--"]
-    results = [run_joined(tidy, flags, batch) for batch in batches(flags, files)]
-    for _, output in results:
-        print(output, end="", flush=True)
-    return all(passed for passed, _ in results)
+        done = subprocess.run([*TIDY, joined.name, "--", *flags, *folders],
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    print(re.sub(rf"{re.escape(joined.name)}:(\d+):", lambda place: lines[int(place[1]) - 1][0],
+                 done.stdout), end="", flush=True)
+    return done.returncode == 0
 
 
 def main(build: str, jobs: str, *names: str) -> int:
-    groups = group_by_flags(Path(build), [Path(name).resolve() for name in names])
-    groups.sort(key=lambda group: len(group[1]), reverse=True)
+    files = [Path(name).resolve() for name in names]
+    batches = [[file for file in files if is_in_a_library(file) == side] for side in (True, False)]
     with ThreadPoolExecutor(int(jobs)) as pool:
-        return 0 if all(list(pool.map(check, groups))) else 1
+        return 0 if all(list(pool.map(partial(check, flags_of(Path(build))), batches))) else 1
 
 
 if __name__ == "__main__":

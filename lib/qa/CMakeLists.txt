@@ -5,7 +5,8 @@ pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 add_library(qa_main OBJECT main.cc)
 target_link_libraries(qa_main PUBLIC PkgConfig::CPPUNIT)
 
-# One program a folder, and one ctest entry a file: qa_x.cc holds the suite qa_x.
+# One program a folder, and one ctest entry a file: qa_x.cc holds the suite qa_x, in a namespace
+# x_tests that keeps its names from those of the files that it is compiled with.
 function(lrmimo_add_suites folder)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
     if(NOT sources)
@@ -15,10 +16,12 @@ function(lrmimo_add_suites folder)
     target_include_directories(qa_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
     target_link_libraries(qa_${folder} PRIVATE qa_main Eigen3::Eigen ${ARGN})
     target_compile_options(qa_${folder} PRIVATE -O1) # compiles in half the time
+    lrmimo_compile_together(qa_${folder})
     list(FILTER sources INCLUDE REGEX "/qa_[^/]*$")
     foreach(source ${sources})
         get_filename_component(suite ${source} NAME_WE)
-        add_test(NAME cpp_${suite} COMMAND qa_${folder} ${suite})
+        string(SUBSTRING ${suite} 3 -1 subject)
+        add_test(NAME cpp_${suite} COMMAND qa_${folder} ${subject}_tests::${suite})
         set_tests_properties(cpp_${suite} PROPERTIES LABELS cpp TIMEOUT 600)
     endforeach()
 endfunction()

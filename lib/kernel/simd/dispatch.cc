@@ -6,6 +6,7 @@
 #include <gnuradio/lrmimo/kernel/simd.h>
 #include <gnuradio/lrmimo/kernel/types.h>
 #include <hwy/targets.h>
+#include <stdexcept>
 
 namespace gr::lrmimo::kernel {
 
@@ -43,9 +44,14 @@ constexpr bool has_one_target = (HWY_TARGETS & ~HWY_STATIC_TARGET) == 0;
 std::int64_t usable_targets()
 {
     // Highway, if asked, denies NEON to an ARM processor that has no AES instructions.
-    if constexpr (has_one_target)
+    if constexpr (has_one_target && HWY_STATIC_TARGET > weakest_x86)
         return HWY_STATIC_TARGET;
-    return hwy::SupportedTargets() & HWY_TARGETS;
+    const std::int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
+    if (usable == 0)
+        throw std::runtime_error("this copy of gr-lrmimo was built for " +
+                                 name_of_target(HWY_STATIC_TARGET) +
+                                 " alone, which this processor lacks; build it again");
+    return usable;
 }
 
 std::int64_t lowest_bit(std::int64_t bits) { return bits & -bits; }

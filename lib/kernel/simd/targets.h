@@ -8,10 +8,14 @@
 // and a portable one. The variants that newer Highways add differ only in instructions
 // that we do not use. Sizeless vectors (SVE, RVV) cannot be members of our lane types.
 
+// The CMake option LRMIMO_SIMD_SETS can leave some of these out.
+#ifndef LRMIMO_X86_TARGETS
+#define LRMIMO_X86_TARGETS (HWY_AVX3 | HWY_AVX2 | HWY_SSE4)
+#endif
+
 // Highway gives a weaker target a higher bit. NEON without AES has the bit after NEON.
 #define HWY_DISABLED_TARGETS                                                             \
-    (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_NEON | HWY_NEON << 1 | HWY_EMU128 |          \
-       HWY_SCALAR))
+    (~(LRMIMO_X86_TARGETS | HWY_NEON | HWY_NEON << 1 | HWY_EMU128 | HWY_SCALAR))
 
 // NEON is always there. This turns off Highway's run-time choice, whose NEON also asks
 // for the AES instructions: some processors lack them, and g++ cannot inline across the

@@ -6,7 +6,7 @@ namespace gr::lrmimo::ofdm {
 
 namespace {
 
-constexpr float significance = 9; // noise passes for DC once in exp() of this
+constexpr float dc_significance = 9; // noise passes for DC once in exp() of this
 constexpr float least_response = 1e-4;
 
 //! The mean of some noise, and the variance of the noise around it.
@@ -24,7 +24,7 @@ struct moments {
 //! Zero if an error of this variance could explain the value, or if either is NaN.
 cfloat shrunk(cfloat value, float variance)
 {
-    const float doubt = significance * variance / std::norm(value);
+    const float doubt = dc_significance * variance / std::norm(value);
     return doubt < 1 ? value * (1 - doubt * doubt) : cfloat();
 }
 

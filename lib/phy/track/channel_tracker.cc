@@ -7,7 +7,7 @@ namespace gr::lrmimo::ofdm {
 constexpr double phase_gain = 0.6;
 constexpr double timing_gain = 0.3;
 constexpr double credible_sfo = 30e-6; // movement misleads the pilots' estimate
-constexpr float impulse_ratio = 3;     // to the usual noise: more is hardly learnt from
+constexpr float outlier_ratio = 3;     // to the usual noise: more is hardly learnt from
 constexpr float noise_follows = 1.4; // the most that the usual noise changes in a symbol
 
 void channel_tracker::loop::correct(double error, double gain)
@@ -174,7 +174,7 @@ void channel_tracker::learn(int symbol, const cfloat* received, cfloat* matrices
     const float noise = error_power(0, used);
     if (!std::isfinite(noise))
         return;
-    const float excess = noise / (impulse_ratio * std::max(d_noise, expected));
+    const float excess = noise / (outlier_ratio * std::max(d_noise, expected));
     const float trust = excess > 1 ? 1 / (excess * excess) : 1;
     d_noise = std::max(
         1.0F, std::clamp(noise, d_noise / noise_follows, d_noise * noise_follows));

@@ -16,6 +16,8 @@
 #include <gnuradio/top_block.h>
 #include <random>
 
+namespace detection_blocks_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -217,3 +219,5 @@ class qa_detection_blocks : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_detection_blocks);
+
+} // namespace detection_blocks_tests

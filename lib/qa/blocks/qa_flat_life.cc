@@ -14,6 +14,8 @@
 #include <gnuradio/lrmimo/rx_impairments.h>
 #include <gnuradio/lrmimo/tx_impairments.h>
 
+namespace flat_life_tests {
+
 using namespace gr::lrmimo;
 using namespace flat_ends;
 
@@ -271,3 +273,5 @@ class qa_flat_life : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_flat_life);
+
+} // namespace flat_life_tests

@@ -11,6 +11,8 @@
 #include <gnuradio/lrmimo/packetizer.h>
 #include <gnuradio/lrmimo/receiver.h>
 
+namespace ofdm_life_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -162,3 +164,5 @@ class qa_ofdm_life : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_ofdm_life);
+
+} // namespace ofdm_life_tests

@@ -11,6 +11,8 @@
 #include <gnuradio/lrmimo/wifi_tx.h>
 #include <sys/stat.h>
 
+namespace wifi_life_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -113,3 +115,5 @@ class qa_wifi_life : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_wifi_life);
+
+} // namespace wifi_life_tests

@@ -4,6 +4,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <cstring>
 
+namespace detector_tests {
+
 using namespace gr::lrmimo;
 using bytes = std::vector<std::uint8_t>;
 
@@ -347,3 +349,5 @@ class qa_detector : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_detector);
+
+} // namespace detector_tests

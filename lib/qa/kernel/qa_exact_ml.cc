@@ -4,6 +4,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <numeric>
 
+namespace exact_ml_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -286,3 +288,5 @@ class qa_exact_ml : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_exact_ml);
+
+} // namespace exact_ml_tests

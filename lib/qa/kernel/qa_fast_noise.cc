@@ -4,6 +4,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <gnuradio/lrmimo/kernel/channel_simulator.h>
 
+namespace fast_noise_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -101,3 +103,5 @@ class qa_fast_noise : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_fast_noise);
+
+} // namespace fast_noise_tests

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <gnuradio/lrmimo/kernel/is_reduced.h>
 
+namespace reducer_tests {
+
 using namespace gr::lrmimo;
 using cdouble = std::complex<double>;
 
@@ -314,3 +316,5 @@ class qa_reducer : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_reducer);
+
+} // namespace reducer_tests

@@ -3,6 +3,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <set>
 
+namespace simd_targets_tests {
+
 using namespace gr::lrmimo;
 
 class qa_simd_targets : public CppUnit::TestFixture
@@ -37,3 +39,5 @@ class qa_simd_targets : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_simd_targets);
+
+} // namespace simd_targets_tests

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cppunit/extensions/HelperMacros.h>
 
+namespace soft_output_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -186,3 +188,5 @@ class qa_soft_output : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_soft_output);
+
+} // namespace soft_output_tests

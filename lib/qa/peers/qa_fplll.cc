@@ -6,6 +6,8 @@
 #include <fplll/lll.h>
 #include <gnuradio/lrmimo/kernel/reducer.h>
 
+namespace fplll_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -96,3 +98,5 @@ class qa_fplll : public CppUnit::TestCase
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_fplll);
+
+} // namespace fplll_tests

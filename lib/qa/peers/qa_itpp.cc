@@ -5,6 +5,8 @@
 #include <gnuradio/lrmimo/kernel/detector.h>
 #include <itpp/comm/modulator_nd.h>
 
+namespace itpp_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -160,3 +162,5 @@ class qa_itpp : public CppUnit::TestCase
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_itpp);
+
+} // namespace itpp_tests

@@ -4,6 +4,8 @@
 #include "phy/coding/bcjr_decoder.h"
 #include <cppunit/extensions/HelperMacros.h>
 
+namespace itpp_siso_tests {
+
 using namespace gr::lrmimo;
 
 class qa_itpp_siso : public CppUnit::TestCase
@@ -36,3 +38,5 @@ class qa_itpp_siso : public CppUnit::TestCase
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_itpp_siso);
+
+} // namespace itpp_siso_tests

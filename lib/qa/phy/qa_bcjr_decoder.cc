@@ -5,6 +5,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 
+namespace bcjr_decoder_tests {
+
 using namespace gr::lrmimo;
 
 namespace {
@@ -113,3 +115,5 @@ class qa_bcjr_decoder : public CppUnit::TestCase
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_bcjr_decoder);
+
+} // namespace bcjr_decoder_tests

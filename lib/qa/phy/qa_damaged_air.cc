@@ -10,6 +10,8 @@
 #include <random>
 #include <set>
 
+namespace damaged_air_tests {
+
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::ofdm;
 
@@ -118,3 +120,5 @@ class qa_damaged_air : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_damaged_air);
+
+} // namespace damaged_air_tests

@@ -7,6 +7,8 @@
 #include "phy/sync/frame_synchronizer.h"
 #include <cppunit/extensions/HelperMacros.h>
 
+namespace frame_format_tests {
+
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::ofdm;
 
@@ -172,3 +174,5 @@ class qa_frame_format : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_frame_format);
+
+} // namespace frame_format_tests

@@ -5,6 +5,8 @@
 #include "phy/sync/schmidl_cox.h"
 #include <cppunit/extensions/HelperMacros.h>
 
+namespace vector_math_tests {
+
 using namespace gr::lrmimo;
 using cdouble = std::complex<double>;
 
@@ -169,3 +171,5 @@ class qa_vector_math : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_vector_math);
+
+} // namespace vector_math_tests

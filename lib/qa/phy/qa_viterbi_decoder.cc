@@ -4,6 +4,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <numeric>
 
+namespace viterbi_decoder_tests {
+
 using namespace gr::lrmimo;
 using ofdm::bytes;
 
@@ -112,3 +114,5 @@ class qa_viterbi_decoder : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_viterbi_decoder);
+
+} // namespace viterbi_decoder_tests

@@ -6,6 +6,8 @@
 #include <cppunit/extensions/HelperMacros.h>
 #include <set>
 
+namespace wifi_fuzz_tests {
+
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::ofdm;
 using namespace gr::lrmimo::ofdm::ieee80211;
@@ -120,7 +122,7 @@ antennas damaged_air(std::set<bytes>& good)
 std::vector<std::pair<std::int64_t, int>>
 receive(const antennas& air, int chunk, std::set<bytes>& good)
 {
-    receiver listener(n_rx);
+    ieee80211::receiver listener(n_rx);
     listener.equalizes = true;
     std::vector<std::pair<std::int64_t, int>> fates;
     for (int done = 0, size = air[0].size(); done < size; done += chunk) {
@@ -237,3 +239,5 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
 };
 
 CPPUNIT_TEST_SUITE_REGISTRATION(qa_wifi_fuzz);
+
+} // namespace wifi_fuzz_tests

@@ -29,6 +29,15 @@ class Configuring(NewUserTestCase):
             log = " ".join(self.configure(SOURCE, option, succeeds=False).split())
             self.assertRegex(log, f"needs Highway 1.0.3 or later.*{found}.*git clone")
 
+    def test_gnu_radio_3_11_is_refused_in_a_sentence(self):
+        newer = self.scratch / "newer"
+        newer.mkdir()
+        (newer / "GnuradioConfig.cmake").touch()
+        (newer / "GnuradioConfigVersion.cmake").write_text(
+            'set(PACKAGE_VERSION 3.11.0.git)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)')
+        log = " ".join(self.configure(SOURCE, f"-DGnuradio_DIR={newer}", succeeds=False).split())
+        self.assertIn("needs GNU Radio 3.10, and found 3.11.0.git", log)
+
     def test_edited_comments_in_public_headers_still_build(self):
         copy = self.scratch / "source"
         for part in ("apps", "cmake", "include", "lib", "python"):
@@ -40,7 +49,7 @@ class Configuring(NewUserTestCase):
         # A hash of the headers would be checked here.
         self.configure(copy, f"-DPYTHON_EXECUTABLE={sys.executable}",
                        f"-DCMAKE_CXX_COMPILER={cache_entry('CMAKE_CXX_COMPILER')}",
-                       "-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON")
+                       "-DLRMIMO_UNITY_BUILD=OFF")
         commands = json.loads((self.folder / "compile_commands.json").read_text())
         binding, = [entry for entry in commands if entry["file"].endswith("/bind_tags.cc")]
         self.call("env", "-C", binding["directory"], "sh", "-c",

@@ -4,6 +4,7 @@
 import re
 import unittest
 
+import companion
 import every_block
 from installing import NewUserTestCase
 
@@ -43,6 +44,7 @@ class Consumers(NewUserTestCase):
     def test_generated_cpp_compiles_and_links(self):
         graph = every_block.write_flowgraph(
             self.scratch / "cpp_blocks.grc", every_block.CPP_BLOCK_IDS, language="cpp")
+        companion.share_cache(self.home)
         self.call("grcc", "-o", self.scratch, graph,
                   GRC_BLOCKS_PATH=self.prefix / "share/gnuradio/grc/blocks",
                   PYTHONPATH=next(self.prefix.glob("lib/python*/*-packages")))

@@ -53,17 +53,19 @@ class DetectorRecipe(unittest.TestCase):
         method.write_text(re.search(r"^```cpp\n(.*?)^```", page, re.M | re.S)[1])
         (folder / "main.cc").write_text(PROGRAM)
 
-        # Only these two files read the table. The rest of the kernel is linked as it was built.
+        # Only these two files read the table. The rest of the kernel is linked as it was built,
+        # and the linker keeps the first of two definitions.
         again = [f"{SOURCE}/lib/kernel/detect/{name}.cc" for name in ("detector", "pipeline")]
         kernel = [(entry, shlex.split(entry["command"]))
                   for entry in json.loads((BUILD / "compile_commands.json").read_text())
-                  if entry["file"].startswith(str(SOURCE / "lib/kernel"))]
+                  if "/gnuradio-lrmimo-kernel.dir/" in entry["command"]]
         objects = [Path(entry["directory"], words[words.index("-o") + 1])
                    for entry, words in kernel if entry["file"] not in again]
         compiler, *flags = next(words[:words.index("-o")] for entry, words in kernel
                                 if entry["file"] in again)
         subprocess.run([compiler, f"-I{folder}", *flags, "-O1", "main.cc", method, *again, *objects,
-                        "-lhwy", "-o", "program"], cwd=folder, check=True)
+                        "-Wl,--allow-multiple-definition", "-lhwy", "-o", "program"],
+                       cwd=folder, check=True)
 
         for name, verdicts in {"matched": ["right", "wrong"], "zf": ["right", "right"]}.items():
             output = subprocess.check_output([folder / "program", name], text=True)
