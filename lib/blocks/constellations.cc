@@ -13,51 +13,47 @@ std::vector<int> identity_code(std::size_t size)
     return code;
 }
 
-//! An upright grid, decided by rounding each axis.
-class grid_constellation : public digital::constellation
+//! The nearest of 0 to levels - 1; NaN gives 0.
+int nearest_level(double place, int levels)
 {
-public:
-    grid_constellation(const std::vector<cfloat>& points, unsigned symmetry)
-        : constellation(
-              points, identity_code(points.size()), symmetry, 1, NO_NORMALIZATION),
-          d_grid(points),
-          d_steps_per_unit(1 / d_grid.step)
-    {
-        // Some stock blocks index the code even when it is not applied, so it is there.
-        d_apply_pre_diff_code = false;
-        d_scalefactor = 1;
-    }
-
-    unsigned int decision_maker(const gr_complex* sample) override
-    {
-        const auto place =
-            std::complex<double>(*sample) * d_steps_per_unit - d_grid.offset;
-        return d_grid.label_of_cell[nearest(place.real(), d_grid.columns) * d_grid.rows +
-                                    nearest(place.imag(), d_grid.rows)];
-    }
-
-private:
-    //! The nearest of 0 to levels - 1; NaN gives 0.
-    static int nearest(double place, int levels)
-    {
-        const double cell = place + 0.5;
-        return cell >= 1 ? static_cast<int>(std::min<double>(cell, levels - 1)) : 0;
-    }
-
-    kernel::grid d_grid;
-    double d_steps_per_unit;
-};
+    const double cell = place + 0.5;
+    return cell >= 1 ? static_cast<int>(std::min<double>(cell, levels - 1)) : 0;
+}
 
 } // namespace
 
+gray_constellation::gray_constellation(const std::vector<cfloat>& points,
+                                       unsigned symmetry)
+    : constellation(points, identity_code(points.size()), symmetry, 1, NO_NORMALIZATION),
+      d_grid(points),
+      d_steps_per_unit(1 / d_grid.step)
+{
+    // Some stock blocks index the code even when it is not applied, so it is there.
+    d_apply_pre_diff_code = false;
+    d_scalefactor = 1;
+}
+
+std::string gray_constellation::name() const
+{
+    return std::to_string(d_grid.points.size()) + (d_grid.rows > 1 ? "-QAM" : "-PAM");
+}
+
+unsigned int gray_constellation::decision_maker(const gr_complex* sample)
+{
+    const auto place = std::complex<double>(*sample) * d_steps_per_unit - d_grid.offset;
+    return d_grid
+        .label_of_cell[nearest_level(place.real(), d_grid.columns) * d_grid.rows +
+                       nearest_level(place.imag(), d_grid.rows)];
+}
+
 digital::constellation_sptr qam(int order)
 {
-    return std::make_shared<grid_constellation>(kernel::qam_points(order), 4);
+    return std::make_shared<gray_constellation>(kernel::qam_points(order), 4);
 }
 
 digital::constellation_sptr pam(int order)
 {
-    return std::make_shared<grid_constellation>(kernel::pam_points(order), 2);
+    return std::make_shared<gray_constellation>(kernel::pam_points(order), 2);
 }
 
 kernel::grid grid_of(const digital::constellation_sptr& constellation)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/interruption.h"
+#include <boost/thread/interruption.hpp>
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 
@@ -36,6 +38,13 @@ protected:
     //! Runs in the block's own thread, after the last work call of a run. Must not throw.
     virtual void forget_stream() = 0;
 };
+
+//! For a work call that may take long: lets stop() and lock() end it, by the exception
+//! with which the scheduler ends a thread that waits.
+inline kernel::interruption_scope stoppable_work()
+{
+    return kernel::interruption_scope(boost::this_thread::interruption_point);
+}
 
 //! In forget_stream(): whether stop() or lock() ended the run, and not the stream.
 inline bool was_interrupted(const gr::block& block) { return !block.detail()->done(); }

@@ -40,9 +40,11 @@ distinct_input_tags(gr::block& block, int inputs, int items, std::vector<gr::tag
     }
 }
 
-//! Passes on the tags of one port's next `items` items, except those with this key.
-inline void
-forward_tags_except(gr::block& block, int port, int items, const pmt::pmt_t& key)
+//! Passes on the tags of one port's next `items` items, except those with these keys.
+inline void forward_tags_except(gr::block& block,
+                                int port,
+                                int items,
+                                std::initializer_list<pmt::pmt_t> keys)
 {
     std::vector<gr::tag_t> tags;
     const std::uint64_t first = block.nitems_read(port);
@@ -50,7 +52,7 @@ forward_tags_except(gr::block& block, int port, int items, const pmt::pmt_t& key
         tags, port, first, first + items, block.unique_id());
     for (gr::tag_t& tag : tags) {
         tag.offset += block.nitems_written(port) - first;
-        if (tag.key != key)
+        if (std::find(keys.begin(), keys.end(), tag.key) == keys.end())
             block.detail()->add_item_tag(port, tag);
     }
 }

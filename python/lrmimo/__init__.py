@@ -15,7 +15,7 @@ from .lattice_analysis import (  # noqa: F401
 
 
 def __getattr__(name: str) -> _ModuleType:
-    """Imports `simulation` on first use, so that flowgraphs do not wait for SciPy."""
-    if name == "simulation":
+    """Imports these on first use, so that flowgraphs do not wait for SciPy."""
+    if name in ("simulation", "companion"):
         return _importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks' own kernels on NumPy arrays of any dtype and memory order."""
 
+from __future__ import annotations  # or help() spells out every type of ArrayLike
+
 import operator
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, NamedTuple, Optional, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import lrmimo_python as compiled
 from .lrmimo_python import DEFAULT_DAMPING, DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET, DEFAULT_ROUNDS
+from .thread_pool import ThreadPool
 
 Result = TypeVar("Result")
 
@@ -106,12 +108,15 @@ def detect(
         noise_cov: E[w w^H], (n_rx, n_rx) or one for each matrix. It replaces `noise_var`.
         threads: how many share the matrices. The result does not depend on it.
         return_counts: also return a dict of the vectors, and of how many were erased,
-            regularised, searched, and exhausted the budget. Without it, the last gives a warning.
+            regularised, searched, and exhausted the budget. It replaces the warnings of those.
         rounds: the times that "ep" and "auto" update each symbol, 0 to 100.
         damping: the share of the old estimate that such an update keeps, 0 up to 1.
 
     Returns:
         int32 positions in the constellation, (K, T, n_tx); 0 where H is not finite.
+
+    Warns:
+        RuntimeWarning: H or y is not finite somewhere, or a search reached `node_budget`.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
@@ -145,7 +150,7 @@ def llr(
     "auto" gives the most information. `priors` are what a decoder knows of each bit, shaped and
     signed like the result, which is then extrinsic: a bit's own prior is left out of it,
     exactly so with "zf" and "ml".
-    Returns float32 (K, T, n_tx, bits); 0 where H is not finite.
+    Returns float32 (K, T, n_tx, bits); 0, with a warning, where H is not finite.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
@@ -167,7 +172,8 @@ def equalize(
     """The unbiased linear estimate of each symbol, and the variance of its error.
 
     The arguments are those of `detect`; `noise_var` or `noise_cov` must be given.
-    Returns complex64 and float32, both (K, T, n_tx); 0 and 1e30 where H is not finite.
+    Returns complex64 and float32, both (K, T, n_tx); 0 and 1e30, with a warning, where H is not
+    finite.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, False,
@@ -224,18 +230,21 @@ def _detect(
         )
 
     counts = _in_threads(detect_part, count, threads)
+    totals = {key: sum(part[key] for part in counts) for key in counts[0]}
+    spoilt = np.count_nonzero(~np.isfinite(samples).all(axis=-1)) if totals.pop("doubts_y") else 0
+    faults = {"vectors of y hold a NaN or an infinity, so their results mean nothing": spoilt}
+    if not return_counts:
+        causes = "H is not finite" + (
+            "" if covariances is None else " or their noise_cov is not positive definite")
+        faults[f"vectors give zeros, because their {causes}"] = totals["erased"]
+        faults["searches reached node_budget, and may not be exact"] = totals["exhausted"]
+    for fault, vectors in faults.items():
+        if vectors:
+            warnings.warn(f"{vectors} of {totals['vectors']} {fault}", RuntimeWarning, stacklevel=3)
     result = out.reshape(shape)
     if variances is not None:
         return result, variances.reshape(shape)
-    totals = {key: sum(part[key] for part in counts) for key in counts[0]}
-    if return_counts:
-        return result, totals
-    if totals["exhausted"]:
-        warnings.warn(
-            f"{totals['exhausted']} of {totals['vectors']} searches reached node_budget, and may "
-            "not be exact", RuntimeWarning, stacklevel=3,
-        )
-    return result
+    return (result, totals) if return_counts else result
 
 
 def _as_matrices(value: ArrayLike, name: str, dtype: type) -> tuple[np.ndarray, tuple[int, ...]]:
@@ -294,6 +303,6 @@ def _in_threads(work: Callable[[slice], Result], count: int, threads: int) -> li
     if parts <= 1:
         return [work(slice(None))]
     slices = [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]
-    with ThreadPoolExecutor(parts - 1) as pool:
+    with ThreadPool(parts - 1) as pool:
         others = pool.map(work, slices[1:])
         return [work(slices[0]), *others]

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a reduction costs, and how good a basis is. Equation numbers are Gan, Ling and Mow's."""
 
+from __future__ import annotations  # or help() spells out every type of ArrayLike
+
 import math
 from typing import NamedTuple
 

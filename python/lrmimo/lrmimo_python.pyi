@@ -4,7 +4,7 @@
 import os
 import numpy
 import pmt
-from typing import Any, Optional, Sequence, Union
+from typing import Any, Optional, Sequence, Union, overload
 from numpy.typing import ArrayLike, NDArray
 from gnuradio import digital, gr
 
@@ -49,6 +49,9 @@ def simd_target() -> str:
 
 def simd_targets() -> list[str]:
     """The instruction sets that this build has and this processor runs, best first."""
+
+class gray_constellation(digital.constellation):
+    """What qam() and pam() return."""
 
 def qam(order: int) -> digital.constellation:
     """Gray square QAM of unit mean power, as a digital.constellation.
@@ -278,18 +281,21 @@ class csi_ingest(gr.block, gr.basic_block):
         intervals_per_tag: int = 1,
         wait_for_estimate: bool = False,
         wait_timeout: float = 10.0,
+        tag_key: str = 'csi',
     ) -> None:
         """Args:
             source: "message" reads the port "csi": what make_csi gives, with an optional entry
                 "offset" naming the sample it applies from. "stream" reads input n_rx, whose
         items
-                are matrices in C order. "table" reads channels.
+                are matrices in C order. "table" reads channels. "tags" reads the tags on input
+        0.
             coherence: samples for each matrix of the stream or table.
             channels: an array (..., n_rx, n_tx), used in turn and repeated.
             noise_var: E|w|^2 at one antenna, for estimates that bring none.
             intervals_per_tag: matrices of the stream or table that may share a tag.
             wait_for_estimate: pass no sample before the first message.
             wait_timeout: seconds after which to pass them anyway.
+            tag_key: the key of the tags that the source "tags" reads.
         """
 
     def set_noise_var(self, noise_var: Optional[float]) -> None:
@@ -308,7 +314,7 @@ class csi_ingest(gr.block, gr.basic_block):
         """Estimates dropped as out of date, or over the queue's limits."""
 
     def malformed(self) -> int:
-        """Messages that were no estimate."""
+        """Messages and tags that were no estimate."""
 
 def training_matrix(n_tx: int, training_length: int = 0) -> NDArray[numpy.complex64]:
     """The pilot blocks' default training: (n_tx, training_length or 2 * n_tx)."""
@@ -361,10 +367,13 @@ class pilot_estimator(gr.block, gr.basic_block):
             payload_length, training_length, training: as at the pilot_inserter.
             frame_tag: the key that marks each first pilot on input 0. With None, frames follow
                 one another from the first sample.
-            estimator: "ls" or "lmmse".
+            estimator: "ls" is Y P^H (P P^H)^-1, for pilots sent as P and received as Y. "lmmse"
+        adds
+                noise_var / channel_power to the diagonal of P P^H.
             noise_var: E|w|^2 at one antenna. None estimates it, given more than n_tx pilots.
             channel_power: E|h|^2, for "lmmse". None takes it from each frame.
-            noise_frames: the noise estimate is averaged over about this many frames.
+            noise_frames: the noise estimate is averaged over about this many frames. That of one
+                frame has a relative deviation of 1 / sqrt(n_rx * (training_length - n_tx)).
         """
 
     def training_length(self) -> int:
@@ -570,13 +579,15 @@ class ofdm_layout:
     ) -> None:
         """fft_len: a multiple of 8 from 32 to 2048.
         cp_len: 1 to fft_len / 4, which is the standard.
-        data_carriers, pilot_carriers: both or neither; at least 8 and 2.
-        pilots: (n_tx, pilots), or one row for all streams.
-        pilot_polarity: a sign for each symbol, repeated.
+        data_carriers, pilot_carriers: at least 8 and 2. One alone gets the other from the
+        standard band.
+        pilots: (n_tx, pilots), or one row for all streams; by default rows of the DFT matrix.
+        pilot_polarity: a sign for each symbol, repeated; pseudo-random, or 1 if you give pilots.
         preamble: one spectrum, sent twice by all streams; [] if the first slot stands in for it.
-        training: spectra, (slots, n_tx, fft_len).
+        training: spectra, (slots, n_tx, fft_len), of full rank on each subcarrier in use.
         training_repeats: copies of a slot's symbol behind its cyclic prefix, 1 or 2.
-        training_cp_len: the cyclic prefix of preamble and slots; the standard is 2 cp_len.
+        training_cp_len: the cyclic prefix of preamble and slots, cp_len to fft_len / 2; by
+        default 2 cp_len.
         """
 
     @property
@@ -888,39 +899,58 @@ class channel_model(gr.sync_block, gr.block, gr.basic_block):
         tdl_profile: Optional[str] = None,
         delay_spread: float = 0.0,
         fast_noise: bool = False,
+        signal_power: float = 1.0,
     ) -> None:
         """Args:
-            snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
+            snr_db: the noise variance is n_tx * signal_power / 10**(snr_db / 10); inf means
+        none.
             coherence: samples for which H is held.
             seed: one seed gives one channel and one noise, whatever the scheduler does.
             intervals_per_tag: coherence intervals that share a tag.
             channels: an array (..., n_rx, n_tx), used in turn and repeated in place of fading.
+                They are not rescaled. One with a NaN is tagged as it is, and lets only noise
+        through.
             k_factor: direct over scattered power of the first path; linear, not dB.
-            line_of_sight: the direct part, (n_rx, n_tx); all ones by default.
+            line_of_sight: the direct part, (n_rx, n_tx), scaled to unit power; all ones by
+        default.
             rx_correlation, tx_correlation: a correlation matrix, or the correlation r of
-                neighbours, which gives r**distance.
-            doppler: the largest shift in cycles per sample. None makes intervals independent.
-            power_delay_profile: linear power at a delay of 0, 1, 2... samples. Needs fft_size.
+                neighbours, which gives r**(i - k) below the diagonal. For the scattered part,
+                E[h_ij conj(h_kl)] = rx[i, k] tx[j, l], with 1e-6 added to each diagonal.
+            doppler: the largest shift in cycles per sample. None makes intervals independent,
+        and 0
+                holds H.
+            power_delay_profile: linear power at a delay of 0, 1, 2... samples, scaled to a sum
+        of 1.
+                Needs fft_size.
             fft_size: if not 0, each tag holds the response at this many subcarriers.
             fft_shift: the subcarriers start at -fft_size / 2, not at 0.
             carrier_offset: in cycles per sample.
-            estimation_error: variance of the error added to each gain in the tag.
+            estimation_error: variance of the error added to each gain in the tag. The samples
+        and the
+                tagged noise variance stay as they are.
             tdl_profile: "A" to "E", for TDL-A to TDL-E of 3GPP TR 38.901, in place of
                 power_delay_profile and k_factor. Needs fft_size and delay_spread. Interpolation
                 delays every path by 7 samples more.
             delay_spread: the RMS delay spread in samples: seconds times the sample rate.
             fast_noise: draws the noise in SIMD. A seed then gives other noise, and the same
         channel.
+            signal_power: the mean power of one input, such as amplitude**2 behind ofdm_tx.
         """
 
     def set_snr_db(self, snr_db: float) -> None:
         """Change the SNR at once; with an fft_size, from the next interval."""
 
+    def set_signal_power(self, signal_power: float) -> None:
+        """Change the power that the SNR refers to; it applies as a new SNR does."""
+
     def set_doppler(self, doppler: Optional[float]) -> None:
-        """Change the Doppler shift, in cycles per sample, from the next tag."""
+        """Change the Doppler shift, in cycles per sample, from the next tag. H does not jump."""
 
     def snr_db(self) -> float:
         """The SNR in dB."""
+
+    def signal_power(self) -> float:
+        """That of one input."""
 
     def noise_var(self) -> float:
         """E|w|^2 at one antenna."""
@@ -935,6 +965,7 @@ class error_rate(gr.block, gr.basic_block):
     byte. The float output may be left unconnected.
     """
 
+    @overload
     def __init__(
         self,
         n_streams: int,
@@ -943,12 +974,28 @@ class error_rate(gr.block, gr.basic_block):
         period: int = 1000,
         measure: str = 'bit',
     ) -> None:
-        """Args:
-            bits_per_symbol: how many low bits of each byte are compared, 1 to 8.
-            window: rates cover this many vectors, rounded up to whole periods; 0 means all.
-            period: vectors for each output item.
-            measure: the rate on the output: "bit", "symbol" or "vector".
+        """bits_per_symbol: how many low bits of each byte are compared, 1 to 8.
+        window: rates cover this many vectors, rounded up to whole periods; 0 means all.
+        period: vectors for each output item, at most 1e9.
+        measure: the rate on the output: "bit", "symbol" or "vector".
         """
+
+    @overload
+    def __init__(
+        self,
+        n_streams: int,
+        constellation: digital.constellation,
+        window: int = 0,
+        period: int = 1000,
+        measure: str = 'bit',
+    ) -> None:
+        """The same for the indices of a constellation of up to 256 points."""
+
+    def bits_per_symbol(self) -> int:
+        """The bits that are compared."""
+
+    def set_constellation(self, constellation: digital.constellation) -> None:
+        """Resets the counts if the bits per symbol change."""
 
     def reset(self) -> None:
         """Forget everything counted so far."""

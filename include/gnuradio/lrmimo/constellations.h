@@ -6,6 +6,22 @@
 
 namespace gr::lrmimo {
 
+//! What qam() and pam() return: an upright grid, decided by rounding each axis.
+class LRMIMO_API gray_constellation : public digital::constellation
+{
+public:
+    gray_constellation(const std::vector<cfloat>& points, unsigned symmetry);
+
+    //! Such as "16-QAM".
+    std::string name() const;
+
+    unsigned int decision_maker(const gr_complex* sample) override;
+
+private:
+    kernel::grid d_grid;
+    double d_steps_per_unit;
+};
+
 //! Gray square QAM of unit mean power; order 4, 16, 64, 256 or 1024.
 LRMIMO_API digital::constellation_sptr qam(int order);
 

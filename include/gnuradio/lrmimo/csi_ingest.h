@@ -12,16 +12,20 @@ enum class source_t {
     message, //!< the port "csi"
     stream,  //!< one more input, with one matrix to an item
     table,
+    tags, //!< those that arrive on input 0
 };
 
 template <>
 struct choices<source_t> {
     static constexpr const char* parameter = "source";
-    static constexpr std::array names{ "message", "stream", "table" };
+    static constexpr std::array names{ "message", "stream", "table", "tags" };
 };
 
 /*!
  * \brief Turns channel estimates into "csi" tags on n_rx streams that it passes through.
+ *
+ * With the source `tags`, each `tag_key` tag on input 0 is checked and becomes a "csi"
+ * tag on the same sample.
  *
  * A message is anything that a "csi" tag may hold. It applies from the sample named by
  * its "offset" entry or, without one, from the next; see kernel::estimate_queue for late
@@ -33,8 +37,9 @@ struct choices<source_t> {
  * samples, and up to `intervals_per_tag` share a tag. The table repeats; the end of the
  * side stream ends the output.
  *
- * `noise_var` goes into every tag whose estimate has none. Incoming "csi" tags are
- * dropped; others stay on their port.
+ * `noise_var` goes into every tag whose estimate has none. Incoming "csi" tags that are
+ * not the source are dropped, with one warning if the block has no estimate of its own.
+ * Other tags stay on their port.
  */
 class LRMIMO_API csi_ingest : virtual public gr::block
 {
@@ -49,7 +54,8 @@ public:
                      std::optional<double> noise_var = {},
                      int intervals_per_tag = 1,
                      bool wait_for_estimate = false,
-                     double wait_timeout = 10);
+                     double wait_timeout = 10,
+                     const std::string& tag_key = "csi");
 
     //! Applies from the next tag.
     virtual void set_noise_var(std::optional<double> noise_var) = 0;

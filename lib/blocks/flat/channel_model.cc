@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/buffer_sizes.h"
+#include "blocks/flat/channel_advice.h"
 #include "blocks/flat/upstream.h"
 #include "blocks/ports.h"
 #include "blocks/restartable.h"
@@ -29,6 +30,7 @@ public:
           d_in(settings.n_tx),
           d_out(settings.n_rx),
           d_has_long_buffers(wants_long_buffers(settings)),
+          d_coherence_advice(settings),
           d_simulator(std::move(settings))
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -44,6 +46,12 @@ public:
         d_simulator.set_snr_db(snr_db);
     }
 
+    void set_signal_power(double signal_power) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_simulator.set_signal_power(signal_power);
+    }
+
     void set_doppler(std::optional<double> doppler) override
     {
         const std::lock_guard lock(d_mutex);
@@ -54,6 +62,12 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         return d_simulator.snr_db();
+    }
+
+    double signal_power() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_simulator.signal_power();
     }
 
     double noise_var() const override
@@ -82,6 +96,9 @@ public:
                     *this, tag, tag.offset - nitems_read(0) + nitems_written(0));
 
         const std::lock_guard lock(d_mutex);
+        d_power_advice.judge(d_in, items, d_simulator, *d_logger);
+        for (const gr::tag_t& tag : d_tags)
+            d_coherence_advice.judge(tag, d_simulator, *d_logger);
         d_simulator.run(
             d_in.data(), d_out.data(), items, [this](auto at, const auto& state) {
                 const std::uint64_t offset = nitems_written(0) + at;
@@ -98,6 +115,7 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         d_simulator.restart();
+        d_coherence_advice.forget_stream();
         if (d_has_long_buffers)
             renew_long_outputs(*this, d_out.size());
     }
@@ -106,6 +124,8 @@ private:
     std::vector<cfloat*> d_out;
     bool d_has_long_buffers;
     std::vector<gr::tag_t> d_tags;
+    power_advice d_power_advice;
+    coherence_advice d_coherence_advice;
     mutable std::mutex d_mutex;
     kernel::channel_simulator d_simulator;
 };

@@ -6,10 +6,26 @@
 #include <algorithm>
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
+#include <optional>
 
 namespace gr::lrmimo {
 
 constexpr int max_vlen = 65536;
+
+//! The first input in [begin, end) that has such a tag on its next `items` items.
+inline std::optional<int>
+port_with_tag(gr::block& block, const pmt::pmt_t& key, int begin, int end, int items)
+{
+    std::vector<gr::tag_t> tags;
+    for (int port = begin; port < end; port++) {
+        const std::uint64_t first = block.nitems_read(port);
+        block.detail()->get_tags_in_range(
+            tags, port, first, first + items, key, block.unique_id());
+        if (!tags.empty())
+            return port;
+    }
+    return {};
+}
 
 //! Finds the tags on port 0 that start a new channel.
 class channel_tags

@@ -48,6 +48,7 @@ public:
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
+        const auto stoppable = stoppable_work();
         const std::uint64_t first = nitems_read(0);
         const auto& tags = d_csi_tags.next(*this, items);
         if (const auto options = d_live_reduction.take_change()) {
@@ -64,7 +65,7 @@ public:
             std::memcpy(out[port], in[port], sizeof(cfloat) * d_vlen * items);
             // Each tag stays on its port. An earlier preprocessor's would compete with
             // ours.
-            forward_tags_except(*this, port, items, lr_basis_key());
+            forward_tags_except(*this, port, items, { lr_basis_key() });
         }
         return items;
     }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flat/channel_tags.h"
 #include "blocks/flat/stream_origin.h"
 #include "blocks/flat/upstream.h"
 #include "blocks/ports.h"
@@ -39,7 +40,8 @@ public:
                     std::int64_t coherence,
                     std::vector<cfloat> channels,
                     int intervals_per_tag,
-                    seconds longest_wait)
+                    seconds longest_wait,
+                    const std::string& tag_key)
         : gr::block("csi_ingest", inputs(n_tx, n_rx, source), ports(n_rx)),
           d_n_tx(n_tx),
           d_n_rx(n_rx),
@@ -47,6 +49,7 @@ public:
           d_coherence(coherence),
           d_intervals_per_tag(intervals_per_tag),
           d_longest_wait(longest_wait),
+          d_upstream(source == source_t::tags ? pmt::intern(tag_key) : csi_key()),
           d_is_waiting(longest_wait.count() > 0),
           d_queue(n_tx, n_rx)
     {
@@ -114,7 +117,10 @@ public:
         std::unique_lock lock(d_mutex);
         d_is_stopped = false;
         restart_queue_if_owed();
-        if (d_source != source_t::message) {
+        if (d_source == source_t::tags) {
+            for (const gr::tag_t& found : d_upstream.next(*this, items))
+                tag(found.offset - nitems_read(0), checked(found.value));
+        } else if (d_source != source_t::message) {
             d_origin.judge(
                 *this, in, available, *d_logger, [this] { return is_in_step(); });
             items = tag_intervals(
@@ -125,11 +131,14 @@ public:
             d_queue.advance(items,
                             [this](auto at, const auto& state) { tag(at, state); });
         }
+        const bool has_estimates = d_has_tagged || d_queue.size() > 0;
         lock.unlock();
 
+        if (!has_estimates)
+            tell_of_dropped_tags(items);
         for (int port = 0; port < d_n_rx; port++) {
             std::memcpy(out[port], in[port], items * sizeof(cfloat));
-            forward_tags_except(*this, port, items, csi_key());
+            forward_tags_except(*this, port, items, { csi_key(), d_upstream.key() });
             consume(port, items);
         }
         return items;
@@ -144,6 +153,7 @@ private:
                          samples % d_coherence == 0 &&
                              samples / d_coherence % table_matrices() == 0);
         d_covered = 0;
+        d_upstream.forget();
         if (d_table)
             d_table->rewind();
         d_is_stopped = true;
@@ -193,18 +203,42 @@ private:
                nitems_read(0) > 0;
     }
 
+    void tell_of_dropped_tags(int items)
+    {
+        const std::optional<int> port = port_with_tag(*this, csi_key(), 0, d_n_rx, items);
+        if (!port || std::exchange(d_has_told_of_dropping, true))
+            return;
+        const std::string remedy =
+            d_source != source_t::tags
+                ? "set source to \"tags\" (Upstream tags) to use them"
+                : "it reads only " + pmt::symbol_to_string(d_upstream.key()) +
+                      " tags on port 0";
+        d_logger->warn("dropping the csi tags that come on port {:d}, and has no "
+                       "estimate of its own yet; {:s}",
+                       *port,
+                       remedy);
+    }
+
+    //! A state without matrices if the estimate is malformed.
+    kernel::channel_state checked(const pmt::pmt_t& estimate,
+                                  std::optional<std::uint64_t>* offset = nullptr)
+    {
+        try {
+            if (offset)
+                *offset = read_csi_offset(estimate);
+            return read_csi(estimate, d_n_tx, d_n_rx);
+        } catch (const std::invalid_argument& fault) {
+            d_malformed++;
+            d_log.warn(*d_logger, std::string("malformed estimate: ") + fault.what());
+            return {};
+        }
+    }
+
     void take(const pmt::pmt_t& message)
     {
         const std::lock_guard lock(d_mutex);
         std::optional<std::uint64_t> offset;
-        kernel::channel_state state;
-        try {
-            offset = read_csi_offset(message);
-            state = read_csi(message, d_n_tx, d_n_rx);
-        } catch (const std::invalid_argument& fault) {
-            d_malformed++;
-            d_log.warn(*d_logger, std::string("malformed estimate: ") + fault.what());
-        }
+        const kernel::channel_state state = checked(message, &offset);
         if (offset && is_from_ended_run())
             return;
         restart_queue_if_owed();
@@ -273,6 +307,7 @@ private:
             state.noise_var = d_noise_var;
         const std::uint64_t offset = nitems_written(0) + at;
         add_item_tag(0, offset, csi_key(), make_csi(state, d_n_tx, d_n_rx, offset));
+        d_has_tagged = true;
     }
 
     const int d_n_tx;
@@ -282,6 +317,9 @@ private:
     const std::size_t d_intervals_per_tag;
     const seconds d_longest_wait;
 
+    channel_tags d_upstream;
+    bool d_has_tagged = false;
+    bool d_has_told_of_dropping = false;
     std::optional<kernel::matrix_table> d_table;
     std::size_t d_table_gains = 0;
     std::vector<cfloat> d_from_table;
@@ -311,7 +349,8 @@ csi_ingest::sptr csi_ingest::make(int n_tx,
                                   std::optional<double> noise_var,
                                   int intervals_per_tag,
                                   bool wait_for_estimate,
-                                  double wait_timeout)
+                                  double wait_timeout,
+                                  const std::string& tag_key)
 {
     check_link_size(n_tx, n_rx);
     check_range("coherence", coherence, 1, kernel::max_coherence);
@@ -319,6 +358,8 @@ csi_ingest::sptr csi_ingest::make(int n_tx,
     check_range("wait_timeout", wait_timeout, 0, 86400);
     if (source != source_t::table && !channels.empty())
         refuse("source", name_of(source), "table when channels is given");
+    if (source == source_t::tags && tag_key.empty())
+        refuse("tag_key", "empty", "the key of the tags that hold the estimates");
     const auto block = gnuradio::make_block_sptr<csi_ingest_impl>(
         n_tx,
         n_rx,
@@ -326,7 +367,8 @@ csi_ingest::sptr csi_ingest::make(int n_tx,
         coherence,
         std::move(channels),
         intervals_per_tag,
-        seconds(wait_for_estimate ? wait_timeout : 0));
+        seconds(wait_for_estimate ? wait_timeout : 0),
+        tag_key);
     block->set_noise_var(noise_var);
     return block;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/flat/detection_body.h"
 #include "blocks/buffer_sizes.h"
+#include "blocks/flat/missing_channel.h"
 #include "blocks/tag_forwarding.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/lr_basis_tag.h>
@@ -151,6 +152,7 @@ int detection_body::work(int noutput_items,
                          gr_vector_const_void_star& in,
                          gr_vector_void_star& out)
 {
+    const auto stoppable = stoppable_work();
     apply_changes();
 
     const int items = noutput_items / interpolation();
@@ -282,19 +284,16 @@ void detection_body::report(status_t status, std::size_t sample)
         "from sample " + std::to_string(input_sample) + ": " + explain(status));
 }
 
-std::string detection_body::explain(status_t status) const
+std::string detection_body::explain(status_t status)
 {
     if (status == status_t::regularised)
         return "the channel is singular, or nearly so; regularising it";
     if (status == status_t::non_finite)
         return "the channel holds a NaN or an infinity; erasing";
-    const std::string key = pmt::symbol_to_string(d_channel_tags.key());
+    const pmt::pmt_t& key = d_channel_tags.key();
     if (status == status_t::no_estimate)
-        return "no " + key + " tag has come on port 0 yet; erasing" +
-               (d_channel_tags.key() == lr_basis_key()
-                    ? " (a clll_preprocessor writes it)"
-                    : "");
-    return "the " + key + " tag is malformed (" +
+        return why_no_channel(*this, key, d_layout.n_rx) + "; erasing";
+    return "the " + pmt::symbol_to_string(key) + " tag is malformed (" +
            (d_tag_error.empty() ? "noise_cov is not positive definite" : d_tag_error) +
            "); erasing";
 }

@@ -98,7 +98,7 @@ private:
     void adopt(const pmt::pmt_t& value);
     void tag_status(std::size_t sample);
     void report(status_t status, std::size_t sample);
-    std::string explain(status_t status) const;
+    std::string explain(status_t status);
     void forward_tags(int items);
 
     live_options<kernel::detector_options> d_live_detection;

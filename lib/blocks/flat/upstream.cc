@@ -8,11 +8,6 @@ namespace gr::lrmimo {
 
 namespace {
 
-gr::block_sptr writer_of(const gr::block& block, int port)
-{
-    return block.detail()->input(port)->buffer()->link();
-}
-
 void add_upstream(const gr::block& block, int port, std::set<gr::block_sptr>& found)
 {
     const gr::block_sptr writer = writer_of(block, port);
@@ -22,6 +17,11 @@ void add_upstream(const gr::block& block, int port, std::set<gr::block_sptr>& fo
 }
 
 } // namespace
+
+gr::block_sptr writer_of(const gr::block& block, int port)
+{
+    return block.detail()->input(port)->buffer()->link();
+}
 
 std::set<gr::block_sptr> blocks_upstream(const gr::block& block, int port)
 {

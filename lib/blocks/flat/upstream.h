@@ -9,6 +9,9 @@
 
 namespace gr::lrmimo {
 
+//! The block that feeds an input.
+gr::block_sptr writer_of(const gr::block& block, int port);
+
 //! The blocks from which samples reach an input, directly or not.
 std::set<gr::block_sptr> blocks_upstream(const gr::block& block, int port);
 

@@ -40,6 +40,7 @@ int detecting_decoder::work(int count,
                             gr_vector_const_void_star& in,
                             gr_vector_void_star&)
 {
+    const auto stoppable = stoppable_work();
     get_tags_in_window(d_tags, 0, 0, count);
     int done = 0;
     for (const tag_t& tag : d_tags) {

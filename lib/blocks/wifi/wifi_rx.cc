@@ -53,6 +53,7 @@ public:
     int
     work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
+        const auto stoppable = stoppable_work();
         const int count = std::min(available, longest_call);
         read_tags(count);
         d_receiver.method = d_method;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <algorithm>
 #include <gnuradio/lrmimo/kernel/error_counter.h>
+#include <utility>
 
 namespace gr::lrmimo::kernel {
 
@@ -26,15 +27,31 @@ error_counter::error_counter(int n_streams,
     : d_n_streams(n_streams), d_bits_per_symbol(bits_per_symbol), d_period(period)
 {
     check_range("n_streams", n_streams, 1, max_tx);
-    check_range("bits_per_symbol", bits_per_symbol, 1, 8);
+    set_bits_per_symbol(bits_per_symbol);
     check_range("period", period, 1, 1e9);
     check_range("window", window, 0, max_window_periods * period);
     d_window_periods = (window + period - 1) / period;
     reset();
 }
 
+void error_counter::set_bits_per_symbol(int bits_per_symbol)
+{
+    check_range("bits_per_symbol", bits_per_symbol, 1, 8);
+    if (std::exchange(d_bits_per_symbol, bits_per_symbol) != bits_per_symbol)
+        reset();
+}
+
+int error_counter::bits_in_use() const
+{
+    int bits = 0;
+    while (d_bits_seen >> bits)
+        bits++;
+    return bits;
+}
+
 void error_counter::reset()
 {
+    d_bits_seen = 0;
     d_totals = {};
     d_marks.assign(1, d_totals);
 }
@@ -72,12 +89,15 @@ void error_counter::add_block(const std::uint8_t* const* reference,
         const std::uint8_t *sent = reference[stream] + first,
                            *got = received[stream] + first;
         std::uint16_t bits = 0, symbols = 0; // a block cannot overflow them
+        std::uint8_t seen = 0;
         for (std::size_t i = 0; i < count; i++) {
             const std::uint8_t wrong = (sent[i] ^ got[i]) & mask;
             bits += count_ones(wrong);
             symbols += wrong != 0;
             in_any_stream[i] |= wrong;
+            seen |= sent[i] | got[i];
         }
+        d_bits_seen |= seen;
         d_totals.bit_errors += bits;
         d_totals.symbol_errors += symbols;
     }

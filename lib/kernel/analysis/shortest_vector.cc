@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/interruption.h"
 #include "reference_qr.h"
 #include <gnuradio/lrmimo/kernel/lattice_analysis.h>
 
@@ -40,6 +41,7 @@ private:
         double value = all_zero && level == 0 ? 1 : std::nearbyint(centre);
         double step = centre < value ? -1 : 1;
         while (--d_nodes_left >= 0) {
+            d_interruption.step();
             const double gap = (value - centre) * d_qr.diagonal(level);
             const double total = distance + gap * gap;
             if (total >= d_best)
@@ -59,6 +61,7 @@ private:
     std::int64_t d_nodes_left;
     std::vector<double> d_point;
     double d_best; //!< the least squared length so far
+    interruption_every<4096> d_interruption;
 };
 
 } // namespace

@@ -125,7 +125,7 @@ public:
             d_noise.push_back(
                 settings.effects.fast_noise ? noise_source(lane_noise(stream)) : stream);
         }
-        set_snr_db(settings.snr_db);
+        set_noise(settings.snr_db, settings.effects.signal_power);
         set_doppler(settings.effects.doppler);
     }
 
@@ -165,14 +165,17 @@ public:
         d_paths.forget_past();
     }
 
-    void set_snr_db(double snr_db)
+    void set_noise(double snr_db, double signal_power)
     {
         check_range("snr_db", snr_db, -200, std::numeric_limits<double>::infinity());
+        check_range("signal_power", signal_power, 1e-12, 1e12);
+        const double wanted = settings.n_tx * signal_power / std::pow(10, snr_db / 10);
         // A report in mid-symbol would restart the count of subcarriers.
-        if (snr_db != settings.snr_db && d_subcarriers == 0)
+        if (wanted != noise_var && d_subcarriers == 0)
             d_next_report = d_sample;
         settings.snr_db = snr_db;
-        noise_var = settings.n_tx / std::pow(10, snr_db / 10);
+        settings.effects.signal_power = signal_power;
+        noise_var = wanted;
     }
 
     void set_doppler(std::optional<double> doppler)
@@ -322,7 +325,15 @@ void channel_simulator::run(const cfloat* const* in,
 
 void channel_simulator::restart() { d_impl->restart(); }
 
-void channel_simulator::set_snr_db(double snr_db) { d_impl->set_snr_db(snr_db); }
+void channel_simulator::set_snr_db(double snr_db)
+{
+    d_impl->set_noise(snr_db, signal_power());
+}
+
+void channel_simulator::set_signal_power(double signal_power)
+{
+    d_impl->set_noise(snr_db(), signal_power);
+}
 
 void channel_simulator::set_doppler(std::optional<double> doppler)
 {
@@ -330,6 +341,11 @@ void channel_simulator::set_doppler(std::optional<double> doppler)
 }
 
 double channel_simulator::snr_db() const { return d_impl->settings.snr_db; }
+
+double channel_simulator::signal_power() const
+{
+    return d_impl->settings.effects.signal_power;
+}
 
 double channel_simulator::noise_var() const { return d_impl->noise_var; }
 

@@ -84,12 +84,25 @@ public:
         if (cleared)
             report.note(0, *cleared);
         else
-            pipeline->detect(position, call);
+            run_pipeline(position, call);
         for (const status_change& next : report.changes) {
             close_run(call, run, next.sample);
             run = next;
         }
         close_run(call, run, call.length);
+    }
+
+    void run_pipeline(std::uint64_t position, const call& call)
+    {
+        const status_t reported = report.status;
+        try {
+            pipeline->detect(position, call);
+        } catch (...) { // interrupted, with vectors of this call still in the pipeline
+            pipeline.reset();
+            cleared = status_t::no_estimate;
+            report.status = reported;
+            throw;
+        }
     }
 
     void remake_pipeline()

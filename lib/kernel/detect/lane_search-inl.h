@@ -11,6 +11,7 @@
 #endif
 
 #include "kernel/detect/tile-inl.h"
+#include "kernel/interruption.h"
 #include "kernel/simd/transpose-inl.h"
 #include <cmath>
 
@@ -72,7 +73,8 @@ public:
         d_runner_up = permute(other.d_runner_up, source);
         vec best = permute(other.d_best, source);
         backtrack(best);
-        while (any(d_active) && paths > 0) {
+        for (interruption_every<256> interruption; any(d_active) && paths > 0;) {
+            interruption.step();
             share_branches(best);
             paths -= CountTrue(float_tag(), d_active);
             descend();

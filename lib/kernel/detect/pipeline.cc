@@ -2,6 +2,7 @@
 // Deals the samples of a call into tiles, by the schedule of their matrices.
 
 #include "kernel/detect/pipeline.h"
+#include "kernel/interruption.h"
 #include "kernel/simd/dispatch.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -155,6 +156,7 @@ private:
     //! Takes the tile from samples to outputs.
     HWY_NOINLINE void detect_tile(const call& call)
     {
+        d_interruption.step();
         d_io.read(call, d_tile.starts, d_y.data());
         if (d_task.grid.rotation != 1.0)
             turn_upright();
@@ -345,6 +347,7 @@ private:
     std::size_t d_hold = 0;
     vec_buffer d_spread; //!< prepared matrices, rearranged to suit the samples
     std::size_t d_spread_matrix = -1;
+    interruption_every<8> d_interruption;
 };
 
 pipeline* new_pipeline(const detection_task& task) { return new lane_pipeline(task); }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/detect/sphere_search.h"
+#include "kernel/interruption.h"
 #include "kernel/lattice/sorted_qr.h"
 #include <algorithm>
 #include <cmath>
@@ -358,7 +359,8 @@ bool sphere_search::walk(Goal& goal, int& nodes, int limit)
             return true;
         if (nodes == limit)
             return false;
-        nodes++;
+        if (++nodes % 1024 == 0)
+            interruption_point();
         cursor& at = d_cursors[index];
         const double level = d_levels[index] = at.next;
         double distance = at.next_distance;

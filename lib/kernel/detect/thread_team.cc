@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/detect/thread_team.h"
+#include "kernel/interruption.h"
 #include <chrono>
 #include <system_error>
 
 namespace gr::lrmimo::kernel {
 
 constexpr std::chrono::microseconds polling_time(50);
+constexpr std::chrono::milliseconds longest_sleep(10); // of a caller
 
 thread_team::thread_team(int size)
 {
@@ -30,7 +32,7 @@ thread_team::~thread_team()
 }
 
 template <class Condition>
-std::unique_lock<std::mutex> thread_team::lock_when(const Condition& holds)
+std::unique_lock<std::mutex> thread_team::lock_after_polling(const Condition& holds)
 {
     const auto until = std::chrono::steady_clock::now() + polling_time;
     std::unique_lock lock(d_mutex, std::defer_lock);
@@ -38,7 +40,6 @@ std::unique_lock<std::mutex> thread_team::lock_when(const Condition& holds)
         std::this_thread::yield();
     if (!lock)
         lock.lock();
-    d_changed.wait(lock, holds);
     return lock;
 }
 
@@ -47,25 +48,58 @@ void thread_team::run(const job& work)
     {
         const std::scoped_lock lock(d_mutex);
         d_job = &work;
+        d_is_abandoned = false;
         d_jobs_posted++;
     }
     d_changed.notify_all();
-    work(0);
-    const auto lock = lock_when([this] { return d_working == 0; });
+    try {
+        work(0);
+        end_job();
+    } catch (...) {
+        d_is_abandoned = true;
+        end_job();
+        throw;
+    }
+}
+
+void thread_team::end_job()
+{
+    const auto is_idle = [this] { return d_working == 0; };
+    auto lock = lock_after_polling(is_idle);
     d_job = nullptr;
+    while (!d_changed.wait_for(lock, longest_sleep, is_idle))
+        if (!d_is_abandoned)
+            interruption_point();
+}
+
+void thread_team::help_with(const job& work, int member)
+{
+    struct abandoned {
+    };
+    const interruption_scope scope([this] {
+        if (d_is_abandoned)
+            throw abandoned();
+    });
+    try {
+        work(member);
+    } catch (const abandoned&) {
+        return; // the caller has its own exception
+    }
 }
 
 void thread_team::serve(int member)
 {
     for (std::uint64_t seen = 0;;) {
-        auto lock = lock_when([&] { return d_jobs_posted != seen || d_is_ending; });
+        const auto has_news = [&] { return d_jobs_posted != seen || d_is_ending; };
+        auto lock = lock_after_polling(has_news);
+        d_changed.wait(lock, has_news);
         if (d_is_ending)
             return;
         seen = d_jobs_posted;
         if (const job* const work = d_job) {
             d_working++;
             lock.unlock();
-            (*work)(member);
+            help_with(*work, member);
             lock.lock();
             d_working--;
             lock.unlock();

@@ -26,20 +26,25 @@ public:
     ~thread_team();
 
     //! The caller runs `work` as member 0, and so does each other member that arrives
-    //! before the caller is done. Returns when all of those are.
+    //! before the caller is done. Returns when all of those are. If the caller is
+    //! interrupted, so are they.
     void run(const job& work);
 
 private:
     void serve(int member);
+    void help_with(const job& work, int member);
+    void end_job();
 
+    //! Polls for the condition for a moment, and takes the lock whether or not it holds.
     template <class Condition>
-    std::unique_lock<std::mutex> lock_when(const Condition& holds);
+    std::unique_lock<std::mutex> lock_after_polling(const Condition& holds);
 
     std::mutex d_mutex;
     std::condition_variable d_changed;
     const job* d_job = nullptr;
     std::atomic<std::uint64_t> d_jobs_posted{ 0 };
     std::atomic<int> d_working{ 0 };
+    std::atomic<bool> d_is_abandoned{ false }; //!< the job, by the caller
     std::atomic<bool> d_is_ending{ false };
     std::vector<std::thread> d_threads;
 };

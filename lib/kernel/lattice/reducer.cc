@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/interruption.h"
 #include "kernel/simd/dispatch.h"
 #include <gnuradio/lrmimo/kernel/reducer.h>
 
@@ -41,7 +42,9 @@ public:
         const lattice_arrays& sizes = d_group.arrays();
         const std::size_t row = sizes.columns * sizes.parts;
         const std::size_t square = sizes.columns * row, tall = sizes.rows * row;
+        interruption_every<32> interruption;
         for (std::size_t first = 0; first < channel.count; first += lanes) {
+            interruption.step();
             d_group.load(channel, first, options);
             const int count = d_group.channel().count;
             if (output.transforms)

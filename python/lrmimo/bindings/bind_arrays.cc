@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The kernels on NumPy arrays. arrays.py shapes the arguments and shares out the threads.
 #include "casts.h"
+#include "long_call.h"
 #include <gnuradio/lrmimo/kernel/detector.h>
 #include <gnuradio/lrmimo/kernel/is_reduced.h>
 #include <gnuradio/lrmimo/kernel/simd.h>
+#include <volk/volk.h>
 
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::bindings;
@@ -12,6 +14,17 @@ namespace {
 
 //! Matrices in one channel state: few enough that their prepared form stays in cache.
 constexpr py::ssize_t slab_matrices = 256;
+
+//! Vectors in one call: few enough that they are still in cache when they are checked.
+constexpr py::ssize_t piece_vectors = 4096;
+
+//! False if any value is NaN or infinite, and also if they are near the largest float.
+bool has_finite_sum(const cfloat* values, std::size_t count)
+{
+    float sum = 0;
+    volk_32f_accumulator_s32f(&sum, reinterpret_cast<const float*>(values), 2 * count);
+    return std::isfinite(sum);
+}
 
 void reduce_into(const c_array<cfloat>& h,
                  reduction_t reduction,
@@ -31,7 +44,7 @@ void reduce_into(const c_array<cfloat>& h,
         static_cast<std::int32_t*>(swaps.mutable_data()),
         static_cast<status_t*>(status.mutable_data())
     };
-    const py::gil_scoped_release unlocked;
+    const long_call call;
     if (channel.count > 0)
         reducer.reduce(channel, output);
 }
@@ -65,12 +78,14 @@ py::dict detect_into(const c_array<cfloat>& h,
                                 given["damping"].cast<double>() });
     kernel::check_options(reducing);
     auto* const results = static_cast<char*>(out.mutable_data());
-    const py::ssize_t result_bytes = count > 0 ? out.nbytes() / count : 0;
+    const py::ssize_t per_vector = out.size() / std::max<py::ssize_t>(count * hold, 1);
+    const py::ssize_t item_bytes = out.itemsize();
     auto* const variances =
         noise_vars ? static_cast<float*>(noise_vars->mutable_data()) : nullptr;
     const bool has_many_covariances = noise_cov && noise_cov->shape(0) > 1;
+    bool is_y_finite = true;
     {
-        const py::gil_scoped_release unlocked;
+        const long_call call;
         for (py::ssize_t first = 0; first < count && hold > 0; first += slab_matrices) {
             kernel::channel_state slab;
             slab.matrices = h.data(first);
@@ -82,14 +97,22 @@ py::dict detect_into(const c_array<cfloat>& h,
                 slab.noise_cov_count = has_many_covariances ? slab.count : 1;
             }
             detector.set_channel(slab, reducing);
-            const float* const known = priors ? priors->data(first) : nullptr;
-            float* const spread = variances ? variances + first * hold * n_tx : nullptr;
-            detector.detect_rows(
-                0,
-                y.data(first),
-                results + first * result_bytes,
-                slab.count * hold,
-                { known ? &known : nullptr, spread ? &spread : nullptr });
+            const py::ssize_t length = slab.count * hold;
+            for (py::ssize_t done = 0; done < length; done += piece_vectors) {
+                kernel::interruption_point();
+                const py::ssize_t at = first * hold + done;
+                const py::ssize_t vectors = std::min(piece_vectors, length - done);
+                const float* const known =
+                    priors ? priors->data() + at * per_vector : nullptr;
+                float* const spread = variances ? variances + at * n_tx : nullptr;
+                detector.detect_rows(
+                    done,
+                    y.data() + at * n_rx,
+                    results + at * per_vector * item_bytes,
+                    vectors,
+                    { known ? &known : nullptr, spread ? &spread : nullptr });
+                is_y_finite &= has_finite_sum(y.data() + at * n_rx, vectors * n_rx);
+            }
         }
     }
     const kernel::detector_counts& counts = detector.counts();
@@ -98,7 +121,8 @@ py::dict detect_into(const c_array<cfloat>& h,
                     "erased"_a = counts.erased,
                     "regularised"_a = counts.regularised,
                     "searched"_a = counts.searched,
-                    "exhausted"_a = counts.exhausted);
+                    "exhausted"_a = counts.exhausted,
+                    "doubts_y"_a = !is_y_finite);
 }
 
 py::array_t<bool>
@@ -107,10 +131,12 @@ are_reduced(const c_array<std::complex<double>>& bases, double delta, double tol
     py::array_t<bool> verdicts(bases.shape(0));
     bool* const out = verdicts.mutable_data();
     {
-        const py::gil_scoped_release unlocked;
-        for (py::ssize_t i = 0; i < bases.shape(0); i++)
+        const long_call call;
+        for (py::ssize_t i = 0; i < bases.shape(0); i++) {
+            kernel::interruption_point();
             out[i] = kernel::is_reduced(
                 bases.data(i), bases.shape(1), bases.shape(2), delta, tolerance);
+        }
     }
     return verdicts;
 }

@@ -18,6 +18,13 @@ bool is_rectangular_grid(const gr::digital::constellation_sptr& constellation)
 
 void bind_constellations(py::module& module)
 {
+    using gr::lrmimo::gray_constellation;
+    // Companion shows str() of a field's value on the block's face.
+    py::class_<gray_constellation,
+               gr::digital::constellation,
+               std::shared_ptr<gray_constellation>>(
+        module, "gray_constellation", "What qam() and pam() return.")
+        .def("__repr__", &gray_constellation::name);
     module.def("qam",
                &gr::lrmimo::qam,
                py::arg("order"),

@@ -35,7 +35,8 @@ void bind_csi_ingest(py::module& module)
                          std::optional<double> noise_var,
                          int intervals_per_tag,
                          bool wait_for_estimate,
-                         double wait_timeout) {
+                         double wait_timeout,
+                         const std::string& tag_key) {
         check_link_size(n_tx, n_rx);
         return csi_ingest::make(n_tx,
                                 n_rx,
@@ -45,7 +46,8 @@ void bind_csi_ingest(py::module& module)
                                 noise_var,
                                 intervals_per_tag,
                                 wait_for_estimate,
-                                wait_timeout);
+                                wait_timeout,
+                                tag_key);
     };
     block_class<csi_ingest>(
         module,
@@ -61,16 +63,18 @@ void bind_csi_ingest(py::module& module)
              "intervals_per_tag"_a = 1,
              "wait_for_estimate"_a = false,
              "wait_timeout"_a = 10.0,
+             "tag_key"_a = "csi",
              R"(Args:
     source: "message" reads the port "csi": what make_csi gives, with an optional entry
         "offset" naming the sample it applies from. "stream" reads input n_rx, whose items
-        are matrices in C order. "table" reads channels.
+        are matrices in C order. "table" reads channels. "tags" reads the tags on input 0.
     coherence: samples for each matrix of the stream or table.
     channels: an array (..., n_rx, n_tx), used in turn and repeated.
     noise_var: E|w|^2 at one antenna, for estimates that bring none.
     intervals_per_tag: matrices of the stream or table that may share a tag.
     wait_for_estimate: pass no sample before the first message.
-    wait_timeout: seconds after which to pass them anyway.)")
+    wait_timeout: seconds after which to pass them anyway.
+    tag_key: the key of the tags that the source "tags" reads.)")
         .def("set_noise_var",
              &csi_ingest::set_noise_var,
              "noise_var"_a,
@@ -81,7 +85,9 @@ void bind_csi_ingest(py::module& module)
         .def("dropped",
              &csi_ingest::dropped,
              "Estimates dropped as out of date, or over the queue's limits.")
-        .def("malformed", &csi_ingest::malformed, "Messages that were no estimate.");
+        .def("malformed",
+             &csi_ingest::malformed,
+             "Messages and tags that were no estimate.");
 }
 
 void bind_pilot_inserter(py::module& module)
@@ -170,10 +176,12 @@ fading, stay below a tenth of that: 23 Hz at 1 MS/s, for 16-QAM and a payload of
     payload_length, training_length, training: as at the pilot_inserter.
     frame_tag: the key that marks each first pilot on input 0. With None, frames follow
         one another from the first sample.
-    estimator: "ls" or "lmmse".
+    estimator: "ls" is Y P^H (P P^H)^-1, for pilots sent as P and received as Y. "lmmse" adds
+        noise_var / channel_power to the diagonal of P P^H.
     noise_var: E|w|^2 at one antenna. None estimates it, given more than n_tx pilots.
     channel_power: E|h|^2, for "lmmse". None takes it from each frame.
-    noise_frames: the noise estimate is averaged over about this many frames.)")
+    noise_frames: the noise estimate is averaged over about this many frames. That of one
+        frame has a relative deviation of 1 / sqrt(n_rx * (training_length - n_tx)).)")
         .def("training_length", &pilot_estimator::training_length, "Pilots in a frame.")
         .def("frames", &pilot_estimator::frames, "Estimates made.")
         .def("frames_cut_short",

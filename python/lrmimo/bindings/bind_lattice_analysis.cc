@@ -3,6 +3,7 @@
 // Private helpers of lattice_analysis.py, which checks and shapes the arrays.
 
 #include "casts.h"
+#include "long_call.h"
 #include <gnuradio/lrmimo/kernel/lattice_analysis.h>
 
 using namespace gr::lrmimo;
@@ -16,8 +17,9 @@ c_array<std::int64_t> count_operations(const c_array<std::complex<double>>& H,
 {
     check_range("the number of axes", H.ndim(), 3, 3);
     c_array<std::int64_t> table({ H.shape(0), py::ssize_t(5) });
-    const py::gil_scoped_release released;
+    const long_call call;
     for (py::ssize_t k = 0; k < H.shape(0); k++) {
+        kernel::interruption_point();
         const auto counts =
             kernel::count_operations(H.data(k), H.shape(2), H.shape(1), reduction, delta);
         const std::array row{ counts.reduction_flops,
@@ -33,7 +35,7 @@ c_array<std::int64_t> count_operations(const c_array<std::complex<double>>& H,
 double shortest_vector_length(const c_array<double>& basis, std::int64_t node_budget)
 {
     check_range("the number of axes", basis.ndim(), 2, 2);
-    const py::gil_scoped_release released;
+    const long_call call;
     return kernel::shortest_vector_length(
         basis.data(), basis.shape(0), basis.shape(1), node_budget);
 }

@@ -79,13 +79,17 @@ check a layout when they are made.)")
              "training_cp_len"_a = py::none(),
              R"(fft_len: a multiple of 8 from 32 to 2048.
 cp_len: 1 to fft_len / 4, which is the standard.
-data_carriers, pilot_carriers: both or neither; at least 8 and 2.
-pilots: (n_tx, pilots), or one row for all streams.
-pilot_polarity: a sign for each symbol, repeated.
+data_carriers, pilot_carriers: at least 8 and 2. One alone gets the other from the standard band.
+pilots: (n_tx, pilots), or one row for all streams; by default rows of the DFT matrix.
+pilot_polarity: a sign for each symbol, repeated; pseudo-random, or 1 if you give pilots.
 preamble: one spectrum, sent twice by all streams; [] if the first slot stands in for it.
-training: spectra, (slots, n_tx, fft_len).
+training: spectra, (slots, n_tx, fft_len), of full rank on each subcarrier in use.
 training_repeats: copies of a slot's symbol behind its cyclic prefix, 1 or 2.
-training_cp_len: the cyclic prefix of preamble and slots; the standard is 2 cp_len.)")
+training_cp_len: the cyclic prefix of preamble and slots, cp_len to fft_len / 2; by default 2 cp_len.)")
+        .def("__str__",
+             [](const ofdm_layout& layout) { // for a block's face in Companion
+                 return "FFT " + std::to_string(layout.fft_len);
+             })
         .def_readonly("fft_len", &ofdm_layout::fft_len, "The size of the FFT.");
 }
 
@@ -117,7 +121,7 @@ void bind_burst_settings(py::module& module)
         .def("refused", &self::refused, "The PDUs left out so far.");
 }
 
-void bind_transmitter(py::module& module)
+void bind_ofdm_tx(py::module& module)
 {
     block_class<ofdm_tx, constellation_setting, burst_settings, gr::sync_block>(
         module, "ofdm_tx", R"(Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
@@ -244,7 +248,7 @@ max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         .def("packet_error_rate", &ofdm_decoder::packet_error_rate, error_rate_help);
 }
 
-void bind_receiver(py::module& module)
+void bind_ofdm_rx(py::module& module)
 {
     constexpr const char* as_receiver = "As that of receiver.";
     py::class_<ofdm_rx, constellation_setting, gr::hier_block2, std::shared_ptr<ofdm_rx>>(
@@ -320,8 +324,8 @@ void bind_ofdm(py::module& module)
 {
     bind_layout(module);
     bind_burst_settings(module);
-    bind_transmitter(module);
+    bind_ofdm_tx(module);
     bind_packetizer(module);
     bind_parts(module);
-    bind_receiver(module);
+    bind_ofdm_rx(module);
 }

@@ -36,7 +36,8 @@ channel_model::sptr make_channel_model(int n_tx,
                                        double estimation_error,
                                        std::optional<tdl_profile_t> tdl_profile,
                                        double delay_spread,
-                                       bool fast_noise)
+                                       bool fast_noise,
+                                       double signal_power)
 {
     check_link_size(n_tx, n_rx);
     return channel_model::make(n_tx,
@@ -58,7 +59,8 @@ channel_model::sptr make_channel_model(int n_tx,
                                  estimation_error,
                                  tdl_profile,
                                  delay_spread,
-                                 fast_noise });
+                                 fast_noise,
+                                 signal_power });
 }
 
 void bind_channel_model(py::module& module)
@@ -89,36 +91,49 @@ n_tx complex streams in, n_rx out. A "csi" tag on output 0 gives H and the noise
              "tdl_profile"_a = py::none(),
              "delay_spread"_a = 0.0,
              "fast_noise"_a = false,
+             "signal_power"_a = 1.0,
              R"(Args:
-    snr_db: the noise variance is n_tx / 10**(snr_db / 10); inf means no noise.
+    snr_db: the noise variance is n_tx * signal_power / 10**(snr_db / 10); inf means none.
     coherence: samples for which H is held.
     seed: one seed gives one channel and one noise, whatever the scheduler does.
     intervals_per_tag: coherence intervals that share a tag.
     channels: an array (..., n_rx, n_tx), used in turn and repeated in place of fading.
+        They are not rescaled. One with a NaN is tagged as it is, and lets only noise through.
     k_factor: direct over scattered power of the first path; linear, not dB.
-    line_of_sight: the direct part, (n_rx, n_tx); all ones by default.
+    line_of_sight: the direct part, (n_rx, n_tx), scaled to unit power; all ones by default.
     rx_correlation, tx_correlation: a correlation matrix, or the correlation r of
-        neighbours, which gives r**distance.
-    doppler: the largest shift in cycles per sample. None makes intervals independent.
-    power_delay_profile: linear power at a delay of 0, 1, 2... samples. Needs fft_size.
+        neighbours, which gives r**(i - k) below the diagonal. For the scattered part,
+        E[h_ij conj(h_kl)] = rx[i, k] tx[j, l], with 1e-6 added to each diagonal.
+    doppler: the largest shift in cycles per sample. None makes intervals independent, and 0
+        holds H.
+    power_delay_profile: linear power at a delay of 0, 1, 2... samples, scaled to a sum of 1.
+        Needs fft_size.
     fft_size: if not 0, each tag holds the response at this many subcarriers.
     fft_shift: the subcarriers start at -fft_size / 2, not at 0.
     carrier_offset: in cycles per sample.
-    estimation_error: variance of the error added to each gain in the tag.
+    estimation_error: variance of the error added to each gain in the tag. The samples and the
+        tagged noise variance stay as they are.
     tdl_profile: "A" to "E", for TDL-A to TDL-E of 3GPP TR 38.901, in place of
         power_delay_profile and k_factor. Needs fft_size and delay_spread. Interpolation
         delays every path by 7 samples more.
     delay_spread: the RMS delay spread in samples: seconds times the sample rate.
-    fast_noise: draws the noise in SIMD. A seed then gives other noise, and the same channel.)")
+    fast_noise: draws the noise in SIMD. A seed then gives other noise, and the same channel.
+    signal_power: the mean power of one input, such as amplitude**2 behind ofdm_tx.)")
         .def("set_snr_db",
              &channel_model::set_snr_db,
              "snr_db"_a,
              "Change the SNR at once; with an fft_size, from the next interval.")
+        .def("set_signal_power",
+             &channel_model::set_signal_power,
+             "signal_power"_a,
+             "Change the power that the SNR refers to; it applies as a new SNR does.")
         .def("set_doppler",
              &channel_model::set_doppler,
              "doppler"_a,
-             "Change the Doppler shift, in cycles per sample, from the next tag.")
+             "Change the Doppler shift, in cycles per sample, from the next tag. H does "
+             "not jump.")
         .def("snr_db", &channel_model::snr_db, "The SNR in dB.")
+        .def("signal_power", &channel_model::signal_power, "That of one input.")
         .def("noise_var", &channel_model::noise_var, "E|w|^2 at one antenna.")
         .def("doppler", &channel_model::doppler, "Cycles per sample, or None.");
 }
@@ -130,17 +145,33 @@ void bind_error_rate(py::module& module)
 
 Inputs 0 to n_streams - 1 are the reference and the rest what was received, one symbol to a
 byte. The float output may be left unconnected.)");
-    meter.def(py::init(&error_rate::make),
+    using std::int64_t;
+    using constellation = const gr::digital::constellation_sptr&;
+    meter.def(
+        py::init(py::overload_cast<int, int, int64_t, int, measure_t>(&error_rate::make)),
+        "n_streams"_a,
+        "bits_per_symbol"_a,
+        "window"_a = 0,
+        "period"_a = 1000,
+        "measure"_a = measure_t::bit,
+        R"(bits_per_symbol: how many low bits of each byte are compared, 1 to 8.
+window: rates cover this many vectors, rounded up to whole periods; 0 means all.
+period: vectors for each output item, at most 1e9.
+measure: the rate on the output: "bit", "symbol" or "vector".)");
+    meter.def(py::init(py::overload_cast<int, constellation, int64_t, int, measure_t>(
+                  &error_rate::make)),
               "n_streams"_a,
-              "bits_per_symbol"_a,
+              "constellation"_a,
               "window"_a = 0,
               "period"_a = 1000,
               "measure"_a = measure_t::bit,
-              R"(Args:
-    bits_per_symbol: how many low bits of each byte are compared, 1 to 8.
-    window: rates cover this many vectors, rounded up to whole periods; 0 means all.
-    period: vectors for each output item.
-    measure: the rate on the output: "bit", "symbol" or "vector".)");
+              "The same for the indices of a constellation of up to 256 points.");
+    meter.def(
+        "bits_per_symbol", &error_rate::bits_per_symbol, "The bits that are compared.");
+    meter.def("set_constellation",
+              &error_rate::set_constellation,
+              "constellation"_a,
+              "Resets the counts if the bits per symbol change.");
     meter.def("reset", &error_rate::reset, "Forget everything counted so far.");
 
     const auto def_rate = [&](const char* name, measure_t measure, const char* text) {

@@ -11,7 +11,7 @@ using namespace pybind11::literals;
 
 namespace {
 
-void bind_transmitter(py::module& module)
+void bind_wifi_tx(py::module& module)
 {
     constexpr const char* from_next = "Acts from the next burst on.";
     block_class<wifi_tx, burst_settings, gr::sync_block>(
@@ -53,7 +53,7 @@ The other parameters are those of ofdm_tx.)")
         .def("set_legacy_rate", &wifi_tx::set_legacy_rate, "legacy_rate"_a, from_next);
 }
 
-void bind_receiver(py::module& module)
+void bind_wifi_rx(py::module& module)
 {
     constexpr const char* from_next = "Acts from the next frame on.";
     block_class<wifi_rx, gr::sync_block>(
@@ -151,7 +151,7 @@ It needs wifi_rx's report_channel. Both load_channels and numpy.load read the fi
 
 void bind_wifi(py::module& module)
 {
-    bind_transmitter(module);
-    bind_receiver(module);
+    bind_wifi_tx(module);
+    bind_wifi_rx(module);
     bind_sinks(module);
 }

@@ -49,12 +49,14 @@ struct channel_effects {
 
     //! Draws the noise in SIMD. A seed then gives other noise, and the same channel.
     bool fast_noise = false;
+
+    double signal_power = 1; //!< the mean power of one stream, to which the SNR refers
 };
 
 struct channel_settings {
     int n_tx = 1;
     int n_rx = 1;
-    double snr_db = 20;         //!< noise_var = n_tx / 10^(snr_db / 10); may be infinite
+    double snr_db = 20;         //!< of n_tx times signal_power; may be infinite
     std::int64_t coherence = 1; //!< samples for which H is held
     std::int64_t seed = 0;
     int intervals_per_tag = 1;
@@ -91,11 +93,13 @@ public:
 
     //! Applies from the next sample; with an fft_size, from the next interval.
     void set_snr_db(double snr_db);
+    void set_signal_power(double signal_power);
 
     //! Applies to intervals not yet reported. The fading goes on without a jump.
     void set_doppler(std::optional<double> doppler);
 
     double snr_db() const;
+    double signal_power() const;
     double noise_var() const;
     std::optional<double> doppler() const;
 

@@ -46,6 +46,14 @@ public:
     //! Since the start or reset(), whatever the window.
     const error_counts& totals() const { return d_totals; }
 
+    int bits_per_symbol() const { return d_bits_per_symbol; }
+
+    //! The bits that the largest value since reset() needs, compared or not.
+    int bits_in_use() const;
+
+    //! Resets the counts if it differs from the old number.
+    void set_bits_per_symbol(int bits_per_symbol);
+
     void reset();
 
 private:
@@ -58,6 +66,7 @@ private:
     int d_bits_per_symbol;
     std::size_t d_period;
     std::size_t d_window_periods;
+    std::uint8_t d_bits_seen = 0; //!< set in any value
     error_counts d_totals;
     std::deque<error_counts> d_marks; //!< the totals where periods in the window began
 };

@@ -17,13 +17,17 @@ constexpr int max_packet_bytes = 65535;
  * is left unset takes its standard value. A subcarrier is a signed number or an FFT bin.
  * Spectra have fft_len bins with DC first, on the scale where data have a mean power
  * of 1. The blocks check a layout when they are made.
+ *
+ * Given pilot_carriers alone, the rest of the standard band carries data. Given
+ * data_carriers alone, the pilots are the standard ones that it leaves free or, if those
+ * are fewer than two, all of the band that it leaves free.
  */
 struct ofdm_layout {
     int fft_len = 64;               //!< a multiple of 8 from 32 to 2048
     std::optional<int> cp_len = {}; //!< from 1 to fft_len / 4, which is the standard
 
     std::vector<int> data_carriers = {};    //!< in the order in which they are filled
-    std::vector<int> pilot_carriers = {};   //!< two or more; give both lists or neither
+    std::vector<int> pilot_carriers = {};   //!< two or more
     std::vector<cfloat> pilots = {};        //!< n_tx x pilots, or one row for all streams
     std::vector<float> pilot_polarity = {}; //!< a sign for each symbol, repeated
 

@@ -2,6 +2,7 @@
 // The known parts of our frame, wherever a layout leaves them to us.
 
 #include "phy/formats/native/native_format.h"
+#include <algorithm>
 
 namespace gr::lrmimo::ofdm {
 
@@ -15,18 +16,48 @@ std::string count_of(std::size_t size)
 }
 
 //! The band of 802.11a, scaled; for 64 bins, exactly its subcarriers.
-void standard_subcarriers(int fft_len, std::vector<int>& data, std::vector<int>& pilots)
-{
-    const int edge = fft_len * 26 / 64;
-    const int pilots_a_side = std::max(2, fft_len / 64);
-    const int step = (edge + 2) / pilots_a_side;
-    for (int subcarrier = -edge; subcarrier <= edge; subcarrier++) {
-        const int distance = std::abs(subcarrier);
-        if (distance % step == step / 2 && distance < step * pilots_a_side)
-            pilots.push_back(subcarrier);
-        else if (subcarrier != 0)
-            data.push_back(subcarrier);
+struct standard_subcarriers {
+    explicit standard_subcarriers(int fft_len)
+    {
+        const int edge = fft_len * 26 / 64;
+        const int pilots_a_side = std::max(2, fft_len / 64);
+        const int step = (edge + 2) / pilots_a_side;
+        for (int subcarrier = -edge; subcarrier <= edge; subcarrier++) {
+            const int distance = std::abs(subcarrier);
+            if (distance % step == step / 2 && distance < step * pilots_a_side)
+                pilots.push_back(subcarrier);
+            if (subcarrier != 0)
+                band.push_back(subcarrier);
+        }
     }
+
+    std::vector<int> band; //!< with the pilots
+    std::vector<int> pilots;
+};
+
+//! Those of `subcarriers` that the user has not listed, by number or by bin.
+std::vector<int> unlisted(const frame_format& f,
+                          std::vector<int> subcarriers,
+                          const std::vector<int>& listed)
+{
+    for (const int given : listed) {
+        const auto is_given = [&](int other) { return f.bin(other) == f.bin(given); };
+        subcarriers.erase(
+            std::remove_if(subcarriers.begin(), subcarriers.end(), is_given),
+            subcarriers.end());
+    }
+    return subcarriers;
+}
+
+std::vector<int> pilots_beside(const frame_format& f, const std::vector<int>& data)
+{
+    const standard_subcarriers standard(f.fft_len);
+    for (const auto& offered : { standard.pilots, standard.band })
+        if (std::vector<int> pilots = unlisted(f, offered, data); pilots.size() >= 2)
+            return pilots;
+    refuse("pilot_carriers",
+           "left out",
+           "given, since data_carriers leaves no two of the standard subcarriers");
 }
 
 void set_pilots(frame_format& f, const ofdm_layout& layout)
@@ -106,8 +137,10 @@ native_format::native_format(int streams, const ofdm_layout& layout)
     : single_header_format(streams, layout)
 {
     std::vector<int> data = layout.data_carriers, pilot_list = layout.pilot_carriers;
-    if (data.empty() && pilot_list.empty())
-        standard_subcarriers(fft_len, data, pilot_list);
+    if (pilot_list.empty())
+        pilot_list = pilots_beside(*this, data);
+    if (data.empty())
+        data = unlisted(*this, standard_subcarriers(fft_len).band, pilot_list);
     place_subcarriers(data, pilot_list);
     set_pilots(*this, layout);
     set_preamble(*this, layout);

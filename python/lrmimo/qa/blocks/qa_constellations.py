@@ -47,8 +47,8 @@ class Constellations(unittest.TestCase):
         for family, order in (("qam", 8), ("qam", 4096), ("qam", -4), ("pam", 3), ("pam", 64)):
             with self.assertRaisesRegex(ValueError, f"order is {order}; it must be"):
                 getattr(lrmimo, family)(order=order)
-            with self.assertLogs(level="ERROR"):
-                self.assertTrue(block_errors("lrmimo_constellation", family=family, order=order))
+            (error,) = block_errors("lrmimo_constellation", family=family, order=order)
+            self.assertIn("Points must be", error)
         self.assertEqual(block_errors("lrmimo_constellation", family="pam", order=8), [])
 
     def test_companions_blocks_follow_a_variable(self):

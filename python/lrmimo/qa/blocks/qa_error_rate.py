@@ -4,7 +4,8 @@
 import unittest
 
 import numpy as np
-from gnuradio import blocks, gr, lrmimo
+from flat_link import captured_log
+from gnuradio import blocks, digital, gr, lrmimo
 from numpy.testing import assert_allclose
 
 RANDOM = np.random.default_rng(1)
@@ -53,6 +54,28 @@ class ErrorRate(unittest.TestCase):
     def test_every_bit_wrong(self):
         meter = lrmimo.error_rate(1, 8, period=100_000)
         self.assertEqual(run(meter, ([0] * 100_000, [255] * 100_000)), [1])
+
+    def test_a_constellation_gives_the_bits(self):
+        sent = SENT[0] % 64
+        received = sent ^ (32 * (np.arange(len(sent)) % 10 == 0)).astype(np.uint8)
+        meter = lrmimo.error_rate(1, constellation=lrmimo.qam(64))
+        with captured_log() as log:
+            run(meter, (sent, received))
+        assert_allclose([meter.ser(), meter.ber(), len(log)], [0.1, 0.1 / 6, 0])
+        meter.set_constellation(lrmimo.qam(64))
+        self.assertEqual(meter.vectors(), len(sent))
+        meter.set_constellation(digital.constellation_8psk())
+        self.assertEqual((meter.bits_per_symbol(), meter.vectors()), (3, 0))
+        with self.assertRaisesRegex(ValueError, "constellation is of 1024 points"):
+            lrmimo.error_rate(1, lrmimo.qam(1024))
+
+    def test_values_that_do_not_fit_the_bits_get_one_warning(self):
+        for points, warning in ((64, "have 6 bits.*misses errors"), (4, "have 2 bits.*too low"),
+                                (16, None), (1, None)):
+            with captured_log() as log:
+                run(lrmimo.error_rate(1, 4), [SENT[0] % points] * 2, chunk=100)
+            self.assertEqual(len(log), bool(warning))
+            self.assertRegex("".join(log), warning or "^$")
 
     def test_refusals(self):
         bad = dict(n_streams=0, bits_per_symbol=9, window=-1, period=0, measure="frame")

@@ -7,6 +7,7 @@ import unittest
 import numpy as np
 import pmt
 from channel_runs import Run, feed_matrices, gaussian, make_tag, message, post
+from flat_link import captured_log
 from gnuradio import blocks, gr, lrmimo, pdu
 from numpy.testing import assert_array_equal
 
@@ -173,6 +174,39 @@ class StreamAndTable(unittest.TestCase):
             ("wait_timeout is inf", dict(wait_timeout=np.inf)),
         ):
             self.assertRaisesRegex(ValueError, text, lrmimo.csi_ingest, 2, 3, **options)
+
+
+class UpstreamTags(unittest.TestCase):
+    def test_each_is_checked_and_gets_the_noise_variance(self):
+        for key, chunk in (("csi", 1), ("csi", 10_000), ("taps", 7)):
+            block = lrmimo.csi_ingest(2, 3, "tags", noise_var=0.5, tag_key=key)
+            tags = [make_tag(0, key, pmt.to_pmt(H[0].ravel())),
+                    make_tag(9, key, message(H[1:3], noise_var=2, hold=4)), make_tag(9, "mark"),
+                    make_tag(500, key, message(H[0, :2])), make_tag(599, key, message(H[3]))]
+            with captured_log() as log:
+                run = Run(Y, block, tags=tags).run(chunk)
+            assert_array_equal(run.output, Y)
+            self.assertEqual([(at, csi["noise_var"], csi["hold"]) for at, csi in run.tags()],
+                             [(0, 0.5, 1), (9, 2, 4), (500, 0.5, 1), (599, 0.5, 1)])
+            assert_array_equal(run.matrices(2), H[:4])
+            self.assertEqual([run.offsets(key, 1), run.offsets("mark", 1)], [[], [9]])
+            self.assertEqual((block.malformed(), len(log)), (1, 1))
+
+    def test_dropping_them_is_told_once_and_only_without_other_estimates(self):
+        tags = [make_tag(at, "csi", message(H[0])) for at in (0, 300)]
+        posted = lrmimo.csi_ingest(2, 3)
+        post(posted, message(H[1], 100))
+        for block, told in ((lrmimo.csi_ingest(2, 3), 'set source to "tags"'), (posted, None),
+                            (lrmimo.csi_ingest(2, 3, "tags", tag_key="taps"), "only taps tags"),
+                            (lrmimo.csi_ingest(2, 3, "table", channels=H), None)):
+            block.set_max_noutput_items(50)
+            with captured_log() as log:
+                Run(Y, block, tags=tags).run()
+            self.assertEqual([bool(told and told in line) for line in log], [True] * bool(told))
+
+    def test_an_empty_key_is_refused(self):
+        with self.assertRaisesRegex(ValueError, "tag_key is empty"):
+            lrmimo.csi_ingest(2, 3, "tags", tag_key="")
 
 
 if __name__ == "__main__":

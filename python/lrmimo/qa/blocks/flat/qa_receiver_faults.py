@@ -7,7 +7,7 @@ import unittest
 
 import numpy as np
 import pmt
-from companion import block_errors
+from companion import block_errors, place_block
 from flat_link import (QAM16, SINKS, as_dict, csi, gaussian, preprocess, receive, run, scheduled,
                        sources, tag, tags_named, transmit)
 from gnuradio import digital, lrmimo
@@ -52,7 +52,8 @@ class BadParameters(unittest.TestCase):
             for name, value, _ in refusals:
                 text = f"float('{value}')" if isinstance(value, float) else repr(value)
                 errors = block_errors(f"lrmimo_{block}", **{name: text})
-                self.assertRegex("\n".join(errors), f"Assertion .*{name}.* failed")
+                label = place_block(f"lrmimo_{block}").params[name].name
+                self.assertRegex("\n".join(errors), f"{label} must be ")
 
     def test_unsuitable_constellations(self):
         for block in ("detector", "receiver"):
@@ -64,10 +65,10 @@ class BadParameters(unittest.TestCase):
                     construct(block, **changed)
             psk = "__import__('gnuradio.digital').digital.constellation_8psk()"
             (error,) = block_errors(f"lrmimo_{block}", constellation=psk)
-            self.assertRegex(error, "rectangular_grid.*failed")
+            self.assertRegex(error, "points fill a rectangular grid")
             (error,) = block_errors(f"lrmimo_{block}", constellation="lrmimo.qam(1024)",
                                     output="indices")
-            self.assertRegex(error, "256.*failed")
+            self.assertRegex(error, "more than 256 points")
 
 
 class BadInput(unittest.TestCase):

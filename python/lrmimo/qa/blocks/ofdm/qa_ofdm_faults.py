@@ -189,7 +189,7 @@ class qa_ofdm_faults(gr_unittest.TestCase):
                 ("method is 'best'", lambda: lrmimo.ofdm_rx(2, 2, QAM16, method="best")),
                 ("fft_len is 4096", with_layout(fft_len=4096)),
                 ("cp_len is 17", with_layout(cp_len=17)),
-                ("pilot_carriers is 0", with_layout(data_carriers=range(1, 20))),
+                ("pilot_carriers is 1", with_layout(pilot_carriers=[7])),
                 ("a second time", with_layout(**dict(carriers, pilot_carriers=[-1, 63]))),
                 ("pilots is a list of 3", with_layout(**carriers, pilots=[1, 1, 1])),
                 ("preamble is a list of 0", with_layout(preamble=[], training_repeats=1)),

@@ -85,7 +85,7 @@ class Reports(unittest.TestCase):
     def test_share_of_clipped_samples(self):
         samples = self.through(H)
         power = (abs(H[1]) ** 2).sum() / 2
-        limit = 1.96 * np.sqrt(power / 2)  # 5% of the values of I, and of Q
+        limit = np.float32(1.96 * np.sqrt(power / 2))  # 5% of the values of I, and of Q
         samples[1] = samples[1].view(np.float32).clip(-limit, limit).view(np.complex64)
         metadata = receive(lrmimo.ofdm_rx(2, 3, QAM16), samples)[1]
         np.testing.assert_allclose(median_of(metadata, "clipped"), [0, 1 - 0.95**2, 0], atol=0.015)
