@@ -11,7 +11,13 @@ MAX_RX = 128
 MAX_TX = 32
 MAX_BINARY_BYTES = 1 << 30
 MAX_TEXT_BYTES = 32 << 20
+MAX_TEXT_NUMBERS = 3_000_000  # each takes about 100 bytes while it is parsed
+MAX_TABLE_LINES = 1_500_000  # and each line about 400 more
 MAX_NESTING = 32
+GAIN_BYTES = np.dtype(np.complex64).itemsize
+# Larger arrays stay on disk until it is known which part is wanted. Opening the file again for
+# each of thousands of small cells would be slow.
+READ_AT_ONCE_BYTES = 1 << 20
 
 Shape = tuple[int, ...]
 
@@ -33,6 +39,22 @@ def check_size(what: str, size: int, limit: int = MAX_BINARY_BYTES) -> None:
         )
 
 
+def bytes_as_gains(values: np.ndarray) -> int:
+    """The least memory that an array will take. Real values may yet be paired as re and im."""
+    may_pair = values.dtype.kind != "c" and (2 in values.shape or values.ndim < 3)
+    return max(values.nbytes, values.size * GAIN_BYTES // (1 + may_pair))
+
+
+def check_gains(size: int) -> None:
+    check_size("the data, as complex gains,", size)
+
+
+def check_count(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise ChannelFileError(f"it holds about {count:,} {what}, and the limit for text is "
+                               f"{limit:,}; save the array as .npy, .mat or HDF5")
+
+
 def check_depth(what: str, depth: int) -> None:
     if depth > MAX_NESTING:
         raise ChannelFileError(f"{what} are nested more than {MAX_NESTING} deep")
@@ -43,7 +65,7 @@ def reporting_damage() -> Iterator[None]:
     """SciPy, h5py, zipfile and zlib report damage with a dozen unrelated exception types."""
     try:
         yield
-    except ChannelFileError:
+    except (ChannelFileError, MemoryError):
         raise
     except Exception as error:
         reason = getattr(error, "strerror", None) or f"damaged or unsupported file ({error})"

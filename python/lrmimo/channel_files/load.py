@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The entry points: a file in, channel matrices out."""
 
+from __future__ import annotations  # or help() spells out every type of DTypeLike
+
 import contextlib
 import os
 import warnings
@@ -13,7 +15,7 @@ from numpy.typing import DTypeLike
 
 from .assumptions import level_notes, missing_parts_notes
 from .choice import choose_variable
-from .common import ChannelFileError, ChannelFileWarning, Shape
+from .common import GAIN_BYTES, ChannelFileError, ChannelFileWarning, Shape, check_gains
 from .formats import read_contents
 from .labelled import Contents
 from .misfit import Misfit
@@ -74,6 +76,8 @@ def read_channel_file(
         # What was left out on the way is often the cause.
         reasons = [str(error), *(f"Note: {note}" for note in notes)]
         raise ChannelFileError(f"{path}: {'. '.join(reasons)}") from error.__cause__
+    except MemoryError:
+        raise ChannelFileError(f"{path}: there is too little memory to read it") from None
 
 
 def _either_way(contents: Contents, request: Request) -> ChannelFile:
@@ -95,9 +99,10 @@ def _channels(contents: Contents, request: Request) -> ChannelFile:
     notes += [joined[name]] if name in joined else []
     if not (request.axes or first.axes):
         notes += missing_parts_notes(stored, first, request.size)
-    notes += level_notes([array for array, _ in decision.packets])
     if is_indexed_by_matrix(whole[name]):
         stored = stored[rows_at(request.index, len(stored), "matrices")]
+    check_gains(stored.size * GAIN_BYTES)
+    notes += level_notes([array for array, _ in decision.packets])
     with np.errstate(over="ignore", invalid="ignore"):
         matrices = np.ascontiguousarray(stored, np.complex64)
     if overflowed := np.count_nonzero(np.isfinite(stored) & ~np.isfinite(matrices)):

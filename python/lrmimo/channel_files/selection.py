@@ -6,7 +6,7 @@ from typing import Optional, Sequence
 
 import numpy as np
 
-from .common import ChannelFileError, check_size, describe_shape
+from .common import ChannelFileError, bytes_as_gains, check_gains, describe_shape
 from .labelled import Cut, Labelled
 from .padding import is_csiread_layout
 from .placings import SIONNA_RANK
@@ -25,8 +25,8 @@ def take_parts(variables: Variables, request: Request) -> Variables:
             # The index is meant for the channels, and need not suit the settings beside them.
             if name == largest:
                 raise
-    check_size("the unpacked data", sum(
-        np.asarray(array.values[cut]).nbytes for pairs in cuts.values() for array, cut in pairs))
+    check_gains(sum(bytes_as_gains(np.asarray(array.values[cut]))
+                    for pairs in cuts.values() for array, cut in pairs))
     return {
         name: [_port_block(_read(array, cut), request) for array, cut in pairs]
         for name, pairs in cuts.items()

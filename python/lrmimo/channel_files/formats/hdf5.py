@@ -7,7 +7,8 @@ from typing import Any, Optional
 import numpy as np
 
 from ..axes import Axes, antenna_role
-from ..common import check_depth, check_size, is_numeric, join_parts, require
+from ..common import (GAIN_BYTES, READ_AT_ONCE_BYTES, check_depth, check_gains, check_size,
+                      is_numeric, join_parts, require)
 from ..labelled import Contents, Cut, Labelled, placeholder
 
 _MAGIC = b"\x89HDF\r\n\x1a\n"
@@ -15,9 +16,6 @@ _SMALLEST_USER_BLOCK = 512
 _PART_NAMES = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 _OCTAVE_MARK = "OCTAVE_NEW_FORMAT"
 _OCTAVE_NOT_GAINS = ("string", "sq_string", "bool", "bool matrix", "function handle")
-# Larger datasets stay on disk until it is known which part is wanted. Opening the file again
-# for each of thousands of small cells would be slow.
-_READ_AT_ONCE_BYTES = 1 << 20
 
 
 def is_hdf5(path: Path) -> bool:
@@ -39,8 +37,9 @@ def read_hdf5(path: Path) -> Contents:
     with h5py.File(path, "r") as file:
         finder = _DatasetFinder(h5py, is_matlab)
         finder.visit("", file, 0)
-        sizes = (dataset.nbytes for dataset in finder.datasets.values())
-        check_size("the unpacked data", sum(size for size in sizes if size <= _READ_AT_ONCE_BYTES))
+        check_gains(sum(max(dataset.nbytes, dataset.size * GAIN_BYTES)
+                        for dataset in finder.datasets.values()
+                        if dataset.nbytes <= READ_AT_ONCE_BYTES))
         column_major = is_matlab or finder.is_octave
         arrays = {name: _labelled(h5py, path, dataset, column_major)
                   for name, dataset in finder.datasets.items()}
@@ -63,7 +62,7 @@ def _labelled(h5py: Any, path: Path, dataset: Any, column_major: bool) -> Labell
 
     dtype = values(np.zeros(0, dataset.dtype)).dtype
     axes = _axis_labels(dataset) if dtype.kind == "c" and not column_major else None
-    if dataset.nbytes <= _READ_AT_ONCE_BYTES:
+    if dataset.nbytes <= READ_AT_ONCE_BYTES:
         return Labelled(values(dataset[...]), axes, column_major)
     return Labelled(placeholder(dataset.shape[::step], dtype), axes, column_major, fetch=fetch)
 

@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from ..common import ChannelFileError, Shape, check_size, is_numeric
+from ..common import READ_AT_ONCE_BYTES, ChannelFileError, Shape, check_size, is_numeric
 from ..labelled import Contents, Cut, Labelled, placeholder
 from .wifi_records import are_wifi_records, read_wifi_records
 
@@ -36,6 +36,22 @@ def read_npy(path: Path) -> Contents:
     return Contents("NumPy .npy", {"": Labelled(placeholder(shape, dtype), fetch=fetch)})
 
 
+def _member(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo,
+            announced: np.ndarray) -> Labelled:
+    def read(opened: zipfile.ZipFile) -> np.ndarray:
+        with opened.open(member) as file:
+            return np.lib.format.read_array(file, allow_pickle=False)
+
+    def fetch(cut: Cut) -> np.ndarray:
+        with zipfile.ZipFile(path) as again:
+            return read(again)[cut]
+
+    check_size("the array", announced.nbytes)
+    if announced.nbytes <= READ_AT_ONCE_BYTES:
+        return Labelled(read(archive))
+    return Labelled(announced, fetch=fetch)
+
+
 def read_npz(path: Path) -> Contents:
     contents = Contents("NumPy .npz", {})
     with zipfile.ZipFile(path) as archive:
@@ -44,12 +60,9 @@ def read_npz(path: Path) -> Contents:
         for member in members:
             with archive.open(member) as file:
                 shape, dtype = _announced(file)
-                if not is_numeric(dtype):
-                    continue
-                check_size("the array", placeholder(shape, dtype).nbytes)
-                file.seek(0)
-                array = np.lib.format.read_array(file, allow_pickle=False)
-            contents.arrays[member.filename.removesuffix(".npy")] = Labelled(array)
+            if is_numeric(dtype):
+                contents.arrays[member.filename.removesuffix(".npy")] = _member(
+                    path, archive, member, placeholder(shape, dtype))
     if members and not contents.arrays:
         raise ChannelFileError(f"it holds only {_NOT_NUMBERS}; save a numeric array")
     return contents

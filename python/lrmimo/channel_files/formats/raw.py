@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
-from ..common import ChannelFileError, check_size, is_numeric, join_parts
+from ..common import GAIN_BYTES, ChannelFileError, check_gains, check_size, is_numeric, join_parts
 from ..labelled import Contents, Labelled
 
 TYPED_SUFFIXES = {
@@ -70,7 +70,7 @@ def read_raw(path: Path, dtype: Any) -> Contents:
     suffix, notes = path.suffix.lower(), list[str]()
     dtype = TYPED_SUFFIXES.get(suffix) if dtype is None else dtype
     sample_type = COMPLEX64 if dtype is None else parse_dtype(dtype, notes)
-    values = decode(read_bytes(path), sample_type, notes)
+    values = decode(read_bytes(path, sample_type), sample_type, notes)
     if dtype is None:
         check_plausible(values, notes)
         if suffix not in RAW_SUFFIXES | _GENERIC_SUFFIXES:
@@ -78,8 +78,10 @@ def read_raw(path: Path, dtype: Any) -> Contents:
     return Contents(f"raw {sample_type}", {"": Labelled(values)}, notes)
 
 
-def read_bytes(path: Path) -> np.ndarray:
-    check_size("the file", path.stat().st_size)
+def read_bytes(path: Path, sample_type: SampleType) -> np.ndarray:
+    size = path.stat().st_size
+    check_size("the file", size)
+    check_gains(size // sample_type.part.itemsize // 2 * GAIN_BYTES)
     return np.fromfile(path, np.uint8)
 
 

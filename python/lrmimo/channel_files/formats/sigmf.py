@@ -46,7 +46,8 @@ def read_sigmf(path: Path, dtype: Any) -> Contents:
     if (channels := meta["global"].get("core:num_channels", 1)) > 1:
         notes.append(f"its {channels} channels were read as stored, interleaved, and each matrix "
                      "row by row; axes= gives another order")
-    values = decode(sample_bytes(read_bytes(path), meta, sample_type), sample_type, notes)
+    data = sample_bytes(read_bytes(path, sample_type), meta, sample_type)
+    values = decode(data, sample_type, notes)
     return Contents(f"SigMF {sample_type}", {"": Labelled(values)}, notes)
 
 

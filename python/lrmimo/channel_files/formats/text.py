@@ -7,7 +7,10 @@ import re
 from pathlib import Path
 from typing import Optional
 
-from ..common import MAX_TEXT_BYTES, ChannelFileError, check_size
+import numpy as np
+
+from ..common import (MAX_TABLE_LINES, MAX_TEXT_BYTES, MAX_TEXT_NUMBERS, ChannelFileError,
+                      check_count, check_size)
 from ..labelled import Contents
 from .octave import is_octave_text, read_octave_text
 from .text_numbers import parse_number
@@ -52,13 +55,23 @@ def looks_like_text(head: bytes) -> bool:
 
 def read_decoded(path: Path) -> str:
     check_size("the text file", path.stat().st_size, MAX_TEXT_BYTES)
-    return decode_text(path.read_bytes())
+    text = decode_text(path.read_bytes())
+    check_count("numbers", _count_cells(text), MAX_TEXT_NUMBERS)
+    return text
+
+
+def _count_cells(text: str) -> int:
+    """Roughly, and without making an object of each. "1 + 2i" is two."""
+    is_blank = np.frombuffer(text.encode(), np.uint8) <= ord(" ")
+    words = np.count_nonzero(is_blank[:-1] & ~is_blank[1:]) - text.count(" + ") - text.count(" - ")
+    return max(int(words), max(map(text.count, ";\t|,")) + text.count("\n"))
 
 
 def read_text(path: Path) -> Contents:
     text = read_decoded(path)
     if is_octave_text(text):
         return read_octave_text(text)
+    check_count("lines", max(text.count("\n"), text.count("]")), MAX_TABLE_LINES)
     if console := _CONSOLE_OUTPUT.search(text):
         number = text.count("\n", 0, console.start()) + 1
         raise ChannelFileError(
