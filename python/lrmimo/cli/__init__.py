@@ -36,5 +36,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     except (ValueError, OSError) as error:
         print(f"gr_lrmimo {args.command}: {error}", file=sys.stderr)
         return USAGE_ERROR
+    except MemoryError:
+        print(f"gr_lrmimo {args.command}: there is too little memory for this", file=sys.stderr)
+        return USAGE_ERROR
     except KeyboardInterrupt:
         return INTERRUPTED

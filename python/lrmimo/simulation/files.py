@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writing a file whole or not at all, and never over another unasked."""
+"""Writing a file whole or not at all, never over another unasked, and one writer at a time."""
 
+import contextlib
+import fcntl
 import os
 import secrets
 from pathlib import Path
-from typing import Union
+from typing import Iterator, Union
 
 PathLike = Union[str, "os.PathLike[str]"]
 
@@ -36,6 +38,33 @@ def write_whole(path: PathLike, content: bytes, overwrite: bool) -> None:
             os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def sole_use(path: PathLike) -> Iterator[None]:
+    """Refuse a file that another run is writing.
+
+    Each write replaces the file, so the lock is on one beside it. A run that is killed leaves that
+    one behind, but unlocked.
+    """
+    target = Path(path).resolve()
+    marker = target.with_name(f".{target.name[:200]}.lock")
+    while True:
+        with open(marker, "ab") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise OSError(f"another run is writing {path}; wait until it ends, or choose "
+                              "another name") from None
+            except OSError:
+                pass  # not all disks have locks
+            if os.fstat(file.fileno()).st_nlink == 0:
+                continue  # a run has just ended, and removed this one
+            try:
+                yield
+            finally:
+                marker.unlink(missing_ok=True)
+            return
 
 
 def _link(draft: Path, target: Path) -> bool:

@@ -4,13 +4,14 @@
 import csv
 import dataclasses
 import io
-from typing import Any
+from typing import Any, Iterator
 
 from .counts import Counts
 from .detectors import Detector
 from .files import PathLike, write_whole
 from .link import Link
 from .results import Point, Results, rate_names
+from .spreadsheet import Row, read_rows
 
 FORMAT = 2
 _ADDED_IN_FORMAT_2 = {name: str(getattr(Detector, name))
@@ -37,39 +38,45 @@ def write_results(path: PathLike, results: Results, overwrite: bool) -> None:
     write_whole(path, text.getvalue().encode(), overwrite)
 
 
-def _from_columns(record: Any, row: dict[str, str]) -> Any:
-    return record(**{name: bool(int(row[name])) if kind is bool else kind(row[name])
+def _from_columns(record: Any, row: Row) -> Any:
+    return record(**{name: row.read(name, kind, getattr(record, name, None))
                      for name, kind in record.__annotations__.items()})
 
 
-def _point_of(row: dict[str, str]) -> Point:
-    if None in row.values():
-        raise ValueError("a row is cut short")
-    if row["format"] == "1":
-        row = row | _ADDED_IN_FORMAT_2
-    elif row["format"] != str(FORMAT):
-        raise ValueError(f"its format is {row['format']!r}, and this version reads 1 to {FORMAT}")
-    detector = _from_columns(Detector, dict(row, name=row["detector"]))
-    point = Point(_from_columns(Link, row), detector, float(row["snr_db"]),
-                  _from_columns(Counts, row))
+def _point_of(row: Row) -> Point:
+    version = row.read("format", int)
+    if not 1 <= version <= FORMAT:
+        raise ValueError(f"its format is '{version}', and this version reads 1 to {FORMAT}")
+    added = _ADDED_IN_FORMAT_2 if version == 1 else {}
+    row = dataclasses.replace(row, cells=row.cells | added | {"name": row.read("detector", str)})
+    point = Point(_from_columns(Link, row), _from_columns(Detector, row),
+                  row.read("snr_db", float), _from_columns(Counts, row))
     if min(point.counts) < 0 or point.word_errors > point.words or point.bit_errors > point.bits:
-        raise ValueError("a row has impossible counts")
+        raise ValueError(f"line {row.line} has impossible counts")
     return point
 
 
-def _rows_of(path: PathLike) -> list[dict[str, str]]:
-    with open(path, newline="", encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
+def _rows_of(path: PathLike) -> list[Row]:
+    return read_rows(path, fraction="delta")
 
 
-def has_earlier_llrs(path: PathLike) -> bool:
-    """Whether a readable file has coded points of format 1, whose LLRs were max-log ones."""
-    return any(row["format"] == "1" and row["frame_bits"] != "0" and row["hard"] == "0"
-               and row["method"] != "ml" for row in _rows_of(path))
+def warnings_for_resuming(path: PathLike) -> Iterator[str]:
+    """What would go unnoticed when this readable file is continued and written again."""
+    rows = _rows_of(path)
+    points = list(map(_point_of, rows))
+    if any(row.read("format", int) == 1 and point.link.coded and not point.detector.hard
+           and point.detector.method != "ml" for row, point in zip(rows, points)):
+        yield (f"{path} has counts from the weaker LLRs that zf, sic and kbest once gave; "
+               "overwrite it to measure those anew")
+    if foreign := [title for title in rows[0].cells if title and title not in _row_of(points[0])]:
+        yield f"{path} will be written again without the added column {', '.join(foreign)}"
 
 
 def read_results(path: PathLike) -> Results:
-    """Read the CSV file that `error_rates` or `gr_lrmimo ber` wrote."""
+    """Read the CSV file that `error_rates` or `gr_lrmimo ber` wrote.
+
+    A spreadsheet may have saved it again, as long as that rounded none of the counts.
+    """
     try:
         points = tuple(map(_point_of, _rows_of(path)))
         if len({point.link for point in points}) != 1:

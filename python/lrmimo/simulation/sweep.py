@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a sweep from its settings to its file."""
 
+from __future__ import annotations  # or help() spells out every type of ArrayLike
+
 import collections
 import contextlib
 import dataclasses
@@ -15,9 +17,9 @@ from numpy.typing import ArrayLike
 from .batch import MAX_ITERATIONS, Case, check_detector
 from .checks import refuse, whole_number
 from .detectors import Detector
-from .files import PathLike, check_writable
+from .files import PathLike, check_writable, sole_use
 from .link import Link, make_scenario
-from .result_file import has_earlier_llrs, read_results, write_results
+from .result_file import read_results, warnings_for_resuming, write_results
 from .results import Point, Results
 from .tally import Tally
 from .workers import Cluster, Threads, core_count
@@ -78,7 +80,8 @@ def error_rates(
             that gives LLRs and does not name its own, as "auto:iterations=2" does.
 
     Raises:
-        ValueError: a setting is wrong. OSError: a file or the cluster cannot be used.
+        ValueError: a setting is wrong. OSError: a file or the cluster cannot be used, or another
+            run is writing `output`.
     """
     scenario = make_scenario(n_tx, n_rx, constellation, coherence, channels, normalise,
                              frame_bits if coded else None, seed)
@@ -88,16 +91,22 @@ def error_rates(
     if scheduler is not None and threads is not None:
         refuse("threads", threads, "left out with a scheduler, whose workers set their own")
     threads = core_count() if threads is None else whole_number("threads", threads, 1, 4096)
-    earlier = _earlier_points(scenario.link, output, resume, overwrite)
-    tally = Tally(scenario.link,
-                  [Case(snr, detector) for snr in _parse_snrs(snr_db) for detector in chosen],
-                  earlier,
-                  None if max_errors is None else whole_number("max_errors", max_errors, 1),
-                  whole_number("max_vectors", max_vectors, 1, 10**18))
+    cases = [Case(snr, detector) for snr in _parse_snrs(snr_db) for detector in chosen]
+    max_errors = None if max_errors is None else whole_number("max_errors", max_errors, 1)
+    max_vectors = whole_number("max_vectors", max_vectors, 1, 10**18)
+    if resume and (output is None or overwrite):
+        raise ValueError("resume needs an output file, and cannot go with overwrite")
 
-    workers: Union[Threads, Cluster] = (
-        Threads(scenario, threads) if scheduler is None else Cluster(scenario, scheduler))
-    with contextlib.closing(workers), _saving(tally, output, overwrite or bool(earlier)) as save:
+    with contextlib.ExitStack() as run:
+        if output is not None:
+            check_writable(output, overwrite or resume, "resume or overwrite")
+            run.enter_context(sole_use(output))
+        earlier = _earlier_points(scenario.link, output) if resume and output else ()
+        tally = Tally(scenario.link, cases, earlier, max_errors, max_vectors)
+        workers: Union[Threads, Cluster] = (
+            Threads(scenario, threads) if scheduler is None else Cluster(scenario, scheduler))
+        run.callback(workers.close)
+        save = run.enter_context(_saving(tally, output, overwrite or bool(earlier)))
         for _ in _steps(tally, workers):
             save()
             if progress:
@@ -161,20 +170,13 @@ def _parse_snrs(snr_db: ArrayLike) -> list[float]:
     return snrs
 
 
-def _earlier_points(link: Link, output: Optional[PathLike], resume: bool,
-                    overwrite: bool) -> tuple[Point, ...]:
-    if resume and (output is None or overwrite):
-        raise ValueError("resume needs an output file, and cannot go with overwrite")
-    if output is None:
-        return ()
-    check_writable(output, overwrite or resume, "resume or overwrite")
-    if not (resume and os.path.exists(output)):
+def _earlier_points(link: Link, output: PathLike) -> tuple[Point, ...]:
+    if not os.path.exists(output):
         return ()
     earlier = read_results(output)
     for name, value in dataclasses.asdict(earlier.link).items():
         if getattr(link, name) != value:
             refuse(name, getattr(link, name), f"{value!r} to resume {output}")
-    if has_earlier_llrs(output):
-        warnings.warn(f"{output} has counts from the weaker LLRs that zf, sic and kbest once "
-                      "gave; overwrite it to measure those anew", stacklevel=3)
+    for warning in warnings_for_resuming(output):
+        warnings.warn(warning, stacklevel=3)
     return earlier.points

@@ -7,6 +7,7 @@ import time
 import warnings
 from typing import Any, Optional
 
+from ..thread_pool import ThreadPool
 from .batch import Case, Job, run_job
 from .counts import Counts
 from .link import Scenario
@@ -27,7 +28,7 @@ class Threads:
     def __init__(self, scenario: Scenario, count: int) -> None:
         self._scenario = scenario
         self._count = count
-        self._pool = concurrent.futures.ThreadPoolExecutor(count)
+        self._pool = ThreadPool(count)
 
     def capacity(self) -> int:
         """How many jobs to keep under way."""
@@ -41,7 +42,7 @@ class Threads:
         return future.result() if concurrent.futures.wait([future], seconds).done else None
 
     def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        self._pool.shutdown(wait=False)
 
 
 def _same(scenario: Scenario) -> Scenario:
