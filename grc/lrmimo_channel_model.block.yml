@@ -6,19 +6,25 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: Transmit Antennas
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
-    label: Receive Antennas
+    label: RX Antennas
     dtype: int
     default: '2'
 -   id: snr_db
     label: SNR (dB)
     dtype: real
     default: '20'
+-   id: signal_power
+    label: Signal Power
+    dtype: real
+    default: '1'
+    options: ['1', '0.0225']
+    option_labels: ['1', 0.0225 (bursts)]
 -   id: source
-    label: Channel
+    label: Source
     dtype: enum
     default: block
     options: [block, jakes, table, file]
@@ -29,6 +35,7 @@ parameters:
     label: Doppler (cycles/sample)
     dtype: real
     default: 1e-5
+    options: ['1e-6', '1e-5', '1e-4', '1e-3']
     hide: ${ 'none' if source == 'jakes' else 'all' }
 -   id: channels
     label: Matrices
@@ -56,12 +63,12 @@ parameters:
     dtype: string
     hide: ${ 'part' if source == 'file' else 'all' }
 -   id: rx_ports
-    label: Receive Ports
+    label: RX Ports
     dtype: int_vector
     default: '[]'
     hide: ${ 'part' if source == 'file' else 'all' }
 -   id: tx_ports
-    label: Transmit Ports
+    label: TX Ports
     dtype: int_vector
     default: '[]'
     hide: ${ 'part' if source == 'file' else 'all' }
@@ -92,22 +99,24 @@ parameters:
     default: None
     hide: ${ source.hide_fading if (tdl_profile in ('D', 'E') if fft_size and tdl_profile != 'custom' else k_factor) else 'all' }
 -   id: tx_correlation
-    label: Transmit Correlation
+    label: TX Correlation
     category: Propagation
     dtype: raw
     default: '0'
     hide: ${ source.hide_fading }
 -   id: rx_correlation
-    label: Receive Correlation
+    label: RX Correlation
     category: Propagation
     dtype: raw
     default: '0'
     hide: ${ source.hide_fading }
 -   id: fft_size
-    label: FFT Size (0 = flat)
+    label: FFT Size
     category: Propagation
     dtype: int
     default: '0'
+    options: ['0', '64', '256', '1024']
+    option_labels: [0 (flat channel), '64', '256', '1024']
     hide: ${ 'none' if fft_size else 'part' }
 -   id: tdl_profile
     label: Multipath
@@ -162,34 +171,15 @@ parameters:
 inputs:
 -   label: tx
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
 
 outputs:
 -   label: rx
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ 1 <= n_rx <= 128 }
-- ${ snr_db >= -200 }
-- ${ 1 <= coherence <= 10**12 }
-- ${ fft_size or 1 <= intervals_per_tag <= 65536 }
-- ${ 0 <= fft_size <= 65536 }
-- ${ (fft_size or intervals_per_tag) * n_rx * n_tx <= 2**24 }
-- ${ fft_size * n_rx * n_tx <= 4096 * coherence }
-- ${ source != 'jakes' or 0 <= doppler <= 0.5 }
-- ${ source != 'table' or __import__('numpy').shape(channels)[-2:] == (n_rx, n_tx) }
-- ${ source != 'file' or len(file) > 0 }
-- ${ k_factor >= 0 }
-- ${ len(tx_correlation) == n_tx if hasattr(tx_correlation, '__len__') else abs(tx_correlation) <= 1 }
-- ${ len(rx_correlation) == n_rx if hasattr(rx_correlation, '__len__') else abs(rx_correlation) <= 1 }
-- ${ not fft_size or source in ('table', 'file') or tdl_profile != 'custom' or len(power_delay_profile) <= min(fft_size, 4096) }
-- ${ not fft_size or source in ('table', 'file') or tdl_profile == 'custom' or 1e-4 <= delay_spread <= 1000 }
-- ${ not fft_size or source in ('table', 'file') or tdl_profile == 'custom' or int(delay_spread * float(tdl_profile.last_delay)) + 16 <= fft_size }
-- ${ min(power_delay_profile, default=0) >= 0 }
-- ${ -0.5 <= carrier_offset <= 0.5 }
-- ${ 0 <= estimation_error <= 1e6 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('channel_model', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo
@@ -219,9 +209,10 @@ templates:
             intervals_per_tag=${intervals_per_tag},
         % endif
             carrier_offset=${carrier_offset}, estimation_error=${estimation_error},
-            fast_noise=${fast_noise})
+            fast_noise=${fast_noise}, signal_power=${signal_power})
     callbacks:
     - set_snr_db(${snr_db})
+    - set_signal_power(${signal_power})
     - set_doppler(${doppler if source == 'jakes' else None})
 
 cpp_templates:
@@ -258,12 +249,14 @@ cpp_templates:
             effects.carrier_offset = ${carrier_offset};
             effects.estimation_error = ${estimation_error};
             effects.fast_noise = ${fast_noise.lower()};
+            effects.signal_power = ${signal_power};
             this->${id} = gr::lrmimo::channel_model::make(
                 ${n_tx}, ${n_rx}, ${snr_db}, ${coherence}, ${seed}, ${1 if fft_size() else intervals_per_tag},
                 { ${gains(channels() if source == 'table' else None)} }, effects);
         }
     callbacks:
     - set_snr_db(${snr_db})
+    - set_signal_power(${signal_power})
     - set_doppler(${doppler if source == 'jakes' else 'std::nullopt'})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: ['gnuradio-lrmimo']
@@ -271,13 +264,13 @@ cpp_templates:
 documentation: |-
     Simulates a MIMO channel, y = Hx + w, and tags the output with the channel matrix H that it used. A Seed fixes the channel and the noise, however the scheduler divides the samples.
 
-    SNR: sets the noise variance at each antenna to n_tx / 10^(SNR / 10), which assumes symbols and gains of unit power. You can change SNR and Doppler while the flowgraph runs.
+    SNR: sets the noise variance at each antenna to TX Antennas x Signal Power / 10^(SNR / 10), for gains of unit power. Signal Power is the mean power of one input: 1 for the symbols of Gray QAM / PAM, and the square of the Amplitude behind an OFDM or Wi-Fi transmitter. The block warns if its inputs have another power. You can change SNR, Signal Power and Doppler while the flowgraph runs.
 
     Fast Noise: draws the noise with SIMD instructions, which makes the block two to three times as fast. The same Seed then gives the same channel, but other noise.
 
-    Channel: H stays the same for Coherence samples. Block fading then draws a new, independent H. Doppler makes H drift instead; give the largest Doppler shift in Hz divided by the sample rate. Table, an array (..., n_rx, n_tx), and File supply matrices that are used in turn and then repeated.
+    Source: H stays the same for Coherence samples. Block fading then draws a new, independent H, which spoils a burst or a pilot frame that it cuts; the block warns if that is frequent. Doppler makes H drift instead; give the largest Doppler shift in Hz divided by the sample rate. Table, an array (..., n_rx, n_tx), and File supply matrices that are used in turn and then repeated.
 
-    File: a NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text file, in Python flowgraphs only. You need Variable and Axes only if the file can be read in several ways, and an error or a warning then tells you what to enter. Index selects a part of the array as in NumPy, such as 100:200. Raw Type (called dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. Receive Ports and Transmit Ports (rx_ports and tx_ports in messages) pick H out of a Touchstone file, and count from 1.
+    File: a NumPy, MATLAB, HDF5, Touchstone, SigMF, raw or text file, in Python flowgraphs only. You need Variable and Axes only if the file can be read in several ways, and an error or a warning then tells you what to enter. Index selects a part of the array as in NumPy, such as 100:200. Raw Type (called dtype in messages) is the type of a raw file that is not complex64, such as complex128 or ci16_le. RX Ports and TX Ports (rx_ports and tx_ports in messages) pick H out of a Touchstone file, and count from 1.
 
     Rician K: the direct power over the scattered power. Line of Sight is the n_rx x n_tx matrix of the direct path, or None for all ones. Each Correlation is a matrix, or the correlation r of neighbouring antennas, in which case antennas d apart have r^d.
 

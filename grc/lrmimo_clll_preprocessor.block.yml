@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
@@ -23,6 +23,7 @@ parameters:
     label: Delta
     dtype: real
     default: '0.99'
+    options: ['0.99', '0.9', '0.75']
     hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'none' }
 -   id: mmse
     label: MMSE
@@ -43,23 +44,20 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_rx, 128)) }
 
 outputs:
 -   domain: stream
+    label: rx
     dtype: complex
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_rx, 128)) }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
-- ${ 1 <= vlen <= 65536 }
-- ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
-- ${ 0.5 < delta <= 1 }
-- ${ 1e-30 <= symbol_energy <= 1e30 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('clll_preprocessor', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -16,11 +16,10 @@ parameters:
     dtype: int
     default: '16'
 
-value: ${ getattr(lrmimo, str(family))(order) }
+value: ${ lrmimo.companion.constellation(str(family), order) }
 
 asserts:
-- ${ family != 'qam' or order in (4, 16, 64, 256, 1024) }
-- ${ family != 'pam' or order in (2, 4, 8, 16, 32) }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('constellation', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
@@ -22,7 +22,7 @@ parameters:
     dtype: raw
     default: '"sic"'
     options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
-    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
+    option_labels: [Linear (ZF/MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: list_size
     label: List Size
     dtype: int
@@ -83,6 +83,7 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_rx, 128)) }
@@ -95,6 +96,7 @@ inputs:
 
 outputs:
 -   domain: stream
+    label: out
     dtype: ${ output.type }
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_tx, 32)) }
@@ -106,18 +108,7 @@ outputs:
     hide: ${ not (noise_vars and output == 'equalized') }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ n_tx <= n_rx <= 128 }
-- ${ 1 <= vlen <= 65536 }
-- ${ lrmimo.is_rectangular_grid(constellation) }
-- ${ output != 'indices' or constellation.arity() <= 256 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
-- ${ 1 <= list_size <= 64 }
-- ${ 1 <= node_budget <= 10**9 }
-- ${ 0 <= rounds <= 100 }
-- ${ 0 <= damping < 1 }
-- ${ 1 <= threads <= 64 }
-- ${ 0 < llr_clip <= 1e30 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('detector', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -12,17 +12,27 @@ parameters:
 -   id: bits_per_symbol
     label: Bits per Symbol
     dtype: int
-    default: '4'
+    default: '0'
+    options: ['0', '1', '2', '4', '6', '8']
+    option_labels: [From the constellation, '1', '2', '4', '6', '8']
+    hide: ${ 'none' if bits_per_symbol else 'part' }
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: lrmimo.qam(16)
+    hide: ${ 'all' if bits_per_symbol else 'none' }
 -   id: measure
-    label: Output
+    label: Measure
     dtype: enum
     default: bit
     options: [bit, symbol, vector]
     option_labels: [Bit error rate, Symbol error rate, Vector error rate]
 -   id: window
-    label: Window (vectors, 0 = all)
+    label: Window (vectors)
     dtype: int
     default: '0'
+    options: ['0']
+    option_labels: [All]
 -   id: period
     label: Vectors per Output
     dtype: int
@@ -32,10 +42,10 @@ parameters:
 inputs:
 -   label: ref
     dtype: byte
-    multiplicity: ${ n_streams }
+    multiplicity: ${ max(1, min(n_streams, 32)) }
 -   label: in
     dtype: byte
-    multiplicity: ${ n_streams }
+    multiplicity: ${ max(1, min(n_streams, 32)) }
 
 outputs:
 -   label: rate
@@ -43,30 +53,39 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_streams <= 32 }
-- ${ 1 <= bits_per_symbol <= 8 }
-- ${ 1 <= period <= 10**9 }
-- ${ 0 <= window <= 10**6 * period }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('error_rate', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo
-    make: lrmimo.error_rate(${n_streams}, ${bits_per_symbol}, ${window}, ${period}, "${measure}")
+    make: |-
+        lrmimo.error_rate(
+            ${n_streams}, ${bits_per_symbol if bits_per_symbol() else constellation},
+            ${window}, ${period}, "${measure}")
+    callbacks: &callbacks
+    - |-
+        % if not bits_per_symbol():
+        set_constellation(${constellation})\
+        % endif
 
 cpp_templates:
     includes: ['#include <gnuradio/lrmimo/error_rate.h>']
     declarations: gr::lrmimo::error_rate::sptr ${id};
     make: |-
         this->${id} = gr::lrmimo::error_rate::make(
-            ${n_streams}, ${bits_per_symbol}, ${window}, ${period}, gr::lrmimo::measure_t::${measure});
+            ${n_streams}, ${bits_per_symbol if bits_per_symbol() else constellation},
+            ${window}, ${period}, gr::lrmimo::measure_t::${measure});
+    callbacks: *callbacks
     link: ['gnuradio::gnuradio-lrmimo']
     packages: ['gnuradio-lrmimo']
+    translations:
+        'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
     Compares the symbols that were sent (ref) with those that were received (in), on several streams at once. A vector is one symbol from each stream. The streams must already be aligned, because the block does not search for a delay.
 
-    Bits per Symbol: each byte holds one symbol in this many low bits, and the higher bits are ignored. For the receiver's Indices output, give the constellation's bits per symbol. For its Bits output, give 1.
+    Constellation: each byte holds the index of one point, as the Indices output of a detector gives it. For its Bits output, set Bits per Symbol to 1 instead. The block compares that many low bits, and warns if the values have more, or never use them all.
 
-    Output: the error rate as a ratio from 0 to 1, which suits a QT GUI Number Sink. The block produces one item for every Vectors per Output vectors. You may leave the output unconnected, and call ber(), ser(), ver() and reset() from a script instead.
+    Measure: the output is this error rate, as a ratio from 0 to 1, which suits a QT GUI Number Sink. The block produces one item for every Vectors per Output vectors. You may leave the output unconnected, and call ber(), ser(), ver() and reset() from a script instead.
 
     Window: the rate covers this many of the latest vectors, rounded up to a multiple of Vectors per Output, so that it can follow an SNR slider. With 0, it covers everything so far.
 

@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: constellation
@@ -31,6 +31,7 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: llr
     dtype: float
     multiplicity: ${ max(1, min(n_tx, 8)) }
 
@@ -43,11 +44,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_tx <= 8 }
-- ${ lrmimo.is_rectangular_grid(constellation) }
-- ${ layout is None or isinstance(layout, lrmimo.ofdm_layout) }
-- ${ layout is not None or (32 <= fft_len <= 2048 and fft_len % 8 == 0) }
-- ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('ofdm_decoder', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

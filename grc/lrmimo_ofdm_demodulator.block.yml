@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
@@ -47,11 +47,13 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 128)) }
 
 outputs:
 -   domain: stream
+    label: rx
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 128)) }
 -   domain: message
@@ -59,13 +61,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_tx <= 8 }
-- ${ n_tx <= n_rx <= 128 }
-- ${ lrmimo.is_rectangular_grid(constellation) }
-- ${ layout is None or isinstance(layout, lrmimo.ofdm_layout) }
-- ${ layout is not None or (32 <= fft_len <= 2048 and fft_len % 8 == 0) }
-- ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
-- ${ 0 <= payload_symbols <= 65535 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('ofdm_demodulator', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

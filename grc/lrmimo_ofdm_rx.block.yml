@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
@@ -42,6 +42,7 @@ parameters:
     label: Delta
     dtype: real
     default: '0.99'
+    options: ['0.99', '0.9', '0.75']
     hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'part' }
 -   id: mmse
     label: MMSE
@@ -54,7 +55,7 @@ parameters:
     dtype: raw
     default: '"auto"'
     options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
-    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
+    option_labels: [Linear (ZF/MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: list_size
     label: List Size
     dtype: int
@@ -107,12 +108,13 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 128)) }
 
 outputs:
 -   domain: stream
-    label: sym
+    label: symbols
     dtype: complex
     multiplicity: ${ max(1, min(n_tx, 8)) }
     hide: ${ not equalized }
@@ -124,22 +126,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_tx <= 8 }
-- ${ n_tx <= n_rx <= 128 }
-- ${ lrmimo.is_rectangular_grid(constellation) }
-- ${ layout is None or isinstance(layout, lrmimo.ofdm_layout) }
-- ${ layout is not None or (32 <= fft_len <= 2048 and fft_len % 8 == 0) }
-- ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
-- ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
-- ${ 0.5 < delta <= 1 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
-- ${ 1 <= list_size <= 64 }
-- ${ 1 <= node_budget <= 10**9 }
-- ${ 0 <= rounds <= 100 }
-- ${ 0 <= damping < 1 }
-- ${ 1 <= iterations <= 20 }
-- ${ 0.3 <= threshold <= 0.95 }
-- ${ 0.5 <= max_carrier_offset <= (layout.fft_len if layout else fft_len) // 4 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('ofdm_rx', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
@@ -41,22 +41,18 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 128)) }
 
 outputs:
 -   domain: stream
+    label: rx
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 128)) }
 
 asserts:
-- ${ 1 <= n_tx <= 8 }
-- ${ n_tx <= n_rx <= 128 }
-- ${ layout is None or isinstance(layout, lrmimo.ofdm_layout) }
-- ${ layout is not None or (32 <= fft_len <= 2048 and fft_len % 8 == 0) }
-- ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
-- ${ 0.3 <= threshold <= 0.95 }
-- ${ 0.5 <= max_carrier_offset <= (layout.fft_len if layout else fft_len) // 4 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('ofdm_synchronizer', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

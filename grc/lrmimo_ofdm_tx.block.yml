@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: constellation
@@ -38,6 +38,7 @@ parameters:
     label: Amplitude (RMS)
     dtype: real
     default: '0.15'
+    options: ['0.05', '0.1', '0.15', '0.25']
 -   id: gap
     label: Gap (samples)
     dtype: int
@@ -72,20 +73,12 @@ inputs:
 
 outputs:
 -   domain: stream
+    label: tx
     dtype: complex
     multiplicity: ${ max(1, min(n_tx, 8)) }
 
 asserts:
-- ${ 1 <= n_tx <= 8 }
-- ${ lrmimo.is_rectangular_grid(constellation) }
-- ${ layout is None or isinstance(layout, lrmimo.ofdm_layout) }
-- ${ layout is not None or (32 <= fft_len <= 2048 and fft_len % 8 == 0) }
-- ${ layout is not None or 1 <= cp_len <= fft_len // 4 }
-- ${ 0.001 <= amplitude <= 0.5 }
-- ${ 0 <= gap <= 10**9 }
-- ${ 0 <= sample_rate <= 1e10 }
-- ${ 0 <= lead_time <= 3600 }
-- ${ frame_version in (1, 2) }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('ofdm_tx', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

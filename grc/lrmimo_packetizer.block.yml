@@ -17,6 +17,7 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: bytes
     dtype: byte
 
 outputs:
@@ -24,8 +25,7 @@ outputs:
     id: pdus
 
 asserts:
-- ${ 1 <= max_bytes <= 65535 }
-- ${ max_pause >= 0 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('packetizer', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -6,11 +6,11 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: Transmit Antennas
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
-    label: Receive Antennas
+    label: RX Antennas
     dtype: int
     default: '2'
 -   id: framing
@@ -70,24 +70,15 @@ parameters:
 inputs:
 -   label: rx
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
 
 outputs:
 -   label: rx
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ 1 <= n_rx <= 128 }
-- ${ 0 <= payload_length <= 10**12 }
-- ${ pilots == 'own' or training_length == 0 or n_tx <= training_length <= 16384 }
-- ${ pilots != 'own' or len(training) == n_tx <= len(training[0]) <= 16384 }
-- ${ len(frame_tag) > 0 if framing == 'tag' else payload_length > 0 }
-- ${ estimator == 'ls' or noise_var is not None or n_tx != (len(training[0]) if pilots == 'own' else training_length) }
-- ${ noise_var is None or 0 <= noise_var < float('inf') }
-- ${ channel_power is None or 0 < channel_power < float('inf') }
-- ${ 1 <= noise_frames <= 10**6 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('pilot_estimator', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

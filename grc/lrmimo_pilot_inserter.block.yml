@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: Transmit Antennas
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: payload_length
@@ -37,21 +37,17 @@ parameters:
     hide: part
 
 inputs:
--   label: in
+-   label: tx
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
 
 outputs:
 -   label: tx
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ 0 <= payload_length <= 10**12 }
-- ${ pilots == 'own' or training_length == 0 or n_tx <= training_length <= 16384 }
-- ${ pilots != 'own' or len(training) == n_tx <= len(training[0]) <= 16384 }
-- ${ payload_length > 0 or len(frame_tag) > 0 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('pilot_inserter', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

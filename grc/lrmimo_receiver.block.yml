@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: TX Streams
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
@@ -27,6 +27,7 @@ parameters:
     label: Delta
     dtype: real
     default: '0.99'
+    options: ['0.99', '0.9', '0.75']
     hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'none' }
 -   id: mmse
     label: MMSE
@@ -39,7 +40,7 @@ parameters:
     dtype: raw
     default: '"sic"'
     options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
-    option_labels: [Linear (ZF), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
+    option_labels: [Linear (ZF/MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: list_size
     label: List Size
     dtype: int
@@ -100,6 +101,7 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_rx, 128)) }
@@ -112,6 +114,7 @@ inputs:
 
 outputs:
 -   domain: stream
+    label: out
     dtype: ${ output.type }
     vlen: ${ vlen }
     multiplicity: ${ max(1, min(n_tx, 32)) }
@@ -126,21 +129,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ 1 <= n_rx <= 128 }
-- ${ n_tx <= n_rx or method in ('ep', 'auto') }
-- ${ 1 <= vlen <= 65536 }
-- ${ reduction in ('none', 'vblast', 'clll', 'rlll') }
-- ${ 0.5 < delta <= 1 }
-- ${ lrmimo.is_rectangular_grid(constellation) }
-- ${ output != 'indices' or constellation.arity() <= 256 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
-- ${ 1 <= list_size <= 64 }
-- ${ 1 <= node_budget <= 10**9 }
-- ${ 0 <= rounds <= 100 }
-- ${ 0 <= damping < 1 }
-- ${ 1 <= threads <= 64 }
-- ${ 0 < llr_clip <= 1e30 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('receiver', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

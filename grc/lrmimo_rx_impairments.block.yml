@@ -6,17 +6,18 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: Transmit Antennas
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: n_rx
-    label: Receive Antennas
+    label: RX Antennas
     dtype: int
     default: '2'
 -   id: amplitude
-    label: Stream Amplitude (RMS)
+    label: Amplitude (RMS)
     dtype: real
     default: '0.15'
+    options: ['0.05', '0.1', '0.15', '0.25', '1']
 -   id: tone_db
     label: Tone (dB)
     dtype: raw
@@ -26,6 +27,7 @@ parameters:
     label: Tone (cycles/sample)
     dtype: real
     default: '0.1'
+    options: ['0.01', '0.1', '0.25']
     hide: ${ 'all' if tone_db is None else 'none' }
 -   id: interferer_db
     label: Interferer (dB)
@@ -76,28 +78,15 @@ parameters:
 inputs:
 -   label: rx
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
 
 outputs:
 -   label: rx
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ max(1, min(n_rx, 128)) }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ 1 <= n_rx <= 128 }
-- ${ 1e-6 <= amplitude <= 1e6 }
-- ${ tone_db is None or tone_db <= 100 }
-- ${ -0.5 <= tone_frequency <= 0.5 }
-- ${ interferer_db is None or interferer_db <= 100 }
-- ${ 0 <= interferer_duty <= 1 }
-- ${ 1 <= burst_length <= 10**9 }
-- ${ len(power_delay_profile) <= 4096 and min(power_delay_profile, default=0) >= 0 }
-- ${ max(power_delay_profile, default=1) > 0 }
-- ${ len(gain_db) in (0, n_rx) and max(gain_db, default=0) <= 100 }
-- ${ len(noise_db) in (0, n_rx) and max(noise_db, default=0) <= 100 }
-- ${ dc_db is None or dc_db <= 100 }
-- ${ clip_db is None or clip_db <= 100 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('rx_impairments', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo
@@ -157,7 +146,7 @@ cpp_templates:
 documentation: |-
     Simulates interference and the faults of a receiver. Put it behind the MIMO Channel Model. A level of None, or an empty list, turns its fault off. You can change all but the Power-Delay Profile while the flowgraph runs, except for the lists in a C++ flowgraph. A Seed fixes the output, however the scheduler divides the samples.
 
-    Stream Amplitude: the RMS of one transmitted stream. Give the amplitude of the OFDM transmitter, or 1 for plain symbols. 0 dB is the mean signal power at one antenna, which is Transmit Antennas x Stream Amplitude^2.
+    Amplitude: the RMS of one transmitted stream. Give the amplitude of the OFDM transmitter, or 1 for plain symbols. 0 dB is the mean signal power at one antenna, which is TX Antennas x Amplitude^2.
 
     Tone: it has the same level at every antenna, and a random phase at each. Give its frequency in Hz divided by the sample rate.
 

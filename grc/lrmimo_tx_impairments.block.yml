@@ -6,13 +6,14 @@ flags: [python, cpp]
 
 parameters:
 -   id: n_tx
-    label: Transmit Antennas
+    label: TX Antennas
     dtype: int
     default: '2'
 -   id: amplitude
-    label: Stream Amplitude (RMS)
+    label: Amplitude (RMS)
     dtype: real
     default: '0.15'
+    options: ['0.05', '0.1', '0.15', '0.25', '1']
 -   id: lost_samples
     label: Lost Samples per Burst
     dtype: int
@@ -29,7 +30,7 @@ parameters:
     default: None
     hide: ${ 'part' if clip_db is None else 'none' }
 -   id: gain_db
-    label: Chain Gains (dB)
+    label: Antenna Gains (dB)
     dtype: real_vector
     default: '[]'
     hide: ${ 'none' if len(gain_db) else 'part' }
@@ -42,20 +43,15 @@ parameters:
 inputs:
 -   label: tx
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
 
 outputs:
 -   label: tx
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ max(1, min(n_tx, 32)) }
 
 asserts:
-- ${ 1 <= n_tx <= 32 }
-- ${ 1e-6 <= amplitude <= 1e6 }
-- ${ 0 <= lost_samples <= 10**9 }
-- ${ leak_db is None or leak_db <= 100 }
-- ${ clip_db is None or clip_db <= 100 }
-- ${ len(gain_db) in (0, n_tx) and max(gain_db, default=0) <= 100 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('tx_impairments', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo
@@ -91,7 +87,7 @@ cpp_templates:
 documentation: |-
     Simulates the faults of a transmitter. Put it ahead of the MIMO Channel Model. A level of None, or an empty list, turns its fault off. You can change each fault while the flowgraph runs, except for the list in a C++ flowgraph.
 
-    Stream Amplitude: the RMS of one input stream, which is 0 dB for the leak and the clipping. Give the amplitude of the OFDM transmitter, or 1 for plain symbols.
+    Amplitude: the RMS of one input stream, which is 0 dB for the leak and the clipping. Give the amplitude of the OFDM transmitter, or 1 for plain symbols.
 
     Lost Samples per Burst: a slow switch turns this many samples into zeros on every chain, starting at each "tx_sob" tag on input 0.
 
@@ -99,7 +95,7 @@ documentation: |-
 
     Clipping Level: the amplifiers limit each sample's magnitude to this level, and keep its phase.
 
-    Chain Gains: one gain for each chain, applied last. [0, float("-inf")] kills the second of two chains.
+    Antenna Gains: one gain for each chain, applied last. [0, float("-inf")] kills the second of two chains.
 
     Tags: each stays on its port and sample.
 

@@ -15,7 +15,7 @@ inputs:
     id: pdus
 
 asserts:
-- ${ len(path) > 0 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('wifi_channel_sink', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -14,7 +14,7 @@ parameters:
     dtype: raw
     default: '"auto"'
     options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
-    option_labels: [Linear (MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
+    option_labels: [Linear (ZF/MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
 -   id: keep_fcs
     label: Keep FCS
     dtype: bool
@@ -38,6 +38,7 @@ parameters:
 
 inputs:
 -   domain: stream
+    label: rx
     dtype: complex
     multiplicity: ${ max(1, min(n_rx, 64)) }
 
@@ -53,8 +54,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= n_rx <= 64 }
-- ${ method in ('zf', 'sic', 'kbest', 'ml', 'ep', 'auto') }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('wifi_rx', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

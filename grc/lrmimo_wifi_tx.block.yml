@@ -39,6 +39,7 @@ parameters:
     label: Amplitude (RMS)
     dtype: real
     default: '0.15'
+    options: ['0.05', '0.1', '0.15', '0.25']
 -   id: gap
     label: Gap (samples)
     dtype: int
@@ -66,18 +67,12 @@ inputs:
 
 outputs:
 -   domain: stream
+    label: tx
     dtype: complex
     multiplicity: ${ max(1, min(n_tx, 4)) }
 
 asserts:
-- ${ 1 <= n_tx <= 4 }
-- ${ 0 <= mcs < 8 * n_tx }
-- ${ not stbc or mcs < 8 * (n_tx - 1) }
-- ${ legacy_rate in (0, 6, 9, 12, 18, 24, 36, 48, 54) }
-- ${ 0.001 <= amplitude <= 0.5 }
-- ${ 0 <= gap <= 10**9 }
-- ${ 0 <= sample_rate <= 1e10 }
-- ${ 0 <= lead_time <= 3600 }
+- ${ 'lrmimo' not in globals() or lrmimo.companion.check('wifi_tx', globals()) }
 
 templates:
     imports: from gnuradio import lrmimo

@@ -17,8 +17,7 @@ target_link_libraries(lrmimo_python PRIVATE gnuradio-lrmimo gnuradio::gnuradio-f
 target_include_directories(lrmimo_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR}
                                                  ${PROJECT_SOURCE_DIR}/lib)
 target_compile_options(lrmimo_python PRIVATE -O1) # glue: compile time matters, speed not
-target_precompile_headers(lrmimo_python PRIVATE <pybind11/pybind11.h> <pybind11/numpy.h>
-                          <pybind11/stl.h> <gnuradio/sync_block.h>)
+lrmimo_compile_together(lrmimo_python)
 set_target_properties(lrmimo_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged}
                                                INSTALL_RPATH ${LRMIMO_PACKAGE_RPATH})
 install(TARGETS lrmimo_python DESTINATION ${LRMIMO_PACKAGE_DESTINATION})

@@ -8,6 +8,7 @@ import functools
 import json
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -43,10 +44,20 @@ def _options(grc):
     return yaml.safe_load(Path(grc).read_text())["options"]["parameters"]
 
 
+def compile_flowgraphs(paths, folder):
+    """Runs grcc, and returns the paths of the Python files that it wrote in `folder`."""
+    _run(["grcc", "-o", folder, *(Path(grc).resolve() for grc in paths)], 300, folder)
+    return [Path(folder) / f"{_options(grc)['id']}.py" for grc in paths]
+
+
 def compile_flowgraph(grc, folder):
-    """Runs grcc, and returns the path of the Python file that it wrote in `folder`."""
-    _run(["grcc", "-o", folder, Path(grc).resolve()], 300, folder)
-    return Path(folder) / f"{_options(grc)['id']}.py"
+    return compile_flowgraphs([grc], folder)[0]
+
+
+def share_cache(home):
+    """Spares a Companion in this home the parsing of GNU Radio's own block files."""
+    platform()
+    shutil.copytree(_home() / ".cache", home / ".cache", dirs_exist_ok=True)
 
 
 def run_flowgraph(grc, report, until=None, setup="", parameters=None, screenshot=None,
@@ -110,6 +121,11 @@ def block_errors(block_id, **parameters):
     """What Companion holds against such a block, apart from its unconnected ports."""
     errors = place_block(block_id, **parameters).iter_error_messages()
     return [message for element, message in errors if not element.is_port]
+
+
+def make(placed):
+    """The block that a flowgraph would make of a placed one."""
+    return eval(placed.templates.render("make"), dict(placed.parent_flowgraph.namespace))
 
 
 def _child(script, name, graphical, report, until, setup, parameters, screenshot):

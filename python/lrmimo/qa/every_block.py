@@ -15,7 +15,7 @@ CPP_BLOCK_IDS = [definition["id"] for definition in DEFINITIONS.values()
                  if "cpp" in definition.get("flags", [])]
 
 
-def _add(graph, block_id, **parameters):
+def add_block(graph, block_id, **parameters):
     block = graph.new_block(block_id)
     for name, value in {"id": f"{block_id}_{len(graph.blocks)}", **parameters}.items():
         block.params[name].set_value(str(value))
@@ -27,12 +27,12 @@ def _add(graph, block_id, **parameters):
 def _terminate(graph, port):
     """Connects a block to a port that may not stay open."""
     if port.domain == "stream":
-        end = _add(graph, "blocks_null_source" if port.is_sink else "blocks_null_sink",
-                   type=port.dtype, vlen=port.vlen)
+        end = add_block(graph, "blocks_null_source" if port.is_sink else "blocks_null_sink",
+                        type=port.dtype, vlen=port.vlen)
     elif port.is_sink:
         end = _add_terminated(graph, "lrmimo_ofdm_rx")  # Message Strobe has no C++ output
     else:
-        end = _add(graph, "blocks_message_debug")
+        end = add_block(graph, "blocks_message_debug")
     if port.is_sink:
         graph.connect(end.active_sources[0], port)
     else:
@@ -40,7 +40,7 @@ def _terminate(graph, port):
 
 
 def _add_terminated(graph, block_id, **parameters):
-    block = _add(graph, block_id, **parameters)
+    block = add_block(graph, block_id, **parameters)
     for port in [*block.active_sinks, *block.active_sources]:
         if not port.optional:
             _terminate(graph, port)

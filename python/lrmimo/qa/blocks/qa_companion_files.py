@@ -53,9 +53,8 @@ class Examples(unittest.TestCase):
     def test_grcc_compiles_each(self):
         examples = sorted(companion.EXAMPLES.rglob("*.grc"))
         self.assertTrue(examples)
-        for example in examples:
-            with self.subTest(example.name), tempfile.TemporaryDirectory() as folder:
-                script = companion.compile_flowgraph(example, folder)
+        with tempfile.TemporaryDirectory() as folder:
+            for script in companion.compile_flowgraphs(examples, folder):
                 compile(script.read_text(), script.name, "exec")
 
 

@@ -68,6 +68,15 @@ class ReleasedFiles(unittest.TestCase):
                     self.assertLessEqual(set(block["parameters"]), set(fields))
                     self.assertIn(block["name"], made)
 
+    def test_new_defaults_leave_saved_blocks_as_they_were(self):
+        saved = {block["id"]: block["parameters"] for block in
+                 yaml.safe_load((STORED / "every_block_v1.grc").read_text())["blocks"]}
+        ingest, meter = (
+            companion.make(companion.place_block(name, **saved[name] | changes)) for name, changes
+            in (("lrmimo_csi_ingest", {}), ("lrmimo_error_rate", dict(bits_per_symbol=6))))
+        self.assertIn("csi", str(ingest.message_ports_in()))
+        self.assertEqual(meter.bits_per_symbol(), 6)
+
 
 if __name__ == "__main__":
     unittest.main()

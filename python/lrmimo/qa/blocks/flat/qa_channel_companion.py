@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from channel_runs import Run, gaussian
-from companion import block_errors, place_block
+from companion import block_errors, make, place_block
 from gnuradio import lrmimo
 from numpy.testing import assert_allclose
 
@@ -30,13 +30,16 @@ GOOD = dict(
         {}, dict(tone_db=0, interferer_db=-3, interferer_duty=0.1, dc_db=-5, clip_db=10),
         dict(n_rx=3, gain_db="0, 0, float('-inf')", noise_db=[-99, -99, 3], power_delay_profile=1),
     ],
-    csi_ingest=[dict(wait_for_estimate=True), dict(source="stream", noise_var=0.1), TABLE],
+    csi_ingest=[
+        {}, dict(tag_key="taps"), dict(source="message", wait_for_estimate=True),
+        dict(source="stream", noise_var=0.1), TABLE,
+    ],
     pilot_inserter=[{}, dict(pilots="own", payload_length=0), dict(frame_tag="")],
     pilot_estimator=[
         {}, dict(framing="tag", payload_length=0),
         dict(pilots="own", estimator="lmmse", channel_power=2, noise_var=0.1),
     ],
-    error_rate=[{}, dict(n_streams=3, measure="vector", window=10**5)],
+    error_rate=[{}, dict(n_streams=3, measure="vector", window=10**5), dict(bits_per_symbol=1)],
 )
 BAD = dict(
     channel_model=[
@@ -56,16 +59,13 @@ BAD = dict(
         dict(training_length=1), dict(pilots="own", n_tx=3), dict(payload_length=0, frame_tag=""),
     ],
     pilot_estimator=[dict(payload_length=0), dict(estimator="lmmse", training_length=2)],
-    error_rate=[dict(bits_per_symbol=9), dict(window=-1), dict(period=0)],
+    error_rate=[dict(bits_per_symbol=9), dict(window=-1), dict(period=0),
+                dict(constellation="lrmimo.qam(1024)")],
 )
 
 
 def each(cases):
     return [(f"lrmimo_{name}", fields) for name, many in cases.items() for fields in many]
-
-
-def make(placed):
-    return eval(placed.templates.render("make"), {"lrmimo": lrmimo})
 
 
 def item_sizes(ports):
@@ -80,7 +80,7 @@ class Definitions(unittest.TestCase):
                 self.assertEqual(block_errors(block_id, **fields), [])
                 placed = place_block(block_id, **fields)
                 block = make(placed)
-                for callback in placed.templates.render("callbacks"):
+                for callback in filter(None, placed.templates.render("callbacks")):
                     eval(f"block.{callback}")
                 for ports, signature in ((placed.active_sinks, block.input_signature()),
                                          (placed.active_sources, block.output_signature())):
@@ -91,7 +91,8 @@ class Definitions(unittest.TestCase):
     def test_bad_fields_are_caught_on_the_canvas(self):
         for block_id, fields in each(BAD):
             with self.subTest(block_id, **fields):
-                self.assertRegex(" ".join(block_errors(block_id, **fields)), "Assertion .* failed")
+                self.assertRegex(" ".join(block_errors(block_id, **fields)),
+                                 r"^[A-Z].* must be .*\.$")
 
     def test_tdl_fields_reach_the_block(self):
         fields = dict(fft_size=64, tdl_profile="D", delay_spread=2, line_of_sight=[[1, 1], [1, -1]])

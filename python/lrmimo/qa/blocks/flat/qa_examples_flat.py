@@ -7,6 +7,7 @@ import unittest
 
 import reference_rates
 from companion import EXAMPLES, run_flowgraph
+from gnuradio.lrmimo.simulation import error_rates
 
 FLAT = EXAMPLES / "flat"
 
@@ -16,11 +17,18 @@ def reference_ber(**fields):
 
 
 class FlatExamples(unittest.TestCase):
+    def test_the_four_blocks_meet_the_sweep(self):
+        ber = run_flowgraph(FLAT / "four_blocks.grc", setup="tb.set_snr_db(20)",
+                            until="tb.errors.vectors() > 500_000", report="tb.errors.ber()")
+        (point,) = error_rates("clll-mmse-sic", 20, n_tx=2, max_errors=5000).points
+        self.assertAlmostEqual(ber, point.ber, delta=0.1 * point.ber)
+
     def test_live_error_rates_follow_the_slider(self):
-        zf, clll_sic = run_flowgraph(
+        zf, clll_sic, has_mmse = run_flowgraph(
             FLAT / "live_error_rates.grc", setup="tb.set_snr_db(24)",
             until="tb.zf.vectors() > 300_000",
-            report="[tb.zf_errors.ber(), tb.clll_sic_errors.ber()]")
+            report="[tb.zf_errors.ber(), tb.clll_sic_errors.ber(), tb.clll_sic.mmse()]")
+        self.assertTrue(has_mmse)
         self.assertAlmostEqual(zf, rayleigh_16qam_ber(10**2.4 / 2), delta=0.1 * zf)
         self.assertTrue(0 < clll_sic < zf / 2, (zf, clll_sic))
 
