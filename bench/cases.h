@@ -18,7 +18,7 @@ struct reduction_case {
     std::size_t count() const { return h.size() / (n_tx * n_rx); }
 };
 
-//! Which detectors are measured: SIC and its baselines, hard searches, or LLRs.
+//! Which detectors are measured: SIC and its baselines, ML and its peer, or all of ours.
 enum class contest { sic, search, soft };
 
 struct detection_case {

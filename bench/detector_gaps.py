@@ -43,7 +43,6 @@ def main() -> None:
     path = parser.parse_args().channels
     links: dict[str, tuple[tuple[float, float], dict[str, Any]]] = {
         "4x4 16-QAM": ((23.5, 27.5), dict(n_tx=4)),
-        "6x6 64-QAM": ((28.5, 32), dict(n_tx=6, constellation="64qam")),
         "16x16 16-QAM": ((20, 26.5), dict(n_tx=16, max_vectors=200_000)),
     }
     if path:

@@ -3,32 +3,42 @@
 
 import time
 from functools import partial
-from typing import Callable, Iterable, Mapping, NamedTuple, Optional, Sequence
+from typing import Callable, Iterable, Mapping, NamedTuple, Optional, Sequence, TypeVar
 
 import numpy as np
 
+Key = TypeVar("Key")
+TOLERANCE = 1.1  # between the two halves of a measurement
+
 
 class Figure(NamedTuple):
-    """A median, and half the interquartile range as a share of it."""
+    """From the best of many short runs, and likewise from their earlier and their later half.
 
-    median: float
-    spread: float
+    Other programs only ever slow a run down, so the best is the one that they disturbed least.
+    """
+
+    value: float
+    early: float
+    late: float
 
     @classmethod
-    def of(cls, samples: Sequence[float]) -> "Figure":
-        low, median, high = np.percentile(samples, [25, 50, 75])
-        return cls(median, (high - low) / 2 / median)
-
-    def times(self, factor: float) -> "Figure":
-        return Figure(self.median * factor, self.spread)
+    def least(cls, costs: Sequence[float]) -> "Figure":
+        half = len(costs) // 2
+        return cls(min(costs), min(costs[:max(half, 1)]), min(costs[half:]))
 
     def over(self, other: "Figure") -> "Figure":
-        return Figure(self.median / other.median, float(np.hypot(self.spread, other.spread)))
+        return Figure(*np.divide(self, other))
+
+    def dividing(self, amount: float) -> "Figure":
+        return Figure(*np.divide(amount, self))
+
+    @property
+    def repeats(self) -> bool:
+        return 1 / TOLERANCE <= self.early / self.late <= TOLERANCE
 
     def show(self, unit: str = "") -> str:
-        digits = 0 if self.median >= 100 else 1 if self.median >= 10 else 2
-        digits += self.median < 0.1
-        return f"{self.median:,.{digits}f}{unit} ±{self.spread:.0%}"
+        digits = 0 if self.value >= 20 else 1 if self.value >= 1 else 2
+        return f"{self.value:,.{digits}f}{unit}" if self.repeats else "unsteady"
 
 
 Rates = dict[str, dict[str, Figure]]  # million samples a second, by case and instruction set
@@ -44,14 +54,14 @@ def seconds_of(job: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def in_turns(jobs: Mapping[str, Callable[[], float]], repetitions: int) -> dict[str, Figure]:
-    """What each job returns. They take turns, so that a drifting machine favours none."""
-    samples = np.array([[job() for job in jobs.values()] for _ in range(repetitions)])
-    return {name: Figure.of(column) for name, column in zip(jobs, samples.T)}
+def in_turns(jobs: Mapping[Key, Callable[[], float]], rounds: int) -> dict[Key, Figure]:
+    """The least that each job returns. They take turns, so that a drifting machine favours none."""
+    samples = np.array([[job() for job in jobs.values()] for _ in range(rounds)])
+    return {name: Figure.least(column) for name, column in zip(jobs, samples.T)}
 
 
-def time_in_turns(jobs: dict[str, Callable[[], object]], repetitions: int) -> dict[str, Figure]:
-    return in_turns({name: partial(seconds_of, job) for name, job in jobs.items()}, repetitions)
+def time_in_turns(jobs: dict[str, Callable[[], object]], rounds: int) -> dict[str, Figure]:
+    return in_turns({name: partial(seconds_of, job) for name, job in jobs.items()}, rounds)
 
 
 def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

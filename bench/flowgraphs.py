@@ -6,15 +6,15 @@ from typing import Any, Callable
 
 import numpy as np
 import pmt
-from figures import Figure, Rates, in_turns, print_table, ratio, seconds_of
+from figures import Rates, in_turns, print_table, ratio, seconds_of
 from gnuradio import blocks, gr, lrmimo
-from python_tables import rayleigh
+from python_tables import one_core, rayleigh
 from targets import TARGETS, on_target
 
 STREAMS = 4
 COHERENCE = 1024
 NOISE_VAR = STREAMS / 10**1.8  # 18 dB
-RECEIVER = "Recording into `receiver`"
+RECEIVER = "`receiver`"
 
 
 def run_chain(sources: list[Any], stages: list[Any], vectors: int) -> float:
@@ -58,49 +58,39 @@ def run_model(vectors: int, coherence: int, received: bool = False, **options: A
     return run_chain(sources, [channel, make_receiver()] if received else [channel], vectors)
 
 
-def measure(graphs: dict[str, tuple[Callable[[int], float], int]], repetitions: int) -> Rates:
-    """Each graph is a function of its length, and that length."""
-    seconds = in_turns(
-        {f"{name}/{target}": partial(on_target, target, partial(run, length))
-         for name, (run, length) in graphs.items() for target in TARGETS}, repetitions)
-    return {name: {target: Figure(length / 1e6, 0).over(seconds[f"{name}/{target}"])
-                   for target in TARGETS} for name, (_, length) in graphs.items()}
+def print_flowgraphs(vectors: int, rounds: int) -> Rates:
+    """`vectors` is what the quickest graph gets; the others get as many as take about as long."""
+    def receiving(**options: Any) -> Callable[..., float]:
+        return lambda length, threads=1: run_recording(
+            partial(make_receiver, threads=threads, **options), length, channels=32)
 
-
-def print_flowgraphs(vectors: int, repetitions: int) -> Rates:
     fast_fading = partial(run_model, coherence=1, received=True)
-    rate = measure({
-        "A four-port copy in place of `receiver`": (partial(run_recording, make_copy), vectors),
+    searching = {"`receiver`, `ml`": (receiving(method="ml"), vectors // 4),
+                 "`receiver`, `auto` LLRs": (receiving(method="auto", output="llr"), vectors // 20)}
+    graphs: dict[str, tuple[Callable[..., float], int]] = {
+        "A four-port copy block": (partial(run_recording, make_copy), vectors),
         RECEIVER: (partial(run_recording, make_receiver), vectors),
+        **searching,
         "`channel_model`": (partial(run_model, coherence=COHERENCE), vectors // 4),
         "`channel_model`, `fast_noise`": (
             partial(run_model, coherence=COHERENCE, fast_noise=True), vectors),
         "The model into `receiver`, coherence 1, 1,024 to a tag": (
             partial(fast_fading, intervals_per_tag=1024), vectors // 20),
-        "The same, with a tag for each vector": (fast_fading, vectors // 400),
-    }, repetitions)
+        "The same, with a tag for each vector": (fast_fading, vectors // 200),
+    }
+    with one_core():
+        seconds = in_turns({(name, target): partial(on_target, target, partial(run, length))
+                            for name, (run, length) in graphs.items() for target in TARGETS},
+                           rounds)
+    shared = in_turns({(name, threads): partial(run, length, threads)
+                       for name, (run, length) in searching.items() for threads in (1, 2)}, rounds)
+    rates = {name: {target: seconds[name, target].dividing(length / 1e6) for target in TARGETS}
+             for name, (_, length) in graphs.items()}
     print_table(
         "Whole 4x4 flowgraphs on one core: million vectors a second",
-        ["Graph", *(head for target in TARGETS for head in (target, "Over `receiver`"))],
+        ["Graph", *(head for target in TARGETS for head in (target, "Over `receiver`")),
+         "Gain of `threads=2` on all cores"],
         ([name, *(cell for target in TARGETS for cell in (
-            rates[target].show(), ratio(rates[target], rate[RECEIVER][target])))]
-         for name, rates in rate.items()),
-    )
-    return rate
-
-
-def print_threads(vectors: int, repetitions: int) -> None:
-    methods = {"`ml`": dict(method="ml"), "`auto` LLRs": dict(method="auto", output="llr"),
-               "`kbest`": dict(method="kbest")}
-    rate = measure({
-        f"{name} {threads}": (
-            partial(run_recording, partial(make_receiver, threads=threads, **options), channels=32),
-            vectors)
-        for name, options in methods.items() for threads in (1, 2)}, repetitions)
-    print_table(
-        "`receiver` on all cores: million vectors a second",
-        ["Method", *(head for target in TARGETS for head in (target, "With `threads=2`"))],
-        ([name, *(cell for target in TARGETS for cell in (
-            rate[f"{name} 1"][target].show(),
-            ratio(rate[f"{name} 2"][target], rate[f"{name} 1"][target])))] for name in methods),
-    )
+            rate[target].show(), ratio(rate[target], rates[RECEIVER][target]))),
+          ratio(shared.get((name, 1)), shared.get((name, 2)))] for name, rate in rates.items()))
+    return rates

@@ -18,10 +18,10 @@ def peak_kib(job: Callable[[], object]) -> int:
 
 def receive(case: ofdm_rx.Case, samples: int) -> float:
     """The seconds for that many samples."""
-    return samples / ofdm_rx.measure(case, samples)[0]
+    return samples * ofdm_rx.measure(case, samples)[0]
 
 
-def print_growth(samples: int, repetitions: int) -> None:
+def print_growth(samples: int, rounds: int) -> None:
     searching = partial(flowgraphs.make_receiver, method="ml", threads=2)
     graphs: dict[str, Callable[[int], float]] = {
         "`ofdm_rx`, 2x2": partial(receive, ofdm_rx.our_case(2, 16, "auto")),
@@ -33,7 +33,7 @@ def print_growth(samples: int, repetitions: int) -> None:
     rows = []
     for name, run in graphs.items():
         small, large = partial(run, samples), partial(run, 10 * samples)
-        seconds = in_turns({"small": small, "large": large}, repetitions)
+        seconds = in_turns({"small": small, "large": large}, rounds)
         rows.append([name, ratio(seconds["large"], seconds["small"]),
                      f"{peak_kib(large) - peak_kib(small):+,}"])
     print_table(f"Streams of {samples:,} and {10 * samples:,} samples",

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Usage: lrmimo_bench [Google Benchmark's options] [NAME N_RX N_TX RAW_COMPLEX64_FILE]...
+// Usage: lrmimo_bench [Google Benchmark's options] [--rounds=N]
+//                     [NAME N_RX N_TX RAW_COMPLEX64_FILE]...
+// Each round runs the contestants of a case one after the other.
 #include "cases.h"
+#include <cstdio>
 #include <deque>
 #include <filesystem>
 #include <fstream>
@@ -68,20 +71,14 @@ void list_detections(std::deque<detection_case>& cases)
     for (const auto& [n, order, snr_db] : { std::array{ 4, 16, 24 },
                                             std::array{ 4, 16, 18 },
                                             std::array{ 6, 64, 30 },
-                                            std::array{ 6, 64, 24 } }) {
+                                            std::array{ 6, 64, 24 } })
         list("search fading", { n, n, 8192, 1, 8192 }, order, snr_db);
-        list("search held", { n, n, 512, 256, 131072 }, order, snr_db);
-    }
-    list("search held", { 16, 16, 32, 256, 8192 }, 16, 26);
-    for (const auto& [n, order, snr_db] : { std::array{ 4, 16, 10 },
-                                            std::array{ 4, 16, 12 },
-                                            std::array{ 8, 16, 11 },
-                                            std::array{ 8, 16, 13 },
-                                            std::array{ 8, 64, 17 },
+    for (const auto& [n, order, snr_db] : { std::array{ 4, 16, 12 },
                                             std::array{ 4, 16, 18 },
                                             std::array{ 4, 16, 24 },
-                                            std::array{ 4, 16, 30 } })
-        list("soft", { n, n, 512, 256, 131072 }, order, snr_db);
+                                            std::array{ 4, 16, 30 },
+                                            std::array{ 8, 16, 13 } })
+        list("soft", { n, n, 256, 256, 65536 }, order, snr_db);
 }
 
 template <class Cases>
@@ -103,7 +100,9 @@ int main(int argc, char** argv)
     std::deque<detection_case> detections;
     list_reductions(reductions);
     list_detections(detections);
-    for (int i = 1; i + 3 < argc; i += 4) {
+    int rounds = 1;
+    const bool has_rounds = argc > 1 && std::sscanf(argv[1], "--rounds=%d", &rounds) == 1;
+    for (int i = 1 + has_rounds; i + 3 < argc; i += 4) {
         const int n_rx = std::stoi(argv[i + 1]), n_tx = std::stoi(argv[i + 2]);
         reductions.push_back({ "reduce/" + shape(n_rx, n_tx) + " " + argv[i],
                                n_tx,
@@ -111,7 +110,9 @@ int main(int argc, char** argv)
                                read_raw(argv[i + 3]) });
     }
     add_fma_rate();
-    add_everyone(reductions);
-    add_everyone(detections);
+    for (int round = 0; round < rounds; round++) {
+        add_everyone(reductions);
+        add_everyone(detections);
+    }
     benchmark::RunSpecifiedBenchmarks();
 }

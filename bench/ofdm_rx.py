@@ -7,7 +7,6 @@ samples in a second of processor time.
 """
 
 import argparse
-import itertools
 import resource
 import sys
 import time
@@ -39,21 +38,20 @@ class Case(NamedTuple):
     samples: np.ndarray
     build: Callable[[gr.top_block], tuple[Any, Callable[[], float]]]  # the receiver, and a count
     has_packets: bool = True
+    least_delivered: float = 0.99
 
 
-def our_case(size: int, order: int, method: str, iterations: int = 1,
-             snr_db: float = SNR_DB) -> Case:
+def our_case(size: int, order: int, method: str, snr_db: float = SNR_DB) -> Case:
     rng = np.random.default_rng(1)
     constellation = lrmimo.qam(order)
     bursts = harness.transmit(harness.random_packets(rng, [PACKET_BYTES] * PACKETS), size,
                               constellation)
 
     def build(_: gr.top_block) -> tuple[Any, Callable[[], float]]:
-        rx = lrmimo.ofdm_rx(size, size, constellation, method=method, iterations=iterations)
+        rx = lrmimo.ofdm_rx(size, size, constellation, method=method)
         return rx, rx.delivered
 
-    notes = f", {iterations} iterations" * (iterations > 1) + f", {snr_db} dB" * (snr_db != SNR_DB)
-    return Case(f"{size}x{size}, {order}-QAM, {method}{notes}",
+    return Case(f"`ofdm_rx` {size}x{size}, {order}-QAM, `{method}`, {snr_db} dB",
                 air.indoors(rng, bursts, size, snr_db, [GAP] * PACKETS,
                             carrier_offset=CARRIER_OFFSET), build)
 
@@ -73,7 +71,7 @@ def stock_case(rng: np.random.Generator) -> Case:
         top.connect(rx, sink)
         return rx, lambda: sink.nitems_read(0) / PACKET_BYTES
 
-    return Case("GNU Radio ofdm_rx 1x1, QPSK, uncoded",
+    return Case("GNU Radio's `ofdm_rx` 1x1, QPSK, uncoded",
                 air.on_air(rng, bursts, arrivals, SNR_DB, [GAP] * PACKETS), build)
 
 
@@ -83,7 +81,7 @@ def cpu_seconds() -> float:
 
 
 def measure(case: Case, wanted: int) -> tuple[float, float, float]:
-    """Samples a second, samples a second of CPU, and the share of packets delivered."""
+    """Seconds a sample by the clock and of the processor, and the share of packets delivered."""
     loops = max(1, wanted * (1 if case.has_packets else 5) // case.samples.shape[1])
     count = loops * case.samples.shape[1]
     top = gr.top_block()
@@ -93,50 +91,48 @@ def measure(case: Case, wanted: int) -> tuple[float, float, float]:
     wall, cpu = time.perf_counter(), cpu_seconds()
     top.run()
     wall, cpu = time.perf_counter() - wall, cpu_seconds() - cpu
-    return count / wall, count / cpu, delivered() / (loops * PACKETS)
+    return wall / count, cpu / count, delivered() / (loops * PACKETS)
 
 
-def print_speeds(title: str, cases: list[Case], brief: bool, least_delivered: float) -> Rates:
-    """Runs the cases in turn with GNU Radio's, and returns their rates on all cores."""
-    samples, runs = (200_000, 1) if brief else (2_000_000, 5)
+def print_speeds(cases: list[Case], brief: bool) -> Rates:
+    """Runs the cases in turn with GNU Radio's, and returns their rates on one core."""
+    samples, rounds = (200_000, 1) if brief else (1_000_000, 16)
     stock = stock_case(np.random.default_rng(1))
-    jobs = list(itertools.product([stock, *cases], TARGETS, (True, False)))
+    jobs = [(case, target, confined) for confined in (True, False) for case in (stock, *cases)
+            for target in ([BEST] if case is stock else TARGETS)]
     found = defaultdict(list)
-    for case, target, confined in jobs * runs:
-        if case is not stock or target == BEST:
-            with one_core() if confined else nullcontext():
-                result = on_target(target, partial(measure, case, samples))
-            found[case.name, target, confined].append(result)
-    wall, cpu = ({job: Figure.of([result[column] / 1e6 for result in results])
-                  for job, results in found.items()} for column in (0, 1))
+    for case, target, confined in jobs * rounds:
+        with one_core() if confined else nullcontext():
+            result = on_target(target, partial(measure, case, samples))
+        found[case.name, target, confined].append(result)
     for case, target, confined in jobs:
-        if case is not stock and case.has_packets:
-            share = np.median([result[2] for result in found[case.name, target, confined]])
-            if share < least_delivered:
-                sys.exit(f"{case.name} delivered only {share:.1%} of its packets")
+        share = np.median([result[2] for result in found[case.name, target, confined]])
+        if case is not stock and case.has_packets and share < case.least_delivered:
+            sys.exit(f"{case.name} delivered only {share:.1%} of its packets")
+    wall, cpu = ({job: Figure.least([result[column] for result in results]).dividing(1e-6)
+                  for job, results in found.items()} for column in (0, 1))
 
-    def cells(job: tuple[str, str, bool]) -> list[str]:
-        if job not in wall:
-            return ["", ""]
-        return [wall[job].show(), ratio(cpu[job], cpu[stock.name, BEST, job[2]])]
+    def cells(case: Case, target: str) -> list[str]:
+        one, every = (case.name, target, True), (case.name, target, False)
+        if one not in wall:
+            return [""] * 3
+        # GNU Radio's receiver is busy, so an idle one is no match for it.
+        over_stock = ratio(cpu[one], cpu[stock.name, BEST, True]) if case.has_packets else ""
+        return [wall[one].show(), over_stock, wall[every].show()]
 
-    for confined, cores in ((True, "one core"), (False, "all cores")):
-        print_table(
-            f"{title} on {cores}: million samples a second",
-            ["Case", *(head for target in TARGETS for head in (target, "Over GNU Radio's"))],
-            ([case.name, *(cell for target in TARGETS
-                           for cell in cells((case.name, target, confined)))]
-             for case in (stock, *cases)),
-        )
-    return {case.name: {target: wall[case.name, target, False] for target in TARGETS}
+    print_table(
+        "The packet receivers: million samples a second",
+        ["Case", *(head for target in TARGETS
+                   for head in (f"One core, {target}", "Over GNU Radio's", "All cores"))],
+        ([case.name, *(cell for target in TARGETS for cell in cells(case, target))]
+         for case in (stock, *cases)))
+    return {case.name: {target: wall[case.name, target, True] for target in TARGETS}
             for case in cases}
 
 
-def print_ofdm(brief: bool) -> Rates:
-    cases = [our_case(2, 4, "auto"), our_case(2, 16, "auto"), our_case(2, 16, "auto", iterations=3),
-             our_case(4, 16, "auto"), our_case(4, 16, "auto", snr_db=20),
-             our_case(4, 16, "sic", snr_db=20)]
-    return print_speeds("The OFDM receiver", cases, brief, least_delivered=0.99)
+def ofdm_cases() -> list[Case]:
+    return [our_case(2, 16, "auto"), our_case(4, 16, "auto"), our_case(4, 16, "auto", snr_db=20),
+            our_case(4, 16, "sic", snr_db=20)]
 
 
 def is_brief(description: Optional[str]) -> bool:
@@ -146,4 +142,4 @@ def is_brief(description: Optional[str]) -> bool:
 
 
 if __name__ == "__main__":
-    print_ofdm(is_brief(__doc__))
+    print_speeds(ofdm_cases(), is_brief(__doc__))

@@ -134,6 +134,9 @@ void add_ours(const detection_case& task)
     };
     if (task.kind == contest::soft) {
         add_detector("sic", {}, true, true);
+        add_detector("kbest", { method_t::kbest, output_t::symbols, 4 }, true, true);
+        if (task.link.n_tx <= 4) // more take it too long at these SNRs
+            add_detector("ml", { method_t::ml }, true, true);
         add_detector("auto", { method_t::automatic }, true, true);
         for (const method_t method :
              { method_t::zf, method_t::sic, method_t::kbest, method_t::ep })
@@ -145,9 +148,7 @@ void add_ours(const detection_case& task)
         return;
     }
     if (task.kind == contest::search) {
-        add_detector("sic", {}, true, true);
         add_on_avx2_too("ml", { method_t::ml }, true, true);
-        add_detector("kbest", { method_t::kbest, output_t::symbols, 4 }, true, true);
         return;
     }
     // The baselines are the paper's detector, which has no MMSE.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator
 
 import numpy as np
-from figures import Figure, print_table, ratio, time_in_turns
+from figures import print_table, ratio, time_in_turns
 from gnuradio import lrmimo
 
 
@@ -43,17 +43,7 @@ def working_bytes(job: Callable[[], Any]) -> int:
     return resident["VmHWM"] - resident["VmRSS"]
 
 
-def print_reduce_overhead(kernel: dict[str, dict[str, Figure]], repetitions: int) -> None:
-    rows = []
-    for n, count in ((4, 8192), (8, 8192), (16, 256)):
-        job = partial(lrmimo.reduce, rayleigh(count, n, n))
-        timing = time_in_turns({"": job}, 5 * repetitions)[""].times(1e9 / count)
-        kept = kernel[f"reduce/{n}x{n}"]["ours"].over(timing).times(100)
-        rows.append([f"{n}x{n}", timing.show(), kept.show("%")])
-    print_table("`lrmimo.reduce`", ["Size", "Nanoseconds a matrix", "Of the kernel's speed"], rows)
-
-
-def print_scaling(count: int, repetitions: int) -> None:
+def print_scaling(count: int, rounds: int) -> None:
     H, y = rayleigh(10 * count, 4, 4), rayleigh(10 * count, 1, 4)
     constellation = lrmimo.qam(16)
     functions: dict[str, Callable[[int, int], Any]] = {
@@ -75,7 +65,7 @@ def print_scaling(count: int, repetitions: int) -> None:
             "large": partial(function, 10 * count, 1),
             "threads": partial(function, 10 * count, 2),
         }
-        t = time_in_turns(jobs, repetitions)
+        t = time_in_turns(jobs, rounds)
         memory = " and ".join(f"{working_bytes(jobs[k]) >> 10:,}" for k in ("small", "large"))
         rows.append([name, ratio(t["large"], t["small"]), memory, ratio(t["large"], t["threads"])])
     print_table(

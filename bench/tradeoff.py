@@ -3,17 +3,20 @@
 """Plot each detector's distance from ML against its speed, for docs/choosing.md.
 
 The distance is in dB at a vector error rate of 1e-3 on Rayleigh channels. The speed is that of
-lrmimo.detect at the SNR where ML has that rate, by the CPU time of its one thread.
+lrmimo.detect at the SNR where ML has that rate, by the least CPU time of its one thread in
+runs in which the detectors take turns.
 """
 
 import argparse
 import itertools
 import math
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from figures import in_turns
 from gnuradio import lrmimo
 from gnuradio.lrmimo.simulation import Detector, error_rates
 from gnuradio.lrmimo.simulation.plotting import require_matplotlib
@@ -46,7 +49,7 @@ def required_snr(name: str, n: int, order: int, vectors: int) -> float:
     raise SystemExit(f"{name} did not cross {VER}: use more vectors")
 
 
-def speed(name: str, n: int, order: int, snr_db: float, coherence: int) -> float:
+def speeds_of(n: int, order: int, snr_db: float, coherence: int) -> dict[str, float]:
     rng, constellation = np.random.default_rng(1), lrmimo.qam(order)
     noise_var = n / 10 ** (snr_db / 10)
 
@@ -56,21 +59,24 @@ def speed(name: str, n: int, order: int, snr_db: float, coherence: int) -> float
     H = gaussian(max(512, 32768 // coherence), n, n).astype(np.complex64)
     x = rng.choice(constellation.points(), (len(H), coherence, n))
     y = (x @ H.swapaxes(1, 2) + math.sqrt(noise_var) * gaussian(*x.shape)).astype(np.complex64)
-    seconds = []
-    for _ in range(7):
+
+    def seconds(name: str) -> float:
         start = time.thread_time()
         lrmimo.detect(H, y, constellation, noise_var=noise_var, **Detector.parse(name).keywords())
-        seconds.append(time.thread_time() - start)
-    return len(H) * coherence / float(np.median(seconds))
+        return time.thread_time() - start
+
+    least = in_turns({name: partial(seconds, name) for name in DETECTORS}, 20)
+    return {name: len(H) * coherence / figure.value if figure.repeats else math.nan
+            for name, figure in least.items()}
 
 
 def measure(n: int, order: int, vectors: int) -> dict[str, Finding]:
     snrs = {name: required_snr(name, n, order, vectors) for name in DETECTORS}
     print(f"{n}x{n} {order}-QAM: ML needs {snrs['ml']:.2f} dB; "
           f"million vectors a second at coherence {' and '.join(map(str, COHERENCES))}")
-    findings = {}
+    findings, rates = {}, {hold: speeds_of(n, order, snrs["ml"], hold) for hold in COHERENCES}
     for name, snr in snrs.items():
-        speeds = {hold: speed(name, n, order, snrs["ml"], hold) for hold in COHERENCES}
+        speeds = {hold: rates[hold][name] for hold in COHERENCES}
         findings[name] = Finding(snr - snrs["ml"], speeds)
         print(f"  {name:16}{snr - snrs['ml']:6.2f} dB",
               *(f"{rate / 1e6:8.2f}" for rate in speeds.values()), flush=True)

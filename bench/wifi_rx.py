@@ -8,7 +8,6 @@ has a channel of its own, with four paths. The method and the baseline are those
 from typing import Any, Callable
 
 import numpy as np
-from figures import Rates
 from gnuradio import gr, lrmimo
 from ofdm_rx import CARRIER_OFFSET, PACKETS, Case, air, harness, is_brief, print_speeds
 
@@ -22,12 +21,12 @@ def case_of(name: str, samples: np.ndarray) -> Case:
         rx = lrmimo.wifi_rx(len(samples))
         return rx, rx.delivered
 
-    return Case(name, samples, build)
+    return Case(f"`wifi_rx` {name}", samples, build, least_delivered=0.97)
 
 
 def idle(n_rx: int) -> Case:
     noise = air.gaussian(np.random.default_rng(1), n_rx, 200_000)
-    return case_of(f"Idle, {n_rx} antennas", noise)._replace(has_packets=False)
+    return case_of(f"idle, {n_rx} antennas", noise)._replace(has_packets=False)
 
 
 def loaded(n_rx: int, mcs: int, length: int, snr_db: float) -> Case:
@@ -37,11 +36,10 @@ def loaded(n_rx: int, mcs: int, length: int, snr_db: float) -> Case:
     return case_of(f"MCS {mcs}, {length:,} bytes, {n_rx} antennas, {snr_db} dB", samples)
 
 
-def print_wifi(brief: bool) -> Rates:
-    cases = [idle(2), idle(4), loaded(2, 0, 1500, 20), loaded(2, 7, 1500, 35),
-             loaded(2, 15, 1500, 40), loaded(2, 15, 100, 40), loaded(4, 31, 1500, 45)]
-    return print_speeds("The Wi-Fi receiver", cases, brief, least_delivered=0.97)
+def wifi_cases() -> list[Case]:
+    return [idle(2), loaded(2, 0, 1500, 20), loaded(2, 15, 1500, 40), loaded(2, 15, 100, 40),
+            loaded(4, 31, 1500, 45)]
 
 
 if __name__ == "__main__":
-    print_wifi(is_brief(__doc__))
+    print_speeds(wifi_cases(), is_brief(__doc__))
