@@ -23,21 +23,47 @@ if(NOT LRMIMO_SIMD_SETS STREQUAL all AND NOT CMAKE_CROSSCOMPILING)
     endif()
 endif()
 
-# Compiles a target's sources as one file, since each takes far less time than the headers of
-# GNU Radio, pybind11 or Eigen. Their private names must then differ. A file that Highway includes
-# for each instruction set stays alone.
+# CMake's own joining would not do for sources that Highway includes once for each instruction set.
+# Each of them names itself as the file to include, so the joined file names itself again.
+function(lrmimo_join_simd_sources target name)
+    set(joined ${CMAKE_CURRENT_BINARY_DIR}/${name}.cc)
+    set(text "#define HWY_TARGET_INCLUDE \"${joined}\"\n")
+    list(TRANSFORM ARGN REPLACE ".+" "#include \"\\0\"\n" OUTPUT_VARIABLE includes)
+    string(CONCAT text "${text}#include <hwy/foreach_target.h>\n" ${includes}
+           "#undef HWY_TARGET_INCLUDE\n${text}")
+    file(CONFIGURE OUTPUT ${joined} CONTENT "${text}")
+    target_sources(${target} PRIVATE ${joined})
+    set_property(SOURCE ${ARGN} PROPERTY HEADER_FILE_ONLY ON)
+    get_property(options SOURCE ${ARGV2} PROPERTY COMPILE_OPTIONS)
+    set_source_files_properties(${joined} PROPERTIES COMPILE_OPTIONS "${options}"
+                                                     SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+# Compiles a target's sources as a few files, since each takes far less time than the headers of
+# GNU Radio, pybind11, Highway or Eigen. Their private names must then differ. Call it after giving
+# any source its own options: SIMD sources are joined only if theirs are the same.
 option(LRMIMO_UNITY_BUILD "OFF makes a first build slower, and one after a small edit quicker" ON)
 function(lrmimo_compile_together target)
-    set_target_properties(${target} PROPERTIES UNITY_BUILD ${LRMIMO_UNITY_BUILD}
-                                               UNITY_BUILD_BATCH_SIZE 0)
+    if(NOT LRMIMO_UNITY_BUILD)
+        return()
+    endif()
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     # GCC takes the included sources for headers, where an unnamed namespace is a mistake.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
     get_target_property(sources ${target} SOURCES)
     list(FILTER sources INCLUDE REGEX "\\.cc$")
+    set(batches)
     foreach(source ${sources})
-        file(STRINGS ${source} includes_itself REGEX "hwy/foreach_target\\.h")
-        if(includes_itself)
-            set_property(SOURCE ${source} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+        file(STRINGS ${source} is_simd REGEX "hwy/foreach_target\\.h")
+        if(is_simd)
+            get_property(options SOURCE ${source} PROPERTY COMPILE_OPTIONS)
+            string(MAKE_C_IDENTIFIER "${target}_simd${options}" batch)
+            list(APPEND batches ${batch})
+            list(APPEND ${batch} ${source})
         endif()
+    endforeach()
+    list(REMOVE_DUPLICATES batches)
+    foreach(batch ${batches})
+        lrmimo_join_simd_sources(${target} ${batch} ${${batch}})
     endforeach()
 endfunction()

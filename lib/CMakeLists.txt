@@ -23,7 +23,6 @@ target_link_libraries(gnuradio-lrmimo-kernel PRIVATE hwy::hwy Eigen3::Eigen Boos
 # on which instantiation of a kernel computed it.
 target_compile_options(gnuradio-lrmimo-kernel PRIVATE -ffp-contract=off -fno-math-errno)
 target_compile_options(gnuradio-lrmimo-kernel PRIVATE ${simd_options})
-lrmimo_compile_together(gnuradio-lrmimo-kernel)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # The loops over a matrix of fixed size are longer than GCC would unroll by itself.
     set_property(SOURCE kernel/lattice/basis_factoring.cc kernel/lattice/basis_reduction.cc
@@ -32,6 +31,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # Its numbers are finite, so the C rules for infinite products would only slow it down.
     set_property(SOURCE kernel/lattice/double_path.cc PROPERTY COMPILE_OPTIONS -fcx-fortran-rules)
 endif()
+lrmimo_compile_together(gnuradio-lrmimo-kernel)
 
 if(ENABLE_BLOCKS)
     # The OFDM stages have no public interface, so their tests link these objects.

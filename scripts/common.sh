@@ -92,8 +92,11 @@ configure_for_this_processor() {
     fi
 }
 
+# Compilers roam over a large heap, and run about a tenth faster with it in huge pages.
+with_huge_pages() { GLIBC_TUNABLES=${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1} "$@"; }
+
 # build FOLDER [OPTION OF cmake --build...]
-build() { cmake --build "$@" --parallel "$jobs" >&2; }
+build() { with_huge_pages cmake --build "$@" --parallel "$jobs" >&2; }
 
 # run_tests FOLDER [CTEST OPTION...]
 run_tests() {

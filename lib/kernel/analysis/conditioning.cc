@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <Eigen/Eigenvalues>
+#include "kernel/analysis/eigenvalues.h"
 #include <algorithm>
 #include <gnuradio/lrmimo/kernel/conditioning.h>
 #include <vector>
@@ -34,9 +34,7 @@ Eigen::MatrixXd real_model(const float* basis, int n_tx, int n_rx, reduction_t r
 double condition_number(const Eigen::MatrixXd& basis)
 {
     const Eigen::MatrixXd gram = basis.transpose().lazyProduct(basis);
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(gram,
-                                                                Eigen::EigenvaluesOnly);
-    const auto& ascending = solver.eigenvalues();
+    const auto ascending = eigenvalues_of(gram);
     const double condition = std::sqrt(ascending(gram.cols() - 1) / ascending(0));
     return ascending(0) > 0 && condition <= max_condition
                ? condition

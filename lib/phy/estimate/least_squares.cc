@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/least_squares.h"
-#include <Eigen/Eigenvalues>
+#include "kernel/analysis/eigenvalues.h"
 #include <utility>
 
 namespace gr::lrmimo::ofdm {
@@ -74,11 +74,10 @@ singular_list singular_values(const cfloat* matrix, int rows, int columns)
         return { std::sqrt(std::max(0.0, mean + spread)),
                  std::sqrt(std::max(0.0, mean - spread)) };
     }
-    const Eigen::SelfAdjointEigenSolver<square> solver(gram, Eigen::EigenvaluesOnly);
+    const auto ascending = kernel::eigenvalues_of(gram);
     singular_list values{};
     for (int index = 0; index < columns; index++)
-        values[index] =
-            std::sqrt(std::max(0.0, solver.eigenvalues()(columns - 1 - index)));
+        values[index] = std::sqrt(std::max(0.0, ascending(columns - 1 - index)));
     return values;
 }
 

@@ -60,9 +60,8 @@ class DetectorRecipe(unittest.TestCase):
                   for entry in json.loads((BUILD / "compile_commands.json").read_text())
                   if "/gnuradio-lrmimo-kernel.dir/" in entry["command"]]
         objects = [Path(entry["directory"], words[words.index("-o") + 1])
-                   for entry, words in kernel if entry["file"] not in again]
-        compiler, *flags = next(words[:words.index("-o")] for entry, words in kernel
-                                if entry["file"] in again)
+                   for entry, words in kernel]
+        compiler, *flags = next(words[:words.index("-o")] for _, words in kernel)
         subprocess.run([compiler, f"-I{folder}", *flags, "-O1", "main.cc", method, *again, *objects,
                         "-Wl,--allow-multiple-definition", "-lhwy", "-o", "program"],
                        cwd=folder, check=True)
