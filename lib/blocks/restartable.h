@@ -39,11 +39,27 @@ protected:
     virtual void forget_stream() = 0;
 };
 
-//! For a work call that may take long: lets stop() and lock() end it, by the exception
-//! with which the scheduler ends a thread that waits.
-inline kernel::interruption_scope stoppable_work()
+/*!
+ * \brief Runs the body of a work call that may take long. stop() and lock() cut it short.
+ *
+ * The scheduler's own exception must not leave work(). The buffers would then count as in
+ * use for ever, and their writer would hang after its next call without output. So the
+ * call gives no items, and the scheduler finds its interruption still pending.
+ */
+template <class Body>
+int stoppable_work(const Body& body)
 {
-    return kernel::interruption_scope(boost::this_thread::interruption_point);
+    struct stopped {
+    };
+    const kernel::interruption_scope scope([] {
+        if (boost::this_thread::interruption_requested())
+            throw stopped();
+    });
+    try {
+        return body();
+    } catch (const stopped&) {
+        return 0;
+    }
 }
 
 //! In forget_stream(): whether stop() or lock() ended the run, and not the stream.

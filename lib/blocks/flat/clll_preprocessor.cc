@@ -48,26 +48,27 @@ public:
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        const auto stoppable = stoppable_work();
-        const std::uint64_t first = nitems_read(0);
-        const auto& tags = d_csi_tags.next(*this, items);
-        if (const auto options = d_live_reduction.take_change()) {
-            d_reducer = kernel::reducer(d_n_tx, d_n_rx, *options);
-            if (d_csi && (tags.empty() || tags.front().offset > first))
-                tag_basis(first, d_position);
-        }
-        for (const gr::tag_t& tag : tags)
-            adopt(tag);
-        d_position = tags.empty() ? d_position + std::uint64_t(items) * d_vlen
-                                  : (first + items - tags.back().offset) * d_vlen;
+        return stoppable_work([&] {
+            const std::uint64_t first = nitems_read(0);
+            const auto& tags = d_csi_tags.next(*this, items);
+            if (const auto options = d_live_reduction.take_change()) {
+                d_reducer = kernel::reducer(d_n_tx, d_n_rx, *options);
+                if (d_csi && (tags.empty() || tags.front().offset > first))
+                    tag_basis(first, d_position);
+            }
+            for (const gr::tag_t& tag : tags)
+                adopt(tag);
+            d_position = tags.empty() ? d_position + std::uint64_t(items) * d_vlen
+                                      : (first + items - tags.back().offset) * d_vlen;
 
-        for (int port = 0; port < d_n_rx; port++) {
-            std::memcpy(out[port], in[port], sizeof(cfloat) * d_vlen * items);
-            // Each tag stays on its port. An earlier preprocessor's would compete with
-            // ours.
-            forward_tags_except(*this, port, items, { lr_basis_key() });
-        }
-        return items;
+            for (int port = 0; port < d_n_rx; port++) {
+                std::memcpy(out[port], in[port], sizeof(cfloat) * d_vlen * items);
+                // Each tag stays on its port. An earlier preprocessor's would compete
+                // with ours.
+                forward_tags_except(*this, port, items, { lr_basis_key() });
+            }
+            return items;
+        });
     }
 
 private:

@@ -135,24 +135,25 @@ int detection_body::general_work(int noutput_items,
                                  gr_vector_const_void_star& in,
                                  gr_vector_void_star& out)
 {
-    if (in.size() == d_in.size())
-        return sync_interpolator::general_work(noutput_items, available, in, out);
-    const int items =
-        d_priors.gather(*this, noutput_items, available, in) / interpolation();
-    if (items == 0)
-        return 0;
-    const int made = work(items * interpolation(), in, out);
-    d_priors.drop(made);
-    for (int port = 0; port < d_layout.n_rx; port++)
-        consume(port, items);
-    return made;
+    return stoppable_work([&] {
+        if (in.size() == d_in.size())
+            return sync_interpolator::general_work(noutput_items, available, in, out);
+        const int items =
+            d_priors.gather(*this, noutput_items, available, in) / interpolation();
+        if (items == 0)
+            return 0;
+        const int made = work(items * interpolation(), in, out);
+        d_priors.drop(made);
+        for (int port = 0; port < d_layout.n_rx; port++)
+            consume(port, items);
+        return made;
+    });
 }
 
 int detection_body::work(int noutput_items,
                          gr_vector_const_void_star& in,
                          gr_vector_void_star& out)
 {
-    const auto stoppable = stoppable_work();
     apply_changes();
 
     const int items = noutput_items / interpolation();

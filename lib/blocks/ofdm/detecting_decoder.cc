@@ -40,16 +40,17 @@ int detecting_decoder::work(int count,
                             gr_vector_const_void_star& in,
                             gr_vector_void_star&)
 {
-    const auto stoppable = stoppable_work();
-    get_tags_in_window(d_tags, 0, 0, count);
-    int done = 0;
-    for (const tag_t& tag : d_tags) {
-        const int at = tag.offset - nitems_read(0);
-        detect(in, std::exchange(done, at), at);
-        take_tag(tag);
-    }
-    detect(in, done, count);
-    return count;
+    return stoppable_work([&] {
+        get_tags_in_window(d_tags, 0, 0, count);
+        int done = 0;
+        for (const tag_t& tag : d_tags) {
+            const int at = tag.offset - nitems_read(0);
+            detect(in, std::exchange(done, at), at);
+            take_tag(tag);
+        }
+        detect(in, done, count);
+        return count;
+    });
 }
 
 //! A frame's tag comes before that of its first channel.

@@ -53,15 +53,16 @@ public:
     int
     work(int available, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
-        const auto stoppable = stoppable_work();
-        const int count = std::min(available, longest_call);
-        read_tags(count);
-        d_receiver.method = d_method;
-        d_receiver.equalizes = !pmt::is_null(message_subscribers(d_symbols_port));
-        d_receiver.append(inputs, count);
-        while (const wifi::wifi_frame* frame = d_receiver.next())
-            publish(*frame);
-        return count;
+        return stoppable_work([&] {
+            const int count = std::min(available, longest_call);
+            read_tags(count);
+            d_receiver.method = d_method;
+            d_receiver.equalizes = !pmt::is_null(message_subscribers(d_symbols_port));
+            d_receiver.append(inputs, count);
+            while (const wifi::wifi_frame* frame = d_receiver.next())
+                publish(*frame);
+            return count;
+        });
     }
 
 private:

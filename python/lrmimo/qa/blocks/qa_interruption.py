@@ -85,7 +85,7 @@ class Stop(Case):
             graph, sinks = gr.top_block(), [blocks.vector_sink_f() for _ in range(8)]
             connect(graph, feeds, *chain, sinks)
             self.assert_stops(graph)
-            self.assertEqual(collect(sinks).size, 0)
+            self.assertEqual(chain[-1].nitems_written(0), 0)
 
             sent, y = transmit(RNG, np.tile(H, (500, 1, 1)), QAM256)
             for port, feed in enumerate(feeds):
@@ -93,6 +93,29 @@ class Stop(Case):
             graph.run()
             decided = np.packbits(collect(sinks) > 0, axis=0)
             np.testing.assert_array_equal(decided, sent)
+
+    def test_a_lock_in_mid_call_leaves_the_buffers_usable(self):
+        """Had an exception left work(), the block before would hang on a call with no output."""
+        rx = lrmimo.receiver(8, 8, QAM256, output="llr", **ENDLESS)
+        feeds = sources(Y, [csi(0, H, noise_var=1)])
+        valves = [blocks.copy(gr.sizeof_gr_complex) for _ in feeds]
+        graph = gr.top_block()
+        connect(graph, feeds, valves, rx, [blocks.null_sink(gr.sizeof_float) for _ in feeds])
+        for feed in feeds:
+            feed.set_repeat(True)
+        graph.start()
+        time.sleep(0.3)
+        graph.lock()
+        rx.set_method("zf")
+        valves[0].set_enabled(False)
+        graph.unlock()
+        time.sleep(0.1)
+        goal = rx.vectors() + 100_000
+        valves[0].set_enabled(True)
+        ofdm.wait_until(lambda: rx.vectors() >= goal, 20)
+        graph.stop()
+        graph.wait()
+        self.assertGreaterEqual(rx.vectors(), goal)
 
     def test_the_packet_receivers(self):
         packets = [RNG.bytes(20_000)] * 2
