@@ -41,6 +41,9 @@ public:
         }
     }
 
+    //! The same draws then come again.
+    void rewind() { d_random.seed(); }
+
     itpp::vec sent() const { return stacked(d_x); }
 
     itpp::vec our_decision(const kernel::reducer_options& options)
@@ -122,14 +125,21 @@ void compare(int n_tx, int n_rx, int order, double snr_db)
 {
     comparison link(n_tx, n_rx, order, snr_db);
     int wrong = 0, ties = 0;
-    for (int trial = 0; trial < 3000; trial++) {
+    std::vector<itpp::vec> their_decisions(3000);
+    for (itpp::vec& theirs : their_decisions) {
         link.draw();
-        const itpp::vec theirs = link.their_decision();
+        theirs = link.their_decision();
         wrong += !same(theirs, link.sent());
-        for (const auto reduction : { reduction_t::none,
-                                      reduction_t::vblast,
-                                      reduction_t::clll,
-                                      reduction_t::rlll }) {
+    }
+    // The outer loop, since a change of reduction builds the detector's buffers again.
+    for (const auto reduction : { reduction_t::none,
+                                  reduction_t::vblast,
+                                  reduction_t::clll,
+                                  reduction_t::rlll }) {
+        link.rewind();
+        for (std::size_t trial = 0; trial < their_decisions.size(); trial++) {
+            link.draw();
+            const itpp::vec& theirs = their_decisions[trial];
             const itpp::vec ours = link.our_decision({ reduction, 0.99, trial % 2 == 0 });
             if (same(ours, theirs))
                 continue;

@@ -36,7 +36,7 @@ class NewUserTestCase(unittest.TestCase):
         self.environment = {
             name: os.environ[name]
             for name in ("PATH", "LD_LIBRARY_PATH", "OPENBLAS_CORETYPE") if name in os.environ}
-        self.environment.update(HOME=str(self.home), LANG="C.UTF-8")
+        self.environment.update(HOME=str(self.home), LANG="C.UTF-8", OPENBLAS_NUM_THREADS="1")
         self.command_prefix = []
         self.hide_installed_copies()
 
