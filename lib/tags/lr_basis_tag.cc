@@ -65,6 +65,15 @@ void require_value(const fields::entries& entries, const fields::key& name, long
         refuse(name.name, found, std::to_string(expected));
 }
 
+//! Either block may be the one that is set wrongly.
+void require_same_size(const fields::entries& entries, const fields::key& name, int here)
+{
+    if (const double found = entries.require_number(name); found != here)
+        refuse(std::string("the preprocessor's ") + name.name,
+               found,
+               "the same as here, where it is " + std::to_string(here));
+}
+
 void require_length(const fields::key& name, std::size_t length, std::size_t expected)
 {
     if (length != expected)
@@ -165,8 +174,8 @@ lr_basis read_lr_basis(const pmt::pmt_t& value, int n_tx, int n_rx)
         refuse("lr_basis", fields::describe(value), "a dict");
     require_value(entries, version_key, format_version);
     throw_if_fault(entries);
-    require_value(entries, n_tx_key, n_tx);
-    require_value(entries, n_rx_key, n_rx);
+    require_same_size(entries, n_tx_key, n_tx);
+    require_same_size(entries, n_rx_key, n_rx);
 
     lr_basis basis;
     auto& [channel, options, transforms, status] = basis.reduced;

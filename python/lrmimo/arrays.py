@@ -103,6 +103,7 @@ def detect(
             The last two also take more streams than antennas, if the noise is given.
         noise_var: E|w|^2 at one antenna. With `mmse`, it regularises the reduction and filter.
             Without it or `noise_cov`, "ep" is no better than zero forcing.
+        delta: the Lovász parameter, above 0.5 and at most 1. More gives a better basis, slower.
         list_size: the paths that "kbest" keeps, 1 to 64. "auto" sizes its list from it.
         node_budget: the nodes that "ml" may visit for one vector.
         noise_cov: E[w w^H], (n_rx, n_rx) or one for each matrix. It replaces `noise_var`.
@@ -114,6 +115,7 @@ def detect(
 
     Returns:
         int32 positions in the constellation, (K, T, n_tx); 0 where H is not finite.
+        The result has the axis T only if y has it.
 
     Warns:
         RuntimeWarning: H or y is not finite somewhere, or a search reached `node_budget`.
@@ -150,7 +152,8 @@ def llr(
     "auto" gives the most information. `priors` are what a decoder knows of each bit, shaped and
     signed like the result, which is then extrinsic: a bit's own prior is left out of it,
     exactly so with "zf" and "ml".
-    Returns float32 (K, T, n_tx, bits); 0, with a warning, where H is not finite.
+    Returns float32 (K, T, n_tx, bits), with T only if y has it; 0, with a warning, where H is not
+    finite.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
@@ -172,8 +175,8 @@ def equalize(
     """The unbiased linear estimate of each symbol, and the variance of its error.
 
     The arguments are those of `detect`; `noise_var` or `noise_cov` must be given.
-    Returns complex64 and float32, both (K, T, n_tx); 0 and 1e30, with a warning, where H is not
-    finite.
+    Returns complex64 and float32, both (K, T, n_tx), with T only if y has it; 0 and 1e30, with a
+    warning, where H is not finite.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, False,
@@ -202,7 +205,8 @@ def _detect(
     hold = samples.shape[len(batch):-1]
     if samples.shape != (*batch, *hold, n_rx) or len(hold) > 1:
         wanted = ", ".join(map(str, (*batch, "T", n_rx)))
-        raise ValueError(f"the shape of y is {samples.shape}; for this H it must be ({wanted})")
+        raise ValueError(f"the shape of y is {samples.shape}; for this H it must be "
+                         f"{(*batch, n_rx)}, or ({wanted}) for T vectors through each matrix")
     samples = samples.reshape(count, *(hold or (1,)), n_rx)
     if noise_var is not None and np.ndim(noise_var) > 0:
         raise ValueError(

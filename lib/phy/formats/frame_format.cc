@@ -98,7 +98,12 @@ void frame_format::place_subcarriers(std::vector<int> data,
     n_data = data.size();
     n_pilots = pilot_list.size();
     check_range("the number of data_carriers", n_data, 8, fft_len - 2);
-    check_range("the number of pilot_carriers", n_pilots, 2, fft_len - n_data);
+    if (n_pilots < 2)
+        refuse("the number of pilot_carriers", n_pilots, "2 or more");
+    if (n_used() > fft_len)
+        refuse("the number of data_carriers and pilot_carriers",
+               n_used(),
+               "at most fft_len, which is " + std::to_string(fft_len));
 
     const int half = fft_len / 2;
     data.insert(data.end(), pilot_list.begin(), pilot_list.end());
@@ -106,7 +111,9 @@ void frame_format::place_subcarriers(std::vector<int> data,
         check_range("a carrier", given, -half, fft_len - 1);
         const int subcarrier = given < half ? given : given - fft_len;
         if (std::count(subcarriers.begin(), subcarriers.end(), subcarrier) > 0)
-            refuse("a carrier", std::to_string(given) + " a second time", "listed once");
+            refuse("carrier " + std::to_string(given),
+                   "listed a second time",
+                   "listed once");
         subcarriers.push_back(subcarrier);
         frequencies.push_back(subcarrier);
         bins.push_back(bin(subcarrier));

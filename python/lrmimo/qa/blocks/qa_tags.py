@@ -109,6 +109,11 @@ class Forms(unittest.TestCase):
             self.assertEqual(result.status, [(0, "malformed")])
             self.assertIn(f"{name} is", *result.log)
 
+    def test_a_basis_of_another_size_names_both_blocks(self):
+        good = pmt.deserialize_str((STORED / "lr_basis_v1.pmt").read_bytes())
+        with self.assertRaisesRegex(ValueError, "preprocessor's n_tx is 2; .* here, where it is 1"):
+            lrmimo.read_lr_basis(good, 1, 3)
+
 
 class Travel(unittest.TestCase):
     def setUp(self):

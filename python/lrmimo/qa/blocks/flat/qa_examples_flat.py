@@ -3,7 +3,9 @@
 
 import subprocess
 import sys
+import tempfile
 import unittest
+from pathlib import Path
 
 import reference_rates
 from companion import EXAMPLES, run_flowgraph
@@ -18,10 +20,20 @@ def reference_ber(**fields):
 
 class FlatExamples(unittest.TestCase):
     def test_the_four_blocks_meet_the_sweep(self):
-        ber = run_flowgraph(FLAT / "four_blocks.grc", setup="tb.set_snr_db(20)",
-                            until="tb.errors.vectors() > 500_000", report="tb.errors.ber()")
-        (point,) = error_rates("clll-mmse-sic", 20, n_tx=2, max_errors=5000).points
-        self.assertAlmostEqual(ber, point.ber, delta=0.1 * point.ber)
+        text = (FLAT / "four_blocks.grc").read_text()
+        for order in (16, 64):  # as shipped, and as a user changes it in one field
+            with self.subTest(order), tempfile.TemporaryDirectory() as folder:
+                grc = Path(folder) / "four_blocks.grc"
+                grc.write_text(text.replace("order: '16'", f"order: '{order}'"))
+                ber, top = run_flowgraph(
+                    grc, until="tb.errors.vectors() > 500_000",
+                    setup="from gnuradio import blocks; tb.set_snr_db(20); "
+                          "tb.sent = blocks.vector_sink_b(); tb.connect(tb.source, tb.sent)",
+                    report="[tb.errors.ber(), max(tb.sent.data())]")
+                (point,) = error_rates("clll-mmse-sic", 20, n_tx=2, constellation=f"{order}qam",
+                                       max_errors=5000).points
+                self.assertEqual(top, order - 1)
+                self.assertAlmostEqual(ber, point.ber, delta=0.1 * point.ber)
 
     def test_live_error_rates_follow_the_slider(self):
         zf, clll_sic, has_mmse = run_flowgraph(
