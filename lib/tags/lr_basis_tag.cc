@@ -59,12 +59,6 @@ const pmt::pmt_t& require_kind(const fields::entries& entries,
     return value;
 }
 
-void require_value(const fields::entries& entries, const fields::key& name, long expected)
-{
-    if (const double found = entries.require_number(name); found != expected)
-        refuse(name.name, found, std::to_string(expected));
-}
-
 //! Either block may be the one that is set wrongly.
 void require_same_size(const fields::entries& entries, const fields::key& name, int here)
 {
@@ -172,7 +166,8 @@ lr_basis read_lr_basis(const pmt::pmt_t& value, int n_tx, int n_rx)
     const fields::entries entries(value);
     if (entries.empty())
         refuse("lr_basis", fields::describe(value), "a dict");
-    require_value(entries, version_key, format_version);
+    if (const double found = entries.require_number(version_key); found != format_version)
+        refuse(version_key.name, found, std::to_string(format_version));
     throw_if_fault(entries);
     require_same_size(entries, n_tx_key, n_tx);
     require_same_size(entries, n_rx_key, n_rx);
