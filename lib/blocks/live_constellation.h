@@ -2,12 +2,21 @@
 #pragma once
 
 #include <gnuradio/lrmimo/constellation_setting.h>
+#include <gnuradio/lrmimo/kernel/reducer.h>
 #include <map>
 #include <mutex>
 
 namespace gr::lrmimo {
 
 using grid_ptr = std::shared_ptr<const kernel::grid>;
+
+//! Refuses a constellation whose power the reducer would not take.
+inline void check_power(const kernel::grid& wanted)
+{
+    kernel::reducer_options options;
+    options.symbol_energy = wanted.power;
+    kernel::check_options(options);
+}
 
 //! The body of constellation_setting: any thread sets it, and work() picks it up.
 class live_constellation : virtual public constellation_setting

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/formats/frame_format.h"
+#include "phy/frame/description.h"
 #include <boost/endian/conversion.hpp>
 
 namespace gr::lrmimo::capture {

@@ -2,6 +2,7 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
 
+add_library(qa_allocations OBJECT allocation_count.cc)
 add_library(qa_main OBJECT main.cc)
 target_link_libraries(qa_main PUBLIC PkgConfig::CPPUNIT)
 
@@ -28,8 +29,8 @@ endfunction()
 
 lrmimo_add_suites(kernel gnuradio-lrmimo-kernel)
 if(ENABLE_BLOCKS)
-    lrmimo_add_suites(blocks gnuradio-lrmimo gnuradio::gnuradio-blocks)
-    lrmimo_add_suites(phy lrmimo-phy)
+    lrmimo_add_suites(blocks gnuradio-lrmimo gnuradio::gnuradio-blocks qa_allocations)
+    lrmimo_add_suites(phy lrmimo-phy qa_allocations hwy::hwy)
     add_subdirectory(soapy)
     pkg_check_modules(PEERS IMPORTED_TARGET itpp fplll)
     if(PEERS_FOUND)

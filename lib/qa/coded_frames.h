@@ -4,7 +4,7 @@
 // Frames of the convolutional code, for tests and benchmarks.
 
 #include "link_draws.h"
-#include "phy/coding/convolutional_code.h"
+#include "phy/coding/gr_fec.h"
 
 namespace gr::lrmimo::qa {
 

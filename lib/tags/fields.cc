@@ -109,12 +109,4 @@ void add(pmt::pmt_t& dict, const key& name, const pmt::pmt_t& value)
     dict = pmt::acons(name.symbol, value, dict);
 }
 
-pmt::pmt_t list_of(const std::vector<double>& numbers)
-{
-    pmt::pmt_t list = pmt::make_vector(numbers.size(), pmt::PMT_NIL);
-    for (std::size_t i = 0; i < numbers.size(); i++)
-        pmt::vector_set(list, i, pmt::from_double(numbers[i]));
-    return list;
-}
-
 } // namespace gr::lrmimo::fields

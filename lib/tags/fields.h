@@ -54,6 +54,13 @@ pmt::pmt_t find(const pmt::pmt_t& dict, const key& wanted);
 void add(pmt::pmt_t& dict, const key& name, const pmt::pmt_t& value);
 
 //! Python gets a list, which compares and prints as the other entries do.
-pmt::pmt_t list_of(const std::vector<double>& numbers);
+template <class Numbers>
+pmt::pmt_t list_of(const Numbers& numbers)
+{
+    pmt::pmt_t list = pmt::make_vector(numbers.size(), pmt::PMT_NIL);
+    for (std::size_t i = 0; i < numbers.size(); i++)
+        pmt::vector_set(list, i, pmt::from_double(numbers[i]));
+    return list;
+}
 
 } // namespace gr::lrmimo::fields

@@ -29,8 +29,6 @@ const fields::key iterations_key("iterations");
 const fields::key stage_key("stage");
 const fields::key cause_key("cause");
 
-constexpr int max_bits_per_symbol = 10;
-
 double
 bounded(const fields::entries& entries, const fields::key& key, double low, double high)
 {
@@ -47,10 +45,10 @@ const pmt::pmt_t& start_tag::key()
     return key;
 }
 
-start_tag start_tag::read(const pmt::pmt_t& value, const frame_format& f, int max_lag)
+start_tag start_tag::read(const pmt::pmt_t& value, const frame_format& f)
 {
     const fields::entries entries(value);
-    return { int(bounded(entries, lag_key, 0, max_lag)),
+    return { int(bounded(entries, lag_key, 0, max_sync_lag(f))),
              bounded(entries, carrier_offset_key, -f.fft_len, f.fft_len) };
 }
 
@@ -78,19 +76,21 @@ frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol
              int(bounded(entries, sequence_key, 0, sequence_period - 1)),
              pmt::is_true(entries.require(coded_key)),
              bits_per_symbol,
-             entries.find(frame_version_key) &&
-                 bounded(entries, frame_version_key, 1, latest_frame_version) > 1 };
+             entries.find(frame_version_key)
+                 ? int(bounded(entries, frame_version_key, 1, latest_frame_version))
+                 : 1 };
 }
 
-pmt::pmt_t
-frame_tag::write(const frame_format& f, const frame_report& report, bool with_channel)
+pmt::pmt_t frame_tag::write(const frame_result& frame)
 {
+    const frame_report& report = frame.report;
     const channel_figures& channel = report.channel;
     pmt::pmt_t value = pmt::make_dict();
-    if (with_channel)
-        fields::add(value,
-                    channel_key,
-                    pmt::init_c32vector(channel.matrices.size(), channel.matrices));
+    if (!channel.matrices.empty())
+        fields::add(
+            value,
+            channel_key,
+            pmt::init_c32vector(channel.matrices.size(), channel.matrices.data()));
     fields::add(value, singular_values_key, fields::list_of(channel.singular_values));
     fields::add(value, clipped_key, fields::list_of(report.clipped));
     fields::add(value, level_db_key, fields::list_of(report.level_db));
@@ -101,22 +101,18 @@ frame_tag::write(const frame_format& f, const frame_report& report, bool with_ch
     fields::add(value, carrier_offset_key, pmt::from_double(report.cfo));
     fields::add(value, clock_offset_ppm_key, pmt::from_double(report.sfo * 1e6));
     fields::add(value, condition_number_key, pmt::from_double(channel.condition_number));
-    fields::add(value, sample_key, pmt::from_long(report.position + f.cp_len / 2));
-    fields::add(value, symbols_key, pmt::from_long(report.payload_symbols));
-    if (const auto& head = report.head) {
-        fields::add(value, frame_version_key, pmt::from_long(frame_version(*head)));
+    fields::add(value, sample_key, pmt::from_long(frame.sample));
+    fields::add(value, symbols_key, pmt::from_long(frame.description.coding.symbols));
+    if (const auto head = ofdm::read_header(frame.description.header)) {
+        fields::add(value, frame_version_key, pmt::from_long(head->version));
         fields::add(value, length_key, pmt::from_long(head->length));
         fields::add(value, sequence_key, pmt::from_long(head->sequence));
         fields::add(value, coded_key, pmt::from_bool(head->coded));
         fields::add(value, bits_per_symbol_key, pmt::from_long(head->bits_per_symbol));
     }
+    if (frame.iterations > 1)
+        fields::add(value, iterations_key, pmt::from_long(frame.iterations));
     return value;
-}
-
-pmt::pmt_t with_iterations(pmt::pmt_t metadata, int iterations)
-{
-    fields::add(metadata, iterations_key, pmt::from_long(iterations));
-    return metadata;
 }
 
 pmt::pmt_t

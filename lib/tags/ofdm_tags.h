@@ -4,7 +4,7 @@
 // The two tags that join the OFDM receiver's parts. Readers throw std::invalid_argument.
 
 #include "phy/formats/native/native_format.h"
-#include "phy/report/frame_report.h"
+#include "phy/receive/frame_decoder.h"
 #include <pmt/pmt.h>
 
 namespace gr::lrmimo::ofdm {
@@ -12,7 +12,7 @@ namespace gr::lrmimo::ofdm {
 //! "ofdm_start": a frame began `lag` samples before this one.
 struct start_tag {
     static const pmt::pmt_t& key();
-    static start_tag read(const pmt::pmt_t& value, const frame_format& f, int max_lag);
+    static start_tag read(const pmt::pmt_t& value, const frame_format& f);
     pmt::pmt_t write(std::uint64_t stamp) const;
 
     int lag = 0;
@@ -26,12 +26,8 @@ struct frame_tag {
     //! `bits_per_symbol` serves for a tag that does not give it.
     static frame_header read_header(const pmt::pmt_t& value, int bits_per_symbol);
 
-    static pmt::pmt_t
-    write(const frame_format& f, const frame_report& report, bool with_channel);
+    static pmt::pmt_t write(const frame_result& frame);
 };
-
-//! The metadata of a frame that took more than one iteration.
-pmt::pmt_t with_iterations(pmt::pmt_t metadata, int iterations);
 
 //! The message for a lost frame: a PDU of no bytes, with the stage and the cause.
 pmt::pmt_t

@@ -32,6 +32,7 @@ const fields::key sinr_db_key("sinr_db");
 const fields::key clock_offset_ppm_key("clock_offset_ppm");
 const fields::key level_db_key("level_db");
 const fields::key clipped_key("clipped");
+const fields::key iterations_key("iterations");
 const fields::key fcs_key("fcs");
 const fields::key fcs_ok_key("fcs_ok");
 const fields::key subframe_key("subframe");
@@ -110,17 +111,17 @@ void add_channel(pmt::pmt_t& metadata, const channel_figures& channel)
                                 count(n_tx)));
     fields::add(metadata,
                 csi_key,
-                pmt::init_c32vector(channel.matrices.size(), channel.matrices));
+                pmt::init_c32vector(channel.matrices.size(), channel.matrices.data()));
 }
 
 } // namespace
 
-pmt::pmt_t
-frame_metadata(const wifi_frame& frame, const radio_state& radio, bool with_channel)
+pmt::pmt_t frame_metadata(const frame_result& frame)
 {
     const frame_report& report = frame.report;
+    const radio_state& radio = frame.radio;
     pmt::pmt_t metadata = pmt::make_dict();
-    if (with_channel)
+    if (!report.channel.matrices.empty())
         add_channel(metadata, report.channel);
     fields::add(metadata, clipped_key, fields::list_of(report.clipped));
     fields::add(metadata, level_db_key, fields::list_of(report.level_db));
@@ -131,29 +132,32 @@ frame_metadata(const wifi_frame& frame, const radio_state& radio, bool with_chan
     fields::add(metadata, sinr_db_key, pmt::from_double(report.sinr_db));
     fields::add(metadata, snr_key, pmt::from_double(report.channel.snr_db));
     fields::add(metadata, time_key, pmt::from_double(radio.time));
-    fields::add(metadata, sample_key, pmt::from_long(frame.position));
-    if (frame.signal)
-        add_signal(metadata, frame.signal->sent);
+    fields::add(metadata, sample_key, pmt::from_long(frame.sample));
+    if (const auto signal = read_signal(frame.description.header))
+        add_signal(metadata, signal->sent);
+    if (frame.iterations > 1)
+        fields::add(metadata, iterations_key, pmt::from_long(frame.iterations));
     return metadata;
 }
 
 pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
-                         const wifi_frame& frame,
+                         const frame_result& frame,
                          std::size_t index,
                          bool has_fcs)
 {
-    const mpdu& part = frame.contents.mpdus[index];
-    if (frame.signal && frame.signal->is_aggregate) {
+    const auto& part = frame.payload.pieces[index];
+    if (const auto signal = read_signal(frame.description.header);
+        signal && signal->is_aggregate) {
         fields::add(metadata,
                     last_subframe_key,
-                    pmt::from_bool(index + 1 == frame.contents.mpdus.size()));
+                    pmt::from_bool(index + 1 == frame.payload.pieces.size()));
         fields::add(metadata, subframe_key, pmt::from_long(index));
     }
-    const std::uint8_t* fcs = &frame.psdu[part.first + part.length - fcs_bytes];
+    const std::uint8_t* fcs = &frame.payload.data[part.first + part.length - fcs_bytes];
     fields::add(metadata, dlt_key, pmt::from_long(plain_802_11));
     fields::add(metadata, crc_included_key, pmt::from_bool(has_fcs));
     fields::add(metadata, fcs_key, pmt::from_uint64(boost::endian::load_little_u32(fcs)));
-    fields::add(metadata, fcs_ok_key, pmt::from_bool(part.fcs_ok));
+    fields::add(metadata, fcs_ok_key, pmt::from_bool(part.is_good));
     fields::add(metadata, frame_bytes_key, pmt::from_uint64(part.length));
     return metadata;
 }

@@ -4,23 +4,18 @@
 // The metadata of Wi-Fi PDUs. Where gr-ieee802-11 has a key, it has the same name and
 // type here. Readers throw std::invalid_argument.
 
-#include "phy/formats/ieee80211/wifi_frame.h"
+#include "phy/formats/ieee80211/mpdu.h"
+#include "phy/formats/ieee80211/signal_fields.h"
+#include "phy/receive/frame_decoder.h"
 #include <pmt/pmt.h>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
-//! What a radio's tags say of a sample.
-struct radio_state {
-    double time = 0;                 //!< in seconds
-    std::optional<double> frequency; //!< in Hz
-};
-
-pmt::pmt_t
-frame_metadata(const wifi_frame& frame, const radio_state& radio, bool with_channel);
+pmt::pmt_t frame_metadata(const frame_result& frame);
 
 //! Adds what differs between the MPDUs of one frame.
 pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
-                         const wifi_frame& frame,
+                         const frame_result& frame,
                          std::size_t index,
                          bool has_fcs);
 

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <gnuradio/lrmimo/api.h>
+#include <optional>
+#include <string>
 
 namespace gr::lrmimo {
 
@@ -38,6 +40,15 @@ public:
 
     virtual std::uint64_t sent() const = 0;
     virtual std::uint64_t refused() const = 0;
+};
+
+//! The parameters that both transmitters have, as named fields.
+struct burst_options {
+    double amplitude = burst_settings::default_amplitude;
+    std::optional<int> gap = {}; //!< by default the block's default_gap
+    std::string length_tag = "packet_len";
+    double sample_rate = 0;
+    double lead_time = burst_settings::default_lead_time;
 };
 
 } // namespace gr::lrmimo

@@ -21,6 +21,18 @@ struct choices<source_t> {
     static constexpr std::array names{ "message", "stream", "table", "tags" };
 };
 
+//! The parameters of csi_ingest, as named fields.
+struct csi_ingest_options {
+    source_t source = source_t::message;
+    std::int64_t coherence = 1;
+    std::vector<cfloat> channels = {};
+    std::optional<double> noise_var = {};
+    int intervals_per_tag = 1;
+    bool wait_for_estimate = false;
+    double wait_timeout = 10;
+    std::string tag_key = "csi";
+};
+
 /*!
  * \brief Turns channel estimates into "csi" tags on n_rx streams that it passes through.
  *
@@ -56,6 +68,20 @@ public:
                      bool wait_for_estimate = false,
                      double wait_timeout = 10,
                      const std::string& tag_key = "csi");
+
+    static sptr make_with(int n_tx, int n_rx, const csi_ingest_options& o)
+    {
+        return make(n_tx,
+                    n_rx,
+                    o.source,
+                    o.coherence,
+                    o.channels,
+                    o.noise_var,
+                    o.intervals_per_tag,
+                    o.wait_for_estimate,
+                    o.wait_timeout,
+                    o.tag_key);
+    }
 
     //! Applies from the next tag.
     virtual void set_noise_var(std::optional<double> noise_var) = 0;

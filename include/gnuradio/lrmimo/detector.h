@@ -38,6 +38,13 @@ public:
                      int rounds = kernel::default_rounds,
                      double damping = kernel::default_damping,
                      int threads = 1);
+
+    //! The same with named fields.
+    static sptr make_with(int n_tx,
+                          int n_rx,
+                          const digital::constellation_sptr& constellation,
+                          const kernel::detector_options& options,
+                          int vlen = 1);
 };
 
 } // namespace gr::lrmimo

@@ -5,19 +5,40 @@
 #include <gnuradio/lrmimo/constellation_setting.h>
 #include <gnuradio/lrmimo/kernel/detector.h>
 #include <gnuradio/lrmimo/ofdm_synchronizer.h>
+#include <gnuradio/lrmimo/receiver_settings.h>
 
 namespace gr::lrmimo {
+
+//! The parameters of ofdm_rx, as named fields.
+struct ofdm_rx_options {
+    ofdm_layout layout = {};
+    reduction_t reduction = reduction_t::clll;
+    double delta = 0.99;
+    bool mmse = true;
+    method_t method = method_t::automatic;
+    int list_size = kernel::default_list_size;
+    int node_budget = kernel::default_node_budget;
+    double threshold = ofdm_synchronizer::default_threshold;
+    double max_carrier_offset = ofdm_synchronizer::default_max_carrier_offset;
+    bool equalized = false;
+    bool report_channel = false;
+    int iterations = 1;
+    int rounds = kernel::default_rounds;
+    double damping = kernel::default_damping;
+    int threads = 1; //!< that decode frames, 1 to 64; no output depends on it
+};
 
 /*!
  * \brief The whole MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
  *
- * It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row, and its
- * parameters are theirs. A PDU's metadata give the header's fields and the quality of the
+ * It does the work of ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder, and
+ * has their parameters. A PDU's metadata give the header's fields and the quality of the
  * link, such as sinr_db and evm_db. Noise gives no packets. A damaged frame is dropped
  * and counted, and its metadata go out on "failures" with the `stage` and the `cause`.
  */
 class LRMIMO_API ofdm_rx : virtual public gr::hier_block2,
-                           virtual public constellation_setting
+                           virtual public constellation_setting,
+                           virtual public receiver_settings
 {
 public:
     using sptr = std::shared_ptr<ofdm_rx>;
@@ -37,6 +58,11 @@ public:
          double threshold = ofdm_synchronizer::default_threshold,
          double max_carrier_offset = ofdm_synchronizer::default_max_carrier_offset,
          bool equalized = false);
+
+    static sptr make_with(int n_tx,
+                          int n_rx,
+                          const digital::constellation_sptr& constellation,
+                          const ofdm_rx_options& options);
 
     virtual reduction_t reduction() const = 0;
     virtual double delta() const = 0;
@@ -58,19 +84,8 @@ public:
     virtual void set_damping(double damping) = 0;
     virtual void set_threshold(double threshold) = 0;
 
-    static constexpr int max_iterations = 20;
-
-    /*!
-     * The most passes of detection and decoding for a frame; at first 1. Each further one
-     * gives the detector the decoder's knowledge as priors, and runs only while the CRC
-     * is wrong. A PDU that needed it has `iterations` in its metadata.
-     */
-    virtual void set_iterations(int iterations) = 0;
-    virtual int iterations() const = 0;
-
     //! Each frame detected is in the end delivered or dropped, unless the stream stops.
     virtual std::uint64_t detected() const = 0;
-    virtual std::uint64_t delivered() const = 0;
     virtual std::uint64_t dropped() const = 0;
 
     //! See ofdm_decoder.

@@ -8,6 +8,13 @@
 
 namespace gr::lrmimo {
 
+//! The parameters of ofdm_tx, as named fields.
+struct ofdm_tx_options : burst_options {
+    ofdm_layout layout = {};
+    bool coded = true;
+    int frame_version = 1;
+};
+
 /*!
  * \brief Sends each PDU on the port "pdus" as one MIMO-OFDM burst, a stream an antenna.
  *
@@ -42,6 +49,23 @@ public:
                      const std::string& length_tag = "packet_len",
                      double sample_rate = 0,
                      double lead_time = default_lead_time);
+
+    static sptr make_with(int n_tx,
+                          const digital::constellation_sptr& constellation,
+                          const ofdm_tx_options& o)
+    {
+        sptr block = make(n_tx,
+                          constellation,
+                          o.layout,
+                          o.coded,
+                          o.amplitude,
+                          o.gap.value_or(default_gap),
+                          o.length_tag,
+                          o.sample_rate,
+                          o.lead_time);
+        block->set_frame_version(o.frame_version);
+        return block;
+    }
 
     virtual bool coded() const = 0;
 

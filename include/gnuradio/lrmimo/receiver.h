@@ -37,6 +37,14 @@ public:
                      int rounds = kernel::default_rounds,
                      double damping = kernel::default_damping,
                      int threads = 1);
+
+    //! The same with named fields. The reduction's symbol_energy is not read.
+    static sptr make_with(int n_tx,
+                          int n_rx,
+                          const digital::constellation_sptr& constellation,
+                          const kernel::detector_options& detection,
+                          kernel::reducer_options reduction = {},
+                          int vlen = 1);
 };
 
 } // namespace gr::lrmimo

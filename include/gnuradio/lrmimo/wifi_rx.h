@@ -2,10 +2,21 @@
 #pragma once
 
 #include <gnuradio/lrmimo/kernel/types.h>
+#include <gnuradio/lrmimo/receiver_settings.h>
 #include <gnuradio/sync_block.h>
 #include <map>
 
 namespace gr::lrmimo {
+
+//! The parameters of wifi_rx, as named fields.
+struct wifi_rx_options {
+    method_t method = method_t::automatic;
+    bool keep_fcs = false;
+    bool keep_bad = false;
+    bool report_channel = false;
+    int iterations = 1;
+    int threads = 1; //!< that decode frames, 1 to 64; no output depends on it
+};
 
 /*!
  * \brief The 802.11a/g/n receiver: a stream at 20 MS/s for each antenna in, PDUs out.
@@ -15,7 +26,7 @@ namespace gr::lrmimo {
  * metadata of each frame that lost anything go out on "failures", with the cause. If
  * "symbols" is connected, it gets each frame's first symbols before slicing.
  */
-class LRMIMO_API wifi_rx : virtual public gr::sync_block
+class LRMIMO_API wifi_rx : virtual public gr::sync_block, virtual public receiver_settings
 {
 public:
     using sptr = std::shared_ptr<wifi_rx>;
@@ -33,6 +44,8 @@ public:
                      bool keep_bad = false,
                      bool report_channel = false);
 
+    static sptr make_with(int n_rx, const wifi_rx_options& options);
+
     virtual method_t method() const = 0;
     virtual bool keep_fcs() const = 0;
     virtual bool keep_bad() const = 0;
@@ -45,9 +58,6 @@ public:
 
     //! The frames found so far, whatever became of them.
     virtual std::uint64_t detected() const = 0;
-
-    //! The PDUs sent out so far.
-    virtual std::uint64_t delivered() const = 0;
 
     //! The frames that lost all or some of their MPDUs, in all and by cause.
     virtual std::uint64_t dropped() const = 0;

@@ -6,6 +6,14 @@
 
 namespace gr::lrmimo {
 
+//! The parameters of wifi_tx, as named fields.
+struct wifi_tx_options : burst_options {
+    int mcs = 0;
+    bool short_gi = false;
+    bool stbc = false;
+    int legacy_rate = 0;
+};
+
 /*!
  * \brief Sends each PDU on the port "pdus" as one 802.11a/g/n frame, at 20 MS/s.
  *
@@ -42,6 +50,20 @@ public:
                      const std::string& length_tag = "packet_len",
                      double sample_rate = 0,
                      double lead_time = default_lead_time);
+
+    static sptr make_with(int n_tx, const wifi_tx_options& o)
+    {
+        return make(n_tx,
+                    o.mcs,
+                    o.short_gi,
+                    o.stbc,
+                    o.legacy_rate,
+                    o.amplitude,
+                    o.gap.value_or(default_gap),
+                    o.length_tag,
+                    o.sample_rate,
+                    o.lead_time);
+    }
 
     virtual int mcs() const = 0;
     virtual bool short_gi() const = 0;

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "blocks/flat/channel_tags.h"
-#include "blocks/flat/live_options.h"
 #include "blocks/flat/prior_ports.h"
 #include "blocks/live_constellation.h"
+#include "blocks/live_options.h"
 #include "blocks/restartable.h"
 #include "blocks/throttled_log.h"
 #include <atomic>

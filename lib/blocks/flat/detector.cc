@@ -42,8 +42,20 @@ detector::sptr detector::make(int n_tx,
                               double damping,
                               int threads)
 {
-    const kernel::detector_options options{ method,   output, list_size, node_budget,
-                                            llr_clip, rounds, damping,   threads };
+    return make_with(
+        n_tx,
+        n_rx,
+        constellation,
+        { method, output, list_size, node_budget, llr_clip, rounds, damping, threads },
+        vlen);
+}
+
+detector::sptr detector::make_with(int n_tx,
+                                   int n_rx,
+                                   const digital::constellation_sptr& constellation,
+                                   const kernel::detector_options& options,
+                                   int vlen)
+{
     const detection_layout layout(n_tx, n_rx, constellation, options, vlen);
     if (n_rx < n_tx)
         refuse("n_rx",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/flat/live_options.h"
+#include "blocks/live_options.h"
 #include <gnuradio/lrmimo/reduction_settings.h>
 
 namespace gr::lrmimo {

@@ -12,11 +12,11 @@
 namespace gr::lrmimo {
 
 /*!
- * \brief Holds a sender of messages back while a queue downstream of it is long.
+ * \brief Tells a sender of messages whether a queue downstream of it is long.
  *
  * GNU Radio's message queues have no bound, and tell no one when they shrink. So this
  * follows the subscriptions, in which hierarchical blocks are already resolved, and polls
- * each queue. It serves one run, in the sender's thread.
+ * each queue. It serves one run, in one thread at a time.
  */
 class back_pressure
 {
@@ -45,6 +45,15 @@ public:
         if (must_wait)
             std::this_thread::sleep_for(poll_period);
         return must_wait;
+    }
+
+    //! One whose queue is full, or null.
+    const gr::basic_block* full_reader() const
+    {
+        for (const reader& next : d_readers)
+            if (next.backlog() >= d_limit)
+                return next.block.get();
+        return nullptr;
     }
 
     //! Whether every path of the messages ends at a block that has finished.

@@ -22,23 +22,16 @@ public:
         owner.message_port_register_out(name());
     }
 
-    //! Uses another block's port. That of a hierarchy can have only one source.
-    void redirect(const basic_block_sptr& block) { d_deputy = block; }
-
-protected:
     std::uint64_t failures() const { return d_failures; }
 
     void fail(const pmt::pmt_t& metadata, const char* stage, const std::string& cause)
     {
         d_failures++;
-        const basic_block_sptr deputy = d_deputy.lock();
-        (deputy ? *deputy : d_owner)
-            .message_port_pub(name(), failure_message(metadata, stage, cause));
+        d_owner.message_port_pub(name(), failure_message(metadata, stage, cause));
     }
 
 private:
     basic_block& d_owner;
-    std::weak_ptr<basic_block> d_deputy;
     std::atomic<std::uint64_t> d_failures{ 0 };
 };
 

@@ -1,157 +1,128 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/ofdm/demodulator_body.h"
-#include "blocks/ofdm/detecting_decoder.h"
-#include "blocks/ports.h"
+#include "blocks/ofdm/ofdm_rx_body.h"
 #include <gnuradio/lrmimo/ofdm_rx.h>
-#include <gnuradio/lrmimo/receiver.h>
 
 namespace gr::lrmimo {
 
 namespace {
 
-using kernel::detector_options;
-
-//! Each block is a thread. Two share the work evenly, and more would only wake each
-//! other.
-struct parts {
-    std::shared_ptr<ofdm::demodulator_body> demodulator;
-    std::shared_ptr<ofdm::detecting_decoder> decoder;
-    receiver::sptr equalizer; //!< null without the outputs for a display
-};
+using ofdm::decode_settings;
 
 class ofdm_rx_impl : public ofdm_rx
 {
 public:
-    ofdm_rx_impl(int n_tx, int n_rx, parts made)
-        : gr::hier_block2("ofdm_rx", ports(n_rx), ports(made.equalizer ? n_tx : 0)),
-          d_parts(std::move(made))
+    explicit ofdm_rx_impl(const std::shared_ptr<ofdm::ofdm_rx_body>& body)
+        : gr::hier_block2("ofdm_rx", body->input_signature(), body->output_signature()),
+          d_body(body)
     {
-        connect_ports(self(), d_parts.demodulator, n_rx);
-        connect_ports(d_parts.demodulator, d_parts.decoder, n_rx);
-        d_parts.demodulator->redirect(d_parts.decoder);
         // The hierarchy keeps this pointer, so one that owned it would keep it for ever.
         const basic_block_sptr unowned(basic_block_sptr(), this);
+        for (int port = 0; port < input_signature()->max_streams(); port++)
+            connect(self(), port, d_body, port);
+        for (int port = 0; port < output_signature()->max_streams(); port++)
+            connect(d_body, port, self(), port);
         for (const pmt::pmt_t& port : { pdu_port(), ofdm::failure_port::name() }) {
             message_port_register_hier_out(port);
-            msg_connect(d_parts.decoder, port, unowned, port);
-        }
-        if (d_parts.equalizer) {
-            connect_ports(d_parts.demodulator, d_parts.equalizer, n_rx);
-            connect_ports(d_parts.equalizer, self(), n_tx);
+            msg_connect(d_body, port, unowned, port);
         }
     }
 
     digital::constellation_sptr constellation() const override
     {
-        return d_parts.demodulator->constellation();
+        return d_body->constellation();
     }
-
-    reduction_t reduction() const override { return d_parts.decoder->reduction(); }
-    double delta() const override { return d_parts.decoder->delta(); }
-    bool mmse() const override { return d_parts.decoder->mmse(); }
-    method_t method() const override { return d_parts.decoder->detection.get().method; }
-    int list_size() const override { return d_parts.decoder->detection.get().list_size; }
-    int node_budget() const override
-    {
-        return d_parts.decoder->detection.get().node_budget;
-    }
-    int rounds() const override { return d_parts.decoder->detection.get().rounds; }
-    double damping() const override { return d_parts.decoder->detection.get().damping; }
-    int iterations() const override { return d_parts.decoder->iterations; }
+    reduction_t reduction() const override { return settings().reduction; }
+    double delta() const override { return settings().delta; }
+    bool mmse() const override { return settings().mmse; }
+    method_t method() const override { return settings().method; }
+    int list_size() const override { return settings().list_size; }
+    int node_budget() const override { return settings().node_budget; }
+    int rounds() const override { return settings().rounds; }
+    double damping() const override { return settings().damping; }
+    int iterations() const override { return settings().iterations; }
+    bool report_channel() const override { return settings().channel; }
+    int threads() const override { return d_body->threads(); }
     double threshold() const override
     {
-        return d_parts.demodulator->synchronizer->threshold();
+        return d_body->acquisition().synchronizer().threshold();
     }
 
-    //! The demodulator is told last, so that no frame passes it before the rest know.
     void set_constellation(const digital::constellation_sptr& value) override
     {
-        d_parts.decoder->set_constellation(value);
-        if (d_parts.equalizer)
-            d_parts.equalizer->set_constellation(value);
-        d_parts.demodulator->set_constellation(value);
+        d_body->set_constellation(value);
     }
-
     void set_reduction(reduction_t value) override
     {
-        d_parts.decoder->set_reduction(value);
+        set(&decode_settings::reduction, value);
     }
-    void set_delta(double value) override { d_parts.decoder->set_delta(value); }
-    void set_method(method_t value) override
-    {
-        d_parts.decoder->detection.set(&detector_options::method, value);
-    }
-    void set_list_size(int value) override
-    {
-        d_parts.decoder->detection.set(&detector_options::list_size, value);
-    }
+    void set_delta(double value) override { set(&decode_settings::delta, value); }
+    void set_mmse(bool value) override { set(&decode_settings::mmse, value); }
+    void set_method(method_t value) override { set(&decode_settings::method, value); }
+    void set_list_size(int value) override { set(&decode_settings::list_size, value); }
     void set_node_budget(int value) override
     {
-        d_parts.decoder->detection.set(&detector_options::node_budget, value);
+        set(&decode_settings::node_budget, value);
     }
-    void set_rounds(int value) override
+    void set_rounds(int value) override { set(&decode_settings::rounds, value); }
+    void set_damping(double value) override { set(&decode_settings::damping, value); }
+    void set_iterations(int value) override { d_body->set_iterations(value); }
+    void set_report_channel(bool value) override
     {
-        d_parts.decoder->detection.set(&detector_options::rounds, value);
-    }
-    void set_damping(double value) override
-    {
-        d_parts.decoder->detection.set(&detector_options::damping, value);
-    }
-    void set_iterations(int value) override
-    {
-        check_range("iterations", value, 1, max_iterations);
-        d_parts.decoder->iterations = value;
+        set(&decode_settings::channel, value);
     }
     void set_threshold(double value) override
     {
-        d_parts.demodulator->synchronizer->set_threshold(value);
+        d_body->acquisition().synchronizer().set_threshold(value);
     }
 
-    void set_mmse(bool value) override
-    {
-        d_parts.decoder->set_mmse(value);
-        if (d_parts.equalizer)
-            d_parts.equalizer->set_mmse(value);
-    }
-
-    bool report_channel() const override { return d_parts.demodulator->report_channel(); }
-    void set_report_channel(bool value) override
-    {
-        d_parts.demodulator->set_report_channel(value);
-    }
-
-    pmt::pmt_t last_frame() const override { return d_parts.demodulator->last_frame(); }
-
-    std::uint64_t detected() const override
-    {
-        const std::uint64_t spare = d_parts.demodulator->spare_starts();
-        return d_parts.demodulator->starts_found() - spare;
-    }
-
-    std::uint64_t delivered() const override { return d_parts.decoder->delivered(); }
-
-    std::uint64_t dropped() const override
-    {
-        return d_parts.demodulator->dropped() + d_parts.decoder->dropped();
-    }
-
-    double packet_error_rate() const override
-    {
-        return d_parts.decoder->packet_error_rate();
-    }
+    pmt::pmt_t last_frame() const override { return d_body->latest_metadata(); }
+    std::uint64_t detected() const override { return d_body->acquisition().frames(); }
+    std::uint64_t delivered() const override { return d_body->delivered(); }
+    std::uint64_t dropped() const override { return d_body->failures(); }
+    std::uint64_t backlogged() const override { return d_body->backlogged(); }
+    double packet_error_rate() const override { return d_body->packet_error_rate(); }
 
 private:
-    void
-    connect_ports(const basic_block_sptr& from, const basic_block_sptr& to, int count)
+    decode_settings settings() const { return d_body->settings.get(); }
+
+    template <class Field, class Value>
+    void set(Field field, Value value)
     {
-        for (int port = 0; port < count; port++)
-            connect(from, port, to, port);
+        d_body->settings.set(field, value);
     }
 
-    const parts d_parts;
+    const std::shared_ptr<ofdm::ofdm_rx_body> d_body;
 };
 
 } // namespace
+
+ofdm_rx::sptr ofdm_rx::make_with(int n_tx,
+                                 int n_rx,
+                                 const digital::constellation_sptr& constellation,
+                                 const ofdm_rx_options& options)
+{
+    check_ofdm_ports(n_tx, n_rx);
+    // The body is made first: a hierarchy that has been refused is never freed.
+    const auto body = gnuradio::make_block_sptr<ofdm::ofdm_rx_body>(
+        ofdm::make_native_format(n_tx, options.layout),
+        n_rx,
+        constellation,
+        ofdm::search_options{ options.threshold, options.max_carrier_offset },
+        options.equalized,
+        options.threads);
+    auto& settings = body->settings;
+    settings.set(&decode_settings::reduction, options.reduction);
+    settings.set(&decode_settings::delta, options.delta);
+    settings.set(&decode_settings::mmse, options.mmse);
+    settings.set(&decode_settings::method, options.method);
+    settings.set(&decode_settings::list_size, options.list_size);
+    settings.set(&decode_settings::node_budget, options.node_budget);
+    settings.set(&decode_settings::channel, options.report_channel);
+    settings.set(&decode_settings::iterations, options.iterations);
+    settings.set(&decode_settings::rounds, options.rounds);
+    settings.set(&decode_settings::damping, options.damping);
+    return gnuradio::make_block_sptr<ofdm_rx_impl>(body);
+}
 
 ofdm_rx::sptr ofdm_rx::make(int n_tx,
                             int n_rx,
@@ -167,28 +138,19 @@ ofdm_rx::sptr ofdm_rx::make(int n_tx,
                             double max_carrier_offset,
                             bool equalized)
 {
-    check_ofdm_ports(n_tx, n_rx);
-    // The parts are made first: a hierarchy whose constructor throws is never freed.
-    parts made{ gnuradio::make_block_sptr<ofdm::demodulator_body>(
-                    n_tx, n_rx, constellation, layout, 0),
-                gnuradio::make_block_sptr<ofdm::detecting_decoder>(
-                    n_tx,
-                    n_rx,
-                    constellation,
-                    layout,
-                    kernel::reducer_options{ reduction, delta, mmse },
-                    detector_options{ method, output_t::llr, list_size, node_budget }),
-                equalized ? receiver::make(n_tx,
-                                           n_rx,
-                                           constellation,
-                                           reduction_t::none,
-                                           delta,
-                                           mmse,
-                                           method_t::zf,
-                                           output_t::equalized)
-                          : nullptr };
-    made.demodulator->synchronize(threshold, max_carrier_offset);
-    return gnuradio::make_block_sptr<ofdm_rx_impl>(n_tx, n_rx, std::move(made));
+    return make_with(n_tx,
+                     n_rx,
+                     constellation,
+                     { layout,
+                       reduction,
+                       delta,
+                       mmse,
+                       method,
+                       list_size,
+                       node_budget,
+                       threshold,
+                       max_carrier_offset,
+                       equalized });
 }
 
 } // namespace gr::lrmimo

@@ -19,9 +19,12 @@ public:
                            double threshold,
                            double max_carrier_offset)
         : gr::sync_block("ofdm_synchronizer", ports(n_rx), ports(n_rx)),
-          d_format(n_tx, layout),
-          d_synchronizer(d_format, n_rx, threshold, max_carrier_offset)
+          d_format(ofdm::make_native_format(n_tx, layout)),
+          d_synchronizer(
+              *d_format, n_rx, { threshold, max_carrier_offset }, d_arbiter, d_fft),
+          d_samples(n_rx, {})
     {
+        ofdm_synchronizer_impl::forget_stream();
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
@@ -37,22 +40,36 @@ public:
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& outputs) override
     {
-        for (const ofdm::frame_start& start : d_synchronizer.scan(inputs, count)) {
-            const ofdm::start_tag tag{ int(start.found_at - start.position), start.cfo };
-            add_item_tag(
-                0, start.found_at, ofdm::start_tag::key(), tag.write(start.found_at));
-            d_detected++;
-        }
+        d_samples.release_before(d_synchronizer.scanned() - max_sync_lag(*d_format));
+        d_samples.append(inputs, 0, count);
+        for (ofdm::buffer<ofdm::frame_start> found;
+             !(found = d_synchronizer.scan(d_samples, d_samples.end())).empty();)
+            for (const ofdm::frame_start& start : found) {
+                const ofdm::start_tag tag{ int(start.found_at - start.position),
+                                           start.cfo };
+                add_item_tag(
+                    0, start.found_at, ofdm::start_tag::key(), tag.write(start.found_at));
+                d_detected++;
+            }
         for (std::size_t port = 0; port < inputs.size(); port++)
             std::memcpy(outputs[port], inputs[port], count * sizeof(cfloat));
         return count;
     }
 
 private:
-    void forget_stream() override { d_synchronizer.restart(); }
+    void forget_stream() override
+    {
+        d_samples =
+            ofdm::sample_history::lead_in(d_samples.n_rx(), max_sync_lag(*d_format));
+        d_arbiter = ofdm::start_arbiter(*d_format);
+        d_synchronizer.restart();
+    }
 
-    const ofdm::native_format d_format;
+    const ofdm::frame_format::sptr d_format;
+    ofdm::fourier d_fft{ d_format->fft_len };
+    ofdm::start_arbiter d_arbiter{ *d_format };
     ofdm::frame_synchronizer d_synchronizer;
+    ofdm::sample_history d_samples;
     std::atomic<std::uint64_t> d_detected{ 0 };
 };
 

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/live_constellation.h"
 #include "blocks/ofdm/burst_source.h"
-#include "phy/formats/native/native_format.h"
-#include "phy/modulate/frame_modulator.h"
+#include "phy/transmit/native_transmitter.h"
 #include <gnuradio/lrmimo/ofdm_tx.h>
 
 namespace gr::lrmimo {
@@ -21,8 +20,7 @@ public:
         : gr::sync_block("ofdm_tx", ports(0), ports(n_tx)),
           burst_source(gap, length_tag, clock),
           live_constellation(constellation),
-          d_format(n_tx, layout),
-          d_modulator(d_format)
+          d_transmitter(ofdm::make_native_format(n_tx, layout))
     {
     }
 
@@ -40,12 +38,12 @@ private:
     ofdm::frame_header
     header_for(int length, int sequence, const kernel::grid& grid) const
     {
-        return { length, sequence, d_coded, grid.bits, d_frame_version > 1 };
+        return { length, sequence, d_coded, grid.bits, d_frame_version };
     }
 
     std::int64_t frame_len(int length) const override
     {
-        return d_modulator.frame_len(header_for(length, 0, *latest_grid()));
+        return d_transmitter.frame_len(header_for(length, 0, *latest_grid()));
     }
 
     std::int64_t build_frame(const pmt::pmt_t&, ofdm::bytes packet) override
@@ -53,14 +51,16 @@ private:
         const grid_ptr grid = latest_grid();
         const ofdm::frame_header head =
             header_for(packet.size(), sent() % ofdm::sequence_period, *grid);
-        d_modulator.build(head, packet, *grid);
-        return d_modulator.frame_len(head);
+        d_transmitter.build(head, packet, grid);
+        return d_transmitter.samples(0).size();
     }
 
-    const cfloat* samples(int port) const override { return d_modulator.samples(port); }
+    const cfloat* samples(int port) const override
+    {
+        return d_transmitter.samples(port).data();
+    }
 
-    const ofdm::native_format d_format;
-    ofdm::frame_modulator d_modulator;
+    ofdm::native_transmitter d_transmitter;
     std::atomic<bool> d_coded{ true };
     std::atomic<int> d_frame_version{ 1 };
 };

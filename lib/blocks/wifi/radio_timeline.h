@@ -13,7 +13,7 @@ namespace gr::lrmimo {
 class radio_timeline
 {
 public:
-    using state = ofdm::ieee80211::radio_state;
+    using state = ofdm::radio_state;
 
     //! Takes the tags in order. Returns the sample rate, if this one gives it.
     std::optional<double> note(const tag_t& tag)

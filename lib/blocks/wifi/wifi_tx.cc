@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ofdm/burst_source.h"
-#include "phy/formats/ieee80211/transmitter.h"
+#include "phy/transmit/wifi_transmitter.h"
 #include "tags/wifi_metadata.h"
 #include <gnuradio/lrmimo/wifi_tx.h>
 
@@ -68,7 +68,7 @@ private:
     {
         const wifi::transmit_request request = request_of(metadata);
         if (!request.has_fcs)
-            wifi::append_fcs(packet);
+            ofdm::append_crc32(packet);
         wifi::check_mode(request.sent, d_n_tx);
         wifi::check_length(request.sent, packet.size());
         const int next_seed = (first_seed - 1 + sent()) % wifi::scrambler_period + 1;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/coding/convolutional_code.h"
+#include "phy/coding/trellis.h"
 #include <array>
 #include <vector>
 

@@ -1,168 +1,130 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/coding/packet_codec.h"
+#include "phy/coding/convolutional_code.h"
 #include "phy/coding/golden_interleaver.h"
-#include "phy/vector_math.h"
-#include <cmath>
+#include <gnuradio/lrmimo/kernel/detector.h>
 
 namespace gr::lrmimo::ofdm {
 
-constexpr float soft_steps = 12; // to an LLR of 1, so that those clipped at 10 just fit
-constexpr float header_llr = 4;  // the mean magnitude that the header's are given
+namespace {
 
-//! Moves each bit to the same place in another symbol of `block` bits, or back.
+constexpr float header_llr = 4; // the mean magnitude that a header's are given
+
+//! Moves each bit to the same place in another symbol, or back.
 template <class Bit>
-static void interleave_symbols(std::vector<Bit>& bits, std::size_t block, bool back)
+buffer<Bit> across_symbols(const payload_coding& c, const buffer<Bit>& bits, bool back)
 {
-    const std::size_t symbols = bits.size() / block;
-    const std::vector<int> shifts = golden_interleaver(symbols);
-    const std::vector<Bit> given = bits;
+    const std::size_t block = c.bits_a_symbol(), stride = golden_stride(c.symbols);
+    buffer<Bit> result(bits.size());
     for (std::size_t bit = 0; bit < block; bit++) {
-        std::size_t moved = shifts[bit % symbols] * block + bit;
+        std::size_t moved = bit * stride % c.symbols * block + bit;
         for (std::size_t plain = bit; plain < bits.size(); plain += block) {
-            bits[back ? plain : moved] = given[back ? moved : plain];
+            result[back ? plain : moved] = bits[back ? moved : plain];
             moved += block - (moved + block < bits.size() ? 0 : bits.size());
         }
     }
+    return result;
 }
 
-static int most_padding(const frame_format& f)
+//! From the bits sent to the whole payload as one run. Padding is `zero` or `one` if it
+//! is known.
+template <class Bit>
+buffer<Bit> interleave(const payload_coding& c, buffer<Bit> sent, Bit zero, Bit one)
 {
-    constexpr int most_symbols = 2, most_bits_per_symbol = 10;
-    return most_symbols * f.n_data * f.n_tx * most_bits_per_symbol;
+    const std::size_t block = c.bits_a_symbol(), row = block / c.streams;
+    while (c.padding_bit && sent.size() < c.symbols * block)
+        sent.push_back(c.padding_bit(sent.size()) ? one : zero);
+    sent.resize(c.symbols * block, 0);
+    if (c.spans_symbols)
+        sent = across_symbols(c, sent, false);
+
+    buffer<Bit> run(sent.size()), spread(block);
+    for (std::size_t symbol = 0; symbol < std::size_t(c.symbols); symbol++) {
+        for (std::size_t bit = 0; bit < block; bit++)
+            spread[(*c.bit_order)[bit]] = sent[symbol * block + bit];
+        for (int stream = 0; stream < c.streams; stream++)
+            std::copy_n(
+                &spread[stream * row], row, &run[(stream * c.symbols + symbol) * row]);
+    }
+    return run;
 }
 
-void quantize_llrs(const float* llrs, int count, std::uint8_t* soft)
+} // namespace
+
+bit_buffer encode_header(header_bits header)
 {
-    quantize(llrs, soft_steps, soft, count);
+    bit_buffer plain(header.count);
+    for (int bit = 0; bit < header.count; bit++)
+        plain[bit] = header.word >> bit & 1;
+    return convolutional_code().encode(plain);
 }
 
-float llr_of(std::uint8_t soft) { return (float(soft) + 0.5f - soft_zero) / soft_steps; }
-
-bytes decode_header(std::vector<float> llrs)
+header_bits decode_header(const buffer<float>& llrs)
 {
     float total = 0;
     for (const float llr : llrs)
         total += std::abs(llr);
-    const float scale = header_llr * llrs.size() / total;
-    for (float& llr : llrs)
-        llr *= scale;
+    bit_buffer soft(llrs.size());
+    const float scale = soft_steps * header_llr * llrs.size() / total;
+    quantize(llrs.data(), std::isfinite(scale) ? scale : 0, soft.data(), soft.size());
 
-    bytes soft(llrs.size()), bits(llrs.size() / inverse_rate - (constraint_length - 1));
-    quantize_llrs(llrs.data(), llrs.size(), soft.data());
-    viterbi_decoder().decode(soft.data(), bits.size(), bits.data());
-    return bits;
+    header_bits header;
+    const int count = (llrs.size() - coded_length(0)) / inverse_rate;
+    for (const std::uint64_t bit : convolutional_code().decode(soft, count))
+        header.word |= bit << header.count++;
+    return header;
 }
 
-packet_encoder::packet_encoder(const frame_format& f)
-    : d_format(f),
-      d_code(make_convolutional_encoder(f.plain_bits({ max_packet_bytes }) +
-                                        most_padding(f)))
+int symbols_for(const payload_coding& coding, int multiple)
 {
+    const int block = multiple * coding.bits_a_symbol();
+    return (coding.code->sent_length(coding.plain_bits) + block - 1) / block * multiple;
 }
 
-bytes packet_encoder::convolve(bytes bits)
+bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain)
 {
-    bytes coded(coded_length(bits.size()));
-    d_code->set_frame_size(bits.size());
-    d_code->generic_work(bits.data(), coded.data());
-    return coded;
+    return interleave<std::uint8_t>(coding, coding.code->encode(plain), 0, 1);
 }
 
-std::vector<int> packet_encoder::encode(const frame_header& head, bytes packet)
+//! Quantises and deinterleaves a symbol at a time, while its bits are in the cache.
+void soft_payload::set(int first_symbol, int symbols, const float* llrs)
 {
-    bytes bits = d_format.scramble(head, std::move(packet));
-    if (head.coded)
-        bits = convolve(std::move(bits));
-    if (head.puncturing != unpunctured)
-        puncture(head.puncturing, bits);
-
-    const std::size_t block = d_format.n_data * d_format.n_tx * head.bits_per_symbol;
-    if (d_interleaving.size() != block)
-        d_interleaving = d_format.interleaver(head.bits_per_symbol);
-    const std::size_t size = d_format.payload_symbols(head) * block;
-    while (bits.size() < size)
-        bits.push_back(d_format.padding_bit(bits.size()));
-    bits.resize(size);
-    if (head.sturdy)
-        interleave_symbols(bits, block, false);
-
-    std::vector<int> labels;
-    bytes spread(block);
-    for (std::size_t first = 0; first < bits.size(); first += block) {
-        for (std::size_t bit = 0; bit < block; bit++)
-            spread[d_interleaving[bit]] = bits[first + bit];
-        for (auto bit = spread.begin(); bit != spread.end();) {
-            int label = 0;
-            for (int taken = 0; taken < head.bits_per_symbol; taken++)
-                label = label << 1 | *bit++;
-            labels.push_back(label);
-        }
-    }
-    return labels;
-}
-
-packet_decoder::packet_decoder(const frame_format& f) : d_format(f) {}
-
-void packet_decoder::find_sources(int bits_per_symbol)
-{
-    const frame_format& f = d_format;
-    d_sources.clear();
-    for (const int place : f.interleaver(bits_per_symbol)) {
-        const int label = place / bits_per_symbol, bit = place % bits_per_symbol;
-        d_sources.push_back({ label % f.n_tx, label / f.n_tx * bits_per_symbol + bit });
-    }
-}
-
-template <class Bit>
-void packet_decoder::deinterleave(const frame_header& head,
-                                  const std::vector<Bit>& soft,
-                                  std::vector<Bit>& ordered)
-{
-    const std::size_t stream_size = soft.size() / d_format.n_tx;
-    const std::size_t symbol_size = d_format.n_data * head.bits_per_symbol;
-    if (d_sources.size() != symbol_size * d_format.n_tx)
-        find_sources(head.bits_per_symbol);
-    ordered.resize(soft.size());
-    std::vector<unsigned> offsets(d_sources.size());
-    std::transform(d_sources.begin(), d_sources.end(), offsets.begin(), [=](source from) {
-        return from.stream * stream_size + from.place;
-    });
-    const std::size_t block = offsets.size();
-    Bit* out = ordered.data();
-    for (std::size_t first = 0; first < stream_size; first += symbol_size, out += block) {
-        const Bit* const in = &soft[first];
+    const std::size_t block = d_coding.bits_a_symbol(), row = block / d_coding.streams;
+    const int* const order = d_coding.bit_order->data();
+    bit_buffer quantized(block);
+    std::uint8_t* const spread = quantized.data();
+    for (int symbol = 0; symbol < symbols; symbol++) {
+        for (int stream = 0; stream < d_coding.streams; stream++)
+            quantize(llrs + (stream * symbols + symbol) * row,
+                     soft_steps,
+                     spread + stream * row,
+                     row);
+        std::uint8_t* const out = &d_soft[(first_symbol + symbol) * block];
 #pragma GCC unroll 8
         for (std::size_t bit = 0; bit < block; bit++)
-            out[bit] = in[offsets[bit]];
+            out[bit] = spread[order[bit]];
     }
-    if (head.sturdy)
-        interleave_symbols(ordered, d_sources.size(), true);
 }
 
-std::vector<int> packet_decoder::places(const frame_header& head, std::size_t count)
+checked_payload soft_payload::decode() const
 {
-    std::vector<int> all(count), ordered;
-    std::iota(all.begin(), all.end(), 0);
-    deinterleave(head, all, ordered);
-    return ordered;
+    const payload_coding& c = d_coding;
+    if (c.spans_symbols)
+        return c.unpack(c, c.code->decode(across_symbols(c, d_soft, true), c.plain_bits));
+    return c.unpack(c, c.code->decode(d_soft, c.plain_bits));
 }
 
-const bytes* packet_decoder::decode(const frame_header& head, const bytes& soft)
+checked_payload soft_payload::decode(buffer<float>& priors) const
 {
-    deinterleave(head, soft, d_ordered);
-    d_bits.resize(d_format.plain_bits(head));
-    if (head.puncturing != unpunctured) {
-        d_depunctured.assign(coded_length(d_bits.size()), soft_zero);
-        depuncture(head.puncturing, d_ordered.data(), d_depunctured);
-        std::swap(d_ordered, d_depunctured);
-    }
-    if (head.coded) {
-        d_viterbi.decode(d_ordered.data(), d_bits.size(), d_bits.data());
-    } else {
-        for (std::size_t bit = 0; bit < d_bits.size(); bit++)
-            d_bits[bit] = d_ordered[bit] >= soft_zero;
-    }
-    return d_format.descramble(head, d_bits, d_packet) ? &d_packet : nullptr;
+    const payload_coding& c = d_coding;
+    std::optional<soft_decision> decided = c.code->decode_softly(
+        c.spans_symbols ? across_symbols(c, d_soft, true) : d_soft, c.plain_bits);
+    priors.clear();
+    if (!decided)
+        return decode();
+    priors =
+        interleave(c, std::move(decided->priors), -kernel::max_prior, kernel::max_prior);
+    return c.unpack(c, decided->plain);
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -1,74 +1,46 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/coding/convolutional_code.h"
-#include "phy/coding/viterbi_decoder.h"
-#include "phy/formats/frame_format.h"
+// Between the bits that a code sends and the streams that carry them. A run of symbols is
+// laid out as streams x symbols x data subcarriers x the bits of a label.
+#include "phy/coding/channel_code.h"
+#include "phy/frame/description.h"
 
 namespace gr::lrmimo::ofdm {
 
-//! Soft bits as the Viterbi decoder takes them: above 128 for a 1, and 128 for NaN.
-void quantize_llrs(const float* llrs, int count, std::uint8_t* soft);
+//! Coded at rate 1/2.
+bit_buffer encode_header(header_bits header);
+//! The LLRs are in the order of that code, and may have any scale.
+header_bits decode_header(const buffer<float>& llrs);
 
-//! The middle of the LLRs that give this soft bit.
-float llr_of(std::uint8_t soft);
+//! The symbols that these bits need, as a multiple of `multiple`.
+int symbols_for(const payload_coding& coding, int multiple = 1);
 
-//! Scales a header's LLRs, which may have any size, and decodes them.
-bytes decode_header(std::vector<float> llrs);
+//! Codes, pads and interleaves scrambled bits. Any beyond plain_bits are padding too.
+bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain);
 
-//! From a packet to labels: checksum, scrambler, code, puncturing, padding, interleaver.
-class packet_encoder
+//! The soft bits of a payload, collected run by run.
+class soft_payload
 {
 public:
-    //! The format must outlive this.
-    explicit packet_encoder(const frame_format& f);
+    //! The coding must outlive this.
+    explicit soft_payload(const payload_coding& coding)
+        : d_coding(coding), d_soft(coding.symbols * coding.bits_a_symbol())
+    {
+    }
 
-    //! The constellation labels, symbols x data subcarriers x n_tx.
-    std::vector<int> encode(const frame_header& head, bytes packet);
+    //! Takes the LLRs of a run. NaN says nothing.
+    void set(int first_symbol, int symbols, const float* llrs);
 
-    //! The terminated code of rate 1/2.
-    bytes convolve(bytes bits);
+    checked_payload decode() const;
 
-private:
-    const frame_format& d_format;
-    std::vector<int> d_interleaving;
-    fec::generic_encoder::sptr d_code;
-};
-
-//! The way back, from the soft bits of each stream.
-class packet_decoder
-{
-public:
-    //! The format must outlive this.
-    explicit packet_decoder(const frame_format& f);
-
-    //! `soft` is n_tx x (symbols x data subcarriers x bits). Null if the checksum is
-    //! wrong.
-    const bytes* decode(const frame_header& head, const bytes& soft);
-
-    //! For each bit in the order of the code, its place among `count` soft bits.
-    std::vector<int> places(const frame_header& head, std::size_t count);
+    //! Also gives priors, as one run, for detecting the payload again. They are empty if
+    //! the code has no soft output.
+    checked_payload decode(buffer<float>& priors) const;
 
 private:
-    struct source {
-        int stream;
-        int place;
-    };
-
-    void find_sources(int bits_per_symbol);
-
-    template <class Bit>
-    void deinterleave(const frame_header& head,
-                      const std::vector<Bit>& soft,
-                      std::vector<Bit>& ordered);
-
-    const frame_format& d_format;
-    std::vector<source> d_sources; //!< of each bit of an OFDM symbol
-    viterbi_decoder d_viterbi;
-    bytes d_ordered;
-    bytes d_depunctured;
-    bytes d_bits;
-    bytes d_packet;
+    const payload_coding& d_coding;
+    bit_buffer d_soft; //!< each symbol's in the order of the code
 };
 
 } // namespace gr::lrmimo::ofdm

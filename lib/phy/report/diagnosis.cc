@@ -15,7 +15,7 @@ constexpr double distortion_db = 10; // between the SNR and the SINR
 constexpr double harmful_sinr_db = 25;
 
 //! The numbers of the chains that carry next to nothing, as a list in words.
-std::string silent_among(const std::vector<double>& snr)
+std::string silent_among(const buffer<double>& snr)
 {
     const double best = *std::max_element(snr.begin(), snr.end());
     std::string list;
@@ -34,7 +34,7 @@ std::string clipping_of(const frame_report& report)
         return "clipping on " + rounded(100 * *worst) + "% of the samples of antenna " +
                std::to_string(worst - report.clipped.begin()) +
                "; lower the receive gain";
-    if (report.head &&
+    if (report.has_header &&
         report.steady_sinr_db <
             std::min(report.channel.snr_db - distortion_db, harmful_sinr_db))
         return "clipping or other distortion: the SNR is " +
@@ -46,7 +46,7 @@ std::string clipping_of(const frame_report& report)
 
 bool has_rank_one(const channel_figures& channel)
 {
-    const std::vector<double>& values = channel.singular_values;
+    const buffer<double>& values = channel.singular_values;
     return values.size() > 1 && values[0] > rank_one_evidence * channel.singular_noise &&
            values[1] < std::max(values[0] / rank_one_ratio, 0.6 * channel.singular_noise);
 }

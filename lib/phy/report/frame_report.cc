@@ -1,16 +1,82 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/report/frame_report.h"
+#include "phy/math/least_squares.h"
 
 namespace gr::lrmimo::ofdm {
 
 namespace {
 
-constexpr int evm_symbols = 3;      // spread over the payload
+constexpr int picked_subcarriers = 5;
+constexpr double least_snr = 0.01;  // the training cannot measure less
 constexpr int level_samples = 1024; // at the frame's end
 constexpr float flat_top = 0.9999;  // of the peak
 constexpr int least_clipped = 5;    // prefixes and coarse samples make a few ties too
 
 double decibels(double power) { return 10 * std::log10(std::max(power, 1e-30)); }
+
+//! From the gains of an FFT to those in the samples.
+float gain_scale(const frame_format& f)
+{
+    return std::sqrt(float(f.n_used())) / f.fft_len;
+}
+
+void append_matrix(const frame_training& training, int rank, buffer<cfloat>& matrices)
+{
+    const frame_format& f = training.format();
+    const buffer<cfloat>& gains = training.heard.gains;
+    for (std::size_t at = f.ascending[rank]; at < gains.size(); at += f.n_used())
+        matrices.push_back(gains[at] * gain_scale(f));
+}
+
+channel_figures measure_snr(const frame_training& training)
+{
+    const frame_format& f = training.format();
+    const auto& [gains, noise, erased, least_noise] = training.heard;
+    const int used = f.n_used(), n_rx = training.channel.n_rx();
+    channel_figures figures;
+    figures.stream_snr.assign(f.n_tx, 0);
+    figures.antenna_snr.assign(n_rx, 0);
+    double signal = 0, all_noise = 0;
+    for (int antenna = 0; antenna < n_rx; antenna++) {
+        const double own = total_of(&noise[antenna * used], used);
+        all_noise += own;
+        for (int stream = 0; stream < f.n_tx; stream++) {
+            const double power =
+                energy_of(&gains[(antenna * f.n_tx + stream) * used], used);
+            const double snr =
+                power / std::max(own, used * least_noise) - f.estimate_noise / f.n_tx;
+            signal += power / noise.size();
+            figures.antenna_snr[antenna] += snr;
+            figures.stream_snr[stream] += snr / n_rx;
+        }
+    }
+    const double mean_noise = std::max(least_noise, all_noise / noise.size());
+    figures.snr_db =
+        decibels(std::max(signal / mean_noise - f.estimate_noise, least_snr));
+    figures.singular_noise = gain_scale(f) *
+                             std::sqrt(mean_noise * f.estimate_noise / f.n_tx) *
+                             (std::sqrt(n_rx) + std::sqrt(f.n_tx));
+    return figures;
+}
+
+void add_singular_values(const frame_training& training, channel_figures& figures)
+{
+    const frame_format& f = training.format();
+    constexpr int picks = picked_subcarriers;
+    float conditions[picks], by_index[max_ofdm_streams][picks];
+    for (int pick = 0; pick < picks; pick++) {
+        buffer<cfloat> matrix;
+        append_matrix(training, (2 * pick + 1) * f.n_used() / (2 * picks), matrix);
+        const auto values =
+            singular_values(matrix.data(), training.channel.n_rx(), f.n_tx);
+        conditions[pick] = condition_number(values, f.n_tx);
+        for (int index = 0; index < f.n_tx; index++)
+            by_index[index][pick] = values[index];
+    }
+    figures.condition_number = median_of(conditions, picks);
+    for (int index = 0; index < f.n_tx; index++)
+        figures.singular_values.push_back(median_of(by_index[index], picks));
+}
 
 //! A converter limits I and Q, and an amplifier the magnitude, at any level.
 double share_clipped(const cfloat* samples, int count)
@@ -19,15 +85,72 @@ double share_clipped(const cfloat* samples, int count)
     return clipped < least_clipped ? 0 : double(clipped) / count;
 }
 
-//! Adds the noise that this misfit stands for to what the training showed.
-double sinr_db_of(const received_frame& frame, double misfit)
+} // namespace
+
+frame_report report_on(const demodulated_frame& frame,
+                       const sample_history& samples,
+                       report_wishes wishes)
 {
-    const double excess = std::max(misfit - 1, 0.0) / frame.estimate().whitened_snr();
-    return -decibels(std::pow(10, -frame.figures().snr_db / 10) + excess);
+    const frame_format& f = frame.format();
+    const frame_training& training = frame.training();
+    frame_report report;
+    report.cfo = training.cfo;
+    report.sfo = frame.sfo();
+    report.cancelled_db = training.cancelled * 10 / M_LN10;
+    report.channel = measure_snr(training);
+    for (int rank = 0; rank < f.n_used() && wishes.channel; rank++)
+        append_matrix(training, rank, report.channel.matrices);
+
+    // The header has less to clip than the payload, so a diagnosis leaves it out.
+    const bool has_payload = frame.symbols() > frame.header_symbols();
+    const int first = wishes.streams && has_payload ? frame.header_symbols() : 0;
+    const int symbols = frame.symbols() - first;
+    const float* const misfit = &frame.misfit()[first];
+    // Adds the noise that a misfit stands for to what the training showed.
+    const auto sinr_db_at = [&](double level) {
+        return -decibels(std::exp(-report.channel.snr_db * M_LN10 / 10) +
+                         std::max(level - 1, 0.0) / training.channel.whitened_snr());
+    };
+    report.sinr_db = sinr_db_at(total_of(misfit, symbols) / symbols);
+    if (wishes.streams) {
+        report.steady_sinr_db = sinr_db_at(
+            std::min(median_of(misfit, (symbols + 3) / 4), median_of(misfit, symbols)));
+        add_singular_values(training, report.channel);
+    }
+
+    const int count =
+        std::min<std::int64_t>(std::int64_t(symbols) * f.symbol_len(), level_samples);
+    const std::int64_t end = training.origin() + f.symbol_start(frame.symbols());
+    for (int antenna = 0; antenna < frame.n_rx(); antenna++) {
+        const cfloat* latest = samples.at(antenna, end - count);
+        report.level_db.push_back(decibels(energy_of(latest, count) / count));
+        report.clipped.push_back(share_clipped(latest, count));
+    }
+    return report;
 }
 
-//! The summed squares of the distances to the nearest points.
-double slicing_error(const kernel::grid& g, const cfloat* values, int count)
+buffer<double> header_evm_db(const demodulated_frame& frame)
+{
+    const frame_format& f = frame.format();
+    buffer<double> errors(f.n_tx, 0), weights(f.n_tx, 0);
+    const header_cells cells = frame.cells();
+    for (std::size_t index = 0; index < f.header_map.size(); index++) {
+        const auto [sum, gain] = cells[index];
+        const header_cell& cell = f.header_map[index];
+        if (gain > 0) {
+            const cfloat value = sum / (gain * cell.one);
+            errors[cell.stream] +=
+                gain * std::norm(value - std::copysign(1.0F, value.real()));
+            weights[cell.stream] += gain;
+        }
+    }
+    for (int stream = 0; stream < f.n_tx; stream++)
+        errors[stream] =
+            decibels(weights[stream] > 0 ? errors[stream] / weights[stream] : 1);
+    return errors;
+}
+
+double evm_db_of(const kernel::grid& g, const cfloat* values, int count)
 {
     const cfloat to_cells(1.0 / (g.step * g.rotation)), offset(g.offset);
     const auto error = [](float value, int levels) {
@@ -40,103 +163,7 @@ double slicing_error(const kernel::grid& g, const cfloat* values, int count)
         sum +=
             std::norm(cfloat(error(cell.real(), g.columns), error(cell.imag(), g.rows)));
     }
-    return sum * g.step * g.step;
-}
-
-} // namespace
-
-frame_meter::frame_meter(const frame_format& f, int n_rx)
-    : d_format(f), d_n_rx(n_rx), d_equalized(std::size_t(f.n_tx) * f.n_used())
-{
-}
-
-frame_report frame_meter::measure(received_frame& frame,
-                                  const sample_history& samples,
-                                  const kernel::grid* constellation)
-{
-    const frame_format& f = d_format;
-    frame_report report;
-    report.position = frame.position();
-    report.cfo = frame.cfo();
-    report.sfo = frame.sfo();
-    report.channel = frame.figures();
-
-    // The header has less to clip than the payload, and is left out if there is one.
-    std::vector<float> misfit = frame.misfit();
-    if (constellation)
-        misfit.erase(misfit.begin(), misfit.begin() + frame.header_symbols());
-    if (misfit.empty())
-        misfit = { 1 };
-    report.sinr_db = sinr_db_of(
-        frame, std::accumulate(misfit.begin(), misfit.end(), 0.0) / misfit.size());
-    const float early =
-        median_of<float>({ misfit.begin(), misfit.begin() + (misfit.size() + 3) / 4 });
-    report.steady_sinr_db = sinr_db_of(frame, std::min(early, median_of(misfit)));
-    report.cancelled_db = decibels(std::exp(frame.cancelled()));
-
-    report.evm_db =
-        constellation ? payload_errors(frame, *constellation) : header_errors(frame);
-    std::transform(
-        report.evm_db.begin(), report.evm_db.end(), report.evm_db.begin(), decibels);
-
-    const int count = std::min<std::int64_t>(std::int64_t(misfit.size()) * f.symbol_len(),
-                                             level_samples);
-    const std::int64_t first = frame.position() + f.symbol_start(frame.symbols()) - count;
-    for (int antenna = 0; antenna < d_n_rx; antenna++) {
-        const cfloat* latest = samples.at(antenna, first);
-        report.level_db.push_back(decibels(energy_of(latest, count) / count));
-        report.clipped.push_back(share_clipped(latest, count));
-    }
-    return report;
-}
-
-std::vector<double> frame_meter::payload_errors(received_frame& frame,
-                                                const kernel::grid& constellation)
-{
-    const frame_format& f = d_format;
-    if (!d_equalizer)
-        d_equalizer.emplace(f, d_n_rx, output_t::equalized);
-    d_equalizer->set_constellation(constellation);
-    const int symbols = frame.symbols() - frame.header_symbols();
-    const int picks = std::min(symbols, evm_symbols);
-    std::vector<double> errors(f.n_tx);
-    for (int pick = 0, known = -1; pick < picks; pick++) {
-        const int symbol =
-            frame.header_symbols() + (2 * pick + 1) * symbols / (2 * picks);
-        if (known < 0 || frame.has_changed(known, symbol)) {
-            frame.channel(known = symbol, 1, d_matrices);
-            d_equalizer->set_channel(d_matrices.data(), frame.noise_var(symbol));
-        }
-        frame.correct(symbol, d_received);
-        d_equalizer->detect(d_received.data(), d_equalized.data());
-        for (int stream = 0; stream < f.n_tx; stream++)
-            errors[stream] +=
-                slicing_error(d_equalizer->constellation(),
-                              &d_equalized[std::size_t(stream) * f.n_used()],
-                              f.n_data) /
-                (picks * f.n_data);
-    }
-    return errors;
-}
-
-std::vector<double> frame_meter::header_errors(received_frame& frame)
-{
-    const frame_format& f = d_format;
-    std::vector<double> errors(f.n_tx), weights(f.n_tx);
-    const std::vector<combined_antennas> cells = frame.header_cells();
-    for (std::size_t index = 0; index < cells.size(); index++) {
-        const auto [sum, gain] = cells[index];
-        const header_cell& cell = f.header_map[index];
-        if (gain > 0) {
-            const cfloat value = sum / (gain * cell.one);
-            errors[cell.stream] +=
-                gain * std::norm(value - std::copysign(1.0F, value.real()));
-            weights[cell.stream] += gain;
-        }
-    }
-    for (int stream = 0; stream < f.n_tx; stream++)
-        errors[stream] = weights[stream] > 0 ? errors[stream] / weights[stream] : 1;
-    return errors;
+    return decibels(sum * g.step * g.step / (count * g.power));
 }
 
 } // namespace gr::lrmimo::ofdm

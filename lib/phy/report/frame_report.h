@@ -1,49 +1,57 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/demodulate/received_frame.h"
+#include "phy/track/demodulated_frame.h"
 
 namespace gr::lrmimo::ofdm {
 
+//! What a user can learn from the training, before any whitening.
+struct channel_figures {
+    //! The power of all streams over that of the noise, on the subcarriers in use.
+    double snr_db = 0;
+    //! The same for each alone, as ratios.
+    buffer<double> stream_snr;
+    buffer<double> antenna_snr;
+
+    //! Medians over a few subcarriers across the band. The largest value comes first.
+    double condition_number = 0;
+    buffer<double> singular_values;
+    double singular_noise = 0; //!< about the largest that noise alone would give
+
+    //! From the lowest subcarrier up. A squared gain is a power in the samples.
+    buffer<cfloat> matrices;
+};
+
 //! What a user is told about a frame, whether or not it decodes.
 struct frame_report {
-    std::optional<frame_header> head;
-    int payload_symbols = 0;
-    std::int64_t position = 0;
+    bool has_header = false;
     double cfo = 0;
     double sfo = 0;
     channel_figures channel;
     double sinr_db = 0;
     double steady_sinr_db = 0; //!< without impulses, and before the channel has aged
     double cancelled_db = 0;
-    std::vector<double> evm_db;   //!< of each stream
-    std::vector<double> level_db; //!< of each antenna, against a magnitude of 1
-    std::vector<double> clipped;  //!< each antenna's share of samples on a flat top
+    buffer<double> evm_db;   //!< of each stream
+    buffer<double> level_db; //!< of each antenna, against a magnitude of 1
+    buffer<double> clipped;  //!< each antenna's share of samples on a flat top
 };
 
-//! Measures a frame as far as it has been demodulated.
-class frame_meter
-{
-public:
-    //! The format must outlive this.
-    frame_meter(const frame_format& f, int n_rx);
-
-    //! The EVM is that of the payload, or of the header if `constellation` is null.
-    frame_report measure(received_frame& frame,
-                         const sample_history& samples,
-                         const kernel::grid* constellation);
-
-private:
-    std::vector<double> payload_errors(received_frame& frame,
-                                       const kernel::grid& constellation);
-    std::vector<double> header_errors(received_frame& frame);
-
-    const frame_format& d_format;
-    int d_n_rx;
-    std::optional<symbol_detector> d_equalizer; //!< made when a payload is first measured
-    std::vector<cfloat> d_received;
-    std::vector<cfloat> d_matrices;
-    std::vector<cfloat> d_equalized;
+//! The figures that are worked out only for those who want them.
+struct report_wishes {
+    bool channel = false; //!< its matrices
+    bool streams =
+        false; //!< the singular values and the steady SINR, of the payload alone
 };
+
+//! All but the EVM.
+frame_report report_on(const demodulated_frame& frame,
+                       const sample_history& samples,
+                       report_wishes wishes);
+
+//! The EVM of each stream, for a frame with no payload.
+buffer<double> header_evm_db(const demodulated_frame& frame);
+
+//! Of symbols before slicing.
+double evm_db_of(const kernel::grid& constellation, const cfloat* values, int count);
 
 } // namespace gr::lrmimo::ofdm

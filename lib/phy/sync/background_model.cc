@@ -4,13 +4,6 @@
 
 namespace gr::lrmimo::ofdm {
 
-constexpr int least_block_len = 256;
-constexpr double steady_level = 1.4; // a ratio of powers
-constexpr double above_frame = 2;
-constexpr double same_noise = 0.7; // nats
-constexpr int blocks_between_looks = 64;
-constexpr int stale_after = 1024; // blocks
-
 background_model::background_model(const frame_format& f, int hop)
     : d_order(std::min(max_order, f.cp_len / 2)),
       d_block_hops((std::max(least_block_len, 2 * f.fft_len) + hop - 1) / hop),
@@ -18,25 +11,14 @@ background_model::background_model(const frame_format& f, int hop)
 {
 }
 
-bool background_model::advance(const sample_history& samples,
-                               std::int64_t end,
-                               double power)
+bool background_model::learn(const sample_history& samples, std::int64_t end)
 {
-    d_power_sum += power;
-    if (++d_hops < d_block_hops)
-        return false;
     const double mean = std::exchange(d_power_sum, 0) / std::exchange(d_hops, 0);
-    return learn(samples, end, mean / (d_filter.helps() ? 1 : d_filter.power()));
-}
-
-bool background_model::learn(const sample_history& samples,
-                             std::int64_t end,
-                             double level)
-{
+    const double level = mean / (d_filter.helps() ? 1 : d_filter.power());
     const bool is_louder = level > steady_level, is_quieter = level < 1 / steady_level;
     d_blocks_of_frame = is_louder ? std::max(d_blocks_of_frame - 1, 0) : 0;
     d_louder_blocks = is_louder ? d_louder_blocks + 1 : 0;
-    if (d_blocks_of_frame >= longest_frame - 2) // the first may hold only part of it
+    if (d_blocks_of_frame >= blocks_of_a_frame - 2) // the first may hold only part of it
         d_frame_level = level;
     const bool is_unexplained =
         is_louder && (d_blocks_of_frame == 0 || level > above_frame * d_frame_level);
@@ -51,7 +33,7 @@ bool background_model::learn(const sample_history& samples,
     if (affordable < 0)
         return false;
     noise_statistics noise(n_rx, std::min(d_order, affordable));
-    noise.add(samples.rows(end - d_block_len), d_block_len);
+    noise.add(samples, { end - d_block_len, end });
     whitening_filter fresh(noise);
     if (!std::isfinite(fresh.log_noise()) ||
         (fresh.log_noise() > d_filter.log_noise() + same_noise &&

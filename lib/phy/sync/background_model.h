@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/formats/frame_format.h"
+#include "phy/frame/frame_format.h"
+#include "phy/sync/tuning.h"
 #include "phy/whiten/whitening_filter.h"
 
 namespace gr::lrmimo::ofdm {
@@ -20,19 +21,25 @@ public:
 
     background_model(const frame_format& f, int hop);
 
-    int block_len() const { return d_block_len; }
+    //! Of the block that has the hop ending here, which advance() has yet to take.
+    std::int64_t block_end(std::int64_t hop_end) const
+    {
+        return hop_end + (d_block_hops - 1 - d_hops) * (d_block_len / d_block_hops);
+    }
     const whitening_filter& filter() const { return d_filter; }
 
-    void note_frame() { d_blocks_of_frame = longest_frame; }
+    void note_frame() { d_blocks_of_frame = blocks_of_a_frame; }
 
     //! After each hop. `power` is that of the filter's output if it helps, or else of the
     //! samples. Returns whether the filter has changed.
-    bool advance(const sample_history& samples, std::int64_t end, double power);
+    bool advance(const sample_history& samples, std::int64_t end, double power)
+    {
+        d_power_sum += power;
+        return ++d_hops == d_block_hops && learn(samples, end);
+    }
 
 private:
-    static constexpr int longest_frame = 128; // blocks
-
-    bool learn(const sample_history& samples, std::int64_t end, double level);
+    bool learn(const sample_history& samples, std::int64_t end);
 
     int d_order;
     int d_block_hops;

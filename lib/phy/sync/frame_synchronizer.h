@@ -7,6 +7,11 @@
 
 namespace gr::lrmimo::ofdm {
 
+struct search_options {
+    double threshold;
+    double max_cfo; //!< in subcarrier spacings
+};
+
 /*!
  * \brief Finds frames in the samples as they come, and in a whitened copy.
  *
@@ -16,8 +21,12 @@ namespace gr::lrmimo::ofdm {
 class frame_synchronizer
 {
 public:
-    //! The format must outlive this.
-    frame_synchronizer(const frame_format& f, int n_rx, double threshold, double max_cfo);
+    //! The format, the arbiter and the FFTs must outlive this.
+    frame_synchronizer(const frame_format& f,
+                       int n_rx,
+                       search_options options,
+                       start_arbiter& arbiter,
+                       fourier& fft);
 
     //! Any thread may call this.
     void set_threshold(double threshold);
@@ -26,34 +35,27 @@ public:
     //! The next sample is the first of a new stream.
     void restart();
 
-    //! Returns the frames that these samples reveal.
-    const std::vector<frame_start>& scan(const std::vector<const void*>& streams,
-                                         int count);
+    //! Goes on to `end`, but stops where it finds frames, and returns those. The samples
+    //! must reach max_sync_lag() back from scanned().
+    buffer<frame_start> scan(const sample_history& samples, std::int64_t end);
+    std::int64_t scanned() const { return d_scanned; }
 
 private:
     bool is_whitening() const { return d_background && d_background->filter().helps(); }
-    void search_whitened();
-    void search_plain();
-    void follow_background();
-    bool is_in_latest_head(std::int64_t position) const;
-    void announce(const frame_start& start, bool is_slot);
+    void whiten_ahead(const sample_history& samples);
+    void judge_air(const sighting& seen);
+    void follow_background(const sample_history& samples);
 
     const frame_format& d_format;
+    start_arbiter& d_arbiter;
     std::atomic<double> d_threshold{ 0 };
     preamble_search d_plain_search;
     preamble_search d_whitened_search;
-    int d_lookback;
-    sample_history d_samples;
     sample_history d_whitened;
-
     std::optional<background_model> d_background; //!< nothing while frames are clean
-    double d_clean_power = 0;                     //!< of the latest clean preamble
+    double d_clean_energy = 0;                    //!< of the latest clean preamble
     std::int64_t d_trusted_until = 0;             //!< that the air stays as clean
-
     std::int64_t d_scanned = 0;
-    std::optional<std::int64_t> d_latest; //!< the position of the latest frame
-    bool d_latest_was_whitened = false;
-    std::vector<frame_start> d_found;
 };
 
 } // namespace gr::lrmimo::ofdm

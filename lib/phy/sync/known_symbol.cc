@@ -18,14 +18,15 @@ int known_symbol::period_of(const std::vector<cfloat>& spectrum)
 known_symbol::known_symbol(const frame_format& f,
                            std::vector<cfloat> spectrum,
                            int offset,
-                           int spread)
+                           int spread,
+                           int window)
     : d_format(f),
       d_conjugate(std::move(spectrum)),
       d_offset(offset),
       d_spread(spread),
       d_period(period_of(d_conjugate)),
       d_span(std::min(f.cp_len + spread + 3, d_period / 2)),
-      d_profile(f.fft_len)
+      d_plateau(f.training_cp_len + f.fft_len - window)
 {
     check_range("the period of the symbol that opens a frame", d_period, 8, f.fft_len);
     for (int bin = 0; bin < f.fft_len; bin++) {
@@ -35,11 +36,11 @@ known_symbol::known_symbol(const frame_format& f,
     }
 }
 
-symbol_match known_symbol::find(const std::vector<cfloat>& spectra,
+symbol_match known_symbol::find(const buffer<cfloat>& spectra,
                                 double fraction,
                                 double reach,
                                 double enough,
-                                int window)
+                                fourier& fft) const
 {
     delay_window best;
     int best_spacings = 0;
@@ -47,7 +48,7 @@ symbol_match known_symbol::find(const std::vector<cfloat>& spectra,
         const int spacings = trial % 2 == 0 ? trial / 2 : -(trial + 1) / 2;
         if (std::abs(spacings + fraction) > reach)
             continue;
-        if (const delay_window found = match(spectra, spacings);
+        if (const delay_window found = match(spectra, spacings, fft);
             found.share > best.share) {
             best = found;
             best_spacings = spacings;
@@ -57,31 +58,31 @@ symbol_match known_symbol::find(const std::vector<cfloat>& spectra,
     // The paths lie mid-window, and tell where the first repeat begins modulo the period.
     const frame_format& f = d_format;
     const int paths = best.first + (d_span - d_spread) / 2;
-    const int plateau = f.training_cp_len + f.fft_len - window;
-    const int repeat = plateau / 2 + nearest_alias(paths - plateau / 2, d_period);
+    const int repeat = d_plateau / 2 + nearest_alias(paths - d_plateau / 2, d_period);
     return { best.share,
              best_spacings + fraction,
              repeat - f.training_cp_len - f.cp_len / 2 - d_offset };
 }
 
-delay_window known_symbol::match(const std::vector<cfloat>& spectra, int whole_spacings)
+delay_window
+known_symbol::match(const buffer<cfloat>& spectra, int whole_spacings, fourier& fft) const
 {
     const int size = d_format.fft_len, shift = d_format.bin(whole_spacings);
     double on_its_subcarriers = 0, in_all = 0;
-    d_profile.clear();
+    buffer<float> profile(size, 0);
     for (auto bins = spectra.begin(); bins != spectra.end(); bins += size) {
-        cfloat* response = d_profile.response();
+        cfloat* response = fft.bins();
         std::rotate_copy(bins, bins + shift, bins + size, response);
         in_all += energy_of(response, size);
         float used = 0;
         for (const int bin : d_bins)
             used += std::norm(response[bin]);
         on_its_subcarriers += used;
-        volk_32fc_x2_multiply_32fc(response, response, d_conjugate.data(), size);
-        d_profile.add();
+        multiply(response, d_conjugate.data(), response, size);
+        add_powers(fft.inverse(), profile.data(), d_period);
     }
-    d_one_period.assign(d_profile.power().begin(), d_profile.power().begin() + d_period);
-    delay_window window = best_window(d_one_period, d_span);
+    profile.resize(d_period);
+    delay_window window = best_window(profile, d_span);
     const double of_noise = double(d_span) / d_period;
     window.share =
         (window.share - of_noise) / (1 - of_noise) * on_its_subcarriers / in_all;

@@ -22,11 +22,13 @@ class known_symbol
 {
 public:
     //! Its cyclic prefix begins `offset` samples into the frame, and the streams' cyclic
-    //! delays spread it over `spread` samples. The format must outlive this.
+    //! delays spread it over `spread` samples. `window` is the length of the
+    //! Schmidl-Cox metric's. The format must outlive this.
     known_symbol(const frame_format& f,
                  std::vector<cfloat> spectrum,
                  int offset,
-                 int spread);
+                 int spread,
+                 int window);
 
     //! In samples; below fft_len if the spectrum is sparse.
     static int period_of(const std::vector<cfloat>& spectrum);
@@ -37,16 +39,17 @@ public:
      * \brief Tries each CFO up to `reach` that has this fraction.
      *
      * `spectra` is n_rx x fft_len, with the fraction taken off. The search ends early at
-     * a share of `enough`. `window` is the length of the Schmidl-Cox metric's window.
+     * a share of `enough`.
      */
-    symbol_match find(const std::vector<cfloat>& spectra,
+    symbol_match find(const buffer<cfloat>& spectra,
                       double fraction,
                       double reach,
                       double enough,
-                      int window);
+                      fourier& fft) const;
 
 private:
-    delay_window match(const std::vector<cfloat>& spectra, int whole_spacings);
+    delay_window
+    match(const buffer<cfloat>& spectra, int whole_spacings, fourier& fft) const;
 
     const frame_format& d_format;
     std::vector<cfloat> d_conjugate;
@@ -54,9 +57,8 @@ private:
     int d_offset;
     int d_spread;
     int d_period;
-    int d_span; //!< the delays over which a channel may spread it
-    delay_profile d_profile;
-    std::vector<float> d_one_period;
+    int d_span;    //!< the delays over which a channel may spread it
+    int d_plateau; //!< the samples over which the metric stays at its peak
 };
 
 } // namespace gr::lrmimo::ofdm

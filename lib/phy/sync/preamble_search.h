@@ -1,20 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/demodulate/fft_window.h"
 #include "phy/sync/known_symbol.h"
-#include "phy/sync/payload_guard.h"
 #include "phy/sync/schmidl_cox.h"
+#include "phy/sync/start_arbiter.h"
 
 namespace gr::lrmimo::ofdm {
-
-//! What came of a peak of the Schmidl-Cox metric.
-struct sighting {
-    std::optional<frame_start> start; //!< nothing if it was no known symbol
-    bool is_clean = false;            //!< a preamble with little else on it
-    bool is_slot = false;             //!< it was the training that matched
-    double power = 0;                 //!< at an antenna, without DC
-};
 
 /*!
  * \brief Looks for frames in one version of the samples, a hop at a time.
@@ -25,51 +16,64 @@ struct sighting {
 class preamble_search
 {
 public:
-    //! The format must outlive this.
-    preamble_search(const frame_format& f, int n_rx, double max_cfo);
+    //! The format, the arbiter and the FFTs must outlive this.
+    preamble_search(const frame_format& f,
+                    int n_rx,
+                    double max_cfo,
+                    start_arbiter::search name,
+                    start_arbiter& arbiter,
+                    fourier& fft);
+
+    void set_threshold(double threshold);
 
     int hop() const { return d_metric.hop(); }
-
-    //! The mean power at an antenna in the latest window, without DC.
-    double power() const { return d_metric.energy() / (d_metric.window() * d_n_rx); }
-
+    //! Of the latest window, without DC; and the mean power at an antenna.
+    double energy() const { return d_metric.energy(); }
+    double power() const { return energy() * d_share_of_a_sample; }
     //! Whether a peak is waiting to be judged.
-    bool is_busy() const { return d_peak > 0; }
+    bool is_busy() const { return d_peak.metric > 0; }
 
     //! Takes in the samples up to `end` afresh, after they have changed.
     void resume(const sample_history& samples, std::int64_t end);
-
-    void forget_peaks();
-
-    //! The samples before `end` that resume() and advance() read.
+    void forget_peak() { d_peak = {}; }
+    //! The samples before `end` that resume(), advance() and judge_peak() read.
     static int memory(const frame_format& f) { return 4 * f.fft_len; }
 
-    //! Takes in the hop that ends at `end`.
-    std::optional<sighting>
-    advance(const sample_history& samples, std::int64_t end, double threshold);
+    //! Takes in the hop that ends at `end`. True if it is time for judge_peak().
+    bool advance(const sample_history& samples, std::int64_t end)
+    {
+        const double metric = d_metric.advance(samples, end);
+        d_arbiter.note_window(d_name, end, energy());
+        if (metric > d_least_metric && metric > d_peak.metric &&
+            d_arbiter.heeds_peak(d_name, end, metric, energy()))
+            d_peak = { metric, energy(), end };
+        return is_busy() && end >= d_peak.end + hops_behind_peak * hop();
+    }
+    sighting judge_peak(const sample_history& samples, std::int64_t now);
 
 private:
-    double least_correlation(double threshold) const;
-    sighting judge_peak(const sample_history& samples, std::int64_t now);
-    void transform(const sample_history& samples, std::int64_t first, double fraction);
-    double least_share() const;
+    struct peak {
+        double metric = 0;
+        double energy = 0;
+        std::int64_t end = 0;
+    };
+
+    buffer<cfloat>
+    transform(const sample_history& samples, std::int64_t first, double fraction) const;
+    double least_share(const buffer<cfloat>& spectra) const;
 
     const frame_format& d_format;
     int d_n_rx;
     double d_reach;
+    start_arbiter::search d_name;
+    start_arbiter& d_arbiter;
+    fourier& d_fft;
     schmidl_cox_metric d_metric;
-    fft_window d_transform;
+    double d_share_of_a_sample = 1.0 / (d_metric.window() * d_n_rx);
     known_symbol d_opening;
     std::optional<known_symbol> d_first_slot;
-    std::vector<cfloat> d_spectra;
-
-    double d_threshold = 0;
-    double d_least_metric = 0; //!< for that threshold
-    std::int64_t d_deaf_until = 0;
-    std::int64_t d_peak_end = 0;
-    double d_peak = 0;
-    double d_peak_energy = 0;
-    payload_guard d_guard;
+    double d_least_metric = 0;
+    peak d_peak;
 };
 
 } // namespace gr::lrmimo::ofdm

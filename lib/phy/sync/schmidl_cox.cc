@@ -7,7 +7,7 @@
 #define HWY_TARGET_INCLUDE "phy/sync/schmidl_cox.cc"
 #include <hwy/foreach_target.h>
 
-#include "phy/complex_vector-inl.h"
+#include "phy/math/complex_vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::ofdm::HWY_NAMESPACE {
@@ -20,29 +20,22 @@ constexpr int lag = schmidl_cox_metric::hops_a_symbol;
 //! Of the energy: a smaller variance is the rounding error of taking the DC off.
 constexpr float least_variance = 1e-5;
 
-template <class D>
-HWY_INLINE void sum_hop(
-    D d, const sample_history& samples, std::int64_t first, int hop, batch& hops, int at)
+HWY_INLINE void
+sum_hop(const sample_history& samples, std::int64_t first, int hop, batch& hops, int at)
 {
-    const auto total = [d](auto sum)
-                           LRMIMO_LAMBDA { return GetLane(SumOfLanes(d, sum)); };
-    auto along = Zero(d), across = along, energy = along;
-    for (std::size_t antenna = 0; antenna < hops.sums.size(); antenna++) {
+    cfloat product = 0;
+    float energy = 0;
+    for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
         const cfloat* const late = samples.at(antenna, first);
-        auto sum = broadcast(d, 0);
-        for (int i = 0; i < hop; i += Lanes(d)) {
-            const auto a = load(d, late + i), b = load(d, late + i - lag * hop);
-            along = along + MulAdd(a.re, b.re, a.im * b.im);
-            across = across + MulSub(a.im, b.re, a.re * b.im);
-            energy = energy + MulAdd(a.re, a.re, a.im * a.im);
-            sum = { sum.re + a.re, sum.im + a.im };
-        }
-        hops.sums[antenna][0][at] = total(sum.re);
-        hops.sums[antenna][1][at] = total(sum.im);
+        const run_sums own = sum_run(late, late - lag * hop, hop);
+        product += own.product;
+        energy += own.energy;
+        hops.sums[antenna][0][at] = own.sum.real();
+        hops.sums[antenna][1][at] = own.sum.imag();
     }
-    hops.products[0][at] = total(along);
-    hops.products[1][at] = total(across);
-    hops.energies[at] = total(energy);
+    hops.products[0][at] = product.real();
+    hops.products[1][at] = product.imag();
+    hops.energies[at] = energy;
 }
 
 //! For a vector of windows, of which the first ends with the hop `at`.
@@ -89,10 +82,7 @@ void measure_hops(const sample_history& samples,
                   batch& hops)
 {
     for (int at = batch::past; at < hops.end; at++, first += hop)
-        if (hop % Lanes(wide_tag()) == 0)
-            sum_hop(wide_tag(), samples, first, hop, hops, at);
-        else
-            sum_hop(hn::CappedTag<float, 2>(), samples, first, hop, hops, at);
+        sum_hop(samples, first, hop, hops, at);
     for (int at = batch::past; at < hops.end; at += Lanes(wide_tag()))
         judge_windows(hops, at, window_hops, 1.0F / (hop * window_hops));
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/formats/frame_format.h"
-#include "phy/sample_history.h"
+#include "phy/frame/frame_format.h"
+#include "phy/frame/sample_history.h"
 
 namespace gr::lrmimo::ofdm {
 

@@ -6,26 +6,31 @@ namespace gr::lrmimo::ofdm {
 
 constexpr int quiet_probes = 8; // samples in mid-slot, where only noise does not repeat
 
-delay_window best_window(const std::vector<float>& profile, int span)
+delay_window best_window(const buffer<float>& profile, int span)
 {
-    // Running sums over three turns, of which the window starts in the second.
+    // Running sums over one turn, and a span more on each side.
     const int size = profile.size();
-    std::vector<double> sums(3 * size + 1);
+    buffer<double> running(size + 3 * span + 1);
+    double* const sums = &running[span];
+    double total = 0;
     for (int delay = 0; delay < size; delay++)
-        sums[delay + 1] = sums[delay] + profile[delay];
-    const double total = sums[size];
+        sums[delay] = std::exchange(total, total + profile[delay]);
     if (!std::isfinite(total) || total <= 0)
         return {};
-    for (int delay = size + 1; delay <= 3 * size; delay++)
+    for (int delay = size; delay <= size + 2 * span; delay++)
         sums[delay] = sums[delay - size] + total;
+    for (int delay = -span; delay < 0; delay++)
+        sums[delay] = sums[delay + size] - total;
     const auto energy = [&](int first, int count) {
         return sums[first + count] - sums[first];
     };
 
-    int fullest = size;
-    for (int first = size + 1; first < 2 * size; first++)
-        if (energy(first, span) > energy(fullest, span))
-            fullest = first;
+    int fullest = 0;
+    double most = 0;
+    for (int first = 0; first < size; first++) {
+        fullest = energy(first, span) > most ? first : fullest;
+        most = std::max(most, energy(first, span));
+    }
 
     const int reach = span / 2;
     const auto gain_of_moving_on = [&](int first) {
@@ -36,7 +41,7 @@ delay_window best_window(const std::vector<float>& profile, int span)
         first++;
     while (first > fullest - reach && gain_of_moving_on(first - 1) < 0)
         first--;
-    return { first % size, energy(fullest, span) / total };
+    return { (first + size) % size, most / total };
 }
 
 /*!
@@ -47,7 +52,7 @@ int avoid_isi(const frame_format& f,
               const sample_history& samples,
               std::int64_t position,
               cfloat back,
-              const std::vector<cfloat>& dc)
+              const buffer<cfloat>& dc)
 {
     const auto mismatch = [&](int into_slot) {
         float sum = 0;

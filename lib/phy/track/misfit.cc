@@ -1,35 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/track/misfit.h"
-#include "phy/vector_math.h"
+#include "phy/math/vector_math.h"
+#include "phy/track/tuning.h"
 
 namespace gr::lrmimo::ofdm {
 
 namespace {
 
-constexpr int neighbours = 4;     // on each side of a symbol
-constexpr float raised_noise = 2; // less may be the error of the training's own figure
-constexpr float growth = 1.4;
-constexpr double clear_gain = 0.1; // nats
-
-float median_between(const std::vector<float>& values, int first, int last)
+float median_between(const buffer<float>& values, int first, int last)
 {
-    return median_of<float>({ values.begin() + std::max(first, 0),
-                              values.begin() + std::min<int>(last, values.size()) });
+    first = std::max(first, 0);
+    return median_of(&values[first], std::min<int>(last, values.size()) - first);
 }
 
 } // namespace
 
-std::vector<float> symbol_noise(const std::vector<float>& misfit, int observations)
+buffer<float> symbol_noise(const buffer<float>& misfit, int observations)
 {
     // Chance exceeds this about once in 10,000 symbols.
     const float outlier = 1 + 4 / std::sqrt(float(observations)) + 5.0F / observations;
     const int symbols = misfit.size();
-    std::vector<float> noise(symbols, 1);
+    buffer<float> noise(symbols, 1);
     for (int symbol = 0; symbol < symbols; symbol++) {
         if (misfit[symbol] < raised_noise && (symbol == 0 || noise[symbol - 1] == 1))
             continue;
-        const float around =
-            median_between(misfit, symbol - neighbours, symbol + neighbours + 1);
+        const float around = median_between(
+            misfit, symbol - misfit_neighbours, symbol + misfit_neighbours + 1);
         const float usual = around > raised_noise ? around : 1;
         const float level =
             misfit[symbol] > outlier * std::max(around, 1.0F) ? misfit[symbol] : usual;
@@ -40,18 +36,21 @@ std::vector<float> symbol_noise(const std::vector<float>& misfit, int observatio
     return noise;
 }
 
-double doppler_of(const std::vector<float>& misfit, double snr, double age)
+double doppler_of(const buffer<float>& misfit, int observations, double snr, double age)
 {
     const int symbols = misfit.size();
     const float early = median_between(misfit, 0, std::max(symbols / 4, 1));
     const float late = median_between(misfit, symbols * 2 / 3, symbols);
+    const int late_observations = observations * (symbols - symbols * 2 / 3);
+    const float growth = std::max(
+        least_growth, 1 + growth_deviations / std::sqrt(float(late_observations)));
     if (!(late > growth * std::max(early, 1.0F) || late > 2 * raised_noise))
         return 0;
 
     // The error of a stale channel is snr (doppler t)^2 / 2 at first, and then levels
     // off.
     double doppler = 0;
-    for (int end = symbols; end == symbols || end >= neighbours; end /= 2) {
+    for (int end = symbols; end == symbols || end >= misfit_neighbours; end /= 2) {
         const float level = median_between(misfit, end * 2 / 3, end);
         if (end == symbols || level > 2 * raised_noise)
             doppler = std::max(doppler,
@@ -60,7 +59,7 @@ double doppler_of(const std::vector<float>& misfit, double snr, double age)
     return std::isfinite(doppler) ? doppler : 0;
 }
 
-bool fits_better(const std::vector<float>& misfit, const std::vector<float>& other)
+bool fits_better(const buffer<float>& misfit, const buffer<float>& other)
 {
     double gain = 0;
     for (std::size_t symbol = 0; symbol < misfit.size(); symbol++)

@@ -1,25 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/track/phase_tracker.h"
-#include "phy/estimate/least_squares.h"
-#include "phy/vector_math.h"
+#include "phy/math/least_squares.h"
+#include "phy/track/tuning.h"
 
 namespace gr::lrmimo::ofdm {
 
 namespace {
-
-constexpr double likely_sfo = 100e-6; // the deviation of the prior
-constexpr int first_horizon = 2000;   // samples in which such a clock cannot wrap a phase
-constexpr int horizon_growth = 4;
-constexpr int symbols_a_fit = 12;
-constexpr int max_refinements = 6;
-constexpr double settled_drift = 1e-3; // samples
-constexpr double impulse_ratio = 4;    // to the median symbol's residue
-
-constexpr float spoilt_ratio = 3; // by which a pilot must raise the misfit to be left out
-constexpr int few_pilots = 8;     // among more, one does little harm
-
-constexpr int wander_lag = 4;
-constexpr double least_wander = 0.01; // a symbol, as a share of a measurement's variance
 
 //! Makes a sequence of angles continuous, following a mean that one outlier cannot slip.
 void unwrap(double* angles, int count)
@@ -55,236 +41,274 @@ double wander_of(const double* values, int count, double slope, double noise)
     return std::max((sum / (count - lag) - 2 * noise) / lag, least_wander * noise);
 }
 
+//! A Kalman smoother (Rauch, Tung and Striebel, 1965) for a steady turn plus a random
+//! walk of the size that the data show.
+void smooth_phases(double* phases, int count, double noise)
+{
+    unwrap(phases, count);
+    const double slope = fitted_slope(phases, count);
+    const double wander = wander_of(phases, count, slope, noise);
+
+    buffer<double> variances(count, noise);
+    for (int i = 1; i < count; i++) {
+        const double predicted = phases[i - 1] + slope;
+        const double gain = 1 - noise / (variances[i - 1] + wander + noise);
+        phases[i] = predicted + gain * (phases[i] - predicted);
+        variances[i] = gain * noise;
+    }
+    for (int i = count - 2; i >= 0; i--)
+        phases[i] +=
+            variances[i] / (variances[i] + wander) * (phases[i + 1] - phases[i] - slope);
+}
+
+//! Fits a phase_track to the first symbols of a frame. A row is a pilot at an antenna.
+class pilot_fit
+{
+public:
+    //! `ignored` is a pilot, or -1.
+    pilot_fit(const frame_training& training, const cfloat* pilots, int ignored)
+        : d_format(training.format()),
+          d_channel(training.channel),
+          d_pilots(pilots),
+          d_ignored(ignored),
+          d_mean_time(std::accumulate(d_format.training_time.begin(),
+                                      d_format.training_time.end(),
+                                      0.0) /
+                      d_format.n_tx),
+          d_origin(d_mean_time - training.delay)
+    {
+        model_pilots();
+    }
+
+    //! Each fit predicts the drift well enough to linearise the next, longer one.
+    void fit_clock(int symbols)
+    {
+        int horizon = std::max(1, first_horizon / d_format.symbol_len());
+        for (bool whole = false; !whole; horizon *= horizon_growth) {
+            whole = horizon >= symbols;
+            for (int refinement = 0; refinement < max_refinements; refinement++)
+                if (!(refine_clock(std::min(horizon, symbols)) > settled_drift))
+                    break;
+        }
+        if (d_format.training_time[0] != d_format.training_time.back())
+            model_pilots();
+    }
+
+    phase_track fit_phases(int symbols) const
+    {
+        phase_track track{ d_sfo,
+                           d_oscillators,
+                           buffer<double>(d_oscillators * symbols),
+                           buffer<float>(symbols) };
+        const buffer<cfloat> received = without_drift(0, 1, symbols);
+        for (int oscillator = 0; oscillator < d_oscillators; oscillator++) {
+            double* const phases = &track.phases[oscillator * symbols];
+            for (int symbol = 0; symbol < symbols; symbol++)
+                phases[symbol] =
+                    std::arg(phasor_of(&received[symbol * d_rows], symbol, oscillator));
+            if (const double noise = phase_noise(oscillator); symbols > 1 && noise != 0)
+                smooth_phases(phases, symbols, noise);
+        }
+
+        buffer<float> angles(track.phases.size());
+        for (int symbol = 0; symbol < symbols; symbol++)
+            for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
+                angles[symbol * d_oscillators + oscillator] =
+                    track.phase(symbol, oscillator);
+        buffer<cfloat> phasors(angles.size());
+        phasors_of(angles.data(), 1 / two_pi, 1, phasors.data(), phasors.size());
+
+        const int rows = d_rows - (d_ignored < 0 ? 0 : d_channel.n_rx());
+        const float scale = 1 / (rows * d_channel.noise_var());
+        for (int symbol = 0; symbol < symbols; symbol++) {
+            const cfloat* const gains = &d_model[table_of(symbol)];
+            float sum = 0;
+            for (int row = 0; row < d_rows; row++)
+                sum += std::norm(received[symbol * d_rows + row] -
+                                 expected(gains, row, &phasors[symbol * d_oscillators]));
+            track.misfit[symbol] = sum * scale;
+        }
+        return track;
+    }
+
+private:
+    int table_of(int symbol) const
+    {
+        return symbol % d_patterns * d_rows * d_oscillators;
+    }
+
+    //! The drift since the streams' mean training time is taken off the pilots instead.
+    void model_pilots()
+    {
+        const frame_format& f = d_format;
+        std::fill(d_model.begin(), d_model.end(), cfloat());
+        for (int pilot = 0; pilot < f.n_pilots; pilot++)
+            for (int stream = 0; stream < f.n_tx && pilot != d_ignored; stream++) {
+                const int place = f.n_data + pilot;
+                const double drift = d_sfo * (f.training_time[stream] - d_mean_time);
+                const cfloat turn = drift == 0 ? 1 : phasor(-f.turn(place) * drift);
+                for (int pattern = 0; pattern < d_patterns; pattern++) {
+                    const cfloat sent = f.pilot_of(pattern, pilot, stream) * turn;
+                    cfloat* table = &d_model[table_of(pattern) + stream % d_oscillators];
+                    for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
+                        table[(antenna * f.n_pilots + pilot) * d_oscillators] +=
+                            d_channel.gains(antenna, stream)[place] * sent;
+                }
+            }
+        for (int pattern = 0; pattern < d_patterns; pattern++)
+            pseudo_inverse(&d_model[table_of(pattern)],
+                           d_rows,
+                           d_oscillators,
+                           &d_inverse[table_of(pattern)]);
+    }
+
+    //! The rows of `count` symbols, without their polarity and the SFO.
+    buffer<cfloat> without_drift(int first, int stride, int count) const
+    {
+        const frame_format& f = d_format;
+        buffer<float> multiples(count * f.n_pilots);
+        for (int i = 0; i < count; i++) {
+            const float elapsed = f.symbol_window(first + i * stride) - d_origin;
+            for (int pilot = 0; pilot < f.n_pilots; pilot++)
+                multiples[i * f.n_pilots + pilot] =
+                    f.frequencies[f.n_data + pilot] * elapsed;
+        }
+        buffer<cfloat> turns(multiples.size()), rows(count * d_rows);
+        phasors_of(multiples.data(), -d_sfo / f.fft_len, 1, turns.data(), turns.size());
+
+        for (int i = 0, symbol = first; i < count; i++, symbol += stride) {
+            const float sign = f.pilot_sign(symbol);
+            for (int pilot = 0; pilot < f.n_pilots; pilot++) {
+                const cfloat turn =
+                    turns[i * f.n_pilots + pilot] * (pilot == d_ignored ? 0 : sign);
+                for (int row = pilot; row < d_rows; row += f.n_pilots)
+                    rows[i * d_rows + row] = d_pilots[symbol * d_rows + row] * turn;
+            }
+        }
+        return rows;
+    }
+
+    //! By least squares.
+    cfloat phasor_of(const cfloat* rows, int symbol, int oscillator) const
+    {
+        const cfloat* inverse = &d_inverse[table_of(symbol) + oscillator * d_rows];
+        return std::inner_product(rows, rows + d_rows, inverse, cfloat());
+    }
+
+    //! The variance of its angle.
+    double phase_noise(int oscillator) const
+    {
+        double noise = 0;
+        for (int pattern = 0; pattern < d_patterns; pattern++)
+            noise +=
+                energy_of(&d_inverse[table_of(pattern) + oscillator * d_rows], d_rows);
+        return noise / (2 * d_patterns);
+    }
+
+    cfloat expected(const cfloat* table, int row, const cfloat* phasors) const
+    {
+        const cfloat* gains = table + row * d_oscillators;
+        return std::inner_product(
+            gains + 1, gains + d_oscillators, phasors + 1, *gains * *phasors);
+    }
+
+    //! One Gauss-Newton step. Returns how far it moved the last symbol, in samples.
+    double refine_clock(int horizon)
+    {
+        const frame_format& f = d_format;
+        const int stride = (horizon + symbols_a_fit - 1) / symbols_a_fit;
+        const int count = (horizon - 1) / stride + 1;
+        const buffer<cfloat> rows = without_drift(horizon - 1, -stride, count);
+        buffer<double> gradients(count), curvatures(count);
+        buffer<float> residues(count);
+        for (int symbol = horizon - 1, fit = 0; symbol >= 0; symbol -= stride, fit++) {
+            const cfloat *received = &rows[fit * d_rows],
+                         *gains = &d_model[table_of(symbol)];
+            std::array<cfloat, max_ofdm_streams> phasors;
+            for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
+                phasors[oscillator] = phasor_of(received, symbol, oscillator);
+
+            float gradient = 0, curvature = 0, residue = 0;
+            for (int row = 0; row < d_rows;)
+                for (int place = f.n_data; place < f.n_used(); place++, row++) {
+                    const cfloat fitted = expected(gains, row, phasors.data());
+                    const float frequency = f.frequencies[place];
+                    gradient += frequency * std::imag(received[row] * std::conj(fitted));
+                    curvature += frequency * frequency * std::norm(fitted);
+                    residue += std::norm(received[row] - fitted);
+                }
+            const double lever =
+                (f.symbol_window(symbol) - d_origin) * two_pi / f.fft_len;
+            gradients[fit] = lever * gradient;
+            curvatures[fit] = lever * lever * curvature;
+            residues[fit] = residue;
+        }
+
+        double curvature = d_channel.noise_var() / (2 * std::pow(likely_sfo, 2));
+        double gradient = -d_sfo * curvature;
+        const double tolerated = impulse_ratio * median_of(residues.data(), count);
+        for (int fit = 0; fit < count; fit++) {
+            const double weight =
+                residues[fit] > tolerated ? tolerated / residues[fit] : 1;
+            gradient += weight * gradients[fit];
+            curvature += weight * curvatures[fit];
+        }
+        const double step = gradient / curvature;
+        d_sfo += step;
+        return std::abs(step) * f.symbol_window(horizon - 1);
+    }
+
+    const frame_format& d_format;
+    const channel_estimate& d_channel;
+    const cfloat* d_pilots;
+    int d_ignored;
+    double d_mean_time; //!< of the streams' training
+    double d_origin;    //!< the same, on the clock of the symbols
+    int d_rows = d_channel.n_rx() * d_format.n_pilots;
+    int d_oscillators = d_format.has_one_oscillator ? 1 : d_format.n_tx;
+    int d_patterns = d_format.pilot_patterns();
+    double d_sfo = 0;
+    //! For each pattern of pilots, from the oscillators' phasors to the rows, and back.
+    buffer<cfloat> d_model = buffer<cfloat>(d_patterns * d_rows * d_oscillators);
+    buffer<cfloat> d_inverse = buffer<cfloat>(d_model.size());
+};
+
+//! A tone may agree with half of a pilot's signs, so the median would not show it.
+float upper_quartile(const phase_track& track)
+{
+    return quantile_of(track.misfit.data(), track.misfit.size(), 0.75);
+}
+
 } // namespace
 
-phase_tracker::phase_tracker(const frame_format& f, const channel_estimate& channel)
-    : d_format(f),
-      d_channel(channel),
-      d_rows(channel.n_rx() * f.n_pilots),
-      d_oscillators(f.has_one_oscillator ? 1 : f.n_tx),
-      d_patterns(f.pilot_patterns()),
-      d_model(std::size_t(d_patterns) * d_rows * d_oscillators),
-      d_inverse(d_model.size())
+phase_track
+track_phase(const frame_training& training, const buffer<cfloat>& pilots, bool fits_clock)
 {
-}
-
-void phase_tracker::begin(int delay)
-{
-    d_delay = delay;
-    d_sfo = 0;
-    d_misfit.clear();
-}
-
-void phase_tracker::track(const cfloat* pilots, int symbols)
-{
-    d_received.resize(std::size_t(symbols) * d_rows);
-    const float misfit = fit(pilots, symbols, -1);
-    if (!(misfit > spoilt_ratio) || d_format.n_pilots < 3 ||
-        d_format.n_pilots > few_pilots)
-        return;
+    const int n_pilots = training.format().n_pilots;
+    const int symbols = pilots.size() / (training.channel.n_rx() * n_pilots);
+    const auto fit = [&](int count, int ignored) {
+        pilot_fit fitting(training, pilots.data(), ignored);
+        if (fits_clock)
+            fitting.fit_clock(count);
+        return fitting.fit_phases(count);
+    };
+    phase_track track = fit(symbols, -1);
+    const auto is_high = [](float misfit) { return misfit > spoilt_ratio; };
+    if (n_pilots < 3 || n_pilots > few_pilots ||
+        4 * std::count_if(track.misfit.begin(), track.misfit.end(), is_high) < symbols)
+        return track;
 
     // A weak tone exactly on a pilot hides in the training, and shows only here.
     const int trial = std::min(symbols, symbols_a_fit);
-    float least = fit(pilots, trial, -1) / spoilt_ratio;
+    float least =
+        upper_quartile(trial == symbols ? track : fit(trial, -1)) / spoilt_ratio;
     int spoilt = -1;
-    for (int pilot = 0; pilot < d_format.n_pilots; pilot++)
-        if (const float without = fit(pilots, trial, pilot); without < least) {
+    for (int pilot = 0; pilot < n_pilots; pilot++)
+        if (const float without = upper_quartile(fit(trial, pilot)); without < least) {
             least = without;
             spoilt = pilot;
         }
-    fit(pilots, symbols, spoilt);
-}
-
-//! Returns the misfit's upper quartile. A tone may agree with half of a pilot's signs.
-float phase_tracker::fit(const cfloat* pilots, int symbols, int ignored)
-{
-    d_symbols = symbols;
-    d_ignored = ignored;
-    d_sfo = 0;
-    model_pilots();
-
-    // Each fit predicts the drift well enough to linearise the next, longer one.
-    int horizon = std::max(1, first_horizon / d_format.symbol_len());
-    for (bool whole = false; !whole; horizon *= horizon_growth) {
-        whole = horizon >= symbols;
-        for (int refinement = 0; refinement < max_refinements; refinement++)
-            if (!(refine_clock(pilots, std::min(horizon, symbols)) > settled_drift))
-                break;
-    }
-
-    d_phases.resize(std::size_t(d_oscillators) * symbols);
-    find_drifts(0, 1, symbols);
-    for (int symbol = 0; symbol < symbols; symbol++) {
-        fit_symbol(pilots, symbol, &d_turns[std::size_t(symbol) * d_format.n_pilots]);
-        for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
-            d_phases[oscillator * symbols + symbol] = std::arg(d_phasors[oscillator]);
-    }
-    for (int oscillator = 0; oscillator < d_oscillators && symbols > 1; oscillator++)
-        smooth(oscillator);
-    measure_misfit();
-    return quantile_of(d_misfit, 0.75);
-}
-
-//! From a row of the model.
-inline cfloat phase_tracker::expected(const cfloat* gains, const cfloat* phasors) const
-{
-    return std::inner_product(
-        gains + 1, gains + d_oscillators, phasors + 1, *gains * *phasors);
-}
-
-void phase_tracker::measure_misfit()
-{
-    d_angles.resize(d_phases.size());
-    for (int symbol = 0; symbol < d_symbols; symbol++)
-        for (int oscillator = 0; oscillator < d_oscillators; oscillator++)
-            d_angles[symbol * d_oscillators + oscillator] = phase(symbol, oscillator);
-    d_turns.resize(d_angles.size());
-    phasors_of(d_angles.data(), 1 / two_pi, 1, d_turns.data(), d_turns.size());
-
-    const int rows = d_rows - (d_ignored < 0 ? 0 : d_channel.n_rx());
-    const float scale = 1 / (rows * d_channel.noise_var());
-    d_misfit.resize(d_symbols);
-    const cfloat *received = d_received.data(), *phasors = d_turns.data();
-    for (int symbol = 0; symbol < d_symbols; symbol++, phasors += d_oscillators) {
-        const cfloat* gains = &d_model[table_of(symbol)];
-        float sum = 0;
-        for (int row = 0; row < d_rows; row++, gains += d_oscillators)
-            sum += std::norm(*received++ - expected(gains, phasors));
-        d_misfit[symbol] = sum * scale;
-    }
-}
-
-void phase_tracker::model_pilots()
-{
-    const frame_format& f = d_format;
-    std::fill(d_model.begin(), d_model.end(), cfloat());
-    for (int pilot = 0; pilot < f.n_pilots; pilot++) {
-        const int place = f.n_data + pilot;
-        for (int stream = 0; stream < f.n_tx && pilot != d_ignored; stream++) {
-            const cfloat drift = phasor(-f.turn(place) * d_sfo * training_time(stream));
-            for (int pattern = 0; pattern < d_patterns; pattern++) {
-                const cfloat sent = f.pilot_of(pattern, pilot, stream) * drift;
-                cfloat* table = &d_model[table_of(pattern) + oscillator_of(stream)];
-                for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
-                    table[std::size_t(antenna * f.n_pilots + pilot) * d_oscillators] +=
-                        d_channel.matrix(place)[antenna * f.n_tx + stream] * sent;
-            }
-        }
-    }
-    for (int pattern = 0; pattern < d_patterns; pattern++)
-        pseudo_inverse(&d_model[table_of(pattern)],
-                       d_rows,
-                       d_oscillators,
-                       &d_inverse[table_of(pattern)]);
-}
-
-//! Fills d_turns with what takes the SFO off the pilots of `count` symbols.
-void phase_tracker::find_drifts(int first, int stride, int count)
-{
-    const frame_format& f = d_format;
-    d_angles.resize(std::size_t(count) * f.n_pilots);
-    float* angle = d_angles.data();
-    for (int i = 0; i < count; i++) {
-        const float window = f.symbol_window(first + i * stride);
-        for (int place = f.n_data; place < f.n_used(); place++)
-            *angle++ = f.frequencies[place] * window;
-    }
-    d_turns.resize(d_angles.size());
-    phasors_of(d_angles.data(), -d_sfo / f.fft_len, 1, d_turns.data(), d_turns.size());
-}
-
-//! Least squares for one phasor an oscillator, with the SFO taken off.
-void phase_tracker::fit_symbol(const cfloat* pilots, int symbol, const cfloat* drifts)
-{
-    const frame_format& f = d_format;
-    const float sign = f.pilot_sign(symbol);
-    cfloat* const received = &d_received[std::size_t(symbol) * d_rows];
-    pilots += std::size_t(symbol) * d_rows;
-    for (int antenna = 0, row = 0; row < d_rows; antenna++) {
-        const float* const weights = d_channel.weights(antenna) + f.n_data;
-        for (int pilot = 0; pilot < f.n_pilots; pilot++, row++)
-            received[row] = pilots[row] * drifts[pilot] *
-                            (pilot == d_ignored ? 0 : sign * weights[pilot]);
-    }
-    const cfloat* inverse = &d_inverse[table_of(symbol)];
-    for (int oscillator = 0; oscillator < d_oscillators; oscillator++, inverse += d_rows)
-        d_phasors[oscillator] =
-            std::inner_product(received, received + d_rows, inverse, cfloat());
-}
-
-//! One Gauss-Newton step. Returns how far it moved the last symbol, in samples.
-double phase_tracker::refine_clock(const cfloat* pilots, int horizon)
-{
-    const frame_format& f = d_format;
-    const double origin =
-        std::accumulate(f.training_time.begin(), f.training_time.end(), 0.0) / f.n_tx -
-        d_delay;
-    std::array<double, symbols_a_fit> gradients{}, curvatures{};
-    const int stride = (horizon + symbols_a_fit - 1) / symbols_a_fit;
-    std::vector<double> residues((horizon - 1) / stride + 1);
-    find_drifts(horizon - 1, -stride, residues.size());
-    for (int symbol = horizon - 1, fit = 0; symbol >= 0; symbol -= stride, fit++) {
-        fit_symbol(pilots, symbol, &d_turns[std::size_t(fit) * f.n_pilots]);
-        const cfloat* received = &d_received[std::size_t(symbol) * d_rows];
-        const cfloat* gains = &d_model[table_of(symbol)];
-        float gradient = 0, curvature = 0, residue = 0;
-        for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
-            for (int place = f.n_data; place < f.n_used();
-                 place++, gains += d_oscillators) {
-                const cfloat fitted = expected(gains, d_phasors.data());
-                const float frequency = f.frequencies[place];
-                gradient += frequency * std::imag(*received * std::conj(fitted));
-                curvature += frequency * frequency * std::norm(fitted);
-                residue += std::norm(*received++ - fitted);
-            }
-        const double lever = (f.symbol_window(symbol) - origin) * two_pi / f.fft_len;
-        gradients[fit] = lever * gradient;
-        curvatures[fit] = lever * lever * curvature;
-        residues[fit] = residue;
-    }
-
-    double curvature = d_channel.noise_var() / (2 * std::pow(likely_sfo, 2));
-    double gradient = -d_sfo * curvature;
-    const double tolerated = impulse_ratio * median_of(residues);
-    for (std::size_t fit = 0; fit < residues.size(); fit++) {
-        const double weight = residues[fit] > tolerated ? tolerated / residues[fit] : 1;
-        gradient += weight * gradients[fit];
-        curvature += weight * curvatures[fit];
-    }
-    const double step = gradient / curvature;
-    d_sfo += step;
-    model_pilots();
-    return std::abs(step) * f.symbol_window(horizon - 1);
-}
-
-//! A Kalman smoother (Rauch, Tung and Striebel, 1965) for a steady turn plus a random
-//! walk of the size that the data show.
-void phase_tracker::smooth(int oscillator)
-{
-    double* phases = &d_phases[std::size_t(oscillator) * d_symbols];
-    double noise = 0;
-    for (int pattern = 0; pattern < d_patterns; pattern++) {
-        const cfloat* inverse =
-            &d_inverse[table_of(pattern) + std::size_t(oscillator) * d_rows];
-        for (int row = 0; row < d_rows; row++)
-            noise += std::norm(inverse[row]) / float(2 * d_patterns);
-    }
-    if (noise == 0)
-        return;
-    unwrap(phases, d_symbols);
-    const double slope = fitted_slope(phases, d_symbols);
-    const double wander = wander_of(phases, d_symbols, slope, noise);
-
-    d_variances.assign(d_symbols, noise);
-    for (int i = 1; i < d_symbols; i++) {
-        const double predicted = phases[i - 1] + slope;
-        const double gain = 1 - noise / (d_variances[i - 1] + wander + noise);
-        phases[i] = predicted + gain * (phases[i] - predicted);
-        d_variances[i] = gain * noise;
-    }
-    for (int i = d_symbols - 2; i >= 0; i--)
-        phases[i] += d_variances[i] / (d_variances[i] + wander) *
-                     (phases[i + 1] - phases[i] - slope);
+    return spoilt < 0 ? track : fit(symbols, spoilt);
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -1,28 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/track/tap_tracker.h"
-#include "phy/vector_math.h"
 
 namespace gr::lrmimo::ofdm {
 
 tap_tracker::tap_tracker(const frame_format& f,
                          const channel_estimate& channel,
-                         int stream)
+                         int stream,
+                         double doppler,
+                         fourier& fft)
     : d_format(f),
       d_channel(channel),
       d_stream(stream),
-      d_to_bins(f.fft_len),
-      d_to_taps(f.fft_len),
-      d_shape(std::size_t(channel.n_rx()) * f.n_used())
+      d_fft(fft),
+      d_shape(channel.n_rx() * f.n_used()),
+      d_values(channel.n_rx() * f.fft_len, 0),
+      d_slopes(d_values)
 {
-    std::fill_n(d_to_taps.get_inbuf(), f.fft_len, cfloat());
-}
-
-void tap_tracker::begin(double doppler)
-{
-    const frame_format& f = d_format;
     const int used = f.n_used(), n_rx = d_channel.n_rx();
     const float scale = 1.0F / f.fft_len / f.fft_len;
-    std::vector<float> profile(f.fft_len);
+    buffer<float> profile(f.fft_len, 0);
+    fft.clear_bins();
     for (int antenna = 0; antenna < n_rx; antenna++) {
         // The weights are rough across the band, so they are kept out of the taps.
         const float* weights = d_channel.weights(antenna);
@@ -30,23 +27,18 @@ void tap_tracker::begin(double doppler)
             std::sqrt(std::inner_product(weights, weights + used, weights, 0.0) / used);
         for (int place = 0; place < used; place++) {
             const float shape = d_shape[antenna * used + place] = weights[place] / rms;
-            d_to_taps.get_inbuf()[f.bins[place]] =
+            d_fft.bins()[f.bins[place]] =
                 shape > 0 ? trained_gain(place, antenna) / shape : 0;
         }
-        d_to_taps.execute();
-        for (int delay = 0; delay < f.fft_len; delay++)
-            profile[delay] += std::norm(d_to_taps.get_outbuf()[delay]) * scale / n_rx;
+        add_powers(fft.inverse(), profile.data(), f.fft_len);
     }
 
     const float error = f.estimate_noise / f.n_tx * used * scale;
-    d_covariances.clear();
     for (const float measured : profile) {
-        const float power = std::max(measured - error, 0.0F);
+        const float power = std::max(measured * scale / n_rx - error, 0.0F);
         const float slope = power * doppler * doppler / 2;
         d_covariances.push_back({ error, 0, slope, float(slope * doppler) });
     }
-    d_values.assign(std::size_t(n_rx) * f.fft_len, 0);
-    d_slopes = d_values;
 }
 
 void tap_tracker::advance(float step)
@@ -66,11 +58,9 @@ void tap_tracker::predict(const cfloat* turns, cfloat* matrices)
     const frame_format& f = d_format;
     const int used = f.n_used(), n_rx = d_channel.n_rx();
     for (int antenna = 0; antenna < n_rx; antenna++) {
-        std::copy_n(&d_values[std::size_t(antenna) * f.fft_len],
-                    f.fft_len,
-                    d_to_bins.get_inbuf());
-        d_to_bins.execute();
-        const cfloat* change = d_to_bins.get_outbuf();
+        std::copy_n(
+            &d_values[std::size_t(antenna) * f.fft_len], f.fft_len, d_fft.samples());
+        const cfloat* change = d_fft.forward();
         for (int place = 0; place < used; place++)
             matrices[(place * n_rx + antenna) * f.n_tx + d_stream] =
                 turns[place] * (trained_gain(place, antenna) +
@@ -91,17 +81,17 @@ void tap_tracker::correct(const cfloat* errors, const cfloat* sent, float noise)
     const frame_format& f = d_format;
     const int used = f.n_used();
     const float tap_noise = noise * used / f.fft_len / f.fft_len;
+    d_fft.clear_bins();
     for (int antenna = 0; antenna < d_channel.n_rx(); antenna++, errors += used) {
         for (int place = 0; place < used; place++) {
             const float shape = d_shape[antenna * used + place];
-            d_to_taps.get_inbuf()[f.bins[place]] =
-                errors[place] * std::conj(sent[place]) *
-                ((shape > 1 ? 1 / shape : shape) / f.fft_len);
+            d_fft.bins()[f.bins[place]] = errors[place] * std::conj(sent[place]) *
+                                          ((shape > 1 ? 1 / shape : shape) / f.fft_len);
         }
-        d_to_taps.execute();
+        const cfloat* taps = d_fft.inverse();
         for (int delay = 0; delay < f.fft_len; delay++) {
             const covariance& c = d_covariances[delay];
-            const cfloat surprise = d_to_taps.get_outbuf()[delay] / (c.value + tap_noise);
+            const cfloat surprise = taps[delay] / (c.value + tap_noise);
             d_values[antenna * f.fft_len + delay] += c.value * surprise;
             d_slopes[antenna * f.fft_len + delay] += c.cross * surprise;
         }

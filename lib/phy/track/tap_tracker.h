@@ -2,7 +2,7 @@
 #pragma once
 
 #include "phy/estimate/channel_estimate.h"
-#include <gnuradio/fft/fft.h>
+#include "phy/math/fourier.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -16,11 +16,13 @@ namespace gr::lrmimo::ofdm {
 class tap_tracker
 {
 public:
-    //! Both must outlive this.
-    tap_tracker(const frame_format& f, const channel_estimate& channel, int stream);
-
-    //! Starts at the training. `doppler` is in radians a symbol.
-    void begin(double doppler);
+    //! Starts at the training. `doppler` is in radians a symbol. The format, the channel
+    //! and the FFTs must outlive this.
+    tap_tracker(const frame_format& f,
+                const channel_estimate& channel,
+                int stream,
+                double doppler,
+                fourier& fft);
 
     void advance(float step);
 
@@ -43,18 +45,17 @@ private:
 
     cfloat trained_gain(int place, int antenna) const
     {
-        return d_channel.matrix(place)[antenna * d_format.n_tx + d_stream];
+        return d_channel.gains(antenna, d_stream)[place];
     }
 
     const frame_format& d_format;
     const channel_estimate& d_channel;
     int d_stream;
-    fft::fft_complex_fwd d_to_bins;
-    fft::fft_complex_rev d_to_taps;
-    std::vector<float> d_shape; //!< n_rx x subcarriers: the weights over their RMS
-    std::vector<covariance> d_covariances; //!< of each delay, for every antenna
-    std::vector<cfloat> d_values;          //!< n_rx x delays
-    std::vector<cfloat> d_slopes;
+    fourier& d_fft;
+    buffer<float> d_shape;            //!< n_rx x subcarriers: the weights over their RMS
+    buffer<covariance> d_covariances; //!< of each delay, for every antenna
+    buffer<cfloat> d_values;          //!< n_rx x delays
+    buffer<cfloat> d_slopes;
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -1,42 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/sync/symbol_timing.h"
+#include "phy/frame/frame_start.h"
 #include "phy/whiten/whitening_filter.h"
 
 namespace gr::lrmimo::ofdm {
 
 /*!
- * \brief Whitens one frame, by the noise that its own head shows.
+ * \brief The noise that a frame's own head shows, from which a filter can whiten the
+ * frame.
  *
  * Taking each training symbol from its repeat leaves the noise alone. The preamble and
  * the pause before the frame add to that sample, if they hold nothing worse.
  */
-class interference_canceller
+class head_noise
 {
 public:
     static constexpr int max_order = 8;
 
-    //! The format must outlive this.
-    interference_canceller(const frame_format& f, int n_rx)
-        : d_format(f), d_filtered(n_rx, 0)
-    {
-    }
+    //! The format and the samples must outlive this.
+    head_noise(const frame_format& f,
+               const sample_history& samples,
+               const frame_start& start,
+               sample_span pause);
 
-    //! Returns whether the noise is worth filtering. If so, the output begins at `begin`.
-    bool fit(const sample_history& samples,
-             const frame_start& start,
-             sample_span pause,
-             std::int64_t begin);
+    //! A glance at one delay, which spares a clean link the rest.
+    bool looks_coloured() const;
 
-    //! The output, brought up to `end`.
-    const sample_history& filter(const sample_history& samples, std::int64_t end)
-    {
-        d_filter.apply(samples, d_filtered, end);
-        return d_filtered;
-    }
-
-    double overfit() const { return d_filter.overfit(); }
+    //! Nothing if the noise is not worth filtering.
+    std::optional<whitening_filter> canceller() const;
 
 private:
     //! A symbol that is sent twice, and the angle by which its repeat has turned.
@@ -45,20 +37,19 @@ private:
         double turn;
     };
 
-    bool list_repeats(const sample_history& samples, const frame_start& start);
-    std::vector<noise_statistics>
-    survey(const sample_history& samples, sample_span pause, double cfo, int order);
-    whitening_filter fit_to_agreeing(const std::vector<noise_statistics>& sources) const;
-    double follow_turns();
+    int affordable_order(int wanted) const;
+    void add_residue(const repeat& symbol, noise_statistics& noise) const;
+    void add_pause(noise_statistics& noise) const;
+    whitening_filter fit_to_agreeing(const buffer<repeat>& repeats) const;
+    double follow_turns(const whitening_filter& filter, buffer<repeat>& repeats) const;
 
     const frame_format& d_format;
-    std::vector<repeat>
-        d_repeats; //!< of the training, then of the preamble if it is extra
-    std::size_t d_training_repeats = 0;
+    const sample_history& d_samples;
+    sample_span d_pause;
+    double d_turn;
+    buffer<repeat> d_repeats; //!< of the training, then of the preamble if it is extra
+    std::size_t d_training_repeats;
     double d_floor = 0;
-    std::vector<cfloat> d_residue;
-    whitening_filter d_filter;
-    sample_history d_filtered;
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -5,37 +5,58 @@ namespace gr::lrmimo::ofdm {
 
 using cdouble = std::complex<double>;
 
-void noise_statistics::add(const antenna_rows& noise,
-                           int length,
+//! Takes a direction off. share_of(antenna, first) is that of the rows from `first` on.
+template <class Share>
+void noise_statistics::project_out(const Share& share_of)
+{
+    buffer<cdouble> shares(size());
+    for (int delay = 0, i = 0; delay <= d_order; delay++)
+        for (int antenna = 0; antenna < d_n_rx; antenna++)
+            shares[i++] = share_of(antenna, d_order - delay);
+    for (int column = 0; column < size(); column++)
+        for (int row = column; row < size(); row++)
+            d_sums[column * size() + row] -= shares[row] * std::conj(shares[column]);
+    d_count--;
+}
+
+void noise_statistics::add(const sample_history& noise,
+                           sample_span span,
                            std::optional<double> harmless_turn)
 {
-    const int rows = length - d_order;
+    const int length = span.length(), rows = length - d_order;
     if (rows < 3)
         return;
     // Taking the mean off first keeps a large DC from drowning the sums in rounding.
-    std::vector<cfloat> centred(d_n_rx * length);
+    buffer<cfloat> centred(d_n_rx * length);
     for (int antenna = 0; antenna < d_n_rx; antenna++) {
-        const cfloat mean = sum_of(noise[antenna], length) / float(length);
-        for (int i = 0; i < length; i++)
-            centred[antenna * length + i] = noise[antenna][i] - mean;
+        const cfloat* given = noise.at(antenna, span.begin);
+        const cfloat mean = sum_of(given, length) / float(length);
+        std::transform(given, given + length, &centred[antenna * length], [=](cfloat x) {
+            return x - mean;
+        });
     }
     add_products(centred.data(), length);
-    project_out(centred.data(), length, std::vector<cfloat>(rows, 1 / std::sqrt(rows)));
-    d_count += rows - 1;
+    d_count += rows;
+    // An antenna's samples now sum to 0, so the few outside the rows give those inside.
+    project_out([&, scale = -1 / std::sqrt(float(rows))](int antenna, int first) {
+        const cfloat* all = &centred[antenna * length];
+        return scale * std::accumulate(all + first + rows,
+                                       all + length,
+                                       std::accumulate(all, all + first, cfloat()));
+    });
     if (!harmless_turn)
         return;
 
-    std::vector<cfloat> tone = tone_of(*harmless_turn, rows);
+    buffer<cfloat> tone = tone_of(*harmless_turn, rows);
     const cfloat mean = sum_of(tone.data(), rows) / float(rows);
     for (cfloat& value : tone)
         value -= mean;
     const float size = std::sqrt(energy_of(tone.data(), rows));
-    if (size < 0.01) // it is DC
-        return;
-    for (cfloat& value : tone)
-        value *= 1 / size;
-    project_out(centred.data(), length, tone);
-    d_count--;
+    if (size >= 0.01) // or it is DC
+        project_out([&](int antenna, int first) {
+            return correlate(&centred[antenna * length + first], tone.data(), rows) /
+                   size;
+        });
 }
 
 //! Delaying both factors by a sample changes only the first and last terms of their sum.
@@ -57,29 +78,6 @@ void noise_statistics::add_products(const cfloat* noise, int length)
                            early[rows - 1] * std::conj(late[rows - 1]);
                 }
             }
-}
-
-void noise_statistics::project_out(const cfloat* noise,
-                                   int length,
-                                   const std::vector<cfloat>& unit)
-{
-    std::vector<cdouble> shares(size());
-    for (int delay = 0, i = 0; delay <= d_order; delay++)
-        for (int antenna = 0; antenna < d_n_rx; antenna++)
-            shares[i++] = correlate(
-                noise + antenna * length + d_order - delay, unit.data(), unit.size());
-    for (int column = 0; column < size(); column++)
-        for (int row = column; row < size(); row++)
-            d_sums[column * size() + row] -= shares[row] * std::conj(shares[column]);
-}
-
-noise_statistics noise_statistics::operator+(const noise_statistics& other) const
-{
-    noise_statistics both = *this;
-    both.d_count += other.d_count;
-    for (std::size_t i = 0; i < d_sums.size(); i++)
-        both.d_sums[i] += other.d_sums[i];
-    return both;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/sample_history.h"
+#include "phy/frame/sample_history.h"
 #include <optional>
 
 namespace gr::lrmimo::ofdm {
@@ -11,7 +11,7 @@ class noise_statistics
 {
 public:
     noise_statistics(int n_rx, int order)
-        : d_n_rx(n_rx), d_order(order), d_sums(size() * size())
+        : d_n_rx(n_rx), d_order(order), d_sums(size() * size(), 0)
     {
     }
 
@@ -20,31 +20,33 @@ public:
      *
      * Nor does a tone of `harmless_turn` radians a sample, if that is given.
      */
-    void add(const antenna_rows& noise,
-             int length,
+    void add(const sample_history& noise,
+             sample_span span,
              std::optional<double> harmless_turn = std::nullopt);
-
-    noise_statistics operator+(const noise_statistics& other) const;
 
     int n_rx() const { return d_n_rx; }
     int order() const { return d_order; }
     int size() const { return d_n_rx * (d_order + 1); }
 
-    //! The independent samples behind sums().
+    //! The independent samples behind sum().
     int count() const { return d_count; }
 
-    //! The sum of x x^H, by columns and only below the diagonal. Entry delay * n_rx +
-    //! antenna of x is that antenna's sample so many earlier.
-    const std::complex<double>* sums() const { return d_sums.data(); }
+    //! An entry of the sum of x x^H. Entry delay * n_rx + antenna of x is that antenna's
+    //! sample so many earlier.
+    std::complex<double> sum(int row, int column) const
+    {
+        return row < column ? std::conj(sum(column, row)) : d_sums[column * size() + row];
+    }
 
 private:
     void add_products(const cfloat* noise, int length);
-    void project_out(const cfloat* noise, int length, const std::vector<cfloat>& unit);
+    template <class Share>
+    void project_out(const Share& share_of);
 
     int d_n_rx;
     int d_order;
     int d_count = 0;
-    std::vector<std::complex<double>> d_sums;
+    buffer<std::complex<double>> d_sums; //!< by columns, and only below the diagonal
 };
 
 } // namespace gr::lrmimo::ofdm

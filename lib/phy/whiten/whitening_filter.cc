@@ -1,28 +1,98 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/whiten/whitening_filter.h"
-#include <Eigen/Cholesky>
+#include "phy/whiten/tuning.h"
 
 namespace gr::lrmimo::ofdm {
 
 namespace {
 
-using matrix = Eigen::MatrixXcd;
-
-constexpr int samples_a_coefficient = 4;
 constexpr double rounding_floor = 1e-6; // of the power: the sums are single precision
 
-// In nats of the log-determinant.
-constexpr double cost_of_a_tap = 0.1; // for the cyclic prefix that it uses up
-constexpr double least_gain = 0.7;
-constexpr double least_gain_an_antenna = 0.05;
-
-//! With the bias taken off that comes of having only `spare` of `count` samples left.
-double log_determinant(const Eigen::LLT<matrix>& factor, int spare, int count)
+//! A Hermitian matrix on its way to its Cholesky factor. Eigen's would allocate, and
+//! hides the steps in between, which tell what each further delay is worth.
+class lower_triangle
 {
-    double sum = 0;
-    for (int i = 0; i < factor.rows(); i++)
-        sum += std::log(std::norm(factor.matrixLLT()(i, i)) * count / (spare - i - 0.5));
-    return sum;
+public:
+    explicit lower_triangle(int size) : d_size(size), d_entries(size * size, 0) {}
+
+    std::complex<double>& operator()(int row, int column)
+    {
+        return d_entries[column * d_size + row];
+    }
+
+    //! Factors these columns, which leaves in the later ones what they do not explain.
+    //! False if the matrix is not positive definite.
+    bool eliminate(int first, int end)
+    {
+        lower_triangle& a = *this;
+        for (int k = first; k < end; k++) {
+            if (!(a(k, k).real() > 0))
+                return false;
+            const double scale = 1 / std::sqrt(a(k, k).real());
+            for (int row = k; row < d_size; row++)
+                a(row, k) *= scale;
+            for (int column = k + 1; column < d_size; column++) {
+                const std::complex<double> share = std::conj(a(column, k));
+                for (int row = column; row < d_size; row++)
+                    a(row, column) -= a(row, k) * share;
+            }
+        }
+        return true;
+    }
+
+    lower_triangle last(int size)
+    {
+        lower_triangle corner(size);
+        for (int column = 0, first = d_size - size; column < size; column++)
+            for (int row = column; row < size; row++)
+                corner(row, column) = (*this)(first + row, first + column);
+        return corner;
+    }
+
+private:
+    int d_size;
+    buffer<std::complex<double>> d_entries;
+};
+
+//! Of `past` earlier samples, and then the present ones.
+lower_triangle covariance_of(const noise_statistics& noise, int past, double floor)
+{
+    const int n = noise.n_rx();
+    const auto entry = [&](int index) { return index < past ? index + n : index - past; };
+    lower_triangle covariance(past + n);
+    const double scale = 1.0 / noise.count();
+    for (int column = 0; column < past + n; column++) {
+        for (int row = column; row < past + n; row++)
+            covariance(row, column) = noise.sum(entry(row), entry(column)) * scale;
+        floor = std::max(floor, rounding_floor * covariance(column, column).real());
+    }
+    for (int index = 0; index < past + n; index++)
+        covariance(index, index) += floor;
+    return covariance;
+}
+
+//! Subtracts what the `used` latest samples predict, and whitens the innovation.
+buffer<cfloat>
+taps_of(lower_triangle& factor, lower_triangle& innovation, int n, int past, int used)
+{
+    const int inputs = n + used;
+    buffer<std::complex<double>> taps(n * inputs, 0);
+    for (int output = 0; output < n; output++) {
+        std::complex<double>*row = &taps[output * inputs], *earlier = row + n;
+        row[output] = 1;
+        for (int j = used - 1; j >= 0; j--) {
+            earlier[j] = -factor(past + output, j);
+            for (int i = j + 1; i < used; i++)
+                earlier[j] -= earlier[i] * factor(i, j);
+            earlier[j] /= factor(j, j).real();
+        }
+        for (int input = 0; input < inputs; input++) {
+            for (int other = 0; other < output; other++)
+                row[input] -= innovation(output, other) * taps[other * inputs + input];
+            row[input] /= innovation(output, output).real();
+        }
+    }
+    return { taps.begin(), taps.end() };
 }
 
 } // namespace
@@ -35,79 +105,61 @@ int whitening_filter::affordable_order(int n_rx, int count)
 whitening_filter::whitening_filter(const noise_statistics& noise, double floor)
 {
     const int n = noise.n_rx(), count = noise.count();
-    const int most = std::min(noise.order(), affordable_order(n, count));
-    if (most < 0)
+    const int past = n * std::min(noise.order(), affordable_order(n, count));
+    if (past < 0)
         return;
-    const int past = n * most;
-    matrix covariance = Eigen::Map<const matrix>(noise.sums(), noise.size(), noise.size())
-                            .topLeftCorner(n + past, n + past) /
-                        count;
-    floor = std::max(floor, rounding_floor * covariance.diagonal().real().maxCoeff());
-    covariance.diagonal().array() += floor;
-    const double power = covariance.diagonal().head(n).real().mean();
-    const Eigen::LLT<matrix> history(covariance.bottomRightCorner(past, past));
-    if (!std::isfinite(power) || power <= 0 || history.info() != Eigen::Success)
+    lower_triangle covariance = covariance_of(noise, past, floor), innovation(0);
+    double power = 0;
+    for (int index = past; index < past + n; index++)
+        power += covariance(index, index).real() / n;
+    if (!std::isfinite(power) || power <= 0)
         return;
 
     // Each delay explains a further part of the present, so one factor serves all orders.
-    const matrix explained =
-        history.matrixL().solve(covariance.bottomLeftCorner(past, n));
-    matrix unexplained = covariance.topLeftCorner(n, n);
-    Eigen::LLT<matrix> innovation;
     double least_cost = d_log_noise;
     int used = 0;
-    for (int known = 0; known <= past; known += n) {
-        if (known > 0)
-            unexplained -= explained.middleRows(known - n, n).adjoint() *
-                           explained.middleRows(known - n, n);
-        const Eigen::LLT<matrix> factor(unexplained);
-        const double log_noise = log_determinant(factor, count - known, count);
+    for (int known = 0; covariance.eliminate(std::max(known - n, 0), known); known += n) {
+        lower_triangle factor = covariance.last(n);
+        double log_noise = factor.eliminate(0, n) ? 0 : NAN;
+        for (int i = 0; i < n; i++) // without the bias that comes of the samples used up
+            log_noise +=
+                std::log(std::norm(factor(i, i)) * count / (count - known - i - 0.5));
         const double cost = log_noise + n * std::log(double(count) / (count - known)) +
                             cost_of_a_tap * known / n;
-        if (factor.info() == Eigen::Success && cost < least_cost) {
+        if (cost < least_cost) {
             least_cost = cost;
             d_log_noise = log_noise;
-            innovation = factor;
+            innovation = std::move(factor);
             used = known;
         }
+        if (known == past)
+            break;
     }
+
     d_power = power;
     d_gain = n * std::log(power) - least_cost;
-    d_helps = d_gain > least_gain + least_gain_an_antenna * n;
-    if (!d_helps)
+    if (!(d_gain > least_gain + least_gain_an_antenna * n))
         return;
-
-    matrix taps(n, n + used);
-    taps << matrix::Identity(n, n), -history.matrixLLT()
-                                         .topLeftCorner(used, used)
-                                         .triangularView<Eigen::Lower>()
-                                         .adjoint()
-                                         .solve(explained.topRows(used))
-                                         .adjoint();
-    const matrix by_output = innovation.matrixL().solve(taps).transpose();
-    d_taps.assign(by_output.data(), by_output.data() + by_output.size());
+    d_taps = taps_of(covariance, innovation, n, past, used);
     d_overfit = std::pow(count / (count - used - n / 2.0), 2);
 }
 
 void whitening_filter::apply(const sample_history& in,
-                             sample_history& out,
-                             std::int64_t end) const
+                             sample_span span,
+                             sample_history& out) const
 {
     constexpr int cached = 512; // samples
     const int n = in.n_rx(), inputs = d_taps.size() / n;
-    while (out.end() < end) {
-        const std::int64_t first = out.end();
-        const int count = std::min<std::int64_t>(end - first, cached);
-        out.append_zeros(count);
-        for (int output = 0; output < n; output++) {
-            cfloat* sum = out.at(output, first);
-            for (int input = 0; input < inputs; input++) {
-                const cfloat tap = d_taps[output * inputs + input];
-                const cfloat* samples = in.at(input % n, first - input / n);
-                for (int i = 0; i < count; i++)
-                    sum[i] += tap * samples[i];
-            }
-        }
+    buffer<const cfloat*> rows(inputs);
+    for (std::int64_t first = span.begin; first < span.end; first += cached) {
+        for (int input = 0; input < inputs; input++)
+            rows[input] = in.at(input % n, first - input / n);
+        for (int output = 0; output < n; output++)
+            combine_linearly(rows.data(),
+                             &d_taps[output * inputs],
+                             inputs,
+                             out.at(output, first),
+                             std::min<std::int64_t>(span.end - first, cached));
     }
 }
 

@@ -28,7 +28,7 @@ public:
     static int affordable_order(int n_rx, int count);
 
     //! Whether the noise is far enough from white to be worth filtering.
-    bool helps() const { return d_helps; }
+    bool helps() const { return !d_taps.empty(); }
 
     //! In nats: how far from white the noise is, less what the filter's taps cost.
     double gain() const { return d_gain; }
@@ -42,16 +42,21 @@ public:
     //! By what factor the output is stronger on new noise than on that it was fitted to.
     double overfit() const { return d_overfit; }
 
-    //! Extends `out` to `end`. It reads up to the statistics' order before out.end().
-    void apply(const sample_history& in, sample_history& out, std::int64_t end) const;
+    //! Writes this span of `out`. It reads up to the statistics' order before it.
+    void apply(const sample_history& in, sample_span span, sample_history& out) const;
+    sample_history apply(const sample_history& in, sample_span span) const
+    {
+        sample_history out(in.n_rx(), span);
+        apply(in, span, out);
+        return out;
+    }
 
 private:
-    std::vector<cfloat> d_taps; //!< outputs x delays x antennas
+    buffer<cfloat> d_taps; //!< outputs x delays x antennas
     double d_log_noise = std::numeric_limits<double>::infinity();
     double d_gain = 0;
     double d_power = 0;
     double d_overfit = 1;
-    bool d_helps = false;
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -47,19 +47,12 @@ private:
     {
         if (d_rx)
             d_dropped_before += d_rx->dropped();
-        d_rx = ofdm_rx::make(antennas,
-                             antennas,
-                             qam(4),
-                             {},
-                             reduction_t::clll,
-                             0.99,
-                             true,
-                             method_t::sic,
-                             4,
-                             1000,
-                             0.5,
-                             4,
-                             true);
+        ofdm_rx_options options;
+        options.method = method_t::sic;
+        options.list_size = 4;
+        options.equalized = true;
+        options.threads = 1 + d_receivers++ % 3;
+        d_rx = ofdm_rx::make_with(antennas, antennas, qam(4), options);
         d_rx->set_constellation(qam(64));
         d_rx->set_constellation(qam(16));
         connect(d_channel, d_rx, antennas);
@@ -69,14 +62,8 @@ private:
 
     gr::basic_block_sptr wire_parts()
     {
-        const auto detector = receiver::make(antennas,
-                                             antennas,
-                                             qam(16),
-                                             reduction_t::clll,
-                                             0.99,
-                                             true,
-                                             method_t::sic,
-                                             output_t::llr);
+        const auto detector = receiver::make_with(
+            antennas, antennas, qam(16), { method_t::sic, output_t::llr });
         connect(d_channel, d_synchronizer, antennas);
         connect(d_synchronizer, d_demodulator, antennas);
         connect(d_demodulator, detector, antennas);
@@ -135,6 +122,7 @@ private:
         antennas, antennas, 65, 1000, 1, 1, { 1, 0.3, { 0, -0.4 }, 0.9 });
     gr::basic_block_sptr d_last; //!< gives the packets
     ofdm_rx::sptr d_rx;
+    int d_receivers = 0;
     std::uint64_t d_dropped_before = 0;
     ofdm_synchronizer::sptr d_synchronizer = ofdm_synchronizer::make(antennas, antennas);
     ofdm_demodulator::sptr d_demodulator =

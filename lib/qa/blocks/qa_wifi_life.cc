@@ -46,7 +46,10 @@ private:
             for (const auto& reader : readers)
                 d_graph->msg_disconnect(d_rx, "pdus", reader, "pdus");
         }
-        d_rx = wifi_rx::make(antennas, method_t::automatic, false, false, true);
+        wifi_rx_options options;
+        options.report_channel = true;
+        options.threads = 1 + d_receivers++ % 3;
+        d_rx = wifi_rx::make_with(antennas, options);
         connect(d_channel, d_rx, antennas);
         for (const auto& reader : readers)
             d_graph->msg_connect(d_rx, "pdus", reader, "pdus");
@@ -56,6 +59,7 @@ private:
     {
         d_rx->set_method(method_t(pick(choices<method_t>::names.size())));
         d_rx->set_keep_bad(pick(2) == 0);
+        d_rx->set_iterations(1 + pick(2));
         d_tx->set_mcs(pick(16));
         d_tx->set_short_gi(pick(2) == 0);
         d_tx->set_stbc(pick(2) == 0);
@@ -86,6 +90,7 @@ private:
     channel_model::sptr d_channel = channel_model::make(
         antennas, antennas, 65, 1000, 1, 1, { 1, 0.3, { 0, -0.4 }, 0.9 });
     wifi_rx::sptr d_rx;
+    int d_receivers = 0;
     wifi_pcap_sink::sptr d_pcap;
     wifi_channel_sink::sptr d_channels;
     std::uint64_t d_dropped_before = 0;

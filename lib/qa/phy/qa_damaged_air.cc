@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Takes the stages through all their branches, which is of most use under the sanitizers.
 #include "link_draws.h"
-#include "phy/demodulate/frame_demodulator.h"
-#include "phy/formats/native/native_format.h"
-#include "phy/modulate/frame_modulator.h"
 #include "phy/report/diagnosis.h"
-#include "phy/sync/frame_synchronizer.h"
+#include "phy/transmit/native_transmitter.h"
+#include "reception.h"
 #include <cppunit/extensions/HelperMacros.h>
 #include <random>
 #include <set>
@@ -17,22 +15,23 @@ using namespace gr::lrmimo::ofdm;
 
 namespace {
 
-using antennas = std::vector<std::vector<cfloat>>;
+using qa::antennas;
 
 constexpr int n_rx = 3;
 constexpr int frames = 60;
-const kernel::grid qam(kernel::qam_points(16));
+const auto qam = std::make_shared<const kernel::grid>(kernel::qam_points(16));
 
 //! Frames of both versions, on a channel that moves, under a tone that comes and goes.
 //! Those with odd numbers are damaged.
-antennas damaged_air(const single_header_format& f)
+antennas damaged_air(const frame_format::sptr& format)
 {
+    const frame_format& f = *format;
     std::mt19937 choose(1);
     qa::draws random(2);
-    frame_modulator modulator(f);
+    native_transmitter modulator(format);
     antennas air(n_rx);
     for (int sequence = 0; sequence < frames; sequence++) {
-        const frame_header head{ 300, sequence, true, qam.bits, sequence % 4 >= 2 };
+        const frame_header head{ 300, sequence, true, qam->bits, 1 + sequence / 2 % 2 };
         modulator.build(head, bytes(head.length, sequence), qam);
         const int length = modulator.frame_len(head), gap = 6 * f.fft_len;
         const int hit = gap + choose() % (length - 20),
@@ -59,40 +58,27 @@ antennas damaged_air(const single_header_format& f)
     return air;
 }
 
-//! The sequence numbers of the frames that came out whole.
-std::set<int> demodulate(const single_header_format& f, const antennas& air, int chunk)
+//! The sequence numbers of the frames whose payload was decoded, well or not.
+std::set<int> demodulate(const frame_format::sptr& f, const antennas& air, int chunk)
 {
     std::mt19937 choose(3);
-    frame_synchronizer synchronizer(f, n_rx, 0.5, 4);
-    frame_demodulator demodulator(
-        f,
-        n_rx,
-        0,
-        [](const frame_header&) { return std::nullopt; },
-        [](const dropped_frame& frame) { diagnose(frame.report); });
+    const native_reader reader = qa::reader_of(f, qam);
+    qa::reception receiver(reader, n_rx);
+    receiver.settings.iterations = 2;
+    for (int done = 0; done < int(air[0].size()); done += chunk) {
+        if (choose() % 2000 < unsigned(chunk)) // a tag may claim a frame anywhere
+            receiver.acquirer.announce(
+                { done - int(choose() % (max_sync_lag(*f) + 1)), done, 0.3 });
+        receiver.take(air, done, chunk);
+    }
+    receiver.pool.add(receiver.acquirer.end_stream());
+    receiver.finish();
+
     std::set<int> found;
-    std::vector<cfloat> values;
-    for (int done = 0; done + chunk <= int(air[0].size()); done += chunk) {
-        const std::vector<const void*> streams{ &air[0][done],
-                                                &air[1][done],
-                                                &air[2][done] };
-        demodulator.append(streams, chunk);
-        for (const frame_start& start : synchronizer.scan(streams, chunk))
-            demodulator.announce(start);
-        if (choose() % 2000 < unsigned(chunk)) { // a tag may claim a frame anywhere
-            const int now = done + chunk - 1;
-            demodulator.announce(
-                { now - int(choose() % (max_sync_lag(f) + 1)), now, 0.3 });
-        }
-        while (demodulator.next()) {
-            diagnose(demodulator.finish(qam));
-            for (int symbol = 0; symbol < demodulator.symbols(); symbol++) {
-                demodulator.frame().correct(symbol, values);
-                demodulator.frame().channel(symbol, 1, values);
-                CPPUNIT_ASSERT(demodulator.frame().noise_var(symbol) >= 1);
-            }
-            found.insert(demodulator.head().value().sequence);
-        }
+    for (const frame_result& result : receiver.results) {
+        diagnose(result.report);
+        if (!result.payload.data.empty())
+            found.insert(read_header(result.description.header).value().sequence);
     }
     return found;
 }
@@ -109,7 +95,7 @@ class qa_damaged_air : public CppUnit::TestFixture
     {
         for (const auto& [n_tx, fft_len, chunk] :
              { std::array{ 2, 64, 37 }, { 1, 32, 500 }, { 3, 128, 200 } }) {
-            const native_format f(n_tx, { fft_len });
+            const auto f = make_native_format(n_tx, { fft_len });
             const std::set<int> found = demodulate(f, damaged_air(f), chunk);
             for (int sequence = 0; sequence < frames; sequence += 2)
                 CPPUNIT_ASSERT_MESSAGE(std::to_string(fft_len) + " bins, frame " +

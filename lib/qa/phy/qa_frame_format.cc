@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The OFDM stages know a frame only through frame_format: a second one runs on them too.
+// The OFDM stages know no format and no code: a second one of each runs on them too.
 #include "link_draws.h"
-#include "phy/demodulate/frame_demodulator.h"
-#include "phy/formats/native/native_format.h"
-#include "phy/modulate/frame_modulator.h"
-#include "phy/sync/frame_synchronizer.h"
+#include "phy/coding/crc32.h"
+#include "phy/transmit/native_transmitter.h"
+#include "reception.h"
 #include <cppunit/extensions/HelperMacros.h>
 
 namespace frame_format_tests {
@@ -14,142 +13,139 @@ using namespace gr::lrmimo::ofdm;
 
 namespace {
 
+const auto qam = std::make_shared<const kernel::grid>(kernel::qam_points(16));
+
+//! Sends everything twice.
+struct repetition_code final : channel_code {
+    int sent_length(int plain_bits) const override { return 2 * plain_bits; }
+
+    bit_buffer encode(const bit_buffer& plain) const override
+    {
+        bit_buffer sent = plain;
+        sent.insert(sent.end(), plain.begin(), plain.end());
+        return sent;
+    }
+
+    bit_buffer decode(const bit_buffer& soft, int plain_bits) const override
+    {
+        bit_buffer plain(plain_bits);
+        for (int bit = 0; bit < plain_bits; bit++)
+            plain[bit] = soft[bit] + soft[plain_bits + bit] >= 2 * soft_zero;
+        return plain;
+    }
+};
+
 //! Shares no choice with ours: other subcarriers and known symbols, Hadamard training, a
 //! header that is not whole bytes, bits from the least significant, and a block
 //! interleaver.
-struct other_format final : single_header_format {
-    other_format() : single_header_format(2, { 128 })
+class other_format final : public header_reader
+{
+public:
+    other_format()
     {
         std::vector<int> data;
         for (int subcarrier = 1; subcarrier <= 32; subcarrier++)
             data.insert(data.end(), { subcarrier, -subcarrier });
-        place_subcarriers(data, { -40, -36, 36, 40 });
-        pilots = { 1, 1, 1, 1, 1, -1, 1, -1 };
-        polarity = { 1, -1, -1 };
-        slots = 2;
-        preamble.resize(fft_len);
-        training.resize(4 * fft_len);
-        for (const int bin : bins) {
-            preamble[bin] = phasor(bin * bin * bin);
+        const numerology f(symbol_lengths({ 128 }), data, { -40, -36, 36, 40 });
+        known_symbols known;
+        known.n_tx = 2;
+        known.pilots = { 1, 1, 1, 1, 1, -1, 1, -1 };
+        known.polarity = { 1, -1, -1 };
+        known.preamble.resize(f.fft_len);
+        known.training.resize(4 * f.fft_len);
+        for (const int bin : f.bins) {
+            known.preamble[bin] = phasor(bin * bin * bin);
             for (int cell = 0; cell < 4; cell++)
-                training[cell * fft_len + bin] =
+                known.training[cell * f.fft_len + bin] =
                     phasor(bin * bin + (cell == 3) * two_pi / 2);
         }
-        cyclic_delay = 3;
-        header_bits = 26;
-        for (int place = 0; place < n_data; place++)
-            header_map.push_back({ place, 0, 1 });
-        derive_tables();
+        for (int place = 0; place < f.n_data; place++)
+            known.header_map.push_back({ place, 0, 1 });
+        d_format = frame_format::make(f, known);
+        for (int bit = 0, size = f.n_data * 2 * qam->bits; bit < size; bit++)
+            d_bit_order.push_back(size / 16 * (bit % 16) + bit / 16);
     }
 
-    //! The length, twice.
-    bytes write_header(const frame_header& head) const override
+    const frame_format& head_format() const override { return *d_format; }
+
+    heading read(const header_cells& cells) const override
     {
-        bytes bits;
-        for (int bit = 0; bit < header_bits; bit++)
-            bits.push_back(head.length >> bit % 13 & 1);
-        return bits;
+        buffer<float> llrs;
+        for (const combined_antennas& cell : cells)
+            llrs.push_back(cell.sum.real());
+        const std::uint64_t word = decode_header(llrs).word;
+        heading found;
+        found.frame = describe(word >> 13);
+        found.clarity = found.frame.header.word == word;
+        return found;
     }
 
-    std::optional<frame_header> read_header(const bytes& bits) const override
+    qa::antennas send(const bytes& packet) const
     {
-        frame_header head{ 0, 0, true, 4 };
-        for (int bit = 0; bit < 13; bit++)
-            head.length |= bits[bit] << bit;
-        return write_header(head) == bits ? std::optional(head) : std::nullopt;
+        const frame_description frame = describe(packet.size());
+        bit_buffer plain;
+        for (int bit = 0; bit < frame.coding.plain_bits; bit++)
+            plain.push_back((packet[bit / 8] >> bit % 8 & 1) ^ whitening(bit));
+        fourier fft(d_format->fft_len);
+        qa::antennas streams(2);
+        for (int stream = 0; stream < 2; stream++) {
+            const symbol_modulator modulator{
+                *d_format, stream, 0, fft, streams[stream]
+            };
+            modulator.append_preamble();
+            modulator.append_training();
+            modulator.append_header(frame.header);
+            modulator.append_payload(frame, map_payload(frame, plain));
+        }
+        return streams;
     }
 
-    bytes scramble(const frame_header& head, bytes packet) const override
+private:
+    static bool whitening(std::size_t index) { return index % 7 < 3; }
+
+    static checked_payload unpack(const payload_coding& coding, const bit_buffer& plain)
     {
-        bytes bits;
-        for (int bit = 0; bit < plain_bits(head); bit++)
-            bits.push_back((packet[bit / 8] >> bit % 8 & 1) ^ padding_bit(bit));
-        return bits;
+        buffer<std::uint8_t> data(coding.length, 0);
+        for (int bit = 0; bit < coding.plain_bits; bit++)
+            data[bit / 8] |= (plain[bit] ^ whitening(bit)) << bit % 8;
+        return { data, { { 0, coding.length, true } }, true };
     }
 
-    bool
-    descramble(const frame_header& head, const bytes& bits, bytes& packet) const override
+    //! The header is the length, twice.
+    frame_description describe(int length) const
     {
-        packet.assign(head.length, 0);
-        for (int bit = 0; bit < plain_bits(head); bit++)
-            packet[bit / 8] |= (bits[bit] ^ padding_bit(bit)) << bit % 8;
-        return true;
+        frame_description frame;
+        frame.header = { std::uint64_t(length) << 13 | length, 26 };
+        frame.format = d_format.get();
+        frame.header_symbols = 1;
+        frame.constellation = qam;
+        frame.coding = { length,    0, 8 * length, unpack,      &d_code,
+                         whitening, 0, 2,          &d_bit_order };
+        frame.coding.symbols = symbols_for(frame.coding);
+        return frame;
     }
 
-    int plain_bits(const frame_header& head) const override { return 8 * head.length; }
-    bool padding_bit(std::size_t index) const override { return index % 7 < 3; }
-
-    std::vector<int> interleaver(int bits_per_symbol) const override
-    {
-        std::vector<int> places(n_data * n_tx * bits_per_symbol);
-        for (std::size_t bit = 0; bit < places.size(); bit++)
-            places[bit] = places.size() / 16 * (bit % 16) + bit / 16;
-        return places;
-    }
+    frame_format::sptr d_format;
+    repetition_code d_code;
+    std::vector<int> d_bit_order;
 };
 
-const kernel::grid qam(kernel::qam_points(16));
-
-//! One burst through a flat 2x2 channel with a CFO and noise.
-std::vector<std::vector<cfloat>> send(const single_header_format& f, const bytes& packet)
+//! Through a flat 2x2 channel with a CFO and noise.
+std::vector<bytes> receive(const header_reader& reader, const qa::antennas& streams)
 {
-    const frame_header head{ int(packet.size()), 0, true, qam.bits };
-    frame_modulator modulator(f);
-    modulator.build(head, packet, qam);
     const cfloat h[2][2] = { { { 1, 0.2 }, { 0.3, -0.5 } },
                              { { -0.4, 0.1 }, { 0.2, 0.9 } } };
     qa::draws random(1);
-    std::vector<std::vector<cfloat>> antennas;
+    qa::antennas air;
     for (const auto& row : h) {
-        auto& y =
-            antennas.emplace_back(random.gaussians(modulator.frame_len(head) + 1000));
+        auto& y = air.emplace_back(random.gaussians(streams[0].size() + 1000));
         for (cfloat& noise : y)
             noise *= 0.03f;
-        for (int i = 0; i < modulator.frame_len(head); i++)
-            y[300 + i] +=
-                (row[0] * modulator.samples(0)[i] + row[1] * modulator.samples(1)[i]) *
-                phasor(two_pi * 1.3 * i / f.fft_len);
+        for (int i = 0; i < int(streams[0].size()); i++)
+            y[300 + i] += (row[0] * streams[0][i] + row[1] * streams[1][i]) *
+                          phasor(two_pi * 1.3 * i / 128);
     }
-    return antennas;
-}
-
-//! Synchronise, demodulate, estimate, track, detect and decode. Empty if nothing came.
-bytes receive(const single_header_format& f,
-              const std::vector<std::vector<cfloat>>& antennas)
-{
-    const std::vector<const void*> streams{ antennas[0].data(), antennas[1].data() };
-    frame_synchronizer synchronizer(f, 2, 0.6, 2);
-    frame_demodulator demodulator(
-        f,
-        2,
-        0,
-        [](const frame_header&) { return std::nullopt; },
-        [](const dropped_frame&) {});
-    demodulator.append(streams, antennas[0].size());
-    for (const frame_start& start : synchronizer.scan(streams, antennas[0].size()))
-        demodulator.announce(start);
-    if (!demodulator.next())
-        return {};
-
-    const int first = demodulator.first_payload_symbol();
-    const int length = (demodulator.symbols() - first) * f.n_data;
-    std::vector<cfloat> y(2 * length), matrices;
-    cfloat* const rows[] = { y.data(), y.data() + length };
-    for (int symbol = first; symbol < demodulator.symbols(); symbol++)
-        demodulator.frame().correct(symbol, rows, (symbol - first) * f.n_data);
-    demodulator.frame().channel(first, 1, matrices);
-
-    std::vector<float> llrs(2 * length * qam.bits);
-    void* const out[] = { llrs.data(), llrs.data() + length * qam.bits };
-    kernel::detector detector(2, 2, qam, { method_t::sic, output_t::llr });
-    detector.set_channel(qa::state_of(matrices, 2, 2), {});
-    detector.detect(0, rows, out, length);
-
-    bytes soft(llrs.size());
-    quantize_llrs(llrs.data(), llrs.size(), soft.data());
-    packet_decoder decoder(f);
-    const bytes* packet = decoder.decode(demodulator.head().value(), soft);
-    return packet ? *packet : bytes();
+    return qa::good_pieces(qa::reception(reader, 2).receive(air, 1000));
 }
 
 } // namespace
@@ -165,11 +161,16 @@ class qa_frame_format : public CppUnit::TestFixture
         bytes packet(301);
         std::iota(packet.begin(), packet.end(), 0);
         const other_format other;
-        const native_format ours(2, { 128 });
-        CPPUNIT_ASSERT(receive(other, send(other, packet)) == packet);
-        CPPUNIT_ASSERT(receive(ours, send(ours, packet)) == packet);
-        CPPUNIT_ASSERT(receive(ours, send(other, packet)).empty());
-        CPPUNIT_ASSERT(receive(other, send(ours, packet)).empty());
+        const frame_format::sptr native = make_native_format(2, { 128 });
+        const native_reader ours = qa::reader_of(native, qam);
+        native_transmitter sender(native);
+        sender.build({ int(packet.size()), 0, true, qam->bits }, packet, qam);
+        const qa::antennas our_frame{ sender.samples(0), sender.samples(1) };
+        append_crc32(packet);
+        CPPUNIT_ASSERT(receive(other, other.send(packet)) == std::vector(1, packet));
+        CPPUNIT_ASSERT(receive(ours, our_frame) == std::vector(1, packet));
+        CPPUNIT_ASSERT(receive(ours, other.send(packet)).empty());
+        CPPUNIT_ASSERT(receive(other, our_frame).empty());
     }
 };
 

@@ -77,13 +77,37 @@ class qa_vector_math : public CppUnit::TestFixture
             check(out, [&](int i) { return (a[i] - c) * b[i]; });
             ofdm::turn_and_weigh(a.data(), b.data(), weights.data(), out.data(), count);
             check(out, [&](int i) { return a[i] * b[i] * weights[i]; });
-            const cfloat factors[] = { c, d };
-            std::vector<float> rows = weights;
-            rows.insert(rows.end(), weights.rbegin(), weights.rend());
-            ofdm::combine_rows(rows.data(), factors, 2, out.data(), count);
-            check(out, [&](int i) { return c * rows[i] + d * rows[count + i]; });
             ofdm::combine_linearly(a.data(), c, b.data(), d, out.data(), count);
             check(out, [&](int i) { return a[i] * c + b[i] * d; });
+            const ofdm::run_sums sums = ofdm::sums_of(a.data(), b.data(), count);
+            std::array<cfloat, 3> plain{};
+            for (int i = 0; i < count; i++)
+                plain = { plain[0] + a[i] * std::conj(b[i]),
+                          plain[1] + std::norm(a[i]),
+                          plain[2] + a[i] };
+            check(
+                { sums.product, sums.energy, sums.sum },
+                [&](int i) { return plain[i]; },
+                1e-4);
+            std::vector<float> powers = weights;
+            ofdm::add_powers(a.data(), powers.data(), count);
+            check({ powers.begin(), powers.end() },
+                  [&](int i) { return weights[i] + std::norm(a[i]); });
+
+            std::vector<float> rows(std::size_t(count) * ofdm::row_multiple);
+            std::generate(
+                rows.begin(), rows.end(), [&] { return random.gaussian().real(); });
+            out.resize(ofdm::row_multiple);
+            ofdm::combine_rows(rows.data(), a.data(), count, out.data(), out.size());
+            check(
+                out,
+                [&](int i) {
+                    cdouble sum = 0;
+                    for (int row = 0; row < count; row++)
+                        sum += a[row] * rows[row * out.size() + i];
+                    return sum;
+                },
+                1e-4);
         });
     }
 
@@ -139,7 +163,7 @@ class qa_vector_math : public CppUnit::TestFixture
         for (const int fft_len : { 40, 64 }) {
             ofdm_layout layout;
             layout.fft_len = fft_len;
-            const ofdm::native_format f(1, layout);
+            const auto f = ofdm::make_native_format(1, layout);
             auto stream = qa::draws(1).gaussians(2 * length);
             for (int i = 1000; i < 1400; i++)
                 stream[i] =
@@ -147,11 +171,11 @@ class qa_vector_math : public CppUnit::TestFixture
             for (cfloat& sample : stream)
                 sample += cfloat(2, -1);
             const auto metrics = [&](int piece) {
-                ofdm::sample_history samples(2, 4 * fft_len);
-                ofdm::schmidl_cox_metric metric(f, 2);
+                auto samples = ofdm::sample_history::lead_in(2, 4 * fft_len);
+                ofdm::schmidl_cox_metric metric(*f, 2);
                 std::vector<double> found;
                 for (int first = 0, end = metric.hop(); first < length; first += piece) {
-                    samples.append({ &stream[first], &stream[length + first] }, piece);
+                    samples.append({ &stream[0], &stream[length] }, first, piece);
                     for (; end <= samples.end(); end += metric.hop()) {
                         found.push_back(metric.advance(samples, end));
                         CPPUNIT_ASSERT_DOUBLES_EQUAL(

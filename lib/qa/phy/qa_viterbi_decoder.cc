@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_frames.h"
-#include "phy/coding/packet_codec.h"
+#include "phy/coding/convolutional_code.h"
+#include "phy/coding/viterbi_decoder.h"
+#include "phy/math/vector_math.h"
 #include <cppunit/extensions/HelperMacros.h>
 #include <numeric>
 
 namespace viterbi_decoder_tests {
 
 using namespace gr::lrmimo;
-using ofdm::bytes;
+using bytes = std::vector<std::uint8_t>;
 
 namespace {
 
 bytes soft_bits(const std::vector<float>& llrs)
 {
     bytes soft(llrs.size());
-    ofdm::quantize_llrs(llrs.data(), llrs.size(), soft.data());
+    ofdm::quantize(llrs.data(), ofdm::soft_steps, soft.data(), llrs.size());
     return soft;
 }
 
@@ -23,8 +25,8 @@ bytes decoded(const bytes& soft, int count)
 {
     std::vector<bytes> results;
     qa::on_every_target([&](const std::string& target) {
-        ofdm::viterbi_decoder().decode(
-            soft.data(), count, results.emplace_back(count).data());
+        const auto bits = ofdm::viterbi_decode({ soft.begin(), soft.end() }, count);
+        results.emplace_back(bits.begin(), bits.end());
         CPPUNIT_ASSERT_MESSAGE(target, results.back() == results.front());
     });
     return results.front();
@@ -61,13 +63,14 @@ class qa_viterbi_decoder : public CppUnit::TestFixture
     CPPUNIT_TEST_SUITE(qa_viterbi_decoder);
     CPPUNIT_TEST(finds_the_likeliest_message);
     CPPUNIT_TEST(is_as_good_as_gr_fec);
+    CPPUNIT_TEST(the_code_is_that_of_gr_fec_and_every_rate_decodes);
     CPPUNIT_TEST_SUITE_END();
 
     //! Soft bits in the middle of the decoder's steps leave it nothing to round.
     void finds_the_likeliest_message()
     {
         qa::draws random(1);
-        for (int count = 1; count <= 9; count++) {
+        for (int count = 1; count <= 11; count++) {
             std::vector<bytes> codewords;
             for (int word = 0; word < 1 << count; word++) {
                 bytes message(count);
@@ -88,6 +91,32 @@ class qa_viterbi_decoder : public CppUnit::TestFixture
                 const int found = cost(qa::encoded(decoded(soft, count)));
                 for (const bytes& codeword : codewords)
                     CPPUNIT_ASSERT(found <= cost(codeword));
+            }
+        }
+    }
+
+    void the_code_is_that_of_gr_fec_and_every_rate_decodes()
+    {
+        for (int count = 1; count < 80; count++) {
+            const bytes message = qa::coded_frame(count, 1, count).message;
+            const ofdm::bit_buffer plain(message.begin(), message.end());
+            const ofdm::bit_buffer coded = ofdm::convolutional_code().encode(plain);
+            CPPUNIT_ASSERT(bytes(coded.begin(), coded.end()) == qa::encoded(message));
+            for (const int kept : { 1, 2, 3, 5 }) {
+                const auto& code = ofdm::convolutional_code({ kept, kept + 1 });
+                ofdm::bit_buffer soft = code.encode(plain);
+                CPPUNIT_ASSERT_EQUAL(code.sent_length(count), int(soft.size()));
+                for (auto& bit : soft)
+                    bit = bit ? 160 : 96;
+                qa::on_every_target([&](const std::string& target) {
+                    CPPUNIT_ASSERT_MESSAGE(target, code.decode(soft, count) == plain);
+                });
+                const ofdm::soft_decision decided =
+                    code.decode_softly(soft, count).value();
+                CPPUNIT_ASSERT(decided.plain == plain &&
+                               decided.priors.size() == soft.size());
+                for (std::size_t bit = 0; bit < soft.size(); bit++)
+                    CPPUNIT_ASSERT(decided.priors[bit] * (soft[bit] - 128) > 0);
             }
         }
     }

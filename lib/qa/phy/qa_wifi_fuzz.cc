@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Seeded fuzzing of all that reads Wi-Fi, which is of most use under the sanitizers.
 #include "link_draws.h"
-#include "phy/formats/ieee80211/receiver.h"
-#include "phy/formats/ieee80211/transmitter.h"
+#include "phy/formats/ieee80211/mpdu.h"
+#include "phy/formats/ieee80211/signal_reader.h"
+#include "phy/transmit/wifi_transmitter.h"
+#include "reception.h"
 #include <cppunit/extensions/HelperMacros.h>
 #include <set>
 
@@ -15,19 +17,20 @@ using namespace gr::lrmimo::ofdm::ieee80211;
 namespace {
 
 constexpr int n_rx = 2;
-using antennas = std::array<std::vector<cfloat>, n_rx>;
+using qa::antennas;
+using mpdu = checked_payload::piece;
 
-bytes random_values(qa::draws& random, int count, int bound = 256)
+bytes random_values(qa::draws& random, int count)
 {
     bytes values(count);
-    std::generate(values.begin(), values.end(), [&] { return random.below(bound); });
+    std::generate(values.begin(), values.end(), [&] { return random.below(256); });
     return values;
 }
 
 bytes random_mpdu(qa::draws& random, int most)
 {
     bytes frame = random_values(random, 1 + random.below(most));
-    append_fcs(frame);
+    append_crc32(frame);
     return frame;
 }
 
@@ -74,7 +77,7 @@ antennas damaged_air(std::set<bytes>& good)
 {
     qa::draws random(3);
     transmitter sender(n_rx);
-    antennas air;
+    antennas air(n_rx);
     for (int number = 0; number < 300; number++) {
         const int index = random.below(24);
         const mode sent = index < 16 ? mode{ true,
@@ -88,11 +91,13 @@ antennas damaged_air(std::set<bytes>& good)
         if (kind == 0)
             good.insert(psdu);
         else if (kind == 1)
-            sender.build(sent,
-                         psdu,
-                         1,
-                         write_legacy_signal(random.below(8), random.below(4096)),
-                         random_values(random, ht_signal_bits, 2));
+            sender.build(
+                sent,
+                psdu,
+                1,
+                write_legacy_signal(random.below(8), random.below(4096)),
+                { std::uint64_t(random.below(1 << 21)) << 21 | random.below(1 << 21),
+                  42 });
         else if (kind < 4)
             sender.build({ true, 9 },
                          psdu,
@@ -118,23 +123,9 @@ antennas damaged_air(std::set<bytes>& good)
     return air;
 }
 
-//! Where each frame lay and what became of it, and the good MPDUs.
-std::vector<std::pair<std::int64_t, int>>
-receive(const antennas& air, int chunk, std::set<bytes>& good)
+checked_payload mpdus_of(const bytes& psdu, bool is_aggregate)
 {
-    ieee80211::receiver listener(n_rx);
-    listener.equalizes = true;
-    std::vector<std::pair<std::int64_t, int>> fates;
-    for (int done = 0, size = air[0].size(); done < size; done += chunk) {
-        listener.append({ &air[0][done], &air[1][done] }, std::min(chunk, size - done));
-        while (const wifi_frame* frame = listener.next()) {
-            fates.emplace_back(frame->position, frame->lost ? int(*frame->lost) : -1);
-            for (const auto& [first, length, fcs_ok] : frame->contents.mpdus)
-                if (fcs_ok)
-                    good.emplace(&frame->psdu[first], &frame->psdu[first] + length);
-        }
-    }
-    return fates;
+    return find_mpdus({ psdu.begin(), psdu.end() }, is_aggregate);
 }
 
 } // namespace
@@ -152,16 +143,12 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
     void every_legacy_signal_is_refused_or_read_whole()
     {
         int read = 0;
-        bytes bits(18);
-        for (int word = 0; word < 1 << 18; word++) {
-            for (int bit = 0; bit < 18; bit++)
-                bits[bit] = word >> bit & 1;
-            if (const auto field = read_legacy_signal(bits)) {
-                CPPUNIT_ASSERT(write_legacy_signal(field->sent.index, field->length) ==
-                               bits);
+        for (std::uint64_t word = 0; word < 1 << 18; word++)
+            if (const auto field = read_signal({ word, 18 })) {
+                CPPUNIT_ASSERT_EQUAL(
+                    word, write_legacy_signal(field->sent.index, field->length).word);
                 read++;
             }
-        }
         CPPUNIT_ASSERT_EQUAL(schemes * max_legacy_length, read);
     }
 
@@ -169,10 +156,11 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
     {
         qa::draws random(1);
         for (int trial = 0; trial < 20000; trial++) {
-            bytes bits = write_ht_signal(random_signal(random));
-            CPPUNIT_ASSERT(write_ht_signal(read_ht_signal(bits).value()) == bits);
-            bits[random.below(ht_signal_bits)] ^= 1;
-            CPPUNIT_ASSERT(!read_ht_signal(bits));
+            header_bits bits = write_ht_signal(random_signal(random));
+            CPPUNIT_ASSERT_EQUAL(bits.word,
+                                 write_ht_signal(read_signal(bits).value()).word);
+            bits.word ^= std::uint64_t(1) << random.below(bits.count);
+            CPPUNIT_ASSERT(!read_signal(bits));
         }
     }
 
@@ -182,7 +170,7 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
         for (int trial = 0; trial < 5000; trial++) {
             std::vector<mpdu> sent;
             bytes psdu = random_aggregate(random, 1 + random.below(6), sent);
-            CPPUNIT_ASSERT(find_mpdus(psdu, true).is_whole);
+            CPPUNIT_ASSERT(mpdus_of(psdu, true).is_whole);
             const auto victim = sent.begin() + random.below(sent.size());
             bytes lie;
             append_delimiter(lie, victim->length + 1 + random.below(200));
@@ -194,10 +182,10 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             sent.erase(victim);
 
             auto next = sent.begin();
-            const psdu_contents contents = find_mpdus(psdu, true);
+            const checked_payload contents = mpdus_of(psdu, true);
             CPPUNIT_ASSERT(!contents.is_whole);
-            for (const mpdu& found : contents.mpdus)
-                if (found.fcs_ok)
+            for (const mpdu& found : contents.pieces)
+                if (found.is_good)
                     CPPUNIT_ASSERT(next != sent.end() && found.first == next++->first);
             CPPUNIT_ASSERT(next == sent.end());
         }
@@ -217,7 +205,7 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             }
             const bytes cut(psdu.begin(), psdu.begin() + random.below(psdu.size() + 1));
             int end = 0;
-            for (const mpdu& found : find_mpdus(cut, trial % 8 > 0).mpdus) {
+            for (const mpdu& found : mpdus_of(cut, trial % 8 > 0).pieces) {
                 CPPUNIT_ASSERT(found.first >= end && found.length > fcs_bytes);
                 end = found.first + found.length;
                 count++;
@@ -229,12 +217,17 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
 
     void damage_on_the_air_costs_only_its_frame()
     {
-        std::set<bytes> sent, received;
+        std::set<bytes> sent;
         const antennas air = damaged_air(sent);
-        const auto fates = receive(air, 37, received);
-        CPPUNIT_ASSERT(
-            std::includes(received.begin(), received.end(), sent.begin(), sent.end()));
-        CPPUNIT_ASSERT(receive(air, 20000, received) == fates);
+        const signal_reader reader(n_rx);
+        qa::reception receiver(reader, n_rx);
+        receiver.settings.iterations = 2;
+        const auto results = receiver.receive(air, 37);
+        for (const bytes& received : qa::good_pieces(results))
+            sent.erase(received);
+        CPPUNIT_ASSERT(sent.empty());
+        CPPUNIT_ASSERT(qa::summary_of(receiver.receive(air, 20000)) ==
+                       qa::summary_of(results));
     }
 };
 

@@ -4,6 +4,7 @@
 
 #include "casts.h"
 #include "phy/coding/bcjr_decoder.h"
+#include "phy/coding/gr_fec.h"
 
 using namespace gr::lrmimo;
 using namespace gr::lrmimo::bindings;

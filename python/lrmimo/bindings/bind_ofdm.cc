@@ -121,6 +121,20 @@ void bind_burst_settings(py::module& module)
         .def("refused", &self::refused, "The PDUs left out so far.");
 }
 
+void bind_receiver_settings(py::module& module)
+{
+    using self = receiver_settings;
+    py::class_<self, std::shared_ptr<self>>(
+        module, "receiver_settings", "What ofdm_rx and wifi_rx have in common.")
+        .def("iterations", &self::iterations, "The most passes for a frame.")
+        .def("set_iterations", &self::set_iterations, "iterations"_a, "1 to 20.")
+        .def("threads", &self::threads, "The threads that decode frames.")
+        .def("delivered", &self::delivered, "The PDUs sent out so far.")
+        .def("backlogged",
+             &self::backlogged,
+             "The PDUs that went out while a reader had 5,000 messages waiting.");
+}
+
 void bind_ofdm_tx(py::module& module)
 {
     block_class<ofdm_tx, constellation_setting, burst_settings, gr::sync_block>(
@@ -248,23 +262,46 @@ max_carrier_offset: to search, in subcarrier spacings, 0.5 to fft_len / 4.)")
         .def("packet_error_rate", &ofdm_decoder::packet_error_rate, error_rate_help);
 }
 
+template <class... Fields>
+ofdm_rx::sptr make_ofdm_rx(int n_tx,
+                           int n_rx,
+                           const gr::digital::constellation_sptr& constellation,
+                           Fields... fields)
+{
+    return ofdm_rx::make_with(n_tx, n_rx, constellation, { fields... });
+}
+
 void bind_ofdm_rx(py::module& module)
 {
     constexpr const char* as_receiver = "As that of receiver.";
-    py::class_<ofdm_rx, constellation_setting, gr::hier_block2, std::shared_ptr<ofdm_rx>>(
+    py::class_<ofdm_rx,
+               constellation_setting,
+               receiver_settings,
+               gr::hier_block2,
+               std::shared_ptr<ofdm_rx>>(
         module,
         "ofdm_rx",
         R"(The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
-It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
+It does the work of ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder. A PDU's
 metadata give the header's fields and the quality of the link, such as sinr_db and evm_db.
 Noise gives no packets. A damaged frame is dropped and counted, and its metadata go out on
 "failures" with the stage and the cause.)")
-        .def(init_and_set(&ofdm_rx::make,
-                          &ofdm_rx::set_report_channel,
-                          &ofdm_rx::set_iterations,
-                          &ofdm_rx::set_rounds,
-                          &ofdm_rx::set_damping),
+        .def(py::init(&make_ofdm_rx<ofdm_layout,
+                                    reduction_t,
+                                    double,
+                                    bool,
+                                    method_t,
+                                    int,
+                                    int,
+                                    double,
+                                    double,
+                                    bool,
+                                    bool,
+                                    int,
+                                    int,
+                                    double,
+                                    int>),
              "n_tx"_a,
              "n_rx"_a,
              "constellation"_a,
@@ -282,12 +319,12 @@ Noise gives no packets. A damaged frame is dropped and counted, and its metadata
              "iterations"_a = 1,
              "rounds"_a = kernel::default_rounds,
              "damping"_a = kernel::default_damping,
+             "threads"_a = 1,
              R"(The parameters are those of the parts.
 equalized: whether n_tx outputs give each stream's symbols before slicing.
 iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
-the first run only while its CRC is wrong.)")
-        .def("iterations", &ofdm_rx::iterations, "The most passes for a frame.")
-        .def("set_iterations", &ofdm_rx::set_iterations, "iterations"_a, "1 to 20.")
+the first run only while its CRC is wrong.
+threads: that decode frames, 1 to 64. The output does not depend on it.)")
         .def("rounds", &ofdm_rx::rounds, as_receiver)
         .def("damping", &ofdm_rx::damping, as_receiver)
         .def("set_rounds", &ofdm_rx::set_rounds, "rounds"_a, as_receiver)
@@ -313,7 +350,6 @@ the first run only while its CRC is wrong.)")
              channel_help)
         .def("last_frame", &last_frame_of<ofdm_rx>, last_frame_help)
         .def("detected", &ofdm_rx::detected, "The frames found so far.")
-        .def("delivered", &ofdm_rx::delivered, "The packets delivered so far.")
         .def("dropped", &ofdm_rx::dropped, "The frames found and not delivered.")
         .def("packet_error_rate", &ofdm_rx::packet_error_rate, error_rate_help);
 }
@@ -324,6 +360,7 @@ void bind_ofdm(py::module& module)
 {
     bind_layout(module);
     bind_burst_settings(module);
+    bind_receiver_settings(module);
     bind_ofdm_tx(module);
     bind_packetizer(module);
     bind_parts(module);

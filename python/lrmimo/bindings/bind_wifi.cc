@@ -56,7 +56,7 @@ The other parameters are those of ofdm_tx.)")
 void bind_wifi_rx(py::module& module)
 {
     constexpr const char* from_next = "Acts from the next frame on.";
-    block_class<wifi_rx, gr::sync_block>(
+    block_class<wifi_rx, receiver_settings, gr::sync_block>(
         module,
         "wifi_rx",
         R"(The 802.11a/g/n receiver: 20 MS/s for each antenna in, PDUs out on "pdus".
@@ -65,17 +65,32 @@ It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code a
 n_rx streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
 "failures", with the cause. If "symbols" is connected, it gets each frame's first symbols
 before slicing.)")
-        .def(py::init(&wifi_rx::make),
+        .def(py::init([](int n_rx,
+                         method_t method,
+                         bool keep_fcs,
+                         bool keep_bad,
+                         bool report_channel,
+                         int iterations,
+                         int threads) {
+                 return wifi_rx::make_with(
+                     n_rx,
+                     { method, keep_fcs, keep_bad, report_channel, iterations, threads });
+             }),
              "n_rx"_a,
              "method"_a = method_t::automatic,
              "keep_fcs"_a = false,
              "keep_bad"_a = false,
              "report_channel"_a = false,
+             "iterations"_a = 1,
+             "threads"_a = 1,
              R"(n_rx: antennas, 1 to 64.
 method: the detector for frames of several streams; "zf" is soft MMSE.
 keep_fcs: whether a PDU ends with its frame check sequence (FCS).
 keep_bad: whether MPDUs with a wrong FCS go out too, with fcs_ok false.
-report_channel: whether the metadata include H for each subcarrier, as csi.)")
+report_channel: whether the metadata include H for each subcarrier, as csi.
+iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
+the first run only while an FCS is wrong.
+threads: that decode frames, 1 to 64. The output does not depend on it.)")
         .def("method", &wifi_rx::method, "The detector for frames of several streams.")
         .def("keep_fcs", &wifi_rx::keep_fcs, "Whether a PDU ends with its FCS.")
         .def("keep_bad", &wifi_rx::keep_bad, "Whether MPDUs with a wrong FCS go out.")
@@ -89,7 +104,6 @@ report_channel: whether the metadata include H for each subcarrier, as csi.)")
              "report_channel"_a,
              from_next)
         .def("detected", &wifi_rx::detected, "The frames found so far.")
-        .def("delivered", &wifi_rx::delivered, "The PDUs sent out so far.")
         .def("dropped", &wifi_rx::dropped, "The frames that lost all or some MPDUs.")
         .def("dropped_by_cause", &wifi_rx::dropped_by_cause, "The same, as a dict.");
 }

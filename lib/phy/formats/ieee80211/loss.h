@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <array>
+#include "phy/frame/description.h"
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
-//! Why a frame lost all or some of its MPDUs.
-enum class loss { header, cut_short, fcs, streams, wide, ldpc, vht, he, unsupported };
+//! Why a frame cannot be read.
+enum loss { too_many_streams = common_losses, wide, ldpc, vht, he, unsupported };
 
 struct loss_words {
     const char* name;
     const char* cause;
 };
 
-//! In the order of the enum.
+//! In the order of the causes, with the common ones first.
 constexpr std::array<loss_words, 9> losses{ {
     { "header", "its header is damaged" },
     { "cut_short", "the next frame began before its end" },
@@ -25,7 +25,5 @@ constexpr std::array<loss_words, 9> losses{ {
     { "he", "it is a frame of 802.11ax or later" },
     { "unsupported", "it has an MCS above 31, extension streams or no payload" },
 } };
-
-inline const loss_words& words_for(loss cause) { return losses[std::size_t(cause)]; }
 
 } // namespace gr::lrmimo::ofdm::ieee80211

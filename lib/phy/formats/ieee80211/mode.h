@@ -4,7 +4,9 @@
 // The modulation and coding schemes (MCS) of 802.11a/g, which the standard calls legacy,
 // and of 802.11n, which it calls high throughput (HT).
 
-#include "phy/formats/frame_format.h"
+#include "phy/coding/channel_code.h"
+#include <algorithm>
+#include <array>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
@@ -15,29 +17,29 @@ constexpr int max_mcs = max_streams * schemes - 1;
 
 struct scheme {
     int bits_per_symbol;
-    puncturing_pattern puncturing;
+    code_rate rate;
 };
 
-constexpr puncturing_pattern rate_2_3 = "1110", rate_3_4 = "111001",
-                             rate_5_6 = "1110011001";
+constexpr code_rate rate_1_2{ 1, 2 }, rate_2_3{ 2, 3 }, rate_3_4{ 3, 4 },
+    rate_5_6{ 5, 6 };
 
 //! 6, 9, 12, 18, 24, 36, 48 and 54 Mb/s.
 constexpr std::array<scheme, schemes> legacy_schemes{ {
-    { 1, unpunctured },
+    { 1, rate_1_2 },
     { 1, rate_3_4 },
-    { 2, unpunctured },
+    { 2, rate_1_2 },
     { 2, rate_3_4 },
-    { 4, unpunctured },
+    { 4, rate_1_2 },
     { 4, rate_3_4 },
     { 6, rate_2_3 },
     { 6, rate_3_4 },
 } };
 
 constexpr std::array<scheme, schemes> ht_schemes{ {
-    { 1, unpunctured },
-    { 2, unpunctured },
+    { 1, rate_1_2 },
+    { 2, rate_1_2 },
     { 2, rate_3_4 },
-    { 4, unpunctured },
+    { 4, rate_1_2 },
     { 4, rate_3_4 },
     { 6, rate_2_3 },
     { 6, rate_3_4 },
@@ -60,40 +62,16 @@ struct mode {
         return (is_ht ? ht_schemes : legacy_schemes)[index % schemes];
     }
 
+    int data_subcarriers() const { return is_ht ? 52 : 48; }
+
     //! The payload bits in an OFDM symbol.
     int data_bits() const
     {
-        const int period = coding().puncturing.size();
-        const int sent = (is_ht ? 52 : 48) * streams() * coding().bits_per_symbol;
-        return sent / punctured_length(coding().puncturing, period) * period / 2;
+        const auto [bits, rate] = coding();
+        return data_subcarriers() * streams() * bits * rate.plain / rate.sent;
     }
 
     double megabits() const { return data_bits() / (short_gi ? 3.6 : 4.0); }
-
-    frame_header header(int length) const
-    {
-        frame_header head{ length, 0, true, coding().bits_per_symbol };
-        head.puncturing = coding().puncturing;
-        head.symbol_multiple = stbc > 0 ? 2 : 1;
-        return head;
-    }
 };
-
-/*!
- * \brief What a space-time stream carries.
- *
- * Where a stream has the symbols a and then b, its `alamouti` copy has -b* and then a*.
- */
-struct space_time_source {
-    int stream;
-    bool alamouti;
-};
-
-inline space_time_source source_of(const mode& sent, int space_time_stream)
-{
-    if (space_time_stream < 2 * sent.stbc)
-        return { space_time_stream / 2, space_time_stream % 2 == 1 };
-    return { space_time_stream - sent.stbc, false };
-}
 
 } // namespace gr::lrmimo::ofdm::ieee80211

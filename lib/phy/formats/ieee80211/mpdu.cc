@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/formats/ieee80211/mpdu.h"
-#include "phy/coding/crc32.h"
 #include "phy/formats/ieee80211/signal_fields.h"
-#include <boost/endian/conversion.hpp>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
@@ -11,17 +9,13 @@ namespace {
 constexpr int delimiter_bytes = 4;
 constexpr std::uint8_t delimiter_signature = 0x4e;
 
-mpdu checked(const bytes& psdu, int first, int length)
+checked_payload::piece checked(const std::uint8_t* psdu, int first, int length)
 {
-    const int body = length - fcs_bytes;
-    return { first,
-             length,
-             crc32(&psdu[first], body) ==
-                 boost::endian::load_little_u32(&psdu[first + body]) };
+    return { first, length, ends_with_crc32(psdu + first, length) };
 }
 
 //! The length that the delimiter at this place gives, if there is one.
-std::optional<int> delimited_length(const bytes& psdu, int at)
+std::optional<int> delimited_length(const std::uint8_t* psdu, int at)
 {
     if (psdu[at + 3] != delimiter_signature)
         return {};
@@ -31,24 +25,18 @@ std::optional<int> delimited_length(const bytes& psdu, int at)
 
 } // namespace
 
-void append_fcs(bytes& frame)
+checked_payload find_mpdus(buffer<std::uint8_t> data, bool is_aggregate)
 {
-    const std::size_t body = frame.size();
-    frame.resize(body + fcs_bytes);
-    boost::endian::store_little_u32(&frame[body], crc32(frame.data(), body));
-}
-
-psdu_contents find_mpdus(const bytes& psdu, bool is_aggregate)
-{
-    const int size = psdu.size();
+    const std::uint8_t* const psdu = data.data();
+    const int size = data.size();
     if (size <= fcs_bytes)
         return {};
     if (!is_aggregate) {
-        const mpdu only = checked(psdu, 0, size);
-        return { { only }, only.fcs_ok };
+        const auto only = checked(psdu, 0, size);
+        return { std::move(data), { only }, only.is_good };
     }
 
-    std::vector<mpdu> found;
+    buffer<checked_payload::piece> found;
     bool is_damaged = false;
     for (int at = 0, doubted_until = 0; at + delimiter_bytes <= size;
          at += delimiter_bytes) {
@@ -58,21 +46,22 @@ psdu_contents find_mpdus(const bytes& psdu, bool is_aggregate)
             is_damaged |= length != 0;
             continue;
         }
-        const mpdu subframe = checked(psdu, first, length);
-        is_damaged |= !subframe.fcs_ok;
+        const auto subframe = checked(psdu, first, length);
+        is_damaged |= !subframe.is_good;
         if (at < doubted_until) {
-            if (!subframe.fcs_ok)
+            if (!subframe.is_good)
                 continue;
             found.pop_back();
         }
         found.push_back(subframe);
         // Damaged bytes can pass for a delimiter, whose length would hide good frames. So
         // only a good FCS lets the search skip ahead.
-        doubted_until = subframe.fcs_ok ? 0 : first + length;
-        if (subframe.fcs_ok)
+        doubted_until = subframe.is_good ? 0 : first + length;
+        if (subframe.is_good)
             at += (length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
     }
-    return { found, !is_damaged && !found.empty() };
+    const bool is_whole = !is_damaged && !found.empty();
+    return { std::move(data), std::move(found), is_whole };
 }
 
 } // namespace gr::lrmimo::ofdm::ieee80211

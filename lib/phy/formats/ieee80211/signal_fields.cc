@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/formats/ieee80211/signal_fields.h"
 #include <bitset>
-#include <boost/crc.hpp>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
@@ -25,21 +24,7 @@ constexpr bit_field advice_field{ 24, 3 }; // smoothing, not sounding, and a res
 constexpr bit_field aggregate_field{ 27, 1 }, stbc_field{ 28, 2 }, ldpc_field{ 30, 1 };
 constexpr bit_field short_gi_field{ 31, 1 }, extension_field{ 32, 2 }, crc_field{ 34, 8 };
 
-bytes bits_of(std::uint64_t word, int count)
-{
-    bytes bits(count);
-    for (int bit = 0; bit < count; bit++)
-        bits[bit] = word >> bit & 1;
-    return bits;
-}
-
-std::uint64_t word_of(const bytes& bits)
-{
-    std::uint64_t word = 0;
-    for (auto bit = bits.rbegin(); bit != bits.rend(); ++bit)
-        word = word << 1 | *bit;
-    return word;
-}
+constexpr int legacy_bits = 18, ht_bits = 42;
 
 bool has_odd_parity(std::uint64_t word) { return std::bitset<64>(word).count() % 2 == 1; }
 
@@ -47,23 +32,21 @@ bool has_odd_parity(std::uint64_t word) { return std::bitset<64>(word).count() %
 
 unsigned crc8(std::uint64_t bits, int count)
 {
-    boost::crc_basic<8> crc(0x07, 0xff, 0xff, false, true);
+    unsigned crc = 0xff;
     for (int bit = 0; bit < count; bit++)
-        crc.process_bit((bits >> bit & 1) != 0);
-    return crc.checksum();
+        crc = crc >> 1 ^ ((crc ^ bits >> bit) & 1) * 0xe0; // x^8 + x^2 + x + 1, reflected
+    return crc ^ 0xff;
 }
 
-bytes write_legacy_signal(int rate_index, int length)
+header_bits write_legacy_signal(int rate_index, int length)
 {
     const std::uint64_t word =
         rate_field.with(rate_codes[rate_index]) | length_field.with(length);
-    return bits_of(word | parity_field.with(has_odd_parity(word)),
-                   parity_field.first + 1);
+    return { word | parity_field.with(has_odd_parity(word)), legacy_bits };
 }
 
-std::optional<signal_field> read_legacy_signal(const bytes& bits)
+static std::optional<signal_field> read_legacy_signal(std::uint64_t word)
 {
-    const std::uint64_t word = word_of(bits);
     const auto* code =
         std::find(rate_codes.begin(), rate_codes.end(), rate_field.of(word));
     if (has_odd_parity(word) || code == rate_codes.end() ||
@@ -73,7 +56,7 @@ std::optional<signal_field> read_legacy_signal(const bytes& bits)
                          length_field.of(word) };
 }
 
-bytes write_ht_signal(const signal_field& field)
+header_bits write_ht_signal(const signal_field& field)
 {
     const mode& sent = field.sent;
     const std::uint64_t word =
@@ -82,12 +65,11 @@ bytes write_ht_signal(const signal_field& field)
         aggregate_field.with(field.is_aggregate) | stbc_field.with(sent.stbc) |
         ldpc_field.with(field.has_ldpc) | short_gi_field.with(sent.short_gi) |
         extension_field.with(field.extension_streams);
-    return bits_of(word | crc_field.with(crc8(word, crc_field.first)), ht_signal_bits);
+    return { word | crc_field.with(crc8(word, crc_field.first)), ht_bits };
 }
 
-std::optional<signal_field> read_ht_signal(const bytes& bits)
+static std::optional<signal_field> read_ht_signal(std::uint64_t word)
 {
-    const std::uint64_t word = word_of(bits);
     if (crc_field.of(word) != int(crc8(word, crc_field.first)))
         return {};
     return signal_field{
@@ -100,23 +82,23 @@ std::optional<signal_field> read_ht_signal(const bytes& bits)
     };
 }
 
-int data_symbols(const mode& sent, int length)
+std::optional<signal_field> read_signal(header_bits bits)
 {
-    return wifi_format::of_code(sent).payload_symbols(sent.header(length));
+    return bits.count == ht_bits ? read_ht_signal(bits.word)
+                                 : read_legacy_signal(bits.word);
 }
 
 std::int64_t frame_len(const mode& sent, int length)
 {
-    const wifi_format& f = wifi_format::on_air(sent);
-    return (sent.is_ht ? wifi_format::ht_origin : 0) +
-           f.symbol_start(f.header_symbols() + data_symbols(sent, length));
+    const frame_description frame = describe(sent, length);
+    return (sent.is_ht ? ht_origin : 0) + frame.format->symbol_start(frame.symbols());
 }
 
 int legacy_length(const mode& sent, int length)
 {
     if (!sent.is_ht)
         return length;
-    const wifi_format& f = wifi_format::legacy();
+    const frame_format& f = legacy_format();
     const int symbols =
         (frame_len(sent, length) - f.head_len() + f.symbol_len() - 1) / f.symbol_len();
     return (symbols * mode().data_bits() - service_bits - tail_bits) / 8;

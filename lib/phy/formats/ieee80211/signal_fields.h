@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The two headers, L-SIG and HT-SIG. Their bits lie one to a byte, without the tail.
+// The two headers, L-SIG and HT-SIG.
 
 #include "phy/formats/ieee80211/wifi_format.h"
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
 constexpr int max_legacy_length = 4095;
-constexpr int ht_signal_bits = 42;
 
 //! What the headers of a frame announce.
 struct signal_field {
@@ -22,20 +21,20 @@ struct signal_field {
     int extension_streams = 0;
 };
 
-bytes write_legacy_signal(int rate_index, int length);
+header_bits write_legacy_signal(int rate_index, int length);
+header_bits write_ht_signal(const signal_field& field);
 
-//! Nothing if the parity, the rate or the reserved bit is wrong, or the length is 0.
-std::optional<signal_field> read_legacy_signal(const bytes& bits);
-
-bytes write_ht_signal(const signal_field& field);
-
-//! Nothing if the CRC is wrong. A VHT-SIG-A passes too, with fields that mean nothing.
-std::optional<signal_field> read_ht_signal(const bytes& bits);
+/*!
+ * \brief Either, by its size. Nothing if it is damaged.
+ *
+ * An L-SIG is if its parity, its rate or its reserved bit is wrong, or its length is 0.
+ * An HT-SIG is if its CRC is wrong; a VHT-SIG-A passes too, with fields that mean
+ * nothing.
+ */
+std::optional<signal_field> read_signal(header_bits bits);
 
 //! The CRC-8 of HT-SIG and of A-MPDU delimiters. Both numbers begin with the lowest bit.
 unsigned crc8(std::uint64_t bits, int count);
-
-int data_symbols(const mode& sent, int length);
 
 //! The samples of a whole frame.
 std::int64_t frame_len(const mode& sent, int length);

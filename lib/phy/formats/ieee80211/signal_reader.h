@@ -1,39 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/coding/convolutional_code.h"
-#include "phy/demodulate/received_frame.h"
+#include "phy/formats/header_reader.h"
 #include "phy/formats/ieee80211/loss.h"
 #include "phy/formats/ieee80211/signal_fields.h"
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
-//! Reads the headers of a frame that has been trained in the legacy format.
-class signal_reader
+class signal_reader final : public header_reader
 {
 public:
-    //! The symbols that tell a frame at 6 Mb/s from those that only claim to be one.
-    static constexpr int telling_symbols = 3;
+    explicit signal_reader(int n_rx) : d_n_rx(n_rx) {}
 
-    //! From the first symbol. Nothing if it is damaged.
-    std::optional<signal_field> read_legacy(received_frame& frame);
+    const frame_format& head_format() const override { return legacy_format(); }
 
     /*!
-     * \brief The correlation of that symbol with the L-SIG that it was decoded to.
+     * \brief Its clarity is the correlation of the symbol with the L-SIG decoded from it.
      *
      * An L-SIG has only a parity bit, so noise and payload often pass for one. They reach
      * about 0.5 here, and a true one the root of SNR / (SNR + 1).
      */
-    double clarity() const { return d_clarity; }
-
-    //! From the first telling_symbols. Puts any HT-SIG in the place of the L-SIG in
-    //! `field`, and says why the frame cannot be decoded, if it cannot.
-    std::optional<loss> read_behind_legacy(received_frame& frame, signal_field& field);
+    heading read(const header_cells& cells) const override;
+    heading read_on(const heading& so_far, const header_cells& cells) const override;
+    std::optional<frame_description> shortened(const frame_description& whole,
+                                               int symbols) const override;
 
 private:
-    double d_clarity = 0;
-    fec::generic_encoder::sptr d_legacy_encoder =
-        make_convolutional_encoder(wifi_format::legacy().header_bits);
+    int d_n_rx;
 };
 
 } // namespace gr::lrmimo::ofdm::ieee80211

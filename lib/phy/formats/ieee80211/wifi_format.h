@@ -2,16 +2,17 @@
 #pragma once
 
 #include "phy/formats/ieee80211/mode.h"
-#include <gnuradio/lrmimo/kernel/grid.h>
+#include "phy/frame/description.h"
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
 constexpr int service_bits = 16;
 constexpr int tail_bits = 6;
 constexpr int scrambler_period = 127;
+constexpr int ht_origin = 176;
 
 /*!
- * \brief A legacy frame, or the HT part of an HT-mixed frame.
+ * \brief The format of a mode's payload. It lasts as long as the program.
  *
  * In the legacy format, the short training field (L-STF) is the preamble, the long one
  * (L-LTF) the training, and the signal field (L-SIG) the header. Every frame opens so.
@@ -19,42 +20,21 @@ constexpr int scrambler_period = 127;
  * An HT format begins ht_origin samples into the frame. The L-LTF is its preamble, which
  * shows the CFO and the noise, and the HT-LTFs are its training. It has no header
  * symbols.
- *
- * A packet is the PSDU, with any checksums, and its `sequence` is the scrambler's seed.
  */
-struct wifi_format final : frame_format {
-    static constexpr int ht_origin = 176;
+const frame_format& format_of(const mode& sent);
+inline const frame_format& legacy_format() { return format_of({}); }
 
-    //! The format of a mode's space-time streams. It lasts as long as the program.
-    static const wifi_format& on_air(const mode& sent);
+//! For a PSDU of this length, which includes any checksums. It has no header bits.
+frame_description describe(const mode& sent, int length, bool is_aggregate = false);
 
-    //! The format that codes a mode's bits.
-    static const wifi_format& of_code(const mode& sent)
-    {
-        return on_air({ sent.is_ht, sent.index });
-    }
-
-    static const wifi_format& legacy() { return on_air({}); }
-
-    wifi_format(bool ht, int streams, bool short_gi);
-
-    bytes scramble(const frame_header& head, bytes packet) const override;
-    bool
-    descramble(const frame_header& head, const bytes& bits, bytes& packet) const override;
-    int plain_bits(const frame_header& head) const override
-    {
-        return service_bits + 8 * head.length;
-    }
-    std::vector<int> interleaver(int bits_per_symbol) const override;
-
-    bool is_ht;
-};
+//! The bits that the code is given, and then those that fill the last symbol.
+bit_buffer scramble(const mode& sent, const bytes& psdu, int seed);
 
 //! One period of the scrambler's bits, from a seed of 1 to 127.
 std::array<std::uint8_t, scrambler_period> scrambler_sequence(unsigned seed);
 
-//! BPSK or Gray QAM of unit power. A label's highest bit is sent first.
-const kernel::grid& constellation_of(const mode& sent);
+//! See payload_coding::bit_order.
+const std::vector<int>& bit_order_of(const mode& sent);
 
 //! The cyclic delay of a chain's legacy fields, in samples.
 int legacy_delay(int chains, int chain);

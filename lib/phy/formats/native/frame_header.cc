@@ -1,75 +1,91 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/coding/convolutional_code.h"
-#include "phy/formats/native/native_format.h"
+#include "phy/coding/packet_codec.h"
+#include "phy/coding/trellis.h"
+#include "phy/formats/native/native_reader.h"
 #include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
 
 namespace gr::lrmimo::ofdm {
 
 namespace {
 
-constexpr int second_head_flag = 4; // added to the version
-constexpr int header_bytes = 7;     // with the CRC-16
+using boost::endian::load_big_u16, boost::endian::store_big_u16;
+using header_bytes = std::array<std::uint8_t, frame_header::size / 8>;
 
-int crc16(const bytes& packed)
+constexpr int second_head_flag = 4; // added to the version
+constexpr int length_at = 1, sequence_at = 3, crc_at = 5;
+
+int crc16(const header_bytes& packed)
 {
     boost::crc_ccitt_type crc;
-    crc.process_bytes(packed.data(), header_bytes - 2);
+    crc.process_bytes(packed.data(), crc_at);
     return crc.checksum();
 }
 
-void append_word(bytes& packed, int word)
-{
-    packed.push_back(word >> 8);
-    packed.push_back(word);
-}
-
-int word_at(const bytes& packed, int at) { return packed[at] << 8 | packed[at + 1]; }
-
 } // namespace
 
-bytes native_format::write_header(const frame_header& head) const
+//! Each byte is sent from its highest bit down.
+header_bits write_header(const frame_header& head)
 {
-    const int version = frame_version(head) + (head.second_head ? second_head_flag : 0);
-    bytes packed(1, version << 5 | int(head.coded) << 4 | head.bits_per_symbol);
-    append_word(packed, head.length);
-    append_word(packed, head.sequence);
-    append_word(packed, crc16(packed));
-    return unpack_bits(packed);
+    header_bytes packed;
+    const int version = head.version + (head.second_head ? second_head_flag : 0);
+    packed[0] = version << 5 | int(head.coded) << 4 | head.bits_per_symbol;
+    store_big_u16(&packed[length_at], head.length);
+    store_big_u16(&packed[sequence_at], head.sequence);
+    store_big_u16(&packed[crc_at], crc16(packed));
+
+    header_bits bits;
+    for (const std::uint64_t byte : packed)
+        for (int shift = 7; shift >= 0; shift--)
+            bits.word |= (byte >> shift & 1) << bits.count++;
+    return bits;
 }
 
-//! Nothing if the CRC is wrong or the version is not ours.
-std::optional<frame_header> native_format::read_header(const bytes& bits) const
+std::optional<frame_header> read_header(header_bits bits)
 {
-    bytes packed;
-    pack_bits(bits, packed);
-    const int version = packed[0] >> 5;
-    const bool second_head = version == latest_frame_version + second_head_flag;
-    const bool sturdy = version == latest_frame_version || second_head;
-    if (word_at(packed, 5) != crc16(packed) || !(version == 1 || sturdy))
+    header_bytes packed{};
+    for (int bit = 0; bit < frame_header::size; bit++)
+        packed[bit / 8] |= (bits.word >> bit & 1) << (7 - bit % 8);
+    const bool second_head = packed[0] >> 5 == latest_frame_version + second_head_flag;
+    const int version = second_head ? latest_frame_version : packed[0] >> 5;
+    if (load_big_u16(&packed[crc_at]) != crc16(packed) || version < 1 ||
+        version > latest_frame_version)
         return {};
-    return frame_header{ word_at(packed, 1),
-                         word_at(packed, 3),
+    return frame_header{ load_big_u16(&packed[length_at]),
+                         load_big_u16(&packed[sequence_at]),
                          (packed[0] & 16) != 0,
                          packed[0] & 15,
-                         sturdy,
+                         version,
                          second_head };
 }
 
-//! The streams take turns, so a header needs no MIMO detection and has the diversity of
-//! every antenna. Bits are repeated until the last symbol is full.
-void native_format::map_header()
+heading native_reader::read(const header_cells& cells) const
 {
-    header_bits = 8 * header_bytes;
-    const int coded_bits = coded_length(header_bits);
-    const std::vector<int> bits = golden_interleaver(coded_bits);
-    const float boost = std::sqrt(float(n_tx));
-    for (int symbol = 0; symbol * n_data < coded_bits; symbol++)
-        for (int place = 0; place < n_data; place++) {
-            const std::size_t index = header_map.size();
-            header_map.push_back({ bits[index % coded_bits],
-                                   (place + symbol) % n_tx,
-                                   boost * pn_sign(index) });
-        }
+    heading found;
+    if (d_payload_symbols > 0) {
+        found.frame.format = &head_format();
+        found.frame.constellation = d_constellations(0);
+        found.frame.coding.streams = head_format().n_tx;
+        found.frame.coding.symbols = d_payload_symbols;
+        found.clarity = 1;
+        return found;
+    }
+
+    buffer<float> llrs(coded_length(frame_header::size), 0);
+    auto combined = cells.begin();
+    for (const header_cell& cell : head_format().header_map)
+        llrs[cell.bit] += cell.one * (combined++)->sum.real();
+    if (const auto head = read_header(decode_header(llrs))) {
+        const int bits = head->bits_per_symbol;
+        found.frame =
+            d_payloads.describe(*head, bits > 0 ? d_constellations(bits) : nullptr);
+        found.clarity = 1;
+        found.heads = head->heads();
+        found.head = head->second_head;
+        if (!found.frame.constellation)
+            found.refusal = unknown_constellation;
+    }
+    return found;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -1,38 +1,57 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/coding/golden_interleaver.h"
-#include "phy/formats/frame_format.h"
+// Our own frame.
+#include "phy/frame/description.h"
 
 namespace gr::lrmimo::ofdm {
 
 constexpr int sequence_period = 65536;
 constexpr int latest_frame_version = 2;
+constexpr int max_bits_per_symbol = 10;
 
-inline int frame_version(const frame_header& head) { return head.sturdy ? 2 : 1; }
+struct frame_header {
+    static constexpr int size = 56; //!< in bits, with the CRC
 
-//! Our own frame: a layout for n_tx streams, checked and filled in.
-struct native_format final : single_header_format {
-    native_format(int streams, const ofdm_layout& layout);
+    int length = 0; //!< of the packet, in bytes
+    int sequence = 0;
+    bool coded = true;
+    int bits_per_symbol = 0;
+    //! Against impulses, version 2 sends its head (preamble, training and header) twice,
+    //! and interleaves the payload across its symbols.
+    int version = 1;
+    bool second_head = false;
 
-    bytes write_header(const frame_header& head) const override;
-    std::optional<frame_header> read_header(const bytes& bits) const override;
-    bytes scramble(const frame_header& head, bytes packet) const override;
-    bool
-    descramble(const frame_header& head, const bytes& bits, bytes& packet) const override;
-    int plain_bits(const frame_header& head) const override;
-    std::vector<int> interleaver(int bits_per_symbol) const override;
-    bool padding_bit(std::size_t index) const override;
+    int heads() const { return version; }
+};
+
+header_bits write_header(const frame_header& head);
+//! Nothing if the CRC is wrong or the version is not ours.
+std::optional<frame_header> read_header(header_bits bits);
+
+//! A layout for n_tx streams, checked and filled in.
+frame_format::sptr make_native_format(int n_tx, const ofdm_layout& layout);
+
+//! The payloads of a format, in any constellation.
+class native_payloads
+{
+public:
+    explicit native_payloads(frame_format::sptr format);
+
+    const frame_format& format() const { return *d_format; }
+
+    //! The description points into this object.
+    frame_description describe(const frame_header& head, grid_ptr constellation) const;
 
 private:
-    void map_header();
+    frame_format::sptr d_format;
+    std::vector<std::vector<int>> d_bit_orders; //!< from 1 bit a symbol up
 };
+
+//! The bits that the code is given: the packet and its CRC, scrambled.
+bit_buffer scramble(const frame_header& head, bytes packet);
 
 //! Bit `index` of the pseudo-random sequence that also scrambles, as 1 or -1.
 float pn_sign(std::size_t index);
-
-//! One bit to a byte, most significant first.
-bytes unpack_bits(const bytes& packed);
-void pack_bits(const bytes& bits, bytes& packed);
 
 } // namespace gr::lrmimo::ofdm

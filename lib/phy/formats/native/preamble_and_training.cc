@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The known parts of our frame, wherever a layout leaves them to us.
 
+#include "phy/coding/golden_interleaver.h"
+#include "phy/coding/trellis.h"
 #include "phy/formats/native/native_format.h"
-#include <algorithm>
 
 namespace gr::lrmimo::ofdm {
 
@@ -36,7 +37,7 @@ struct standard_subcarriers {
 };
 
 //! Those of `subcarriers` that the user has not listed, by number or by bin.
-std::vector<int> unlisted(const frame_format& f,
+std::vector<int> unlisted(const symbol_lengths& f,
                           std::vector<int> subcarriers,
                           const std::vector<int>& listed)
 {
@@ -49,7 +50,7 @@ std::vector<int> unlisted(const frame_format& f,
     return subcarriers;
 }
 
-std::vector<int> pilots_beside(const frame_format& f, const std::vector<int>& data)
+std::vector<int> pilots_beside(const symbol_lengths& f, const std::vector<int>& data)
 {
     const standard_subcarriers standard(f.fft_len);
     for (const auto& offered : { standard.pilots, standard.band })
@@ -60,95 +61,130 @@ std::vector<int> pilots_beside(const frame_format& f, const std::vector<int>& da
            "given, since data_carriers leaves no two of the standard subcarriers");
 }
 
-void set_pilots(frame_format& f, const ofdm_layout& layout)
+numerology numerology_of(const ofdm_layout& layout)
+{
+    const symbol_lengths lengths(layout);
+    std::vector<int> data = layout.data_carriers, pilots = layout.pilot_carriers;
+    if (pilots.empty())
+        pilots = pilots_beside(lengths, data);
+    if (data.empty())
+        data = unlisted(lengths, standard_subcarriers(lengths.fft_len).band, pilots);
+    return { lengths, data, pilots };
+}
+
+std::vector<cfloat> pilots_of(const numerology& f, int n_tx, const ofdm_layout& layout)
 {
     const int given = layout.pilots.size();
-    if (given != 0 && given != f.n_pilots && given != f.n_tx * f.n_pilots)
+    if (given != 0 && given != f.n_pilots && given != n_tx * f.n_pilots)
         refuse("pilots",
                count_of(given),
                "one for each pilot carrier, or a row of them for each stream");
-    for (int stream = 0; stream < f.n_tx; stream++)
+    std::vector<cfloat> pilots;
+    for (int stream = 0; stream < n_tx; stream++)
         for (int pilot = 0; pilot < f.n_pilots; pilot++)
-            f.pilots.push_back(given > 0 ? layout.pilots[f.pilots.size() % given]
-                                         : pn_sign(pilot) * phasor(two_pi * stream *
-                                                                   pilot / f.n_pilots));
-    check_signal("pilots", f.pilots);
-
-    f.polarity = layout.pilot_polarity;
-    if (f.polarity.empty())
-        for (int symbol = 0; symbol < polarity_period; symbol++)
-            f.polarity.push_back(given > 0 ? 1 : pn_sign(symbol));
-    for (const float sign : f.polarity)
-        if (std::abs(sign) != 1)
-            refuse("a pilot_polarity", sign, "1 or -1");
+            pilots.push_back(given > 0 ? layout.pilots[pilots.size() % given]
+                                       : pn_sign(pilot) * phasor(two_pi * stream * pilot /
+                                                                 f.n_pilots));
+    check_signal("pilots", pilots);
+    return pilots;
 }
 
-void set_preamble(frame_format& f, const ofdm_layout& layout)
+std::vector<float> polarity_of(const ofdm_layout& layout)
+{
+    std::vector<float> polarity = layout.pilot_polarity;
+    for (int symbol = 0; symbol < polarity_period && layout.pilot_polarity.empty();
+         symbol++)
+        polarity.push_back(layout.pilots.empty() ? pn_sign(symbol) : 1);
+    for (const float sign : polarity)
+        if (std::abs(sign) != 1)
+            refuse("a pilot_polarity", sign, "1 or -1");
+    return polarity;
+}
+
+std::vector<cfloat> preamble_of(const numerology& f, const ofdm_layout& layout)
 {
     if (!layout.preamble) {
-        f.preamble.resize(f.fft_len);
+        std::vector<cfloat> preamble(f.fft_len);
         for (const int bin : f.bins)
-            f.preamble[bin] =
+            preamble[bin] =
                 cfloat(pn_sign(2 * bin), pn_sign(2 * bin + 1)) * std::sqrt(0.5f);
-        return;
+        return preamble;
     }
-    f.preamble = *layout.preamble;
-    if (f.preamble.empty() && f.repeats == 2)
-        return;
-    if (int(f.preamble.size()) != f.fft_len)
+    const std::vector<cfloat>& given = *layout.preamble;
+    if (given.empty() && f.repeats == 2)
+        return {};
+    if (int(given.size()) != f.fft_len)
         refuse("preamble",
-               count_of(f.preamble.size()),
+               count_of(given.size()),
                "fft_len values, or none if training_repeats is 2");
-    check_signal("preamble", f.preamble);
+    check_signal("preamble", given);
+    return given;
 }
 
 /*!
  * One stream at a time, so that streams with different frequency offsets do not leak into
  * each other's gains. A chirp's low peaks leave room to send it at the power of them all.
  */
-std::vector<cfloat> standard_training(const frame_format& f)
+std::vector<cfloat> standard_training(const numerology& f, int n_tx)
 {
     const int span =
         f.subcarriers[f.ascending.back()] - f.subcarriers[f.ascending[0]] + 1;
-    std::vector<cfloat> training(f.n_tx * f.n_tx * f.fft_len);
-    for (int stream = 0; stream < f.n_tx; stream++)
+    std::vector<cfloat> training(n_tx * n_tx * f.fft_len);
+    for (int stream = 0; stream < n_tx; stream++)
         for (const int subcarrier : f.subcarriers)
-            training[(stream * f.n_tx + stream) * f.fft_len + f.bin(subcarrier)] =
-                std::sqrt(float(f.n_tx)) *
+            training[(stream * n_tx + stream) * f.fft_len + f.bin(subcarrier)] =
+                std::sqrt(float(n_tx)) *
                 phasor(two_pi / 2 * subcarrier * subcarrier / span);
     return training;
 }
 
-void set_training(frame_format& f, const ofdm_layout& layout)
+std::vector<cfloat> training_of(const numerology& f, int n_tx, const ofdm_layout& layout)
 {
-    f.training = layout.training.empty() ? standard_training(f) : layout.training;
-    const std::size_t slot_size = f.n_tx * f.fft_len;
-    f.slots = f.training.size() / slot_size;
-    if (f.training.size() % slot_size != 0 || f.slots < f.n_tx || f.slots > 64)
+    const std::vector<cfloat>& given = layout.training;
+    if (given.empty())
+        return standard_training(f, n_tx);
+    const std::size_t slot_size = n_tx * f.fft_len;
+    const int slots = given.size() / slot_size;
+    if (given.size() % slot_size != 0 || slots < n_tx || slots > 64)
         refuse("training",
-               count_of(f.training.size()),
+               count_of(given.size()),
                "slots x n_tx x fft_len values, with n_tx to 64 slots");
-    check_signal("training", f.training);
+    check_signal("training", given);
+    return given;
+}
+
+//! The streams take turns, so a header needs no MIMO detection and has the diversity of
+//! every antenna. Bits are repeated until the last symbol is full.
+std::vector<header_cell> header_map_of(const numerology& f, int n_tx)
+{
+    const int coded_bits = coded_length(frame_header::size);
+    const std::vector<int> bits = golden_interleaver(coded_bits);
+    const float boost = std::sqrt(float(n_tx));
+    std::vector<header_cell> cells;
+    for (int symbol = 0; symbol * f.n_data < coded_bits; symbol++)
+        for (int place = 0; place < f.n_data; place++)
+            cells.push_back({ bits[cells.size() % coded_bits],
+                              (place + symbol) % n_tx,
+                              boost * pn_sign(cells.size()) });
+    return cells;
 }
 
 } // namespace
 
-native_format::native_format(int streams, const ofdm_layout& layout)
-    : single_header_format(streams, layout)
+frame_format::sptr make_native_format(int n_tx, const ofdm_layout& layout)
 {
-    std::vector<int> data = layout.data_carriers, pilot_list = layout.pilot_carriers;
-    if (pilot_list.empty())
-        pilot_list = pilots_beside(*this, data);
-    if (data.empty())
-        data = unlisted(*this, standard_subcarriers(fft_len).band, pilot_list);
-    place_subcarriers(data, pilot_list);
-    set_pilots(*this, layout);
-    set_preamble(*this, layout);
-    set_training(*this, layout);
+    check_range("n_tx", n_tx, 1, max_ofdm_streams);
+    const numerology f = numerology_of(layout);
+    known_symbols known;
+    known.n_tx = n_tx;
+    known.pilots = pilots_of(f, n_tx, layout);
+    known.polarity = polarity_of(layout);
+    known.preamble = preamble_of(f, layout);
+    known.training = training_of(f, n_tx, layout);
+    known.header_map = header_map_of(f, n_tx);
     // Streams delay the preamble cyclically, or they could cancel on all subcarriers.
-    cyclic_delay = preamble.empty() ? 0 : std::max(1, cp_len / 16);
-    map_header();
-    derive_tables();
+    known.cyclic_delay = known.preamble.empty() ? 0 : std::max(1, f.cp_len / 16);
+    return frame_format::make(f, std::move(known));
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/estimate/frame_training.h"
+#include "phy/estimate/dc_offset.h"
+#include "phy/estimate/tuning.h"
+#include "phy/frame/repeats.h"
+#include "phy/sync/symbol_timing.h"
+
+namespace gr::lrmimo::ofdm {
+
+namespace {
+
+//! From all the repeats in the training, and nearest to the start's own.
+double refine_cfo(const frame_format& f, const sample_history& samples, frame_start start)
+{
+    cfloat covariance = 0;
+    for (std::size_t pair = f.first_paired; pair < f.training_windows.size(); pair += 2)
+        covariance += repeat_covariance(
+            samples, start.position + f.training_windows[pair], f.fft_len);
+    return start.cfo + std::remainder(std::arg(covariance) / two_pi - start.cfo, 1);
+}
+
+//! The known symbols, taken to begin at `start`.
+struct training_look {
+    training_look(const sample_history& samples,
+                  const training_place& place,
+                  const frame_start& start,
+                  bool own_offsets,
+                  fourier& fft)
+        : dc(measure_dc(*place.format, samples, start, place.pause))
+    {
+        const frame_format& f = *place.format;
+        const double turn = -two_pi * start.cfo / f.fft_len;
+        const buffer<cfloat> ramp = tone_of(turn, f.fft_len);
+        buffer<cfloat> spectra(f.training_windows.size() * samples.n_rx() * f.n_used());
+        cfloat* out = spectra.data();
+        for (const int window : f.training_windows) {
+            const std::int64_t first = start.position + window;
+            const cfloat aligned = phasor(turn * (first - place.start.position));
+            for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
+                const cfloat* bins =
+                    fft.forward(samples.at(antenna, first), dc[antenna], ramp);
+                for (const int bin : f.bins)
+                    *out++ = bins[bin] * aligned;
+            }
+        }
+        channel = measure_channel(f, spectra, own_offsets);
+    }
+
+    buffer<cfloat> dc;
+    measured_channel channel;
+};
+
+//! By how many samples the frame starts later than was thought.
+int lateness_of(const frame_format& f, const measured_channel& channel, fourier& fft)
+{
+    buffer<float> profile(f.fft_len, 0);
+    fft.clear_bins();
+    for (int path = 0, paths = channel.gains.size() / f.n_used(); path < paths; path++) {
+        for (int place = 0; place < f.n_used(); place++)
+            fft.bins()[f.bins[place]] = channel.gains[path * f.n_used() + place];
+        const cfloat* echoes = fft.inverse();
+        const int delay = f.bin(f.stream_delays[path % f.n_tx]); // moves no symbol's edge
+        add_powers(echoes + delay, profile.data(), f.fft_len - delay);
+        add_powers(echoes, profile.data() + f.fft_len - delay, delay);
+    }
+    const int first = best_window(profile, f.cp_len + 1).first;
+    return nearest_alias(first - f.training_advance(), f.fft_len);
+}
+
+//! New noise is `overfit` times the training's. The start is not moved beyond `latest`.
+frame_training measure_training(const sample_history& samples,
+                                const training_place& place,
+                                fourier& fft,
+                                double overfit = 1,
+                                std::int64_t latest = INT64_MAX)
+{
+    const frame_format& f = *place.format;
+    frame_start start = place.start;
+    const auto look = [&] {
+        start.cfo = refine_cfo(f, samples, start);
+        return training_look(samples, place, start, true, fft);
+    };
+    const auto within_reach = [&](int shift) {
+        const int moved = start.position - place.start.position;
+        return std::clamp(moved + shift, -f.timing_reach, f.timing_reach) - moved;
+    };
+
+    training_look seen = look();
+    int late = within_reach(lateness_of(f, seen.channel, fft));
+    if (std::abs(late) > f.training_advance()) { // the windows reached into neighbours
+        start.position += late;
+        seen = look();
+        late = within_reach(
+            std::clamp(lateness_of(f, seen.channel, fft), -f.cp_len, f.cp_len));
+    }
+    if (f.repeats == 2)
+        late += avoid_isi(
+            f, samples, start.position + late, phasor(-two_pi * start.cfo), seen.dc);
+    late = std::min(start.position + late, latest) - start.position;
+
+    channel_estimate estimate(f, seen.channel, late + f.training_advance(), overfit);
+    return { place,
+             start.position + late,
+             start.cfo,
+             std::move(seen.dc),
+             std::move(seen.channel),
+             std::move(estimate) };
+}
+
+} // namespace
+
+frame_training train(const sample_history& samples,
+                     const training_place& place,
+                     bool may_cancel,
+                     fourier& fft)
+{
+    frame_training plain = measure_training(samples, place, fft);
+    if (!may_cancel)
+        return plain;
+    const head_noise noise(*place.format, samples, place.start, place.pause);
+    plain.is_noise_white = !noise.looks_coloured();
+    auto canceller = plain.is_noise_white ? std::nullopt : noise.canceller();
+    if (!canceller)
+        return plain;
+
+    // The filter's taps use up some of the cyclic prefix, so it may do more harm than
+    // good.
+    frame_training filtered = measure_training(
+        canceller->apply(samples, place.reach()), place, fft, canceller->overfit());
+    const double gain = filtered.channel.quality() - plain.channel.quality();
+    if (!(gain > worth_cancelling || std::abs(plain.cfo - filtered.cfo) > captured_cfo))
+        return plain;
+
+    // The samples as they came may be too disturbed to show the timing and the CFO.
+    const frame_start start{ filtered.position, 0, filtered.cfo };
+    filtered.heard = training_look(samples, place, start, false, fft).channel;
+    filtered.canceller = std::move(canceller);
+    filtered.cancelled = std::max(gain, 0.0);
+    return filtered;
+}
+
+std::optional<frame_training>
+without_canceller(const sample_history& samples, const frame_training& with, fourier& fft)
+{
+    if (!with.canceller || with.cancelled > certain_gain)
+        return {};
+    // A later start could need samples that the frame does not have.
+    frame_training plain = measure_training(samples, with.place, fft, 1, with.position);
+    plain.delay = with.delay;
+    return plain;
+}
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/receive/acquirer.h"
+#include "phy/receive/tuning.h"
+#include "phy/track/demodulated_frame.h"
+#include "phy/track/tuning.h"
+
+namespace gr::lrmimo::ofdm {
+
+//! The samples before its position that a start may need.
+static int lookback(const frame_format& f)
+{
+    return training_place::max_retiming(f) + longest_pause + f.cp_len +
+           head_noise::max_order;
+}
+
+std::int64_t acquirer::open_frame::end() const
+{
+    const int heads_to_come = read.heads - 1 - read.head;
+    return head.origin() + std::int64_t(heads_to_come) * head.format().head_len() +
+           read.frame.length();
+}
+
+bool acquirer::open_frame::awaits_payload() const
+{
+    return read.telling_symbols == 0 && read.head + 1 == read.heads;
+}
+
+acquirer::acquirer(const header_reader& reader,
+                   int n_rx,
+                   std::optional<search_options> search)
+    : d_reader(reader), d_samples(n_rx, {})
+{
+    if (search)
+        d_synchronizer.emplace(d_format, n_rx, *search, d_arbiter, d_fft);
+    end_stream();
+}
+
+acquirer::jobs
+acquirer::take(const std::vector<const void*>& streams, int first, int count)
+{
+    const std::int64_t oldest = d_samples.end() - d_start_lag - d_format.fft_len;
+    d_samples.release_before(std::min(oldest, d_frame ? d_frame->begin : never) -
+                             lookback(d_format));
+    d_samples.append(streams, first, count);
+
+    while (true) {
+        const std::int64_t start_due = d_starts.empty() ? never : d_starts.front().due,
+                           frame_due = d_frame ? d_frame->due : never,
+                           doubt_due =
+                               d_doubtful ? d_arbiter.doubt_ends() + d_start_lag : never,
+                           due = std::min({ start_due, frame_due, doubt_due });
+        const buffer<frame_start> found =
+            d_synchronizer
+                ? d_synchronizer->scan(d_samples, std::min(due, d_samples.end()))
+                : buffer<frame_start>();
+        for (const frame_start& start : found)
+            enqueue(start, false);
+        if (!found.empty())
+            continue;
+        if (due > d_samples.end())
+            return std::exchange(d_done, {});
+
+        if (due == start_due) {
+            const queued_start queued = d_starts.front();
+            d_starts.erase(d_starts.begin());
+            examine(queued);
+        } else if (d_frame && due == frame_due) {
+            advance(*d_frame);
+        } else {
+            report_doubt();
+        }
+    }
+}
+
+acquirer::jobs acquirer::hurry()
+{
+    if (d_frame && d_frame->awaits_payload() && d_frame->end() <= d_samples.end())
+        advance(*d_frame);
+    return std::exchange(d_done, {});
+}
+
+acquirer::jobs acquirer::end_stream()
+{
+    report_doubt();
+    jobs last = hurry();
+    d_samples = sample_history::lead_in(d_samples.n_rx(),
+                                        max_sync_lag(d_format) + lookback(d_format));
+    d_starts.clear();
+    d_frame.reset();
+    d_failures_paid_at = 0;
+    d_arbiter = start_arbiter(d_format);
+    if (d_synchronizer)
+        d_synchronizer->restart();
+    return last;
+}
+
+//! A frame has a symbol behind its header, so the samples for retiming will come.
+void acquirer::enqueue(const frame_start& start, bool is_retry)
+{
+    const std::int64_t due = std::max(start.position + d_head_reach, start.found_at + 1);
+    const auto is_later = [=](const queued_start& other) { return other.due > due; };
+    d_starts.insert(std::find_if(d_starts.begin(), d_starts.end(), is_later),
+                    { start, due, is_retry });
+}
+
+void acquirer::examine(const queued_start& queued)
+{
+    using verdict = start_arbiter::verdict;
+    const frame_format& f = d_format;
+    const frame_start& start = queued.start;
+    if (d_arbiter.is_known(start.position)) {
+        d_spare_starts += !queued.is_retry;
+        return;
+    }
+    const std::int64_t ration = std::int64_t(symbols_a_failure) * f.symbol_len();
+    const bool is_thorough =
+        d_failures_paid_at - queued.due < failures_in_a_burst * ration;
+    frame_training head =
+        train(d_samples,
+              { &f, start, d_arbiter.pause_before(start.position, longest_pause) },
+              is_thorough,
+              d_fft);
+    heading read = d_reader.read(cells_of(head, d_reader.header_symbols()));
+    const std::int64_t begin = head.position - std::int64_t(read.head) * f.head_len();
+
+    const verdict judged = d_arbiter.judge_header(begin, read.clarity);
+    if (judged == verdict::frame) {
+        if (d_doubtful && d_arbiter.explains_doubt(begin)) {
+            d_doubtful.reset();
+            d_spare_starts++;
+        }
+        report_doubt();
+        if (d_frame)
+            interrupt(*d_frame, begin, queued.due);
+        d_frames++;
+        return await(
+            d_frame.emplace(open_frame{ std::move(head), std::move(read), begin }));
+    }
+
+    if (judged != verdict::known && is_thorough) {
+        d_failures_paid_at = std::max(d_failures_paid_at, queued.due) + ration;
+        if (d_has_short_periods && !queued.is_retry)
+            enqueue({ head.position + f.fft_len, start.found_at, start.cfo }, true);
+    }
+    if (judged == verdict::doubtful) {
+        report_doubt();
+        d_doubtful = job_of({ std::move(head), {}, begin }, damaged_header, false);
+    } else {
+        d_spare_starts += !queued.is_retry;
+    }
+}
+
+header_cells acquirer::cells_of(const frame_training& head, int symbols)
+{
+    return symbols == 0
+               ? header_cells()
+               : demodulated_frame(d_samples, head, symbols, symbols, d_fft).cells();
+}
+
+//! Sets the sample at which the frame's next step is due.
+void acquirer::await(open_frame& frame)
+{
+    const frame_format& f = d_format;
+    const frame_description& payload = frame.read.frame;
+    d_arbiter.expect(frame.end(), frame.read.heads);
+    if (frame.read.refusal)
+        frame.due = 0;
+    else if (frame.read.telling_symbols > 0)
+        frame.due = frame.head.origin() + f.symbol_start(frame.read.telling_symbols);
+    else if (!frame.awaits_payload())
+        frame.due = frame.head.origin() + f.head_len() + d_head_reach;
+    else // a training of its own, or a slow clock, may move the payload's end
+        frame.due = frame.end() +
+                    (payload.format == &f ? 0 : payload.format->timing_reach) +
+                    std::int64_t(likely_sfo * payload.length());
+}
+
+void acquirer::advance(open_frame& frame)
+{
+    heading& read = frame.read;
+    if (const std::optional<int> refusal = read.refusal;
+        refusal || frame.awaits_payload()) {
+        d_done.push_back(job_of(std::move(frame), refusal, !refusal));
+        return d_frame.reset();
+    }
+    if (read.telling_symbols > 0) {
+        read = d_reader.read_on(read, cells_of(frame.head, read.telling_symbols));
+        return await(frame);
+    }
+
+    // The first head has told where the second is, whether or not it was found.
+    const std::int64_t position = frame.head.origin() + d_format.head_len();
+    frame_training next = train(
+        d_samples,
+        { &d_format, { position, position, frame.head.cfo }, frame.head.place.pause },
+        true,
+        d_fft);
+    if (next.channel.quality() > frame.head.channel.quality() - worse_head)
+        frame.head = std::move(next);
+    else
+        frame.head.delay += d_format.head_len();
+    read.head++;
+    await(frame);
+}
+
+void acquirer::interrupt(open_frame& frame, std::int64_t position, std::int64_t now)
+{
+    if (frame.awaits_payload() &&
+        frame.end() <= now) { // only a slow clock would need more
+        frame.due = now;
+        return advance(frame);
+    }
+    frame_description& whole = frame.read.frame;
+    const int symbols = (position - frame.end()) / whole.format->symbol_len() - 1;
+    const auto part = d_reader.shortened(whole, whole.coding.symbols + symbols);
+    whole = part.value_or(whole);
+    await(frame);
+    d_done.push_back(job_of(std::move(frame), cut_short, part.has_value()));
+}
+
+//! The windows of a short channel lie half a cyclic prefix early.
+frame_job
+acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_payload) const
+{
+    const sample_span reach = frame.head.place.reach();
+    const std::int64_t end =
+        has_payload ? frame.due : frame.head.origin() + d_format.head_len();
+    return { { frame.begin + d_format.cp_len / 2, std::move(frame.read.frame), loss, {} },
+             has_payload,
+             std::move(frame.head),
+             d_samples.copy(
+                 { reach.begin - head_noise::max_order, std::max(reach.end, end) }) };
+}
+
+void acquirer::report_doubt()
+{
+    if (!d_doubtful)
+        return;
+    d_done.push_back(std::move(*d_doubtful));
+    d_doubtful.reset();
+    d_frames++;
+}
+
+} // namespace gr::lrmimo::ofdm

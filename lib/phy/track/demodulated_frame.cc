@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/track/demodulated_frame.h"
+#include "phy/track/misfit.h"
+#include "phy/track/tuning.h"
+
+namespace gr::lrmimo::ofdm {
+
+demodulated_frame::demodulated_frame(const sample_history& samples,
+                                     frame_training training,
+                                     int header_symbols,
+                                     int symbols,
+                                     fourier& fft,
+                                     symbol_decider* decider)
+    : d_training(std::move(training)), d_header_symbols(header_symbols)
+{
+    const frame_format& f = format();
+    const bool has_payload = symbols > header_symbols;
+    const std::int64_t length = f.symbol_start(symbols), origin = d_training.origin();
+    std::optional<sample_history> filtered;
+    if (d_training.canceller)
+        filtered = d_training.canceller->apply(
+            samples, { origin, has_payload ? samples.end() : origin + length });
+    const sample_history& source = filtered ? *filtered : samples;
+
+    // The windows must follow a clock that would carry the symbols away from them, so it
+    // is measured on symbols that have not yet left their cyclic prefix.
+    const int steady = std::min(
+        symbols, 1 + int(std::max(f.cp_len / 2, 1) / likely_sfo / f.symbol_len()));
+    buffer<cfloat> pilots = transform(source, steady, 0, fft);
+    d_pilots = track_phase(d_training, pilots, has_payload || length > first_horizon / 2);
+    const double followed = std::clamp(sfo(), -likely_sfo, likely_sfo);
+    const bool drifts = has_payload && std::abs(followed) * length > 1;
+    if (drifts || steady < symbols) {
+        pilots = transform(source, symbols, drifts ? followed : 0, fft);
+        d_pilots = track_phase(d_training, pilots, true);
+    }
+
+    const int observations = n_rx() * f.n_pilots;
+    const double doppler = decider ? doppler_of(misfit(),
+                                                observations,
+                                                d_training.channel.whitened_snr(),
+                                                d_training.age_of(0))
+                                   : 0;
+    if (doppler != 0) {
+        channel_track movement = track_channel(d_training,
+                                               d_pilots,
+                                               whitened_spectra(pilots),
+                                               header_symbols,
+                                               doppler,
+                                               *decider,
+                                               fft);
+        if (fits_better(movement.misfit, misfit()))
+            d_movement = std::move(movement);
+    }
+    d_noise = symbol_noise(misfit(), observations);
+}
+
+//! Fills d_data, and returns the pilots, whitened and aligned. Each window slips with
+//! this SFO, and its bins are turned as if it had not.
+buffer<cfloat> demodulated_frame::transform(const sample_history& samples,
+                                            int symbols,
+                                            double sfo,
+                                            fourier& fft)
+{
+    const frame_format& f = format();
+    const int n_data = f.n_data, n_pilots = f.n_pilots, antennas = n_rx();
+    const int* const places = f.bins.data();
+    const double turn = -two_pi * d_training.cfo / f.fft_len;
+    const buffer<cfloat> tone = tone_of(turn, f.fft_len);
+    const std::complex<double> step = std::polar(1.0, turn * f.symbol_len());
+    std::complex<double> aligned = phasor(d_training.alignment(f.symbol_window(0)));
+
+    d_data = buffer<cfloat>(std::size_t(symbols) * antennas * n_data);
+    buffer<cfloat> all_pilots(std::size_t(symbols) * antennas * n_pilots),
+        ramp(f.n_used());
+    cfloat *data = d_data.data(), *pilots = all_pilots.data();
+    for (int symbol = 0, slip = 0; symbol < symbols; symbol++, aligned *= step) {
+        const std::int64_t window = d_training.origin() + f.symbol_window(symbol);
+        const int wanted = std::min<std::int64_t>(
+            sfo == 0 ? 0 : std::lround(-sfo * f.symbol_window(symbol)),
+            samples.end() - f.fft_len - window);
+        if (std::exchange(slip, wanted) != wanted)
+            f.shift_phasors(-slip, phasor(turn * slip), ramp.data(), f.n_used());
+
+        for (int antenna = 0; antenna < antennas;
+             antenna++, data += n_data, pilots += n_pilots) {
+            const cfloat* bins = fft.forward(
+                samples.at(antenna, window + slip), d_training.dc[antenna], tone);
+#pragma GCC unroll 4
+            for (int place = 0; place < n_data; place++)
+                std::memcpy(data + place, bins + places[place], sizeof(cfloat));
+            const float* weights = d_training.channel.weights(antenna) + n_data;
+            for (int pilot = 0; pilot < n_pilots; pilot++)
+                pilots[pilot] =
+                    bins[places[n_data + pilot]] * cfloat(aligned) * weights[pilot];
+            // One NaN would spoil the phase of all symbols. Zeros count as a hit on this
+            // one.
+            if (!std::isfinite(std::norm(bins[places[n_data]]) + std::norm(pilots[0]))) {
+                std::fill_n(data, n_data, cfloat());
+                std::fill_n(pilots, n_pilots, cfloat());
+            }
+            if (slip != 0) {
+                multiply(data, ramp.data(), data, n_data);
+                multiply(pilots, &ramp[n_data], pilots, n_pilots);
+            }
+        }
+    }
+    return all_pilots;
+}
+
+buffer<cfloat> demodulated_frame::whitened_spectra(const buffer<cfloat>& pilots) const
+{
+    const frame_format& f = format();
+    buffer<cfloat> spectra(d_data.size() + pilots.size());
+    for (std::size_t row = 0; row * f.n_used() < spectra.size(); row++) {
+        const cfloat aligned =
+            phasor(d_training.alignment(f.symbol_window(row / n_rx())));
+        const float* weights = d_training.channel.weights(row % n_rx());
+        cfloat* out = &spectra[row * f.n_used()];
+        for (int place = 0; place < f.n_data; place++)
+            out[place] = d_data[row * f.n_data + place] * aligned * weights[place];
+        std::copy_n(&pilots[row * f.n_pilots], f.n_pilots, out + f.n_data);
+    }
+    return spectra;
+}
+
+double demodulated_frame::common_phase(int symbol) const
+{
+    if (d_pilots.oscillators == 1)
+        return d_pilots.phase(symbol, 0);
+    double moment = 0, total = 0;
+    for (int stream = 0; stream < format().n_tx; stream++) {
+        moment +=
+            d_training.channel.stream_power(stream) * d_pilots.phase(symbol, stream);
+        total += d_training.channel.stream_power(stream);
+    }
+    return moment / total;
+}
+
+void demodulated_frame::correct(int symbol, cfloat* const* out, std::size_t offset) const
+{
+    const frame_format& f = format();
+    const std::int64_t window = f.symbol_window(symbol);
+    buffer<cfloat> ramp(f.n_data);
+    f.shift_phasors(
+        d_movement ? 0 : -sfo() * window,
+        phasor(d_training.alignment(window) - (d_movement ? 0 : common_phase(symbol))),
+        ramp.data(),
+        f.n_data);
+    for (int antenna = 0, antennas = n_rx(); antenna < antennas; antenna++)
+        turn_and_weigh(&d_data[(std::size_t(symbol) * antennas + antenna) * f.n_data],
+                       ramp.data(),
+                       d_training.channel.weights(antenna),
+                       out[antenna] + offset,
+                       f.n_data);
+}
+
+//! What a still channel's estimate is multiplied by: streams x data subcarriers.
+buffer<cfloat> demodulated_frame::stream_turns(int symbol, float scale) const
+{
+    const frame_format& f = format();
+    buffer<cfloat> turns(f.n_tx * f.n_data);
+    for (int stream = 0; stream < f.n_tx; stream++)
+        f.shift_phasors(-sfo() * d_training.time_of(stream),
+                        scale *
+                            phasor(d_pilots.phase(symbol, stream) - common_phase(symbol)),
+                        &turns[stream * f.n_data],
+                        f.n_data);
+    return turns;
+}
+
+buffer<cfloat> demodulated_frame::channel(int symbol, float scale) const
+{
+    const frame_format& f = format();
+    const int paths = n_rx() * f.n_tx;
+    buffer<cfloat> matrices(f.n_data * paths);
+    if (d_movement) {
+        const cfloat* tracked =
+            &d_movement->matrices[std::size_t(symbol) * f.n_used() * paths];
+        for (cfloat& gain : matrices)
+            gain = *tracked++ * scale;
+        return matrices;
+    }
+    const buffer<cfloat> turns = stream_turns(symbol, scale);
+    buffer<cfloat> turned(f.n_data);
+    for (int path = 0; path < paths; path++) {
+        multiply(d_training.channel.gains(path / f.n_tx, path % f.n_tx),
+                 &turns[path % f.n_tx * f.n_data],
+                 turned.data(),
+                 f.n_data);
+        for (int place = 0; place < f.n_data; place++)
+            matrices[place * paths + path] = turned[place];
+    }
+    return matrices;
+}
+
+bool demodulated_frame::has_changed(int earlier, int symbol) const
+{
+    if (d_movement || d_noise[earlier] != d_noise[symbol])
+        return true;
+    if (d_pilots.oscillators == 1)
+        return false;
+    const double shared = common_phase(symbol) - common_phase(earlier);
+    double error = 0;
+    for (int stream = 0; stream < format().n_tx; stream++) {
+        const double turned =
+            d_pilots.phase(symbol, stream) - d_pilots.phase(earlier, stream) - shared;
+        error += d_training.channel.stream_power(stream) * turned * turned;
+    }
+    return error > tolerated_drift * noise_var(symbol);
+}
+
+header_cells demodulated_frame::cells() const
+{
+    const frame_format& f = format();
+    const int antennas = n_rx();
+    header_cells cells(symbols() * f.n_data);
+    buffer<cfloat> received(antennas * f.n_data);
+    buffer<cfloat*> rows(antennas);
+    for (int antenna = 0; antenna < antennas; antenna++)
+        rows[antenna] = &received[antenna * f.n_data];
+
+    for (int symbol = 0; symbol < symbols(); symbol++) {
+        correct(symbol, rows.data(), 0);
+        const buffer<cfloat> turns = stream_turns(symbol, 1);
+        const header_cell* layout = &f.header_map[symbol % f.header_symbols() * f.n_data];
+        const float weight = 1 / d_noise[symbol];
+        for (int place = 0; place < f.n_data; place++) {
+            const int stream = layout[place].stream;
+            combined_antennas cell;
+            for (int antenna = 0; antenna < antennas; antenna++)
+                cell.add(d_training.channel.gains(antenna, stream)[place],
+                         rows[antenna][place]);
+            cells[symbol * f.n_data + place] = {
+                cell.sum * std::conj(turns[stream * f.n_data + place]) * weight,
+                cell.gain * weight
+            };
+        }
+    }
+    return cells;
+}
+
+} // namespace gr::lrmimo::ofdm

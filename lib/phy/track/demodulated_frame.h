@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/frame/description.h"
+#include "phy/track/channel_tracker.h"
+
+namespace gr::lrmimo::ofdm {
+
+/*!
+ * \brief A frame's subcarriers and their channel. It is complete once made.
+ *
+ * On a still channel, whatever all streams share is taken off the subcarriers: the CFO,
+ * the common phase error, the SFO and the noise level. The rest is left to channel().
+ */
+class demodulated_frame
+{
+public:
+    /*!
+     * \brief Transforms the first `symbols` behind the training, and tracks their pilots.
+     *
+     * The first `header_symbols` of them hold no payload. With a `decider` for the
+     * others, it tracks the whole channel if the pilots show that it moves.
+     */
+    demodulated_frame(const sample_history& samples,
+                      frame_training training,
+                      int header_symbols,
+                      int symbols,
+                      fourier& fft,
+                      symbol_decider* decider = nullptr);
+
+    const frame_training& training() const { return d_training; }
+    const frame_format& format() const { return d_training.format(); }
+    int n_rx() const { return d_training.channel.n_rx(); }
+    int header_symbols() const { return d_header_symbols; }
+    int symbols() const { return d_noise.size(); }
+    double sfo() const { return d_pilots.sfo; }
+    //! For each symbol; see misfit.h.
+    const buffer<float>& misfit() const
+    {
+        return d_movement ? d_movement->misfit : d_pilots.misfit;
+    }
+
+    //! Writes a symbol's data subcarriers for each antenna, at `offset` in `out`.
+    void correct(int symbol, cfloat* const* out, std::size_t offset) const;
+    //! A matrix for each data subcarrier, for symbols that were sent times `scale`.
+    buffer<cfloat> channel(int symbol, float scale) const;
+    double noise_var(int symbol) const
+    {
+        return d_training.channel.noise_var() * d_noise[symbol];
+    }
+    //! Whether the channel or the noise of `earlier` will not do for `symbol`.
+    bool has_changed(int earlier, int symbol) const;
+
+    //! Of a frame with no payload, weighed by each symbol's noise. Symbols behind the
+    //! format's header are taken to be laid out like it.
+    header_cells cells() const;
+
+private:
+    buffer<cfloat>
+    transform(const sample_history& samples, int symbols, double sfo, fourier& fft);
+    buffer<cfloat> whitened_spectra(const buffer<cfloat>& pilots) const;
+    double common_phase(int symbol) const;
+    buffer<cfloat> stream_turns(int symbol, float scale) const;
+
+    frame_training d_training;
+    int d_header_symbols;
+    buffer<cfloat> d_data; //!< symbols x antennas x data subcarriers, not yet aligned
+    phase_track d_pilots;
+    std::optional<channel_track> d_movement;
+    buffer<float> d_noise; //!< of each symbol, as a multiple of the training's
+};
+
+} // namespace gr::lrmimo::ofdm

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/transmit/symbol_modulator.h"
+#include "phy/coding/packet_codec.h"
+
+namespace gr::lrmimo::ofdm {
+
+buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain)
+{
+    const kernel::grid& grid = *frame.constellation;
+    const bit_buffer bits = encode_payload(frame.coding, plain);
+    const float amplitude = std::sqrt(grid.power);
+    buffer<cfloat> points(bits.size() / grid.bits);
+    auto bit = bits.begin();
+    for (cfloat& point : points) {
+        int label = 0;
+        for (int taken = 0; taken < grid.bits; taken++)
+            label = label << 1 | *bit++;
+        point = grid.points[label] / amplitude;
+    }
+    return points;
+}
+
+template <class Data>
+void symbol_modulator::append_symbol(int symbol, const Data& data_at) const
+{
+    const frame_format& f = format;
+    fft.clear_bins();
+    cfloat* const bins = fft.bins();
+    for (int place = 0; place < f.n_data; place++)
+        bins[f.bins[place]] = data_at(place);
+    for (int pilot = 0; pilot < f.n_pilots; pilot++)
+        bins[f.bins[f.n_data + pilot]] = f.pilot_value(symbol, pilot, stream);
+    append_transform(f.symbol_len());
+}
+
+void symbol_modulator::append_periodic(const cfloat* spectrum, int length) const
+{
+    std::copy_n(spectrum, format.fft_len, fft.bins());
+    append_transform(length);
+}
+
+void symbol_modulator::append_preamble() const
+{
+    if (!format.preamble.empty())
+        append_periodic(format.preamble.data(), format.preamble_len());
+}
+
+void symbol_modulator::append_training() const
+{
+    for (int slot = 0; slot < format.slots; slot++)
+        append_periodic(format.training_of(slot, stream), format.slot_len());
+}
+
+void symbol_modulator::append_header(header_bits header,
+                                     int first_symbol,
+                                     cfloat turn) const
+{
+    const bit_buffer coded = encode_header(header);
+    const std::size_t cells = format.header_map.size();
+    for (std::size_t first = 0; first < coded.size(); first += format.n_data)
+        append_symbol(first_symbol++, [&](int place) {
+            const header_cell& cell = format.header_map[first % cells + place];
+            const float value =
+                coded[first / cells * cells + cell.bit] ? cell.one : -cell.one;
+            return cell.stream == stream ? value * turn : 0;
+        });
+}
+
+void symbol_modulator::append_payload(const frame_description& frame,
+                                      const buffer<cfloat>& points) const
+{
+    const space_time_source source(frame.stbc, stream);
+    for (int symbol = 0, symbols = frame.coding.symbols; symbol < symbols; symbol++) {
+        const std::size_t row = source.stream * symbols + (symbol ^ int(source.alamouti));
+        const cfloat* data = &points[row * format.n_data];
+        const float sign = symbol % 2 == 0 ? -1 : 1;
+        append_symbol(frame.header_symbols + symbol, [&](int place) {
+            return source.alamouti ? sign * std::conj(data[place]) : data[place];
+        });
+    }
+}
+
+void symbol_modulator::append_transform(int length) const
+{
+    const cfloat* const period = fft.inverse();
+    const float scale = 1 / std::sqrt(float(format.n_used()));
+    for (int first = format.bin(-delay - length); length > 0; first = 0) {
+        const int count = std::min(length, format.fft_len - first);
+        const auto added = out.insert(out.end(), period + first, period + first + count);
+        std::for_each(added, out.end(), [scale](cfloat& sample) { sample *= scale; });
+        length -= count;
+    }
+}
+
+} // namespace gr::lrmimo::ofdm
