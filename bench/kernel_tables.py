@@ -23,7 +23,7 @@ DUELS = [
     *((f"ML {link}, a channel a vector", f"search fading/{link}", "ml", "itpp", "IT++")
       for link in ("4x4 16-QAM 18 dB", "6x6 64-QAM 24 dB")),
 ]
-LINKS = [f"4x4 16-QAM {snr_db} dB" for snr_db in (12, 18, 24, 30)]
+LINKS = [f"4x4 16-QAM {snr_db} dB" for snr_db in (12, 18, 24, 30)] + ["8x8 16-QAM 14 dB"]
 DETECTORS = {
     "`kbest`, 4 paths": "kbest", "`ml`": "ml", "`auto`": "auto",
     **{f"`{method}` LLRs": f"{method} llr" for method in ("zf", "sic", "ep", "kbest", "auto")},
@@ -75,7 +75,8 @@ class KernelRun:
             f"Detectors at 256 vectors a channel, on {BEST}: time over that of hard SIC",
             ["Detector", *LINKS],
             [["`sic`", *(timing.show(" ns") for timing in sic.values())],
-             *([name, *(ratio(self.times[f"soft/{link}", who], sic[link]) for link in LINKS)]
+             *([name, *(ratio(self.times.get((f"soft/{link}", who)), sic[link])
+                        for link in LINKS)]
                for name, who in DETECTORS.items())])
 
 

@@ -77,7 +77,7 @@ void list_detections(std::deque<detection_case>& cases)
                                             std::array{ 4, 16, 18 },
                                             std::array{ 4, 16, 24 },
                                             std::array{ 4, 16, 30 },
-                                            std::array{ 8, 16, 13 } })
+                                            std::array{ 8, 16, 14 } })
         list("soft", { n, n, 256, 256, 65536 }, order, snr_db);
 }
 

@@ -13,6 +13,7 @@ import kernel_tables
 import python_tables
 from gnuradio import lrmimo
 from ofdm_rx import ofdm_cases, print_speeds
+from real_time import print_load
 from wifi_rx import wifi_cases
 
 
@@ -33,6 +34,7 @@ def main() -> None:
 
     print(f"{processor()}, {lrmimo.simd_target()}")
     rates = print_speeds(ofdm_cases() + wifi_cases(), arguments.brief)
+    print_load(arguments.brief)
     flat = flowgraphs.print_flowgraphs(50 * size, rounds)
     with python_tables.one_core():
         kernel_tables.KernelRun(arguments.build / "bench/lrmimo_bench", channels,

@@ -17,8 +17,8 @@ GAP = 320
 
 
 def case_of(name: str, samples: np.ndarray) -> Case:
-    def build(_: gr.top_block) -> tuple[Any, Callable[[], float]]:
-        rx = lrmimo.wifi_rx(len(samples))
+    def build(_: gr.top_block, threads: int) -> tuple[Any, Callable[[], float]]:
+        rx = lrmimo.wifi_rx(len(samples), threads=threads)
         return rx, rx.delivered
 
     return Case(f"`wifi_rx` {name}", samples, build, least_delivered=0.97)
@@ -36,9 +36,16 @@ def loaded(n_rx: int, mcs: int, length: int, snr_db: float) -> Case:
     return case_of(f"MCS {mcs}, {length:,} bytes, {n_rx} antennas, {snr_db} dB", samples)
 
 
+def acknowledgements() -> Case:
+    rng = np.random.default_rng(1)
+    bursts = wifi.transmit(harness.random_packets(rng, [10] * PACKETS), 1, legacy_rate=24)
+    return case_of("ACKs at 24 Mb/s, 2 antennas, 25 dB",
+                   air.indoors(rng, bursts, 2, 25, [GAP] * PACKETS, carrier_offset=CARRIER_OFFSET))
+
+
 def wifi_cases() -> list[Case]:
     return [idle(2), loaded(2, 0, 1500, 20), loaded(2, 15, 1500, 40), loaded(2, 15, 100, 40),
-            loaded(4, 31, 1500, 45)]
+            acknowledgements(), loaded(4, 31, 1500, 45)]
 
 
 if __name__ == "__main__":

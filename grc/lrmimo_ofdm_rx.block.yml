@@ -81,6 +81,11 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if iterations == 1 else 'none' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if threads == 1 else 'none' }
 -   id: threshold
     label: Threshold
     dtype: real
@@ -153,6 +158,7 @@ templates:
             iterations=${iterations},
             rounds=${rounds},
             damping=${damping},
+            threads=${threads},
         )
     callbacks:
     - set_report_channel(${report_channel})
@@ -175,24 +181,25 @@ cpp_templates:
         % if layout():
         static_assert(false, "${id}: a custom layout needs a Python flowgraph");
         % endif
-        this->${id} = lrmimo::ofdm_rx::make(
+        this->${id} = lrmimo::ofdm_rx::make_with(
             ${n_tx},
             ${n_rx},
             ${constellation},
-            lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
-            lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}),
-            ${delta},
-            ${mmse},
-            lrmimo::parse_choice<lrmimo::method_t>(${method}),
-            ${list_size},
-            ${node_budget},
-            ${threshold},
-            ${max_carrier_offset},
-            ${equalized});
-        this->${id}->set_report_channel(${report_channel});
-        this->${id}->set_iterations(${iterations});
-        this->${id}->set_rounds(${rounds});
-        this->${id}->set_damping(${damping});
+            { lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
+              lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}),
+              double(${delta}),
+              ${mmse},
+              lrmimo::parse_choice<lrmimo::method_t>(${method}),
+              int(${list_size}),
+              int(${node_budget}),
+              double(${threshold}),
+              double(${max_carrier_offset}),
+              ${equalized},
+              ${report_channel},
+              int(${iterations}),
+              int(${rounds}),
+              double(${damping}),
+              int(${threads}) });
     callbacks:
     - set_report_channel(${report_channel})
     - set_constellation(${constellation})
@@ -214,7 +221,7 @@ cpp_templates:
         'lrmimo[.]': 'lrmimo::'
 
 documentation: |-
-    Turns the samples of all antennas into PDUs. It combines MIMO-OFDM Synchronizer, MIMO-OFDM Demodulator, MIMO Receiver and MIMO-OFDM Decoder in one block, and its inputs need no tags. Each frame's header tells it whether the payload is coded.
+    Turns the samples of all antennas into PDUs. It does the work of MIMO-OFDM Synchronizer, MIMO-OFDM Demodulator, MIMO Receiver and MIMO-OFDM Decoder, and its inputs need no tags. Each frame's header tells it whether the payload is coded.
 
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
 
@@ -222,13 +229,15 @@ documentation: |-
 
     Iterations, from 1 to 20: the most passes of detection and decoding for a frame. A further pass gives the detector what the decoder has learnt. It runs only while the frame's CRC is wrong, so it takes time only on a weak link. Try 3.
 
+    Threads, from 1 to 64: above 1, so many threads decode frames while the block's own thread looks for the next. The output is the same. Use 2 or more with a radio if you have the cores.
+
     Threshold, from 0.3 to 0.95: the weakest preamble that can start a frame, as SNR / (SNR + 1) with the SNR summed over all antennas. The default finds frames down to about 0 dB in all, whatever the gain.
 
     Max CFO: the largest carrier frequency offset (CFO) to search for, in subcarrier spacings. One spacing is the sample rate divided by the FFT size.
 
     Symbol Outputs: adds an output for each stream, with its payload symbols after a linear equaliser, for a constellation display.
 
-    Metadata: each PDU has the fields of its header, and figures on the link: snr_db, sinr_db (which counts distortion too), cancelled_db (the gain from cancelling interference), evm_db for each stream, level_db and clipped for each antenna, singular_values, condition_number, carrier_offset (the CFO in subcarrier spacings) and clock_offset_ppm. H in Metadata adds the channel matrix of every subcarrier. A Function Probe can read detected, delivered, dropped, packet_error_rate and last_frame.
+    Metadata: each PDU has the fields of its header, and figures on the link: snr_db, sinr_db (which counts distortion too), cancelled_db (the gain from cancelling interference), evm_db for each stream, level_db and clipped for each antenna, singular_values, condition_number, carrier_offset (the CFO in subcarrier spacings) and clock_offset_ppm. H in Metadata adds the channel matrix of every subcarrier. A Function Probe can read detected, delivered, dropped, backlogged, packet_error_rate and last_frame.
 
     Failures: for each frame that is lost, this port gives an empty PDU with the same figures, the stage and the cause. The log names a dead transmit chain, a dead antenna, clipping and a channel of rank 1.
 

@@ -15,6 +15,16 @@ parameters:
     default: '"auto"'
     options: ['"zf"', '"sic"', '"kbest"', '"ml"', '"ep"', '"auto"']
     option_labels: [Linear (ZF/MMSE), Cancellation (SIC), K-best, Exact ML, Expectation Propagation, Auto]
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if iterations == 1 else 'none' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if threads == 1 else 'none' }
 -   id: keep_fcs
     label: Keep FCS
     dtype: bool
@@ -65,9 +75,12 @@ templates:
             keep_fcs=${keep_fcs},
             keep_bad=${keep_bad},
             report_channel=${report_channel},
+            iterations=${iterations},
+            threads=${threads},
         )
     callbacks:
     - set_method(${method})
+    - set_iterations(${iterations})
     - set_keep_fcs(${keep_fcs})
     - set_keep_bad(${keep_bad})
     - set_report_channel(${report_channel})
@@ -76,14 +89,17 @@ cpp_templates:
     includes: ['#include <gnuradio/lrmimo/wifi_rx.h>']
     declarations: lrmimo::wifi_rx::sptr ${id};
     make: |-
-        this->${id} = lrmimo::wifi_rx::make(
+        this->${id} = lrmimo::wifi_rx::make_with(
             ${n_rx},
-            lrmimo::parse_choice<lrmimo::method_t>(${method}),
-            ${keep_fcs},
-            ${keep_bad},
-            ${report_channel});
+            { lrmimo::parse_choice<lrmimo::method_t>(${method}),
+              ${keep_fcs},
+              ${keep_bad},
+              ${report_channel},
+              int(${iterations}),
+              int(${threads}) });
     callbacks:
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
+    - set_iterations(${iterations})
     - set_keep_fcs(${keep_fcs})
     - set_keep_bad(${keep_bad})
     - set_report_channel(${report_channel})
@@ -100,11 +116,15 @@ documentation: |-
 
     Method chooses the detector for frames of several streams; the help of MIMO Receiver explains it. Auto is the best choice for most links.
 
+    Iterations, from 1 to 20: the most passes of detection and decoding for a frame. A further pass runs only while an FCS is wrong, so it takes time only on a weak link. Try 3.
+
+    Threads, from 1 to 64: above 1, so many threads decode frames while the block's own thread looks for the next. The output is the same. Use 2 or more with a radio if you have the cores.
+
     pdus: one PDU for each MAC frame, without its frame check sequence (FCS) unless Keep FCS is on. With Keep Bad Frames, those with a wrong FCS come too, and their fcs_ok is false. Connect Wi-Fi Pcap Sink here for Wireshark.
 
     Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. The keys of gr-ieee802-11 have the same meaning here. H in Metadata adds csi, the channel matrix of every subcarrier, which Wi-Fi Channel Sink needs.
 
-    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames of 40 MHz, LDPC, 802.11ac and later, which the block skips. A Function Probe can read detected, delivered, dropped and dropped_by_cause.
+    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames of 40 MHz, LDPC, 802.11ac and later, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
 
     symbols: the first symbols of each frame after a linear equaliser, for a QT GUI Constellation Sink of the type Complex Message.
 

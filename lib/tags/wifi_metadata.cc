@@ -3,6 +3,7 @@
 #include "tags/fields.h"
 #include <boost/endian/conversion.hpp>
 #include <chrono>
+#include <map>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
@@ -86,8 +87,9 @@ std::optional<mode> named_mode(const fields::entries& entries)
     return {};
 }
 
-void add_signal(pmt::pmt_t& metadata, const mode& sent)
+pmt::pmt_t entries_of(const mode& sent)
 {
+    pmt::pmt_t metadata = pmt::make_dict();
     if (sent.is_ht) {
         fields::add(metadata, stbc_key, pmt::from_long(sent.stbc));
         fields::add(metadata, short_gi_key, pmt::from_bool(sent.short_gi));
@@ -98,6 +100,15 @@ void add_signal(pmt::pmt_t& metadata, const mode& sent)
     fields::add(metadata, streams_key, pmt::from_long(sent.streams()));
     fields::add(metadata, rate_key, pmt::from_double(sent.megabits()));
     fields::add(metadata, format_key, pmt::intern(sent.is_ht ? "ht" : "legacy"));
+    return metadata;
+}
+
+//! A dict is a list that grows at its front, so the frames of a mode can share its end.
+const pmt::pmt_t& shared_entries_of(const mode& sent)
+{
+    thread_local std::map<std::array<int, 4>, pmt::pmt_t> known;
+    pmt::pmt_t& entries = known[{ sent.is_ht, sent.index, sent.stbc, sent.short_gi }];
+    return entries ? entries : entries = entries_of(sent);
 }
 
 void add_channel(pmt::pmt_t& metadata, const channel_figures& channel)
@@ -120,7 +131,8 @@ pmt::pmt_t frame_metadata(const frame_result& frame)
 {
     const frame_report& report = frame.report;
     const radio_state& radio = frame.radio;
-    pmt::pmt_t metadata = pmt::make_dict();
+    const auto signal = read_signal(frame.description.header);
+    pmt::pmt_t metadata = signal ? shared_entries_of(signal->sent) : pmt::make_dict();
     if (!report.channel.matrices.empty())
         add_channel(metadata, report.channel);
     fields::add(metadata, clipped_key, fields::list_of(report.clipped));
@@ -133,8 +145,6 @@ pmt::pmt_t frame_metadata(const frame_result& frame)
     fields::add(metadata, snr_key, pmt::from_double(report.channel.snr_db));
     fields::add(metadata, time_key, pmt::from_double(radio.time));
     fields::add(metadata, sample_key, pmt::from_long(frame.sample));
-    if (const auto signal = read_signal(frame.description.header))
-        add_signal(metadata, signal->sent);
     if (frame.iterations > 1)
         fields::add(metadata, iterations_key, pmt::from_long(frame.iterations));
     return metadata;

@@ -624,6 +624,24 @@ class burst_settings:
     def refused(self) -> int:
         """The PDUs left out so far."""
 
+class receiver_settings:
+    """What ofdm_rx and wifi_rx have in common."""
+
+    def iterations(self) -> int:
+        """The most passes for a frame."""
+
+    def set_iterations(self, iterations: int) -> None:
+        """1 to 20."""
+
+    def threads(self) -> int:
+        """The threads that decode frames."""
+
+    def delivered(self) -> int:
+        """The PDUs sent out so far."""
+
+    def backlogged(self) -> int:
+        """The PDUs that went out while a reader had 5,000 messages waiting."""
+
 class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr.basic_block):
     """Sends each PDU on the port "pdus" as one MIMO-OFDM burst.
 
@@ -754,10 +772,10 @@ class ofdm_decoder(constellation_setting, gr.sync_block, gr.block, gr.basic_bloc
     def packet_error_rate(self) -> float:
         """The share lost of the last 200 packets sent, judged by their sequence numbers."""
 
-class ofdm_rx(constellation_setting, gr.hier_block2_pb):
+class ofdm_rx(constellation_setting, receiver_settings, gr.hier_block2_pb):
     """The MIMO-OFDM receiver: a stream an antenna in, PDUs out on "pdus".
 
-    It is ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder in a row. A PDU's
+    It does the work of ofdm_synchronizer, ofdm_demodulator, receiver and ofdm_decoder. A PDU's
     metadata give the header's fields and the quality of the link, such as sinr_db and evm_db.
     Noise gives no packets. A damaged frame is dropped and counted, and its metadata go out on
     "failures" with the stage and the cause.
@@ -782,18 +800,14 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
         iterations: int = 1,
         rounds: int = 2,
         damping: float = 0.3,
+        threads: int = 1,
     ) -> None:
         """The parameters are those of the parts.
         equalized: whether n_tx outputs give each stream's symbols before slicing.
         iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
         the first run only while its CRC is wrong.
+        threads: that decode frames, 1 to 64. The output does not depend on it.
         """
-
-    def iterations(self) -> int:
-        """The most passes for a frame."""
-
-    def set_iterations(self, iterations: int) -> None:
-        """1 to 20."""
 
     def rounds(self) -> int:
         """As that of receiver."""
@@ -860,9 +874,6 @@ class ofdm_rx(constellation_setting, gr.hier_block2_pb):
 
     def detected(self) -> int:
         """The frames found so far."""
-
-    def delivered(self) -> int:
-        """The packets delivered so far."""
 
     def dropped(self) -> int:
         """The frames found and not delivered."""
@@ -1106,7 +1117,7 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
     def set_legacy_rate(self, legacy_rate: int) -> None:
         """Acts from the next burst on."""
 
-class wifi_rx(gr.sync_block, gr.block, gr.basic_block):
+class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
     """The 802.11a/g/n receiver: 20 MS/s for each antenna in, PDUs out on "pdus".
 
     It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at most
@@ -1122,12 +1133,17 @@ class wifi_rx(gr.sync_block, gr.block, gr.basic_block):
         keep_fcs: bool = False,
         keep_bad: bool = False,
         report_channel: bool = False,
+        iterations: int = 1,
+        threads: int = 1,
     ) -> None:
         """n_rx: antennas, 1 to 64.
         method: the detector for frames of several streams; "zf" is soft MMSE.
         keep_fcs: whether a PDU ends with its frame check sequence (FCS).
         keep_bad: whether MPDUs with a wrong FCS go out too, with fcs_ok false.
         report_channel: whether the metadata include H for each subcarrier, as csi.
+        iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
+        the first run only while an FCS is wrong.
+        threads: that decode frames, 1 to 64. The output does not depend on it.
         """
 
     def method(self) -> str:
@@ -1156,9 +1172,6 @@ class wifi_rx(gr.sync_block, gr.block, gr.basic_block):
 
     def detected(self) -> int:
         """The frames found so far."""
-
-    def delivered(self) -> int:
-        """The PDUs sent out so far."""
 
     def dropped(self) -> int:
         """The frames that lost all or some MPDUs."""

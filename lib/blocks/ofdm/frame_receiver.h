@@ -47,11 +47,14 @@ protected:
     frame_receiver(frame_feed& feed, int fft_len, int threads)
         : d_pdus(*this, this->d_logger),
           d_feed(feed),
-          d_pool(
-              threads,
-              fft_len,
-              [this] { return settings.get(); },
-              [this](frame_result& result) { deliver(result); })
+          d_pool(threads,
+                 fft_len,
+                 { [this] { return settings.get(); },
+                   [this](frame_result& result) { deliver(result); },
+                   [this](const std::exception& error) {
+                       d_error_log.warn(*this->d_logger,
+                                        std::string("lost a frame: ") + error.what());
+                   } })
     {
         ask_for_long_inputs(*this);
     }
@@ -89,6 +92,7 @@ protected:
 
 private:
     frame_feed& d_feed;
+    throttled_log d_error_log;
     decoder_pool d_pool;
 };
 

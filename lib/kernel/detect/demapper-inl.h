@@ -7,6 +7,7 @@
 #endif
 
 #include "kernel/detect/prior_costs-inl.h"
+#include "kernel/detect/tile-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -23,7 +24,7 @@ public:
           d_n_tx(task.n_tx),
           d_size(priors.classes.size()),
           d_least(d_n_tx * d_size),
-          d_along(d_levels[0] + d_levels[1])
+          d_along((d_levels[0] + d_levels[1]) * tile_chunks)
     {
         for (int bit = 1 << (d_bits - 1); bit > 0; bit >>= 1) {
             std::vector<int> with[2];
@@ -40,32 +41,40 @@ public:
     void reset() { std::fill_n(d_least.data(), d_n_tx * d_size, splat(0x1p127f)); }
 
     /*!
-     * Offers every point x + d of a stream, at `cost` and, on each axis, d (curvature d -
-     * slope). A class keeps its least offer. The stream's own priors are not part of
-     * `cost`.
+     * For each of some paths, offers every point x + d of a stream, at `cost` and, on
+     * each axis, d (curvature d - slope). A class keeps its least offer. The stream's own
+     * priors are not part of `cost`.
      */
+    template <int Paths>
     HWY_INLINE void offer(int stream,
-                          const complex_lanes& x,
-                          vec cost,
+                          const strip<2, Paths>& x,
+                          const strip<1, Paths>& cost,
                           const complex_lanes& curvature,
-                          const complex_lanes& slope)
+                          const strip<2, Paths>& slope)
     {
-        vec* const by_column = d_along.data();
-        vec* const by_row = by_column + d_levels[0];
-        const vec any_column =
-            along_axis<0>(stream, x, cost, curvature, slope, by_column);
-        const vec any_row = along_axis<1>(stream, x, splat(0), curvature, slope, by_row);
-        vec* least = &d_least[stream * d_size];
         const int columns = d_levels[0], rows = d_levels[1];
+        vec *const by_column = d_along.data(), *const by_row =
+                                                   by_column + columns * Paths;
+        vec any_column[Paths], any_row[Paths];
+        along_axis<0>(stream, x, &cost, curvature, slope, by_column, any_column);
+        along_axis<1, Paths>(stream, x, nullptr, curvature, slope, by_row, any_row);
+        vec* least = &d_least[stream * d_size];
+        const auto offer_class = [&](const vec* one_part,
+                                     const vec* other_part) LRMIMO_LAMBDA {
+            vec best = *least;
+            LRMIMO_EACH (path, Paths)
+                best = Min(best, one_part[path] + other_part[path]);
+            *least++ = best;
+        };
         if (priors.is_by_axis) {
-            for (int column = 0; column < columns; column++, least++)
-                *least = Min(*least, by_column[column] + any_row);
-            for (int row = 0; row < rows; row++, least++)
-                *least = Min(*least, by_row[row] + any_column);
+            for (int column = 0; column < columns; column++)
+                offer_class(by_column + column * Paths, any_row);
+            for (int row = 0; row < rows; row++)
+                offer_class(by_row + row * Paths, any_column);
         } else {
             for (int column = 0; column < columns; column++)
-                for (int row = 0; row < rows; row++, least++)
-                    *least = Min(*least, by_column[column] + by_row[row]);
+                for (int row = 0; row < rows; row++)
+                    offer_class(by_column + column * Paths, by_row + row * Paths);
         }
     }
 
@@ -77,12 +86,18 @@ public:
                         const complex_lanes& slope)
     {
         vec* const costs = &d_least[stream * d_size];
-        if (priors.is_by_axis) {
-            along_axis<0>(stream, x, splat(0), curvature, slope, costs);
-            along_axis<1>(stream, x, splat(0), curvature, slope, costs + d_levels[0]);
+        if (vec unused[1]; priors.is_by_axis) {
+            along_axis<0, 1>(stream, { x }, nullptr, curvature, { slope }, costs, unused);
+            along_axis<1, 1>(stream,
+                             { x },
+                             nullptr,
+                             curvature,
+                             { slope },
+                             costs + d_levels[0],
+                             unused);
         } else {
             std::fill_n(costs, d_size, splat(0x1p127f));
-            offer(stream, x, splat(0), curvature, slope);
+            offer<1>(stream, { x }, { real_number<1>(splat(0)) }, curvature, { slope });
         }
     }
 
@@ -126,25 +141,30 @@ private:
         int one;
     };
 
-    //! Writes the cost at each level, and returns the least of them with their priors.
-    template <int Axis>
-    HWY_INLINE vec along_axis(int stream,
-                              const complex_lanes& x,
-                              vec cost,
-                              const complex_lanes& curvature,
-                              const complex_lanes& slope,
-                              vec* out) const
+    //! Writes the cost of each level and path, and each path's least with the priors.
+    template <int Axis, int Paths>
+    HWY_INLINE void along_axis(int stream,
+                               const strip<2, Paths>& x,
+                               const strip<1, Paths>* cost,
+                               const complex_lanes& curvature,
+                               const strip<2, Paths>& slope,
+                               vec* out,
+                               vec (&least)[Paths]) const
     {
         const vec* const prior = priors.by_level(stream, Axis);
-        vec move = Neg(x.part[Axis]), least = splat(0x1p127f);
+        LRMIMO_EACH (path, Paths)
+            least[path] = splat(0x1p127f);
+        vec place = splat(0);
         for (int level = 0, levels = d_levels[Axis]; level < levels;
-             level++, move = move + splat(1)) {
-            const vec there =
-                MulAdd(move, MulSub(move, curvature.part[Axis], slope.part[Axis]), cost);
-            least = Min(least, prior ? there + prior[level] : there);
-            out[level] = there;
-        }
-        return least;
+             level++, place = place + splat(1))
+            LRMIMO_EACH (path, Paths) {
+                const vec move = place - x.of[path].part[Axis];
+                const vec there = *out++ =
+                    MulAdd(move,
+                           MulSub(move, curvature.part[Axis], slope.of[path].part[Axis]),
+                           cost ? cost->of[path].part[0] : splat(0));
+                least[path] = Min(least[path], prior ? there + prior[level] : there);
+            }
     }
 
     //! Counts the costs from the least, so that large ones do not swallow the priors.

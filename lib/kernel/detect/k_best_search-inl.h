@@ -16,6 +16,9 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
  *
  * A candidate is one integer: the upper bits of its distance, then its step from the
  * nearest integer on each axis, then its parent. Sorting is then Min and Max alone.
+ * Each lane hands a path from its own parent to a child, which takes a selection for
+ * every parent. So paths are handed on as bytes, four to a word, counted from the best
+ * path.
  */
 template <int P>
 class k_best_search
@@ -28,7 +31,9 @@ public:
           d_limits(task.grid),
           d_group_size(d_layout.layers * P * tile_chunks),
           d_paths(groups_for(d_list_size) * d_group_size),
-          d_next(groups_for(d_list_size) * d_group_size),
+          d_origins(d_layout.layers * P),
+          d_words(words_for(d_layout.layers) * max_list_size),
+          d_next_words(words_for(d_layout.layers) * max_list_size),
           d_keys(max_list_size + 1),
           d_pruned(d_layout.layers)
     {
@@ -54,7 +59,10 @@ public:
                 rank_children<16>(view);
             else
                 rank_children<0>(view);
-            adopt_children(layer, view.parents, alive);
+            if (const int groups = groups_for(view.parents); groups == 4)
+                adopt_children(layer, std::integral_constant<int, 4>(), alive);
+            else
+                adopt_children(layer, groups, alive);
         }
         return alive;
     }
@@ -140,36 +148,75 @@ private:
         return Or(Lt(level, splat(0)), Gt(level, top));
     }
 
-    //! Inserts a key that has at least `first` better ones. Capacity 0 means `size`. One
-    //! more slot holds the best key that fell out.
-    template <int Capacity>
+    //! The children of a parent are numbered 3 b + a, by their ranks on the two axes.
+    static constexpr int kinds = P == 2 ? 9 : 3;
+    static constexpr int worst_key = 0x7f000000;
+
+    static int words_for(int layers) { return (layers * P + 3) / 4; }
+    static int first_bit(int layer) { return layer * P % 4 * 8; }
+    vec& word_of(int layer, int path) const
+    {
+        return d_words[layer * P / 4 * max_list_size + path];
+    }
+
+    //! A child and those of its siblings that cannot be farther.
+    static constexpr int no_farther(int kind) { return (kind % 3 + 1) * (kind / 3 + 1); }
+
+    //! Inserts a key that has at least `first` better ones, into `size` slots.
     HWY_INLINE static void insert(ivec key, int first, ivec* sorted, int size)
     {
-        if (Capacity == 0 && AllFalse(int_tag(), key < sorted[size]))
-            return;
-        const int last = Capacity > 0 ? Capacity : size;
         LRMIMO_UNROLL
-        for (int slot = first; slot < last; slot++) {
+        for (int slot = first; slot < size; slot++) {
             const ivec held = sorted[slot];
             sorted[slot] = Min(held, key);
             key = Max(held, key);
         }
-        sorted[last] = Min(sorted[last], key);
     }
 
-    template <int Capacity>
+    //! The j-th best child of a kind is behind j others and their nearer siblings. So few
+    //! of each kind can be kept, and sorting those among themselves first halves the
+    //! work.
+    template <int Capacity, int Kind = 0>
+    HWY_INLINE static void
+    merge_children(const ivec (&keys)[kinds][Capacity], int parents, ivec* sorted)
+    {
+        constexpr int most = std::min((Capacity + 1) / no_farther(Kind), Capacity);
+        ivec best[std::max(most, 1)];
+        LRMIMO_EACH (j, most)
+            best[j] = splat_int(worst_key);
+        LRMIMO_EACH (parent, Capacity)
+            if (parent < parents)
+                insert(keys[Kind][parent], 0, best, std::min(parent + 1, most));
+        LRMIMO_EACH (j, most)
+            if (Kind == 0)
+                sorted[j] = best[j];
+            else if (j < parents)
+                insert(best[j], (j + 1) * no_farther(Kind) - 1, sorted, Capacity + 1);
+        if constexpr (Kind + 1 < kinds)
+            merge_children<Capacity, Kind + 1>(keys, parents, sorted);
+    }
+
+    //! Calls take(kind, key) for each.
+    template <class Take>
     HWY_INLINE void offer_children(const layer_view& view,
                                    int parent,
                                    number<P> estimate,
-                                   ivec* sorted) const
+                                   const Take& take) const
     {
         const number<P> nearest =
             round(d_layout.limits ? d_limits.limit(estimate) : estimate);
         const number<P> error = estimate - nearest;
-        store_number(nearest,
-                     &d_paths[parent / tile_chunks * d_group_size],
-                     view.layer,
-                     parent % tile_chunks);
+        ivec word = first_bit(view.layer) == 0 ? splat_int(0)
+                                               : bits_of(word_of(view.layer, parent));
+        LRMIMO_EACH (part, P) {
+            vec& origin = d_origins[view.layer * P + part];
+            if (parent == 0)
+                origin = nearest.part[part] - splat(128);
+            const ivec byte =
+                bits_of(nearest.part[part] - origin + box::bias()) & splat_int(255);
+            word = word | ShiftLeftSame(byte, first_bit(view.layer) + 8 * part);
+        }
+        word_of(view.layer, parent) = from_bits(word);
         const vec distance = MulAdd(view.weight, norm(error), d_keys[parent]);
         const ivec code =
             splat_int(parent | (no_step | no_step << step_bits) << parent_bits);
@@ -184,20 +231,19 @@ private:
                 const vec total = b > 0 ? across + im.extra[b] : across;
                 const ivec key = AndNot(splat_int(code_mask), bits_of(total)) |
                                  (code + re.code[a] + im.code[b]);
-                insert<Capacity>(key, (a + 1) * (b + 1) - 1, sorted, d_list_size);
+                take(3 * b + a, key);
             }
         }
     }
 
+    //! Capacity 0 serves any list. One more slot holds the best key that fell out.
     template <int Capacity>
     HWY_NOINLINE void rank_children(const layer_view& view)
     {
         constexpr int room = Capacity > 0 ? Capacity : max_list_size;
-        ivec sorted[room + 1];
-        LRMIMO_UNROLL
-        for (int slot = 0; slot < room; slot++)
-            sorted[slot] = splat_int(0x7f000000);
-        sorted[room] = splat_int(0x7f000000);
+        ivec sorted[room + 1], keys[kinds][std::max(Capacity, 1)];
+        LRMIMO_EACH (slot, room + 1)
+            sorted[slot] = splat_int(worst_key);
         // Children more than a step from the nearest are never offered.
         const vec unoffered = MulAdd(view.weight, splat(1.5f * 1.5f), d_keys[0]);
         for (int first = 0; first < view.parents; first += tile_chunks) {
@@ -207,72 +253,77 @@ private:
                                                group(first / tile_chunks),
                                                view.layer);
             for (int c = 0; c < std::min(tile_chunks, view.parents - first); c++)
-                offer_children<Capacity>(view, first + c, estimates.of[c], sorted);
+                offer_children(
+                    view,
+                    first + c,
+                    estimates.of[c],
+                    [&](int kind, ivec key) LRMIMO_LAMBDA {
+                        if (Capacity > 0)
+                            keys[kind][first + c] = key;
+                        else if (!AllFalse(int_tag(), key < sorted[d_list_size]))
+                            insert(key, no_farther(kind) - 1, sorted, d_list_size + 1);
+                    });
         }
-        LRMIMO_UNROLL
-        for (int slot = 0; slot < room; slot++)
+        if constexpr (Capacity > 0)
+            merge_children<Capacity>(keys, view.parents, sorted);
+        LRMIMO_EACH (slot, room + 1)
             d_keys[slot] = from_bits(sorted[slot]);
-        d_keys[room] = from_bits(sorted[room]);
         d_pruned[view.layer] = Min(d_keys[d_list_size], unoffered);
     }
 
     template <int Axis>
-    HWY_INLINE static vec step_in(ivec key)
+    HWY_INLINE static ivec step_in(ivec key)
     {
         const ivec field = hn::ShiftRight<parent_bits + Axis * step_bits>(key);
-        return ConvertTo(float_tag(), (field & splat_int(7)) - splat_int(no_step));
-    }
-
-    //! For each key, a layer of the path in `group` that the low bits of its parent name.
-    HWY_INLINE static strip<P>
-    parents_in(const vec* group, int layer, const ivec (&keys)[tile_chunks])
-    {
-        static_assert(tile_chunks == 4);
-        strip<P> paths, chosen;
-        LRMIMO_EACH_CHUNK (c)
-            paths.of[c] = load_number<P>(group, layer, c);
-        LRMIMO_EACH_CHUNK (c) {
-            const mask odd = RebindMask(float_tag(), TestBit(keys[c], splat_int(1)));
-            const mask upper = RebindMask(float_tag(), TestBit(keys[c], splat_int(2)));
-            chosen.of[c] = select(upper,
-                                  select(odd, paths.of[3], paths.of[2]),
-                                  select(odd, paths.of[1], paths.of[0]));
-        }
-        return chosen;
+        return (field & splat_int(7)) - splat_int(no_step);
     }
 
     //! Gives each kept child its parent's decisions, and takes its step.
-    HWY_NOINLINE void adopt_children(int last_layer, int parents, int children)
+    template <class Count>
+    HWY_NOINLINE void adopt_children(int last_layer, Count parent_groups, int children)
     {
-        const int group_size = d_group_size;
-        const vec* const old_paths = d_paths.data();
-        for (int first = 0; first < children; first += tile_chunks) {
-            ivec keys[tile_chunks];
-            LRMIMO_EACH_CHUNK (c)
-                keys[c] = bits_of(d_keys[first + c < children ? first + c : 0]);
-            vec* const out = &d_next[first / tile_chunks * group_size];
-            for (int layer = 0; layer <= last_layer; layer++) {
-                strip<P> decided = parents_in(old_paths, layer, keys);
-                for (int eldest = tile_chunks; eldest < parents; eldest += tile_chunks) {
-                    const strip<P> later = parents_in(
-                        old_paths + eldest / tile_chunks * group_size, layer, keys);
-                    LRMIMO_EACH_CHUNK (c) {
-                        const ivec parent = keys[c] & splat_int((1 << parent_bits) - 1);
-                        decided.of[c] =
-                            select(RebindMask(float_tag(), parent < splat_int(eldest)),
-                                   decided.of[c],
-                                   later.of[c]);
+        static_assert(tile_chunks == 4);
+        constexpr bool is_fixed = !std::is_same_v<Count, int>;
+        const int group_size = d_group_size, parts = (last_layer + 1) * P;
+        const vec *const words = d_words.data(), *const origins = d_origins.data();
+        vec *const next_words = d_next_words.data(), *const paths = d_paths.data();
+        for (int child = 0; child < groups_for(children) * tile_chunks; child++) {
+            const ivec key = bits_of(d_keys[child < children ? child : 0]);
+            const ivec parent = key & splat_int((1 << parent_bits) - 1);
+            const mask odd = RebindMask(float_tag(), TestBit(key, splat_int(1))),
+                       upper = RebindMask(float_tag(), TestBit(key, splat_int(2)));
+            mask is_elder[max_list_size / tile_chunks];
+            for_each_index<is_fixed>(parent_groups, [&](int group) LRMIMO_LAMBDA {
+                is_elder[group] =
+                    RebindMask(float_tag(), parent < splat_int(group * tile_chunks));
+            });
+            const ivec steps = step_in<0>(key) + hn::ShiftLeft<8>(step_in<1>(key));
+            vec* const out =
+                paths + child / tile_chunks * group_size + child % tile_chunks;
+            for (int first = 0, row = 0; first < parts;
+                 first += 4, row += max_list_size) {
+                vec chosen = splat(0);
+                for_each_index<is_fixed>(parent_groups, [&](int group) LRMIMO_LAMBDA {
+                    const vec* const four = words + row + group * tile_chunks;
+                    const vec own = select(upper,
+                                           select(odd, four[3], four[2]),
+                                           select(odd, four[1], four[0]));
+                    chosen = group == 0 ? own : select(is_elder[group], chosen, own);
+                });
+                ivec word = bits_of(chosen);
+                if (first + 4 >= parts)
+                    word = word + ShiftLeftSame(steps, first_bit(last_layer));
+                next_words[row + child] = from_bits(word);
+                LRMIMO_EACH (byte, 4)
+                    if (first + byte < parts) {
+                        out[(first + byte) * tile_chunks] =
+                            ConvertTo(float_tag(), word & splat_int(255)) +
+                            origins[first + byte];
+                        word = hn::ShiftRight<8>(word);
                     }
-                }
-                LRMIMO_EACH_CHUNK (c) {
-                    if (layer == last_layer)
-                        decided.of[c] = decided.of[c] + number<P>(step_in<0>(keys[c]),
-                                                                  step_in<1>(keys[c]));
-                    store_number(decided.of[c], out, layer, c);
-                }
             }
         }
-        std::swap(d_paths, d_next);
+        std::swap(d_words, d_next_words);
     }
 
     layer_layout d_layout;
@@ -281,7 +332,9 @@ private:
     box d_limits;
     int d_group_size;
     vec_buffer d_paths;
-    vec_buffer d_next;
+    vec_buffer d_origins; //!< what a byte of 0 stands for
+    vec_buffer d_words;   //!< a row of all paths for each word
+    vec_buffer d_next_words;
     vec_buffer d_keys; //!< read as floats, these are the distances to 11 bits
     vec_buffer d_pruned;
 };

@@ -75,6 +75,7 @@ class layer_filters
     const extension d_mmse =
         d_task.n_rx < d_task.n_tx ? extension::always : d_design.mmse;
     const bool d_weighs = d_design.measures || d_task.per_symbol() > 0;
+    int d_centre; //!< the place of what moves the constellation onto the integers
     vec d_noise = splat(0);
     basis_group d_basis{ d_task.n_tx, d_task.n_rx, P == 1 };
     vec_buffer d_target{ 2 * std::size_t(d_task.n_rx + d_task.n_tx) };
@@ -90,6 +91,7 @@ public:
         places.size = layout.end;
         weights = places.place(d_weighs ? layout.layers : 0);
         gain = places.place(design.measures);
+        d_centre = places.place(design.measures ? 2 * task.n_rx : 0);
         channel = places.place(design.measures ? 2 * task.n_rx * task.n_tx : 0);
         inverse_noise = places.place(task.per_symbol() > 0);
     }
@@ -109,6 +111,8 @@ public:
             write_transform(a, numbers<P>(out + layout.transform));
         if (d_design.measures) {
             out[gain] = to_grid;
+            for (int e = 0; e < 2 * d_task.n_rx; e++)
+                out[d_centre + e] = d_target[model_index(e, d_task.n_rx)];
             for (int e = 0; e < 2 * d_task.n_rx * d_task.n_tx; e++)
                 out[channel + e] = Neg(loaded.h[e]);
         }
@@ -119,10 +123,19 @@ public:
         return loaded;
     }
 
-    //! Of the matrices prepared last. Part e of the centre is in the order of samples.
+    //! Of the matrices prepared last.
     lattice_view<P> factors() const { return lattice_view<P>(d_basis.arrays()); }
     vec noise() const { return d_noise; } //!< its variance in grid units
-    vec centre(int e) const { return d_target[model_index(e, d_task.n_rx)]; }
+
+    //! If it measures: the samples of a chunk as H times a point's cell would give them.
+    template <class Matrices>
+    HWY_INLINE void centre(const Matrices& matrices, const vec* y, int c, vec* out) const
+    {
+        for (int e = 0; e < 2 * d_task.n_rx; e++)
+            out[e] = MulAdd(y[e * tile_chunks + c],
+                            matrices.get(c, gain),
+                            matrices.get(c, d_centre + e));
+    }
 
     //! The logarithm of how many of column j's lattice points lie within the noise.
     vec log_density(int j) const

@@ -40,7 +40,9 @@ public:
     //! As early_termination::find_leads(), on the list's own basis.
     virtual void find_leads(const tile& tile, vec* cells, vec* leads) const = 0;
 
-    int inverse_noise = 0; //!< a place, for LLRs only
+    // Places, for LLRs only.
+    int inverse_noise = 0;
+    int longest_lead = 0; //!< that any vector can have, over the noise
 };
 
 std::unique_ptr<list_method> make_list_method(const detection_task& task,

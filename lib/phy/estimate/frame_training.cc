@@ -115,6 +115,7 @@ frame_training train(const sample_history& samples,
                      fourier& fft)
 {
     frame_training plain = measure_training(samples, place, fft);
+    plain.is_hasty = !may_cancel;
     if (!may_cancel)
         return plain;
     const head_noise noise(*place.format, samples, place.start, place.pause);

@@ -37,6 +37,7 @@ struct frame_training {
     std::optional<whitening_filter> canceller = {};
     double cancelled = 0;        //!< about how much it adds to the SNR, in nats
     bool is_noise_white = false; //!< so that no canceller was tried
+    bool is_hasty = false;       //!< no effort is to be spent on interference
     int delay = 0; //!< of the symbols behind their usual place, as after a second head
 
     const frame_format& format() const { return *place.format; }

@@ -10,6 +10,7 @@
 
 #include "kernel/simd/lanes-inl.h"
 #include "phy/math/vector_math.h"
+#include <utility>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::ofdm::HWY_NAMESPACE {
@@ -67,53 +68,106 @@ HWY_INLINE void for_each_vector(int count, const Step& step)
     cover(hn::CappedTag<float, 1>());
 }
 
-#if HWY_TARGET != HWY_SCALAR
-//! The sum of the even lanes, and that of the odd ones.
-template <class D>
-HWY_INLINE cfloat sum_of_pairs(D d, hn::Vec<D> pairs)
+/*!
+ * \brief The sums of a conj(b), of |a|^2 and of a, over runs of samples.
+ *
+ * It leaves the parts of each sample side by side, which spares shuffles. Sums that
+ * nobody asks for cost nothing.
+ */
+class run_summer
 {
-    if constexpr (hn::MaxLanes(D()) > 2) {
-        const hn::Half<D> half;
-        return sum_of_pairs(half, LowerHalf(half, pairs) + UpperHalf(half, pairs));
-    } else {
-        cfloat sum;
-        StoreU(pairs, d, reinterpret_cast<float*>(&sum));
+#if HWY_TARGET == HWY_SCALAR
+public:
+    void add(const cfloat* a, const cfloat* b, int count)
+    {
+        for (int i = 0; i < count; i++)
+            d_sums = { d_sums.product + a[i] * std::conj(b[i]),
+                       d_sums.energy + std::norm(a[i]),
+                       d_sums.sum + a[i] };
+    }
+    cfloat product() const { return d_sums.product; }
+    float energy() const { return d_sums.energy; }
+    cfloat take_sum() { return std::exchange(d_sums.sum, 0); }
+
+private:
+    run_sums d_sums;
+#else
+public:
+    HWY_INLINE void add(const cfloat* a, const cfloat* b, int count)
+    {
+        const wide_tag d;
+        const auto *late = reinterpret_cast<const float*>(a),
+                   *early = reinterpret_cast<const float*>(b);
+        const int size = Lanes(d), floats = 2 * count;
+        int done = 0;
+        for (; done + 2 * size <= floats; done += 2 * size)
+            add(LoadU(d, late + done),
+                LoadU(d, early + done),
+                LoadU(d, late + done + size),
+                LoadU(d, early + done + size));
+        for (; done < floats; done += size) {
+            // The last vector overlaps the one before, if the run has room for that.
+            const auto rest = [&](const float* run) LRMIMO_LAMBDA {
+                const int first = std::min(done, floats - size);
+                if (first >= 0)
+                    return IfThenZeroElse(FirstN(d, done - first), LoadU(d, run + first));
+                float padded[hn::MaxLanes(wide_tag())] = {};
+                std::copy_n(run, floats, padded);
+                return LoadU(d, padded);
+            };
+            add(rest(late), rest(early), Zero(d), Zero(d));
+        }
+    }
+
+    HWY_INLINE cfloat product() const
+    {
+        return sum_of_pairs(
+            wide_tag(), OddEven(d_across - DupEven(d_across), d_along + DupOdd(d_along)));
+    }
+    HWY_INLINE float energy() const
+    {
+        return sum_of_pairs(wide_tag(), d_energy + DupOdd(d_energy)).real();
+    }
+    //! And starts that sum again.
+    HWY_INLINE cfloat take_sum()
+    {
+        const cfloat sum = sum_of_pairs(wide_tag(), d_sum);
+        d_sum = Zero(wide_tag());
         return sum;
     }
-}
-#endif
 
-//! sums_of(). It leaves the parts of each sample side by side, which spares shuffles.
-HWY_INLINE run_sums sum_run(const cfloat* a, const cfloat* b, int count)
-{
-    run_sums sums;
-    int done = 0;
-#if HWY_TARGET != HWY_SCALAR
-    const wide_tag d;
-    auto along = Zero(d), across = along, energy = along, sum = along;
-    for (const int size = Lanes(d); done + size <= count; done += size) {
-        const auto *late = reinterpret_cast<const float*>(a + done),
-                   *early = reinterpret_cast<const float*>(b + done);
-        const auto a0 = LoadU(d, late), a1 = LoadU(d, late + size);
-        const auto b0 = LoadU(d, early), b1 = LoadU(d, early + size);
-        along = along + MulAdd(a0, b0, a1 * b1);
-        across = across + MulAdd(a0, Reverse2(d, b0), a1 * Reverse2(d, b1));
-        energy = energy + MulAdd(a0, a0, a1 * a1);
-        sum = sum + (a0 + a1);
+private:
+    using pairs = hn::Vec<wide_tag>;
+
+    HWY_INLINE void add(pairs a0, pairs b0, pairs a1, pairs b1)
+    {
+        const wide_tag d;
+        d_along = d_along + MulAdd(a0, b0, a1 * b1);
+        d_across = d_across + MulAdd(a0, Reverse2(d, b0), a1 * Reverse2(d, b1));
+        d_energy = d_energy + MulAdd(a0, a0, a1 * a1);
+        d_sum = d_sum + (a0 + a1);
     }
-    const auto product = OddEven(across - DupEven(across), along + DupOdd(along));
-    sums = { sum_of_pairs(d, product),
-             sum_of_pairs(d, energy + DupOdd(energy)).real(),
-             sum_of_pairs(d, sum) };
+
+    //! The sum of the even lanes, and that of the odd ones.
+    template <class D>
+    HWY_INLINE static cfloat sum_of_pairs(D d, hn::Vec<D> values)
+    {
+        if constexpr (hn::MaxLanes(D()) > 2) {
+            const hn::Half<D> half;
+            return sum_of_pairs(half, LowerHalf(half, values) + UpperHalf(half, values));
+        } else {
+            cfloat sum;
+            StoreU(values, d, reinterpret_cast<float*>(&sum));
+            return sum;
+        }
+    }
+
+    pairs d_along, d_across, d_energy, d_sum;
+
+public:
+    HWY_INLINE run_summer() { d_along = d_across = d_energy = d_sum = Zero(wide_tag()); }
 #endif
-#pragma GCC unroll 1
-    for (; done < count; done++) {
-        sums.product += a[done] * std::conj(b[done]);
-        sums.energy += std::norm(a[done]);
-        sums.sum += a[done];
-    }
-    return sums;
-}
+};
 
 } // namespace gr::lrmimo::ofdm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

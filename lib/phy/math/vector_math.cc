@@ -120,7 +120,30 @@ void combine_rows(
 
 run_sums sums_of(const cfloat* a, const cfloat* b, int count)
 {
-    return sum_run(a, b, count);
+    run_summer sums;
+    sums.add(a, b, count);
+    return { sums.product(), sums.energy(), sums.take_sum() };
+}
+
+cfloat correlate(const cfloat* a, const cfloat* b, int count)
+{
+    run_summer sums;
+    sums.add(a, b, count);
+    return sums.product();
+}
+
+float energy_of(const cfloat* a, int count)
+{
+    run_summer sums;
+    sums.add(a, a, count);
+    return sums.energy();
+}
+
+cfloat sum_of(const cfloat* a, int count)
+{
+    run_summer sums;
+    sums.add(a, a, count);
+    return sums.take_sum();
 }
 
 int count_at_peak(const cfloat* samples, int count, float share)
@@ -180,6 +203,9 @@ HWY_EXPORT(add_powers);
 HWY_EXPORT(combine_linearly);
 HWY_EXPORT(combine_rows);
 HWY_EXPORT(sums_of);
+HWY_EXPORT(correlate);
+HWY_EXPORT(energy_of);
+HWY_EXPORT(sum_of);
 HWY_EXPORT(count_at_peak);
 HWY_EXPORT(quantize);
 
@@ -220,6 +246,17 @@ run_sums sums_of(const cfloat* a, const cfloat* b, int count)
 {
     return LRMIMO_DISPATCH(sums_of)(a, b, count);
 }
+
+cfloat correlate(const cfloat* a, const cfloat* b, int count)
+{
+    return LRMIMO_DISPATCH(correlate)(a, b, count);
+}
+
+float energy_of(const cfloat* a, int count)
+{
+    return LRMIMO_DISPATCH(energy_of)(a, count);
+}
+cfloat sum_of(const cfloat* a, int count) { return LRMIMO_DISPATCH(sum_of)(a, count); }
 
 buffer<cfloat> tone_of(double turn, int count)
 {

@@ -3,8 +3,10 @@
 
 #include "phy/math/buffer.h"
 #include <algorithm>
+#include <cstring>
 #include <gnuradio/lrmimo/kernel/types.h>
 #include <numeric>
+#include <utility>
 
 namespace gr::lrmimo::ofdm {
 
@@ -68,20 +70,16 @@ int count_at_peak(const cfloat* samples, int count, float share);
 //! 128 + scale value, rounded down and limited to a byte. NaN gives 128.
 void quantize(const float* values, float scale, std::uint8_t* out, int count);
 
-//! The sums of a conj(b), of |a|^2 and of a, which one pass finds as soon as one of them.
+//! The sums of a conj(b), of |a|^2 and of a: in one pass, or each alone.
 struct run_sums {
     cfloat product;
     float energy = 0;
     cfloat sum;
 };
 run_sums sums_of(const cfloat* a, const cfloat* b, int count);
-
-inline cfloat correlate(const cfloat* a, const cfloat* b, int count)
-{
-    return sums_of(a, b, count).product;
-}
-inline float energy_of(const cfloat* a, int count) { return sums_of(a, a, count).energy; }
-inline cfloat sum_of(const cfloat* a, int count) { return sums_of(a, a, count).sum; }
+cfloat correlate(const cfloat* a, const cfloat* b, int count);
+float energy_of(const cfloat* a, int count);
+cfloat sum_of(const cfloat* a, int count);
 
 //! Taken in pairs, real values are complex ones.
 inline float total_of(const float* values, int count)
@@ -90,15 +88,17 @@ inline float total_of(const float* values, int count)
     return pairs.real() + pairs.imag() + (count % 2 == 1 ? values[count - 1] : 0);
 }
 
-//! The value that has this share of them below it. NaN counts as the largest.
+//! The power that has this share of them below it. NaN counts as the largest.
 inline float quantile_of(const float* values, int count, double share)
 {
-    buffer<float> sorted(values, values + count);
+    // As integers, floats that are not negative keep their order, and compare faster.
+    buffer<std::uint32_t> sorted(count);
+    std::memcpy(sorted.data(), values, count * sizeof(float));
     const auto chosen = sorted.begin() + std::ptrdiff_t(share * count);
-    std::nth_element(sorted.begin(), chosen, sorted.end(), [](float a, float b) {
-        return a < b || (std::isnan(b) && !std::isnan(a));
-    });
-    return *chosen;
+    std::nth_element(sorted.begin(), chosen, sorted.end());
+    float value;
+    std::memcpy(&value, &*chosen, sizeof(float));
+    return value;
 }
 
 inline float median_of(const float* values, int count)

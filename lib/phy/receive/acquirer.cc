@@ -87,7 +87,6 @@ acquirer::jobs acquirer::end_stream()
                                         max_sync_lag(d_format) + lookback(d_format));
     d_starts.clear();
     d_frame.reset();
-    d_failures_paid_at = 0;
     d_arbiter = start_arbiter(d_format);
     if (d_synchronizer)
         d_synchronizer->restart();
@@ -112,9 +111,7 @@ void acquirer::examine(const queued_start& queued)
         d_spare_starts += !queued.is_retry;
         return;
     }
-    const std::int64_t ration = std::int64_t(symbols_a_failure) * f.symbol_len();
-    const bool is_thorough =
-        d_failures_paid_at - queued.due < failures_in_a_burst * ration;
+    const bool is_thorough = d_arbiter.affords_effort(queued.due);
     frame_training head =
         train(d_samples,
               { &f, start, d_arbiter.pause_before(start.position, longest_pause) },
@@ -138,7 +135,7 @@ void acquirer::examine(const queued_start& queued)
     }
 
     if (judged != verdict::known && is_thorough) {
-        d_failures_paid_at = std::max(d_failures_paid_at, queued.due) + ration;
+        d_arbiter.note_failure(queued.due);
         if (d_has_short_periods && !queued.is_retry)
             enqueue({ head.position + f.fft_len, start.found_at, start.cfo }, true);
     }
@@ -210,6 +207,7 @@ void acquirer::interrupt(open_frame& frame, std::int64_t position, std::int64_t 
         frame.due = now;
         return advance(frame);
     }
+    d_arbiter.note_failure(now);
     frame_description& whole = frame.read.frame;
     const int symbols = (position - frame.end()) / whole.format->symbol_len() - 1;
     const auto part = d_reader.shortened(whole, whole.coding.symbols + symbols);

@@ -87,8 +87,6 @@ private:
     buffer<queued_start> d_starts; //!< in the order in which they are due
     std::optional<open_frame> d_frame;
     std::optional<frame_job> d_doubtful;
-    std::int64_t d_failures_paid_at =
-        0; //!< the sample by which they are within the ration
     jobs d_done;
     std::atomic<std::uint64_t> d_frames{ 0 }, d_spare_starts{ 0 };
 };

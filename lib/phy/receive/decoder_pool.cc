@@ -17,11 +17,8 @@ decoder_pool::entry::entry(frame_job given)
 {
 }
 
-decoder_pool::decoder_pool(int threads,
-                           int fft_len,
-                           std::function<decode_settings()> settings,
-                           std::function<void(frame_result&)> deliver)
-    : d_settings(std::move(settings)), d_deliver(std::move(deliver))
+decoder_pool::decoder_pool(int threads, int fft_len, client served)
+    : d_client(std::move(served))
 {
     check_range("threads", threads, 1, kernel::max_threads);
     while (int(d_decoders.size()) < threads)
@@ -129,23 +126,35 @@ void decoder_pool::decode_next(frame_decoder& decoder, lock& held)
         d_has_work.notify_one();
     held.unlock();
     try {
-        frame_result result = decoder.decode(taken.job.value(), d_settings());
+        frame_result result = decoder.decode(taken.job.value(), d_client.settings());
         taken.job.reset();
         held.lock();
         taken.result = std::move(result);
-    } catch (...) {
+    } catch (const std::exception&) {
+        held.lock();
+        taken.error = std::current_exception();
+    } catch (...) { // an interruption
         held.lock();
         taken.is_taken = false;
         d_next = first_untaken(d_entries.begin());
         throw;
     }
+    deliver_ready(held);
+}
 
+void decoder_pool::deliver_ready(lock& held)
+{
     if (std::exchange(d_is_delivering, true))
-        return; // that thread will come to this result
-    while (!d_entries.empty() && d_entries.front().result) {
-        frame_result& oldest = d_entries.front().result.value();
+        return; // that thread will come to our result
+    while (!d_entries.empty() && (d_entries.front().result || d_entries.front().error)) {
+        entry& oldest = d_entries.front();
         held.unlock();
-        d_deliver(oldest);
+        try {
+            oldest.result ? d_client.deliver(*oldest.result)
+                          : std::rethrow_exception(oldest.error);
+        } catch (const std::exception& error) {
+            d_client.complain(error);
+        }
         held.lock();
         d_backlog -= d_entries.front().size;
         d_entries.pop_front();

@@ -21,11 +21,14 @@ class decoder_pool
 public:
     using duration = std::chrono::milliseconds;
 
-    //! `settings` is called as each job starts. Neither function may throw.
-    decoder_pool(int threads,
-                 int fft_len,
-                 std::function<decode_settings()> settings,
-                 std::function<void(frame_result&)> deliver);
+    struct client {
+        std::function<decode_settings()> settings; //!< called as each job starts
+        std::function<void(frame_result&)> deliver;
+        //! In a frame's turn, if decoding or delivering it threw.
+        std::function<void(const std::exception&)> complain;
+    };
+
+    decoder_pool(int threads, int fft_len, client served);
     ~decoder_pool();
 
     int threads() const { return d_decoders.size(); }
@@ -54,6 +57,7 @@ private:
         std::size_t size;
         bool is_taken = false;
         std::optional<frame_result> result;
+        std::exception_ptr error; //!< in place of a result
     };
     using entries = std::list<entry, recycling_allocator<entry>>;
     using lock = std::unique_lock<std::mutex>;
@@ -62,11 +66,11 @@ private:
     bool has_backlog_within(std::size_t most) const;
     void serve(frame_decoder& decoder);
     void decode_next(frame_decoder& decoder, lock& held);
+    void deliver_ready(lock& held);
     void start_workers();
     void end_workers();
 
-    std::function<decode_settings()> d_settings;
-    std::function<void(frame_result&)> d_deliver;
+    client d_client;
     std::deque<frame_decoder> d_decoders;
     std::vector<std::thread> d_workers;
 

@@ -7,10 +7,6 @@ namespace gr::lrmimo::ofdm {
 constexpr int longest_pause = 256; // samples before a frame that show its noise and DC
 constexpr double worse_head = 0.7; // nats; otherwise the later training is the better
 
-// Starts whose header is damaged. Beyond this ration they get no canceller and no retry.
-constexpr int failures_in_a_burst = 16;
-constexpr int symbols_a_failure = 32;
-
 constexpr int longest_run =
     32;                        // symbols that are detected at once, and stay in the cache
 constexpr int evm_symbols = 3; // spread over the payload

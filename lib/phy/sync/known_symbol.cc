@@ -42,14 +42,27 @@ symbol_match known_symbol::find(const buffer<cfloat>& spectra,
                                 double enough,
                                 fourier& fft) const
 {
+    const int size = d_format.fft_len;
+    buffer<float> powers(size, 0);
+    for (std::size_t first = 0; first < spectra.size(); first += size)
+        add_powers(&spectra[first], powers.data(), size);
+    const float in_all = total_of(powers.data(), size);
+
     delay_window best;
     int best_spacings = 0;
     for (int trial = 0; trial <= 2 * reach + 1 && best.share <= enough; trial++) {
         const int spacings = trial % 2 == 0 ? trial / 2 : -(trial + 1) / 2;
         if (std::abs(spacings + fraction) > reach)
             continue;
-        if (const delay_window found = match(spectra, spacings, fft);
-            found.share > best.share) {
+        const int shift = d_format.bin(spacings);
+        float on_its_subcarriers = 0;
+        for (const int bin : d_bins)
+            on_its_subcarriers += powers[bin + shift - (bin + shift < size ? 0 : size)];
+        if (on_its_subcarriers <= best.share * in_all)
+            continue;
+        delay_window found = match(spectra, shift, fft);
+        found.share *= on_its_subcarriers / in_all;
+        if (found.share > best.share) {
             best = found;
             best_spacings = spacings;
         }
@@ -65,27 +78,20 @@ symbol_match known_symbol::find(const buffer<cfloat>& spectra,
 }
 
 delay_window
-known_symbol::match(const buffer<cfloat>& spectra, int whole_spacings, fourier& fft) const
+known_symbol::match(const buffer<cfloat>& spectra, int shift, fourier& fft) const
 {
-    const int size = d_format.fft_len, shift = d_format.bin(whole_spacings);
-    double on_its_subcarriers = 0, in_all = 0;
+    const int size = d_format.fft_len;
     buffer<float> profile(size, 0);
     for (auto bins = spectra.begin(); bins != spectra.end(); bins += size) {
         cfloat* response = fft.bins();
         std::rotate_copy(bins, bins + shift, bins + size, response);
-        in_all += energy_of(response, size);
-        float used = 0;
-        for (const int bin : d_bins)
-            used += std::norm(response[bin]);
-        on_its_subcarriers += used;
         multiply(response, d_conjugate.data(), response, size);
         add_powers(fft.inverse(), profile.data(), d_period);
     }
     profile.resize(d_period);
     delay_window window = best_window(profile, d_span);
     const double of_noise = double(d_span) / d_period;
-    window.share =
-        (window.share - of_noise) / (1 - of_noise) * on_its_subcarriers / in_all;
+    window.share = (window.share - of_noise) / (1 - of_noise);
     return window;
 }
 

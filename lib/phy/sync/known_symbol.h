@@ -48,8 +48,7 @@ public:
                       fourier& fft) const;
 
 private:
-    delay_window
-    match(const buffer<cfloat>& spectra, int whole_spacings, fourier& fft) const;
+    delay_window match(const buffer<cfloat>& spectra, int shift, fourier& fft) const;
 
     const frame_format& d_format;
     std::vector<cfloat> d_conjugate;

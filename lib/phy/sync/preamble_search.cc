@@ -22,6 +22,18 @@ preamble_search::preamble_search(const frame_format& f,
     if (!f.preamble.empty() && f.repeats == 2 &&
         known_symbol::period_of(f.first_slot()) == f.fft_len)
         d_first_slot.emplace(f, f.first_slot(), f.slot_start(0), 0, d_metric.window());
+    if (d_first_slot) {
+        const std::vector<cfloat> slot = f.first_slot();
+        buffer<cfloat> shifted(slot.size());
+        for (int spacings = 1; spacings <= d_reach + beyond_reach; spacings++) {
+            std::rotate_copy(slot.begin(),
+                             slot.end() - spacings % f.fft_len,
+                             slot.end(),
+                             shifted.begin());
+            d_slot_is_chirp |=
+                d_first_slot->find(shifted, 0, 0, 1, fft).share > least_match;
+        }
+    }
 }
 
 //! The threshold is for the SNR of all antennas together, as far as noise allows.
@@ -57,18 +69,22 @@ sighting preamble_search::judge_peak(const sample_history& samples, std::int64_t
     if (!(least < 1))
         return seen;
 
-    symbol_match best = d_opening.find(spectra, fraction, d_reach, certain_match, d_fft);
+    const bool is_thorough = d_arbiter.affords_effort(now);
+    symbol_match best = d_opening.find(
+        spectra, fraction, d_reach, is_thorough ? certain_match : least, d_fft);
     const double repeated = std::sqrt(judged.metric);
     seen.is_clean = best.share > certain_match && repeated > certain_match;
-    if (d_first_slot && best.share < least_slot_match && repeated > least_slot_match) {
-        // A chirp matches the wrong offsets nearly as well, so those beyond reach are
-        // tried.
-        const double reach = std::min(d_reach + beyond_reach, f.fft_len / 2.0);
+    if (d_first_slot && best.share < least_slot_match && repeated > least_slot_match &&
+        is_thorough) {
         const symbol_match slot =
             d_first_slot->find(spectra, fraction, d_reach, 1, d_fft);
+        // A chirp matches the wrong offsets nearly as well, so those beyond reach are
+        // tried. Other symbols match only their own.
+        const double reach = std::min(d_reach + beyond_reach, f.fft_len / 2.0);
         seen.is_slot =
             slot.share > least_slot_match &&
-            d_first_slot->find(spectra, fraction, reach, 1, d_fft).share <= slot.share;
+            (!d_slot_is_chirp ||
+             d_first_slot->find(spectra, fraction, reach, 1, d_fft).share <= slot.share);
         best = seen.is_slot ? slot : best;
     }
     if (best.share < least)

@@ -72,6 +72,7 @@ private:
     double d_share_of_a_sample = 1.0 / (d_metric.window() * d_n_rx);
     known_symbol d_opening;
     std::optional<known_symbol> d_first_slot;
+    bool d_slot_is_chirp = false;
     double d_least_metric = 0;
     peak d_peak;
 };

@@ -23,19 +23,18 @@ constexpr float least_variance = 1e-5;
 HWY_INLINE void
 sum_hop(const sample_history& samples, std::int64_t first, int hop, batch& hops, int at)
 {
-    cfloat product = 0;
-    float energy = 0;
+    run_summer sums;
     for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
         const cfloat* const late = samples.at(antenna, first);
-        const run_sums own = sum_run(late, late - lag * hop, hop);
-        product += own.product;
-        energy += own.energy;
-        hops.sums[antenna][0][at] = own.sum.real();
-        hops.sums[antenna][1][at] = own.sum.imag();
+        sums.add(late, late - lag * hop, hop);
+        const cfloat own = sums.take_sum();
+        hops.sums[antenna][0][at] = own.real();
+        hops.sums[antenna][1][at] = own.imag();
     }
+    const cfloat product = sums.product();
     hops.products[0][at] = product.real();
     hops.products[1][at] = product.imag();
-    hops.energies[at] = energy;
+    hops.energies[at] = sums.energy();
 }
 
 //! For a vector of windows, of which the first ends with the hop `at`.

@@ -92,6 +92,19 @@ std::int64_t start_arbiter::doubt_ends() const
     return d_doubted + d_format->symbol_start(0) + (d_heads - 1) * d_format->head_len();
 }
 
+void start_arbiter::note_failure(std::int64_t now)
+{
+    if (affords_effort(now))
+        d_failures_paid_at = std::max(d_failures_paid_at, now) +
+                             std::int64_t(symbols_a_failure) * d_format->symbol_len();
+}
+
+bool start_arbiter::affords_effort(std::int64_t now) const
+{
+    return (d_failures_paid_at - now) / d_format->symbol_len() <
+           std::int64_t(failures_in_a_burst) * symbols_a_failure;
+}
+
 sample_span start_arbiter::pause_before(std::int64_t position, int longest) const
 {
     const std::int64_t end = position - d_format->cp_len / 2;

@@ -60,6 +60,11 @@ public:
     //! No start from here on can do that.
     std::int64_t doubt_ends() const;
 
+    //! A start came to nothing: its header was damaged, or its frame cut short.
+    void note_failure(std::int64_t now);
+    //! False while that happens too often to spend a canceller or a second try on each.
+    bool affords_effort(std::int64_t now) const;
+
     //! As the latest frame's headers tell it.
     void expect(std::int64_t end, int heads)
     {
@@ -88,6 +93,8 @@ private:
     std::int64_t d_frame_end = long_ago;
     double d_clarity = 1;
     int d_heads = 1;
+    std::int64_t d_failures_paid_at =
+        0; //!< the sample by which they are within the ration
     std::int64_t d_doubted = long_ago;
 };
 

@@ -28,6 +28,10 @@ constexpr double usual_prefixes = 0.2;   // and what it seldom exceeds
 constexpr double least_clarity = 0.5;
 constexpr double clarity_to_interrupt = 0.72;
 
+// Starts that come to nothing get the receiver's full effort up to this ration.
+constexpr int failures_in_a_burst = 16;
+constexpr int symbols_a_failure = 32;
+
 // After a clean preamble, whitening rests for this many symbols, or until something
 // louder or something that repeats, such as a tone, reaches this share of its power.
 constexpr int trusted_symbols = 1024;

@@ -27,12 +27,15 @@ demodulated_frame::demodulated_frame(const sample_history& samples,
     const int steady = std::min(
         symbols, 1 + int(std::max(f.cp_len / 2, 1) / likely_sfo / f.symbol_len()));
     buffer<cfloat> pilots = transform(source, steady, 0, fft);
-    d_pilots = track_phase(d_training, pilots, has_payload || length > first_horizon / 2);
+    d_pilots = track_phase(d_training,
+                           pilots,
+                           { has_payload || length > first_horizon / 2,
+                             has_payload || !d_training.is_hasty });
     const double followed = std::clamp(sfo(), -likely_sfo, likely_sfo);
     const bool drifts = has_payload && std::abs(followed) * length > 1;
     if (drifts || steady < symbols) {
         pilots = transform(source, symbols, drifts ? followed : 0, fft);
-        d_pilots = track_phase(d_training, pilots, true);
+        d_pilots = track_phase(d_training, pilots, {});
     }
 
     const int observations = n_rx() * f.n_pilots;
@@ -41,7 +44,7 @@ demodulated_frame::demodulated_frame(const sample_history& samples,
                                                 d_training.channel.whitened_snr(),
                                                 d_training.age_of(0))
                                    : 0;
-    if (doppler != 0) {
+    if (doppler > 0 && doppler < fastest_doppler) {
         channel_track movement = track_channel(d_training,
                                                d_pilots,
                                                whitened_spectra(pilots),

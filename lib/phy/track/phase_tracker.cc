@@ -281,20 +281,21 @@ float upper_quartile(const phase_track& track)
 
 } // namespace
 
-phase_track
-track_phase(const frame_training& training, const buffer<cfloat>& pilots, bool fits_clock)
+phase_track track_phase(const frame_training& training,
+                        const buffer<cfloat>& pilots,
+                        phase_effort effort)
 {
     const int n_pilots = training.format().n_pilots;
     const int symbols = pilots.size() / (training.channel.n_rx() * n_pilots);
     const auto fit = [&](int count, int ignored) {
         pilot_fit fitting(training, pilots.data(), ignored);
-        if (fits_clock)
+        if (effort.fits_clock)
             fitting.fit_clock(count);
         return fitting.fit_phases(count);
     };
     phase_track track = fit(symbols, -1);
     const auto is_high = [](float misfit) { return misfit > spoilt_ratio; };
-    if (n_pilots < 3 || n_pilots > few_pilots ||
+    if (!effort.doubts_pilots || n_pilots < 3 || n_pilots > few_pilots ||
         4 * std::count_if(track.misfit.begin(), track.misfit.end(), is_high) < symbols)
         return track;
 

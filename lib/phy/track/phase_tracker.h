@@ -23,10 +23,14 @@ struct phase_track {
     }
 };
 
-//! `pilots` is symbols x antennas x pilots, whitened and aligned. Without `fits_clock`,
-//! the SFO is taken for 0.
+struct phase_effort {
+    bool fits_clock = true;    //!< or the SFO is taken for 0
+    bool doubts_pilots = true; //!< one of which may lie under a tone
+};
+
+//! `pilots` is symbols x antennas x pilots, whitened and aligned.
 phase_track track_phase(const frame_training& training,
                         const buffer<cfloat>& pilots,
-                        bool fits_clock);
+                        phase_effort effort);
 
 } // namespace gr::lrmimo::ofdm

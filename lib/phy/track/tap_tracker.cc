@@ -43,8 +43,8 @@ tap_tracker::tap_tracker(const frame_format& f,
 
 void tap_tracker::advance(float step)
 {
-    for (std::size_t i = 0; i < d_values.size(); i++)
-        d_values[i] += step * d_slopes[i];
+    combine_linearly(
+        d_values.data(), 1, d_slopes.data(), step, d_values.data(), d_values.size());
     for (covariance& c : d_covariances) {
         const float gained = c.process * step;
         c.value += step * (2 * c.cross + step * (c.slope + gained / 3));

@@ -28,6 +28,8 @@ constexpr float growth_deviations = 3; // or, in a short frame, this much beyond
 constexpr double clear_gain = 0.1;     // nats
 
 // A moving channel.
+constexpr double fastest_doppler =
+    0.15; // radians a symbol; more is damage, or beyond help
 constexpr double phase_gain = 0.6;
 constexpr double timing_gain = 0.3;
 constexpr double credible_sfo = 30e-6; // movement misleads the pilots' estimate

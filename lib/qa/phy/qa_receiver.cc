@@ -80,6 +80,7 @@ class qa_receiver : public CppUnit::TestFixture
     CPPUNIT_TEST(results_depend_on_neither_threads_nor_cuts);
     CPPUNIT_TEST(a_frame_that_takes_long_leaves_room_but_the_pool_is_bounded);
     CPPUNIT_TEST(a_pause_keeps_the_jobs_that_it_interrupts);
+    CPPUNIT_TEST(a_reader_that_throws_costs_only_its_frame);
 #if !HWY_IS_ASAN // under which no memory is reused
     CPPUNIT_TEST(a_frame_allocates_nothing);
 #endif
@@ -139,6 +140,20 @@ class qa_receiver : public CppUnit::TestFixture
             receiver.finish();
             CPPUNIT_ASSERT_EQUAL(frames, receiver.results.size());
         }
+    }
+
+    void a_reader_that_throws_costs_only_its_frame()
+    {
+        const auto air = wifi_air({ { true, 8 } }, 10, 100, 1e-3);
+        qa::reception receiver(wifi, n_rx, 2);
+        int calls = 0;
+        receiver.deliver = [&](const frame_result&) {
+            if (++calls == 3)
+                throw std::runtime_error("as GNU Radio does if a subscriber is gone");
+        };
+        receiver.take(air, 0, air[0].size());
+        receiver.finish();
+        CPPUNIT_ASSERT(calls == 10 && receiver.complaints == 1);
     }
 
     void a_frame_allocates_nothing()

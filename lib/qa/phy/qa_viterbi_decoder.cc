@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coded_frames.h"
 #include "phy/coding/convolutional_code.h"
+#include "phy/coding/crc32.h"
 #include "phy/coding/viterbi_decoder.h"
 #include "phy/math/vector_math.h"
+#include <boost/crc.hpp>
 #include <cppunit/extensions/HelperMacros.h>
 #include <numeric>
 
@@ -64,6 +66,7 @@ class qa_viterbi_decoder : public CppUnit::TestFixture
     CPPUNIT_TEST(finds_the_likeliest_message);
     CPPUNIT_TEST(is_as_good_as_gr_fec);
     CPPUNIT_TEST(the_code_is_that_of_gr_fec_and_every_rate_decodes);
+    CPPUNIT_TEST(the_crc_is_that_of_boost);
     CPPUNIT_TEST_SUITE_END();
 
     //! Soft bits in the middle of the decoder's steps leave it nothing to round.
@@ -119,6 +122,15 @@ class qa_viterbi_decoder : public CppUnit::TestFixture
                     CPPUNIT_ASSERT(decided.priors[bit] * (soft[bit] - 128) > 0);
             }
         }
+    }
+
+    void the_crc_is_that_of_boost()
+    {
+        qa::draws random(1);
+        boost::crc_32_type theirs;
+        for (bytes data; data.size() < 100; theirs(data.emplace_back(random.below(256))))
+            CPPUNIT_ASSERT_EQUAL(theirs.checksum(),
+                                 ofdm::crc32(data.data(), data.size()));
     }
 
     void is_as_good_as_gr_fec()

@@ -30,11 +30,11 @@ inline ofdm::decode_settings thorough_settings(int iterations = 1)
 struct reception {
     reception(const ofdm::header_reader& reader, int n_rx, int threads = 1)
         : acquirer(reader, n_rx, ofdm::search_options{ 0.4, 2 }),
-          pool(
-              threads,
-              reader.head_format().fft_len,
-              [this] { return settings; },
-              [this](ofdm::frame_result& result) { deliver(result); }),
+          pool(threads,
+               reader.head_format().fft_len,
+               { [this] { return settings; },
+                 [this](ofdm::frame_result& result) { deliver(result); },
+                 [this](const std::exception&) { complaints++; } }),
           streams(n_rx)
     {
     }
@@ -62,6 +62,8 @@ struct reception {
         }
         pool.add(acquirer.end_stream());
         finish();
+        if (complaints > 0)
+            throw std::runtime_error("a frame threw");
         return std::exchange(results, {});
     }
 
@@ -69,6 +71,7 @@ struct reception {
     std::vector<ofdm::frame_result> results;
     std::function<void(ofdm::frame_result&)> deliver =
         [this](ofdm::frame_result& result) { results.push_back(std::move(result)); };
+    int complaints = 0;
     ofdm::acquirer acquirer;
     ofdm::decoder_pool pool;
     std::vector<const void*> streams;

@@ -14,7 +14,7 @@ from gnuradio import filter, gr
 from ..recordings import Capture, Recording
 
 WIFI_RATE = 20e6
-_BACKLOG = 2000  # PDUs
+_BACKLOG = 1000  # PDUs
 _FLUSH = 6e-3  # seconds of zeros behind the last sample, in which any frame ends
 _PORT = pmt.intern("pdus")
 

@@ -43,6 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="the sample rate, 20e6 or more (default: SigMF's, or else 20e6)")
     parser.add_argument("-d", "--method", choices=lrmimo.METHODS, default="auto",
                         help="the detector for several streams (default: auto)")
+    parser.add_argument("--iterations", type=int, default=1, metavar="N",
+                        help="the most passes of detection and decoding for a frame (default: 1)")
+    parser.add_argument("--threads", type=int, default=1, metavar="N",
+                        help="that decode frames; the output is the same (default: 1)")
     parser.add_argument("--pcap", type=Path, metavar="FILE",
                         help="save the frames for Wireshark; given a FIFO, wait for a reader")
     parser.add_argument("--channels", type=Path, metavar="FILE",
@@ -119,7 +123,8 @@ def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
         warnings.warn(f"the files have {lengths[0]:,} to {lengths[-1]:,} samples, and are read as "
                       "far as the shortest; they must be the antennas of one recording")
     rx = lrmimo.wifi_rx(sum(recording.antennas for recording in recordings), args.method,
-                        keep_bad=args.keep_bad, report_channel=bool(args.channels))
+                        keep_bad=args.keep_bad, report_channel=bool(args.channels),
+                        iterations=args.iterations, threads=args.threads)
     _check_outputs(args, recordings)
     sinks = {path: make(path) for path, make in ((args.pcap, lrmimo.wifi_pcap_sink),
                                                  (args.channels, lrmimo.wifi_channel_sink)) if path}

@@ -85,6 +85,11 @@ _SEARCHING = [
     _within("rounds", 0, 100),
     _alone("damping", "at least 0 and below 1", lambda damping: 0 <= damping < 1),
 ]
+# Callers from before these fields existed leave them out.
+_RECEIVING = [
+    Rule("iterations", "from 1 to 20", lambda v: 1 <= getattr(v, "iterations", 1) <= 20, False),
+    Rule("threads", "from 1 to 64", lambda v: 1 <= getattr(v, "threads", 1) <= 64, False),
+]
 _DETECTING = [
     _VLEN, _GRID, *_SEARCHING, _within("threads", 1, 64),
     _alone("llr_clip", "above 0 and at most 1e30", lambda clip: 0 < clip <= 1e30),
@@ -211,7 +216,7 @@ RULES: dict[str, list[Rule]] = {
     ],
     "ofdm_tx": [*_OFDM, _GRID, *_BURSTS, _one_of("frame_version", (1, 2))],
     "ofdm_rx": [*_OFDM, _AN_ANTENNA_EACH, _GRID, *_SYNCHRONIZING, *_REDUCING, *_SEARCHING,
-                _within("iterations", 1, 20)],
+                *_RECEIVING],
     "ofdm_synchronizer": [*_OFDM, _AN_ANTENNA_EACH, *_SYNCHRONIZING],
     "ofdm_demodulator": [*_OFDM, _AN_ANTENNA_EACH, _GRID, _within("payload_symbols", 0, 65535)],
     "ofdm_decoder": [*_OFDM, _GRID],
@@ -222,7 +227,7 @@ RULES: dict[str, list[Rule]] = {
         Rule("stbc", "off unless there are more antennas than the MCS has streams",
              lambda v: not v.stbc or v.mcs < 8 * (v.n_tx - 1)),
     ],
-    "wifi_rx": [_within("n_rx", 1, 64), _METHOD],
+    "wifi_rx": [_within("n_rx", 1, 64), _METHOD, *_RECEIVING],
     "wifi_pcap_sink": [_PATH],
     "wifi_channel_sink": [_PATH],
 }

@@ -45,7 +45,11 @@ public:
 
     std::optional<tile_lanes> settle(const tile& tile) override
     {
-        return find_open(tile);
+        const vec clip = splat(d_task.options.llr_clip);
+        for (int c = 0; c < tile.chunks; c++)
+            if (lanes_in(tile.matrices.get(c, d_list->longest_lead) > clip))
+                return find_open(tile);
+        return std::nullopt;
     }
 
     void detect(const tile& tile) override

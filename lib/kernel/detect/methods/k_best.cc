@@ -28,7 +28,6 @@ public:
                       d_is_soft ? extension::always : extension::by_option }),
           d_termination(task, d_filters, places),
           d_missed(task, d_filters, d_search, places),
-          d_centre(places.place(2 * task.n_rx)),
           d_adjoint(places.place(d_is_soft ? 2 * task.n_rx * task.n_tx : 0)),
           d_curvatures(places.place(d_is_soft ? task.n_tx : 0)),
           d_target(2 * task.n_rx),
@@ -38,6 +37,7 @@ public:
           d_prior_costs(task.n_tx * tile_chunks)
     {
         inverse_noise = d_filters.inverse_noise;
+        longest_lead = places.place(d_is_soft);
     }
 
     const channel_lanes&
@@ -45,12 +45,14 @@ public:
     {
         const channel_lanes& channel = d_filters.prepare(source, first, out);
         const int n_rx = d_task.n_rx, n_tx = d_task.n_tx;
-        for (int e = 0; e < 2 * n_rx; e++)
-            out[d_centre + e] = d_filters.centre(e);
         d_termination.prepare(out);
         if (!d_is_soft)
             return channel;
         d_missed.prepare(out);
+        vec lead = out[d_filters.weights];
+        for (int layer = 1; layer < d_filters.layout.layers; layer++)
+            lead = Min(lead, out[d_filters.weights + layer]);
+        out[longest_lead] = lead * out[inverse_noise];
         for (int j = 0; j < n_tx; j++) {
             complex_lanes* const row = numbers<2>(out + d_adjoint) + j * n_rx;
             for (int i = 0; i < n_rx; i++)
@@ -84,10 +86,7 @@ public:
         for (int c = 0; c < tile.chunks; c++) {
             const chunk_matrices own{ tile.matrices.values[c] };
             const int paths = d_search.search(own, filtered, c);
-            for (int e = 0; e < 2 * d_task.n_rx; e++)
-                d_target[e] = MulAdd(tile.y[e * tile_chunks + c],
-                                     own.values[d_filters.gain],
-                                     own.values[d_centre + e]);
+            d_filters.centre(own, tile.y, c, d_target.data());
             vec* const results = tile.results + c * d_task.per_vector();
             if (!d_is_soft) {
                 write_nearest(own, paths, results);
@@ -167,13 +166,14 @@ private:
                 const vec curvature = matrices.values[d_curvatures + stream];
                 const strip<2> slopes = row_product<2>(
                     matrices, d_adjoint + 2 * stream * n_rx, d_residual.data(), n_rx);
-                for (int c = 0; c < std::min(tile_chunks, paths - first); c++)
-                    d_soft.offer(stream,
-                                 load_number<2>(d_x.data(), stream, c),
-                                 costs.of[c].part[0] -
-                                     d_prior_costs[stream * tile_chunks + c],
-                                 { curvature, curvature },
-                                 slopes.of[c]);
+                strip<2> xs;
+                strip<1> without_own;
+                LRMIMO_EACH_CHUNK (c) {
+                    xs.of[c] = load_number<2>(d_x.data(), stream, c);
+                    without_own.of[c].part[0] =
+                        costs.of[c].part[0] - d_prior_costs[stream * tile_chunks + c];
+                }
+                d_soft.offer(stream, xs, without_own, { curvature, curvature }, slopes);
             }
         }
     }
@@ -212,7 +212,6 @@ private:
     k_best_search<P> d_search{ d_task, d_filters };
     early_termination<P> d_termination;
     missed_mass<P> d_missed;
-    int d_centre;     //!< complex
     int d_adjoint;    //!< 2 H^H over the noise, complex, in C order
     int d_curvatures; //!< the squared length of each column over the noise
     box d_limits{ d_task.grid };

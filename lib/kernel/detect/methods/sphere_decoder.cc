@@ -26,7 +26,6 @@ public:
         : d_task(task),
           d_filters(task, places, { true, false, true, extension::never }),
           d_termination(task, d_filters, places),
-          d_centre(places.place(2 * task.n_rx)),
           d_packer(
               task,
               [this](const tile& open) { search_tile(open); },
@@ -46,8 +45,6 @@ public:
     {
         const channel_lanes& channel = d_filters.prepare(source, first, out);
         d_termination.prepare(out);
-        for (int e = 0; e < 2 * d_task.n_rx; e++)
-            out[d_centre + e] = d_filters.centre(e);
         return channel;
     }
 
@@ -91,10 +88,7 @@ private:
         d_in_lanes.set_channel([&](int e) LRMIMO_LAMBDA {
             return Neg(matrices.get(c, d_filters.channel + e));
         });
-        for (int e = 0; e < 2 * d_task.n_rx; e++)
-            d_target[e] = MulAdd(tile.y[e * tile_chunks + c],
-                                 matrices.get(c, d_filters.gain),
-                                 matrices.get(c, d_centre + e));
+        d_filters.centre(matrices, tile.y, c, d_target.data());
         return d_in_lanes.decide(numbers<2>(d_target.data()),
                                  mask_of(tile.usable[c]),
                                  tile.results + c * d_task.n_tx);
@@ -147,7 +141,6 @@ private:
     const detection_task d_task;
     layer_filters<P> d_filters;
     early_termination<P> d_termination;
-    int d_centre; //!< complex
     lane_packer d_packer;
     lane_sphere_decoder d_in_lanes{ d_task };
     sphere_search d_search;

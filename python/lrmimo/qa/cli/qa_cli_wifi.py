@@ -65,6 +65,12 @@ class Wifi(unittest.TestCase):
         self.assert_all_listed(*self.pair(".dat", as_int16), "--dtype", "sc16")
         self.assert_all_listed(self.sigmf(self.samples).with_suffix(".sigmf-data"))
 
+    def test_threads_and_iterations(self):
+        self.assert_all_listed(*self.pair(".cf32"), "--threads", 3, "--iterations", 2)
+        status, _, errors = self.command("wifi", *self.pair(".cf32"), "--threads", 0)
+        self.assertNotEqual(status, 0)
+        self.assertIn("threads is 0", errors)
+
     def test_a_faster_recording_is_resampled(self):
         for rate in (25e6, 30.72e6):
             count = round(self.samples.shape[1] * rate / 20e6)
