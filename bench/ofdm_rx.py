@@ -105,8 +105,8 @@ def print_speeds(cases: list[Case], brief: bool) -> Rates:
     found = defaultdict(list)
     for case, target, threads in jobs * rounds:
         with nullcontext() if threads else one_core():
-            result = on_target(target, partial(measure, case, samples // (4 if case is stock else 1),
-                                               max(threads, 1)))
+            count = samples // 4 if case is stock else samples
+            result = on_target(target, partial(measure, case, count, max(threads, 1)))
         found[case.name, target, threads].append(result)
     for case, target, threads in jobs:
         share = np.median([result[2] for result in found[case.name, target, threads]])

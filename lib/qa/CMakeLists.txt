@@ -29,7 +29,7 @@ endfunction()
 
 lrmimo_add_suites(kernel gnuradio-lrmimo-kernel)
 if(ENABLE_BLOCKS)
-    lrmimo_add_suites(blocks gnuradio-lrmimo gnuradio::gnuradio-blocks qa_allocations)
+    lrmimo_add_suites(blocks gnuradio-lrmimo gnuradio::gnuradio-blocks qa_allocations hwy::hwy)
     lrmimo_add_suites(phy lrmimo-phy qa_allocations hwy::hwy)
     add_subdirectory(soapy)
     pkg_check_modules(PEERS IMPORTED_TARGET itpp fplll)

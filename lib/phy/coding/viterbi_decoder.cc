@@ -226,7 +226,7 @@ void spread_sent(puncturing_pattern pattern, const bit_buffer& sent, bit_buffer&
     for (std::size_t bit = 0; bit < stride; bit++)
         sources[bit] = pattern[bit % period] == '1' ? taken++ : none;
 
-    const std::uint8_t * in = sent.data();
+    const std::uint8_t* in = sent.data();
     std::uint8_t *out = coded.data(), *const out_end = out + coded.size();
 #if HWY_TARGET != HWY_SCALAR
     const hn::Full128<std::uint8_t> tag;

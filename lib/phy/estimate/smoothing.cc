@@ -152,9 +152,7 @@ double fit_gains(const frame_format& f, const float* weights, cfloat* gains)
     multiply(gains, turns.data(), gains, used);
     const double removed = f.smoother.value().smooth(
         gains, f.estimate_noise / f.n_tx / (weights[0] * weights[0]));
-    for (cfloat& turn : turns)
-        turn = std::conj(turn);
-    multiply(gains, turns.data(), gains, used);
+    volk_32fc_x2_multiply_conjugate_32fc(gains, gains, turns.data(), used);
     return removed;
 }
 

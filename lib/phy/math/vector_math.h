@@ -7,6 +7,7 @@
 #include <gnuradio/lrmimo/kernel/types.h>
 #include <numeric>
 #include <utility>
+#include <volk/volk.h>
 
 namespace gr::lrmimo::ofdm {
 
@@ -33,7 +34,7 @@ void mix_down(const cfloat* in, cfloat dc, const cfloat* tone, cfloat* out, int 
 
 inline void multiply(const cfloat* a, const cfloat* b, cfloat* out, int count)
 {
-    mix_down(a, 0, b, out, count);
+    volk_32fc_x2_multiply_32fc(out, a, b, count);
 }
 
 //! in turns weights

@@ -118,7 +118,7 @@ payload_detector::detect(const demodulated_frame& frame, int first, int count)
             frame.correct(symbol + run, in.data(), std::size_t(run) * n_data);
         if (span == 2) {
             frame.correct(symbol + 1, &in[d_n_rx], 0);
-            conjugate(reinterpret_cast<float*>(in[d_n_rx]), d_n_rx * n_data, 2);
+            volk_32fc_conjugate_32fc(in[d_n_rx], in[d_n_rx], d_n_rx * n_data);
         }
 
         std::array<void*, max_ofdm_streams> out{};
