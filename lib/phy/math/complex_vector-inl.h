@@ -82,8 +82,8 @@ public:
     {
         for (int i = 0; i < count; i++)
             d_sums = { d_sums.product + a[i] * std::conj(b[i]),
-                       d_sums.energy + std::norm(a[i]),
-                       d_sums.sum + a[i] };
+                       d_sums.sum + a[i],
+                       d_sums.energy + std::norm(a[i]) };
     }
     cfloat product() const { return d_sums.product; }
     float energy() const { return d_sums.energy; }

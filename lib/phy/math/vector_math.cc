@@ -122,7 +122,7 @@ run_sums sums_of(const cfloat* a, const cfloat* b, int count)
 {
     run_summer sums;
     sums.add(a, b, count);
-    return { sums.product(), sums.energy(), sums.take_sum() };
+    return { sums.product(), sums.take_sum(), sums.energy() };
 }
 
 cfloat correlate(const cfloat* a, const cfloat* b, int count)

@@ -71,11 +71,11 @@ int count_at_peak(const cfloat* samples, int count, float share);
 //! 128 + scale value, rounded down and limited to a byte. NaN gives 128.
 void quantize(const float* values, float scale, std::uint8_t* out, int count);
 
-//! The sums of a conj(b), of |a|^2 and of a: in one pass, or each alone.
+//! The sums of a conj(b), of a and of |a|^2: in one pass, or each alone.
 struct run_sums {
     cfloat product;
-    float energy = 0;
     cfloat sum;
+    float energy = 0;
 };
 run_sums sums_of(const cfloat* a, const cfloat* b, int count);
 cfloat correlate(const cfloat* a, const cfloat* b, int count);

@@ -66,7 +66,10 @@ double cost_of(const pmt::pmt_t& own, const pmt::pmt_t& other)
                cost_of(pmt::cdr(own), pmt::cdr(other));
     if (pmt::is_vector(own))
         return object + 1 + object * pmt::length(own);
-    return object + pmt::is_uniform_vector(own);
+    // ThreadSanitizer does not report the aligned memory of such a vector.
+    if (pmt::is_uniform_vector(own))
+        return allocations_of([] { pmt::make_u8vector(1, 0); });
+    return object;
 }
 
 template <class Make>
@@ -87,7 +90,7 @@ void check(const samples& burst, const Make& make_receiver)
         return (total(3 * frames) - total(frames)) / (2 * frames);
     };
     const double scheduler = for_each_further(samples(burst.size()), 0);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(pdu, for_each_further(burst, 1) - scheduler, 0.9);
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(pdu, for_each_further(burst, 1) - scheduler, 0.5);
 }
 
 } // namespace
