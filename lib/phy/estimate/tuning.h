@@ -2,25 +2,26 @@
 #pragma once
 
 // The constants of what a frame's training shows.
+// In brackets: the packets that bench/hard_rooms.py gains at half, and at twice, a value.
 namespace gr::lrmimo::ofdm {
 
 // The noise.
-constexpr double noise_floor = 1e-7; // of the signal: what a noiseless link is given
-constexpr int noise_neighbours = 4;  // on each side of a subcarrier
-constexpr float spur_ratio = 8;      // over the median: more is kept from the neighbours
-constexpr float own_noise_share = 0.5;
-constexpr float white_deviations = 3.7; // of a run of subcarriers from the mean
-constexpr float white_peak = 9;         // those of one subcarrier, which has a long tail
-constexpr float dc_significance = 9;    // noise passes for DC once in exp() of this
+constexpr double noise_floor = 1e-7;    // [0, 0] of the signal, on a noiseless link
+constexpr int noise_neighbours = 4;     // [-43, +39] on each side of a subcarrier
+constexpr float spur_ratio = 8;         // [-2, -5] over the median: more is not spread
+constexpr float own_noise_share = 0.5;  // [+8, -61]
+constexpr float white_deviations = 3.7; // [-148, +11] of a run of subcarriers
+constexpr float white_peak = 9;         // [-32, +1] those of one, which has a long tail
+constexpr float dc_significance = 9;    // [-1, 0] noise passes once in exp() of this
 
 // The gains.
-constexpr float mostly_noise = 0.55; // above this share, a second smoothing gains too
-constexpr float tone_ratio = 3;      // of powers; echoes inside the prefix give at most 2
-constexpr float tone_over_noise = 20;
+constexpr float mostly_noise = 0.55;  // [+14, -41] above it, smoothing is done twice
+constexpr float tone_ratio = 3;       // [-70, +2] of powers; echoes in the prefix give 2
+constexpr float tone_over_noise = 20; // [-1, +2]
 
 // The canceller's gain in SNR, in nats.
-constexpr double worth_cancelling = 0.23; // 1 dB
-constexpr double certain_gain = 2.3;      // below it, the payload may do better without
-constexpr double captured_cfo = 0.01;     // spacings: a tone has drawn the CFO to its own
+constexpr double worth_cancelling = 0.23; // [+2, 0] 1 dB
+constexpr double certain_gain = 2.3;      // [0, 0] below it, the plain way may be better
+constexpr double captured_cfo = 0.01;     // [+1, 0] spacings: a tone has drawn the CFO
 
 } // namespace gr::lrmimo::ofdm

@@ -2,38 +2,38 @@
 #pragma once
 
 // The constants of following a frame through its symbols.
+// In brackets: the packets that bench/hard_rooms.py gains at half, and at twice, a value.
 namespace gr::lrmimo::ofdm {
 
 // The sampling frequency offset (SFO).
-constexpr double likely_sfo = 100e-6; // the deviation of the prior
-constexpr int first_horizon = 2000;   // samples in which such a clock cannot wrap a phase
-constexpr int horizon_growth = 4;
-constexpr int symbols_a_fit = 12;
-constexpr int max_refinements = 6;
-constexpr double settled_drift = 1e-3; // samples
-constexpr double impulse_ratio = 4;    // to the median symbol's residue
+constexpr double likely_sfo = 100e-6;  // [+11, -4] the deviation of the prior
+constexpr int first_horizon = 2000;    // [-6, +8] samples that cannot wrap a phase
+constexpr int horizon_growth = 4;      // [0, 0]
+constexpr int symbols_a_fit = 12;      // [+9, +29]
+constexpr int max_refinements = 6;     // [+7, -9]
+constexpr double settled_drift = 1e-3; // [-1, +2] samples
+constexpr double impulse_ratio = 4;    // [+6, -1] to the median symbol's residue
 
 // The phases.
-constexpr float spoilt_ratio = 3; // by which a pilot must raise the misfit to be left out
-constexpr int few_pilots = 8;     // among more, one does little harm
-constexpr int wander_lag = 4;
-constexpr double least_wander = 0.01; // a symbol, as a share of a measurement's variance
-constexpr double tolerated_drift = 0.05; // of the noise, before the detector is told
+constexpr float spoilt_ratio = 3;     // [-99, +10] of misfits, for a pilot to be left out
+constexpr int few_pilots = 8;         // [0, 0] among more, one does little harm
+constexpr int wander_lag = 4;         // [-23, +24]
+constexpr double least_wander = 0.01; // [+1, +5] a symbol, of a measurement's variance
+constexpr double tolerated_drift = 0.05; // [-2, -4] of the noise, until H is renewed
 
 // The misfit of the pilots.
-constexpr int misfit_neighbours = 4; // on each side of a symbol
-constexpr float raised_noise = 2;    // less may be the error of the training's own figure
-constexpr float least_growth = 1.4;  // for the channel to count as moving
-constexpr float growth_deviations = 3; // or, in a short frame, this much beyond chance
-constexpr double clear_gain = 0.1;     // nats
+constexpr int misfit_neighbours = 4;   // [-33, -43] on each side of a symbol
+constexpr float raised_noise = 2;      // [+5, -8] less may be the training's own error
+constexpr float least_growth = 1.4;    // [0, -2] for the channel to count as moving
+constexpr float growth_deviations = 3; // [-1, 0] or this much beyond chance
+constexpr double clear_gain = 0.1;     // [+2, -6] nats
 
 // A moving channel.
-constexpr double fastest_doppler =
-    0.15; // radians a symbol; more is damage, or beyond help
-constexpr double phase_gain = 0.6;
-constexpr double timing_gain = 0.3;
-constexpr double credible_sfo = 30e-6; // movement misleads the pilots' estimate
-constexpr float outlier_ratio = 3;     // to the usual noise: more is hardly learnt from
-constexpr float noise_follows = 1.4; // the most that the usual noise changes in a symbol
+constexpr double fastest_doppler = 0.15; // [-364, +8] radians a symbol; more is damage
+constexpr double phase_gain = 0.6;       // [-108, +34]
+constexpr double timing_gain = 0.3;      // [+1, -5]
+constexpr double credible_sfo = 30e-6;   // [+8, -14] movement misleads the estimate
+constexpr float outlier_ratio = 3;   // [-89, +23] of noise: more is hardly learnt from
+constexpr float noise_follows = 1.4; // [-35, +11] its largest change in a symbol
 
 } // namespace gr::lrmimo::ofdm
