@@ -21,8 +21,11 @@ struct recycling_allocator {
     {
     }
 
-    T* allocate(std::size_t n) { return static_cast<T*>(borrow_memory(n * sizeof(T))); }
-    void deallocate(T* memory, std::size_t n) { return_memory(memory, n * sizeof(T)); }
+    T* allocate(std::size_t n) { return static_cast<T*>(borrow_memory(bytes_of(n))); }
+    void deallocate(T* memory, std::size_t n) { return_memory(memory, bytes_of(n)); }
+
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
+    static std::size_t bytes_of(std::size_t n) { return n * sizeof(T); }
 
     template <class Plain, class = std::enable_if_t<std::is_trivially_copyable_v<Plain>>>
     void construct(Plain*)

@@ -70,7 +70,7 @@ public:
 
     heading read(const header_cells& cells) const override
     {
-        buffer<float> llrs;
+        ofdm::buffer<float> llrs;
         for (const combined_antennas& cell : cells)
             llrs.push_back(cell.sum.real());
         const std::uint64_t word = decode_header(llrs).word;
@@ -105,7 +105,7 @@ private:
 
     static checked_payload unpack(const payload_coding& coding, const bit_buffer& plain)
     {
-        buffer<std::uint8_t> data(coding.length, 0);
+        ofdm::buffer<std::uint8_t> data(coding.length, 0);
         for (int bit = 0; bit < coding.plain_bits; bit++)
             data[bit / 8] |= (plain[bit] ^ whitening(bit)) << bit % 8;
         return { data, { { 0, coding.length, true } }, true };
