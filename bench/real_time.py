@@ -7,6 +7,7 @@ overflows if the receiver leaves more there.
 
 import time
 from functools import partial
+from itertools import product
 from typing import Any, Sequence
 
 import numpy as np
@@ -54,22 +55,21 @@ def keeps_up(case: Case, threads: int, rate: float, seconds: float) -> bool:
     return not radio.overflows and time.perf_counter() - radio.began < 1.01 * seconds
 
 
-def highest_rate(case: Case, threads: int, seconds: float, tries: int) -> str:
-    """Other programs can stall ours for longer than the buffer lasts, so one good try counts."""
-    kept = 0
-    for rate in RATES:
-        if not any(keeps_up(case, threads, rate * 1e6, seconds) for _ in range(tries)):
-            break
-        kept = rate
-    return str(kept) if kept else f"under {RATES[0]}"
-
-
 def print_real_time(cases: list[Case], brief: bool) -> None:
-    seconds, tries = (0.01, 1) if brief else (2, 4)
+    """Other programs can stall ours for longer than the buffer lasts. So the cases take turns to
+    climb the rates, and a rate counts once it has been kept twice."""
+    seconds, rounds = (0.01, 1) if brief else (2, 16)
+    steps = [0, *np.repeat(RATES, 2)]
+    climbed = {(case.name, threads): 0 for case in cases for threads in (1, 2)}
+    for case, threads in [*product(cases, (1, 2))] * rounds:
+        for rate in steps[climbed[case.name, threads] + 1:]:
+            if not on_target(TARGETS[-1], partial(keeps_up, case, threads, rate * 1e6, seconds)):
+                break
+            climbed[case.name, threads] += 1
     print_table(
         f"Million samples a second with no overflow in {seconds} s, on {TARGETS[-1]}",
         ["Case", "`threads=1`", "`threads=2`"],
-        ([case.name, *(on_target(TARGETS[-1], partial(highest_rate, case, threads, seconds, tries))
+        ([case.name, *(str(steps[climbed[case.name, threads] // 2 * 2] or f"under {RATES[0]}")
                        for threads in (1, 2))] for case in cases))
 
 
@@ -100,6 +100,7 @@ def print_hard_inputs(brief: bool) -> None:
     def seconds_a_sample(case: Case) -> float:
         return on_target(TARGETS[-1], partial(measure, case, count))[1]
 
+    gr.logging().set_default_level(gr.log_levels.err)
     columns = []
     for full, room, head in ((our_case(2, 16, "auto"), Room(length=1500), 720),
                              (wifi_rx.loaded(2, 15, 1500, 40), Room(length=1500, mcs=15), 800)):

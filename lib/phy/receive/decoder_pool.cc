@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/receive/decoder_pool.h"
 #include "kernel/interruption.h"
+#include <unistd.h>
 
 namespace gr::lrmimo::ofdm {
 
@@ -8,6 +9,14 @@ namespace {
 
 struct paused {
 };
+
+//! Jobs can wait in the pool, but a radio's samples cannot wait for a core.
+void give_way_to_the_flowgraph()
+{
+#ifdef __linux__ // elsewhere, the whole process would give way
+    [[maybe_unused]] const int niceness = nice(10);
+#endif
+}
 
 } // namespace
 
@@ -76,7 +85,7 @@ void decoder_pool::pause(duration grace)
     end_workers();
 }
 
-//! In each run, so that they have the priority and the cores of the caller.
+//! In each run, so that they start from the priority and the cores of the caller.
 void decoder_pool::start_workers()
 try {
     for (int next = d_workers.size(); next < threads() && threads() > 1; next++)
@@ -98,6 +107,7 @@ void decoder_pool::end_workers()
 
 void decoder_pool::serve(frame_decoder& decoder)
 {
+    give_way_to_the_flowgraph();
     const kernel::interruption_scope scope([this] {
         if (d_is_pausing)
             throw paused();

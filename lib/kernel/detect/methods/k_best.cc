@@ -173,7 +173,15 @@ private:
                     without_own.of[c].part[0] =
                         costs.of[c].part[0] - d_prior_costs[stream * tile_chunks + c];
                 }
-                d_soft.offer(stream, xs, without_own, { curvature, curvature }, slopes);
+                const complex_lanes both{ curvature, curvature };
+                if (paths > 1)
+                    d_soft.offer(stream, xs, without_own, both, slopes);
+                else
+                    d_soft.offer<1>(stream,
+                                    { xs.of[0] },
+                                    { without_own.of[0] },
+                                    both,
+                                    { slopes.of[0] });
             }
         }
     }
