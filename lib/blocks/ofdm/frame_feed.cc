@@ -29,6 +29,17 @@ int frame_feed::required_items()
     return d_required = d_is_ending || has_stalled ? 1 : d_held + 1;
 }
 
+bool frame_feed::has_input() const
+{
+    for (int port = 0; port < d_block.detail()->ninputs(); port++) {
+        const gr::buffer_reader_sptr input = d_block.detail()->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        if (input->items_available() == 0)
+            return false;
+    }
+    return true;
+}
+
 acquirer::jobs frame_feed::take_input(int available,
                                       const gr_vector_const_void_star& inputs)
 {

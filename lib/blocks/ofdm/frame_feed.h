@@ -25,6 +25,9 @@ public:
     //! For forecast(): the items that each input needs.
     int required_items();
 
+    //! Whether a sample waits on every input.
+    bool has_input() const;
+
     //! Consumes what it takes. `available` may be less than what was required.
     acquirer::jobs take_input(int available, const gr_vector_const_void_star& inputs);
     bool has_ended() const { return d_has_ended; }

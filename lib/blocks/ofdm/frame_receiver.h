@@ -40,6 +40,8 @@ public:
     {
         this->set_relative_rate(1, 1); // the buffers have their size by now
         d_pdus.begin_run();
+        if (!d_pool.is_empty())
+            this->_post(this->d_system_port, d_resume);
         return Interface::start();
     }
 
@@ -57,6 +59,9 @@ protected:
                    } })
     {
         ask_for_long_inputs(*this);
+        this->set_msg_handler(this->d_system_port, [this](const pmt::pmt_t& message) {
+            message == d_resume ? resume() : this->system_handler(message);
+        });
     }
 
     //! In the order of the frames, and in any thread, but only during a run.
@@ -65,8 +70,6 @@ protected:
     //! The body of work(). True once the stream has ended and all is delivered.
     bool receive(int available, const gr_vector_const_void_star& inputs)
     {
-        constexpr decoder_pool::duration patience(
-            10); // the scheduler may want to stop us
         return stoppable_work([&] {
             if (!d_pool.wait_for_room(patience))
                 return false;
@@ -91,6 +94,21 @@ protected:
     pdu_output d_pdus;
 
 private:
+    //! The scheduler may want to stop us.
+    static constexpr decoder_pool::duration patience{ 10 };
+
+    //! Decodes what the last run left. The scheduler calls no work() without input, and
+    //! this run may have none; but it handles messages first.
+    void resume()
+    {
+        stoppable_work([this] {
+            while (!d_feed.has_input() && !d_pool.wait_until_empty(patience))
+                kernel::interruption_point();
+            return 0;
+        });
+    }
+
+    const pmt::pmt_t d_resume = pmt::intern("resume");
     frame_feed& d_feed;
     throttled_log d_error_log;
     decoder_pool d_pool;

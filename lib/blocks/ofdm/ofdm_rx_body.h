@@ -68,8 +68,8 @@ private:
     void forget_stream() override
     {
         frame_receiver::forget_stream();
-        d_outputs.clear();
-        d_written = 0;
+        if (std::exchange(d_written, 0) > 0)
+            d_outputs.pop_front();
     }
 
     const output* next_output()

@@ -33,6 +33,9 @@ public:
 
     int threads() const { return d_decoders.size(); }
 
+    //! Only while it is paused.
+    bool is_empty() const { return d_entries.empty(); }
+
     //! Takes them even if it is full.
     void add(buffer<frame_job> jobs);
 

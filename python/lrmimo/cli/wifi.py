@@ -44,9 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-d", "--method", choices=lrmimo.METHODS, default="auto",
                         help="the detector for several streams (default: auto)")
     parser.add_argument("--iterations", type=int, default=1, metavar="N",
-                        help="the most passes of detection and decoding for a frame (default: 1)")
+                        help="the most passes of detection and decoding for a frame, up to 20 "
+                             "(default: 1)")
     parser.add_argument("--threads", type=int, default=1, metavar="N",
-                        help="that decode frames; the output is the same (default: 1)")
+                        help="that decode frames, up to 64; the output is the same (default: 1)")
     parser.add_argument("--pcap", type=Path, metavar="FILE",
                         help="save the frames for Wireshark; given a FIFO, wait for a reader")
     parser.add_argument("--channels", type=Path, metavar="FILE",

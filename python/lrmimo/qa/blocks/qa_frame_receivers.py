@@ -130,6 +130,43 @@ class Ends(unittest.TestCase):
         self.assertGreater(least, 50)
         self.assertGreaterEqual(rx.delivered() + rx.dropped(), least)
 
+    @in_each_room
+    def test_a_run_with_no_input_delivers_what_the_last_one_left(self, room):
+        """The source has ended while the pool is at work on frames that are beyond help."""
+        hopeless = room._replace(length=1500, snr_db=6).send(80)[1]
+        packets, good = room.send(5, seed=1)
+        samples = np.hstack([hopeless, good, np.zeros((2, BUFFER))])
+        top, store = gr.top_block(), blocks.message_debug()
+        rx, sources = room.receiver(threads=2, iterations=20), harness.file_sources(samples)
+        harness.connect_sources(top, sources, rx)
+        top.msg_connect(rx, "pdus", store, "store")
+        top.start()
+        harness.wait_until(lambda: sources[0].nitems_written(0) == samples.shape[1]
+                           == sources[1].nitems_written(0))
+        top.lock()
+        top.unlock()
+        top.wait()
+        self.assertEqual(harness.stored_pdus(store)[0][-5:], packets)
+
+    def test_symbols_that_a_run_leaves_come_first_in_the_next(self):
+        room = ROOMS["ofdm"]._replace(length=1500, snr_db=6)
+        samples = np.pad(room.send(40)[1], ((0, 0), (0, BUFFER)))
+        rx, sinks = room.receiver(threads=2, iterations=20, equalized=True), []
+        top, sources = gr.top_block(), harness.file_sources(samples)
+        harness.connect_sources(top, sources, rx)
+        for port in range(2):
+            sinks.append(blocks.vector_sink_c())
+            top.connect((rx, port), sinks[-1])
+        top.start()
+        harness.wait_until(lambda: rx.detected() > 20)
+        top.stop()
+        top.wait()
+        for source in sources:
+            source.seek(-1, 2)
+        top.run()
+        lost_in_buffers = 5  # frames
+        self.assertGreaterEqual(len(sinks[0].tags()), rx.detected() - lost_in_buffers)
+
     def test_a_long_frame_arrives_though_no_sample_follows_it(self):
         packet, qpsk = bytes(20000), lrmimo.qam(4)
         samples = harness.transmit([packet], 1, qpsk)[0]
