@@ -102,7 +102,8 @@ def large_file(packets: int, received: bool) -> Iterator[Reading]:
     for port in range(ANTENNAS):
         graph.connect((tx, port), (sink, port))
     yield from run_through(graph, lambda: tx.sent() + tx.refused(), packets)
-    arrived = stream.nitems_written(0) // PACKET_BYTES if received else tx.sent()
+    # GNU Radio itself drops one message in a few hundred thousand before `stream`.
+    arrived = sink.delivered() if received else tx.sent()
     if arrived != packets:
         sys.exit(f"{arrived:,} of {packets:,} packets arrived, and {tx.refused():,} were refused")
 

@@ -70,6 +70,8 @@ private:
         frame_receiver::forget_stream();
         if (std::exchange(d_written, 0) > 0)
             d_outputs.pop_front();
+        if (!was_interrupted(*this)) // their reader has had enough
+            d_outputs.clear();
     }
 
     const output* next_output()

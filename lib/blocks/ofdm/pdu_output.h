@@ -26,7 +26,9 @@ public:
         d_owner.message_port_pub(pdu_port(),
                                  pmt::cons(metadata, pmt::init_u8vector(length, data)));
         d_delivered++;
-        if (const basic_block* slow = d_readers ? d_readers->full_reader() : nullptr) {
+        // A queue's length is read without its lock, and is now and then nonsense.
+        const basic_block* slow = d_readers ? d_readers->full_reader() : nullptr;
+        if (std::exchange(d_was_slow, slow != nullptr) && slow) {
             d_backlogged++;
             d_log.warn(
                 *d_logger,
@@ -45,6 +47,7 @@ private:
     basic_block& d_owner;
     logger_ptr d_logger;
     std::optional<back_pressure> d_readers;
+    bool d_was_slow = false;
     std::atomic<std::uint64_t> d_delivered{ 0 }, d_backlogged{ 0 };
     throttled_log d_log;
 };

@@ -208,7 +208,7 @@ class Load(unittest.TestCase):
             harness.wait_until(lambda: rx.delivered() == 5100)
             reader.released.set()
             top.wait()
-            self.assertIn(rx.backlogged(), (100, 101))
+            self.assertIn(rx.backlogged(), (99, 100))
 
     @in_each_room
     def test_frames_arrive_between_endless_preambles(self, room):
