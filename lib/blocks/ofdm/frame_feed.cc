@@ -62,6 +62,12 @@ acquirer::jobs frame_feed::take_input(int available,
     return noted(std::move(jobs));
 }
 
+int frame_feed::finish()
+{
+    d_block.consume_each(std::exchange(d_held, 0));
+    return gr::block::WORK_DONE;
+}
+
 acquirer::jobs frame_feed::end_input()
 {
     acquirer::jobs last = noted(d_acquirer.end_stream());

@@ -31,6 +31,8 @@ public:
     //! Consumes what it takes. `available` may be less than what was required.
     acquirer::jobs take_input(int available, const gr_vector_const_void_star& inputs);
     bool has_ended() const { return d_has_ended; }
+    //! Consumes the last sample, and returns WORK_DONE.
+    int finish();
 
     //! When a run ends: the jobs that are left.
     acquirer::jobs end_input();

@@ -47,7 +47,7 @@ public:
                      gr_vector_void_star& outputs) override
     {
         if (d_jobs.empty() && has_ended())
-            return WORK_DONE;
+            return finish();
         if (d_jobs.empty())
             for (ofdm::frame_job& job : take_input(
                      *std::min_element(available.begin(), available.end()), inputs))

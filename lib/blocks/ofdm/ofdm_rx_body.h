@@ -45,7 +45,7 @@ public:
             !next_output() &&
             receive(*std::min_element(available.begin(), available.end()), inputs);
         const output* next = next_output();
-        return next ? write(*next, room, outputs) : is_done ? WORK_DONE : 0;
+        return next ? write(*next, room, outputs) : is_done ? finish() : 0;
     }
 
 private:

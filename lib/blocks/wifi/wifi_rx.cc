@@ -74,7 +74,7 @@ public:
 
     int work(int items, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
-        return receive(items, inputs) ? WORK_DONE : 0; // the feed consumes
+        return receive(items, inputs) ? finish() : 0; // the feed consumes
     }
 
 private:

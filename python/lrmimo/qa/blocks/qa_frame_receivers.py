@@ -167,6 +167,13 @@ class Ends(unittest.TestCase):
         lost_in_buffers = 5  # frames
         self.assertGreaterEqual(len(sinks[0].tags()), rx.detected() - lost_in_buffers)
 
+    def test_every_sample_of_a_stream_is_counted_as_read(self):
+        for threads in (1, 2):
+            top, rx = gr.top_block(), lrmimo.wifi_rx(1, threads=threads)
+            top.connect(blocks.vector_source_c([0] * 1000), rx)
+            top.run()
+            self.assertEqual(rx.nitems_read(0), 1000)
+
     def test_a_long_frame_arrives_though_no_sample_follows_it(self):
         packet, qpsk = bytes(20000), lrmimo.qam(4)
         samples = harness.transmit([packet], 1, qpsk)[0]
