@@ -25,9 +25,12 @@ target_compile_options(gnuradio-lrmimo-kernel PRIVATE -ffp-contract=off -fno-mat
 target_compile_options(gnuradio-lrmimo-kernel PRIVATE ${simd_options})
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # The loops over a matrix of fixed size are longer than GCC would unroll by itself.
-    set_property(SOURCE kernel/lattice/basis_factoring.cc kernel/lattice/basis_reduction.cc
-                        kernel/lattice/reducer.cc
+    set_property(SOURCE kernel/lattice/basis_factoring.cc kernel/lattice/careful_lll.cc
+                        kernel/lattice/reducer.cc kernel/lattice/reductions/vblast.cc
                  PROPERTY COMPILE_OPTIONS --param=max-completely-peeled-insns=3000)
+    # Ordering the instructions before registers are given out saves many spills here.
+    set_property(SOURCE kernel/lattice/quick_lll.cc
+                 PROPERTY COMPILE_OPTIONS -fschedule-insns -fsched-pressure)
     # Its numbers are finite, so the C rules for infinite products would only slow it down.
     set_property(SOURCE kernel/lattice/double_path.cc PROPERTY COMPILE_OPTIONS -fcx-fortran-rules)
 endif()

@@ -16,7 +16,7 @@ constexpr double max_condition = 1e7;
 Eigen::MatrixXd real_model(const float* basis, int n_tx, int n_rx, reduction_t reduction)
 {
     Eigen::MatrixXd model(2 * n_rx, 2 * n_tx);
-    if (reduction == reduction_t::rlll) {
+    if (is_real(reduction)) {
         for (int row = 0; row < 2 * n_rx; row++)
             for (int column = 0; column < 2 * n_tx; column++)
                 model(row, column) = *basis++;

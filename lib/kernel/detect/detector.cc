@@ -132,6 +132,8 @@ public:
         report.counts.vectors += length;
         if (run.status == status_t::regularised)
             report.counts.regularised += length;
+        if (run.status == status_t::unfinished)
+            report.counts.unfinished += length;
         if (!is_erasure(run.status))
             return;
         report.counts.erased += length;
@@ -199,11 +201,20 @@ void detector::set_channel(const channel_state& channel, const reducer_options& 
 
 void detector::set_channel(const reduced_channel& channel)
 {
+    check_options(channel.options);
     if (!channel.status ||
-        (!channel.transforms && channel.options.reduction != reduction_t::none))
+        (!channel.transforms &&
+         transform_of(channel.options.reduction) != transform_t::identity))
         refuse(
             "a reduced channel", "without transforms or statuses", "a reducer's result");
     d_engine->set_channel(channel);
+}
+
+void detector::set_channel(const channel_state& channel,
+                           const reducer_options& options,
+                           const float* transforms)
+{
+    d_engine->set_channel({ channel, options, transforms, nullptr });
 }
 
 void detector::clear_channel(status_t cause)

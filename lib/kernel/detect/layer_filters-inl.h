@@ -24,12 +24,12 @@ struct layer_layout {
     constexpr layer_layout(
         int n_tx, int n_rx, reduction_t reduction, bool cancels, int first)
         : n_tx(n_tx),
-          parts(reduction == reduction_t::rlll ? 1 : 2),
+          parts(is_real(reduction) ? 1 : 2),
           layers(2 * n_tx / parts),
           inputs(2 * n_rx / parts),
           cancels(cancels),
-          transforms(reduction != reduction_t::none),
-          limits(!transforms || reduction == reduction_t::vblast),
+          transforms(transform_of(reduction) != transform_t::identity),
+          limits(!transforms || transform_of(reduction) == transform_t::permutation),
           rows(first),
           transform(row(layers)),
           end(transform + (transforms ? layers * layers * parts : 0))
@@ -101,21 +101,12 @@ public:
     {
         find_basis(source, first);
         d_basis.factor(d_mmse != extension::never, !d_design.cancels);
-        const lattice_view<P> a = factors();
         const channel_lanes& loaded = d_basis.channel();
         const vec to_grid = loaded.scale * splat(1 / d_task.grid.step);
-
-        find_target(a, loaded);
-        write_layers(a, to_grid, out);
-        if (layout.transforms)
-            write_transform(a, numbers<P>(out + layout.transform));
-        if (d_design.measures) {
-            out[gain] = to_grid;
-            for (int e = 0; e < 2 * d_task.n_rx; e++)
-                out[d_centre + e] = d_target[model_index(e, d_task.n_rx)];
-            for (int e = 0; e < 2 * d_task.n_rx * d_task.n_tx; e++)
-                out[channel + e] = Neg(loaded.h[e]);
-        }
+        with_view(d_basis.arrays(), [&](auto a) LRMIMO_LAMBDA {
+            if constexpr (decltype(a)::parts == P)
+                write<decltype(a)>(to_grid, out);
+        });
         if (d_task.per_symbol() > 0 || d_design.measures || d_mmse == extension::always)
             d_noise = find_noise(source, to_grid);
         if (d_task.per_symbol() > 0)
@@ -168,7 +159,8 @@ private:
         return clamp(deviation * deviation, splat(0x1p-80f), splat(0x1p80f));
     }
 
-    //! Takes a reducer's results if they are what this method would find.
+    //! Takes the caller's own U, which comes with no status, or a reducer's results if
+    //! they are what this method would find.
     void find_basis(const reduced_channel& source, std::size_t first)
     {
         reducer_options options = source.options;
@@ -177,11 +169,37 @@ private:
         d_basis.load(source.channel, first, options);
         const std::size_t skipped =
             first * transform_floats(d_task.reduction, d_task.n_tx);
-        if (!source.status || options.mmse != source.options.mmse)
-            d_basis.reduce(d_task.reduction, options.delta);
+        options.reduction = d_task.reduction;
+        const float* const given = layout.transforms && source.transforms
+                                       ? source.transforms + skipped
+                                       : nullptr;
+        if (source.status && options.mmse == source.options.mmse)
+            d_basis.adopt(given, source.status + first);
+        else if (given && !source.status)
+            d_basis.adopt(given, nullptr);
         else
-            d_basis.adopt(layout.transforms ? source.transforms + skipped : nullptr,
-                          source.status + first);
+            d_basis.reduce(options);
+    }
+
+    template <class Lattice>
+    HWY_NOINLINE void write(vec to_grid, vec* out) const
+    {
+        const Lattice a(d_basis.arrays());
+        const int n_rx = a.rows() * P / 2, n_tx = a.n() * P / 2;
+        const vec* const h = d_basis.channel().h.data();
+        find_target(a);
+        write_layers(a, to_grid, out);
+        if (layout.transforms)
+            write_transform(a, numbers<P>(out + layout.transform));
+        if (d_design.measures) {
+            const vec* const target = d_target.data();
+            vec *const centre = out + d_centre, *const negated = out + channel;
+            out[gain] = to_grid;
+            for (int e = 0; e < 2 * n_rx; e++)
+                centre[e] = target[model_index(e, n_rx)];
+            for (int e = 0; e < 2 * n_rx * n_tx; e++)
+                negated[e] = Neg(h[e]);
+        }
     }
 
     //! Samples alternate real and imaginary parts; (4) has all the real parts first.
@@ -203,12 +221,12 @@ private:
     }
 
     //! What is added to the extended y to move the constellation onto the integers.
-    HWY_INLINE void find_target(const lattice_view<P>& a,
-                                const channel_lanes& channel) const
+    template <class Lattice>
+    HWY_INLINE void find_target(const Lattice& a) const
     {
-        const int n_rx = d_task.n_rx, n_tx = d_task.n_tx;
+        const int n_rx = a.rows() * P / 2, n_tx = a.n() * P / 2;
         const complex_lanes shift = splat_complex(-d_task.grid.offset);
-        const complex_lanes* h = numbers<2>(channel.h.data());
+        const complex_lanes* h = numbers<2>(d_basis.channel().h.data());
         for (int row = 0; row < n_rx; row++, h += n_tx) {
             complex_lanes sum = h[0];
             for (int j = 1; j < n_tx; j++)
@@ -220,9 +238,10 @@ private:
                 set_target(n_rx, j, n_tx, splat_complex(middle()) * a.lambda());
     }
 
-    HWY_INLINE void write_layers(const lattice_view<P>& a, vec to_grid, vec* out) const
+    template <class Lattice>
+    HWY_INLINE void write_layers(const Lattice& a, vec to_grid, vec* out) const
     {
-        const int n = a.n(), n_rx = d_task.n_rx;
+        const int n = a.n(), n_rx = a.rows() * P / 2;
         const bool cancels = d_design.cancels;
         const bool unbiases = layout.limits && d_design.unbiases;
         number<P>* row = numbers<P>(out + layout.rows);
@@ -256,9 +275,10 @@ private:
         }
     }
 
-    HWY_INLINE void write_transform(const lattice_view<P>& a, number<P>* out) const
+    template <class Lattice>
+    HWY_INLINE void write_transform(const Lattice& a, number<P>* out) const
     {
-        const int n_tx = d_task.n_tx;
+        const int n_tx = a.n() * P / 2;
         for (int row = 0; row < a.n(); row++)
             for (int j = a.n() - 1; j >= 0; j--)
                 *out++ = a.u(j)[model_index(row, n_tx)];

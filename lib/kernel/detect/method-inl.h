@@ -111,7 +111,7 @@ LRMIMO_METHODS(LRMIMO_FACTORY)
 template <template <int> class Method, class Base = method, class... Arguments>
 std::unique_ptr<Base> make_for_model(const detection_task& task, Arguments&&... arguments)
 {
-    if (task.reduction == reduction_t::rlll)
+    if (is_real(task.reduction))
         return std::unique_ptr<Base>(new Method<1>(task, arguments...));
     return std::unique_ptr<Base>(new Method<2>(task, arguments...));
 }

@@ -56,6 +56,8 @@ public:
     void detect(std::uint64_t position, const call& call) override
     {
         const cursor start{ position / d_hold % d_count, position % d_hold };
+        if ((position + call.length - 1) / d_hold >= d_count)
+            d_cache.expect_repeats();
         if (d_count == 1)
             detect_run(call, 0, call.length, 0);
         else if (d_hold >= 2 * lanes)

@@ -32,12 +32,16 @@ public:
     void set_channel(const reduced_channel& source)
     {
         d_source = &source;
-        const std::size_t groups = (source.channel.count + lanes - 1) / lanes;
-        // Keeping only some would not help: each would be gone before its next turn.
-        d_keeps_all = groups * d_size * sizeof(vec) <= most_bytes;
-        const std::size_t slots = d_keeps_all ? groups : passing_slots;
-        d_memory.reserve(slots * d_size);
-        d_groups.assign(slots, {});
+        // Many matrices that serve once are better kept in the processor's cache. The
+        // last channel tells whether these will come round again.
+        make_room(std::exchange(d_repeats, false) ? most_bytes : cached_bytes);
+    }
+
+    //! Before a call that goes past the end of the schedule.
+    void expect_repeats()
+    {
+        if (!std::exchange(d_repeats, true) && !d_keeps_all)
+            make_room(most_bytes);
     }
 
     //! If not, a group lasts only while those after it in the schedule fill a tile.
@@ -54,7 +58,18 @@ public:
 
 private:
     static constexpr std::size_t most_bytes = 32 << 20;
+    static constexpr std::size_t cached_bytes = 256 << 10;
     static constexpr std::size_t passing_slots = 4;
+
+    void make_room(std::size_t bytes)
+    {
+        const std::size_t groups = (d_source->channel.count + lanes - 1) / lanes;
+        // Keeping only some would not help: each would be gone before its next turn.
+        d_keeps_all = groups * d_size * sizeof(vec) <= bytes;
+        const std::size_t slots = d_keeps_all ? groups : passing_slots;
+        d_memory.reserve(slots * d_size);
+        d_groups.assign(slots, {});
+    }
 
     HWY_NOINLINE void prepare(std::size_t first, std::size_t slot)
     {
@@ -81,6 +96,7 @@ private:
     int d_whitener;
     const reduced_channel* d_source = nullptr;
     bool d_keeps_all = true;
+    bool d_repeats = false;
     vec_buffer d_memory;
     std::vector<prepared_group> d_groups;
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Loads channels, and the transforms that a reducer has found for them.
+// Loads channels, and gets their transforms from a reduction or from the caller.
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/lattice/basis_group.cc"
@@ -35,10 +35,10 @@ basis_group::basis_group(int n_tx, int n_rx, bool real_model)
     const int own = real_model ? lattice_view<1>::vectors_for(a.rows, a.columns)
                                : lattice_view<2>::vectors_for(a.rows, a.columns);
 
-    d_memory.reserve(own + 2 * tall);
+    d_memory.reserve(own + u_vectors() + (real_model ? tall : 0));
     a.memory = d_memory.data();
-    d_c_order = a.memory + own;
-    a.h = real_model ? d_c_order + tall : d_channel.h.data();
+    d_spare_u = a.memory + own;
+    a.h = real_model ? d_spare_u + u_vectors() : d_channel.h.data();
     d_double = double_path::make(a.parts, a.rows, a.columns);
 }
 
@@ -72,26 +72,61 @@ void basis_group::expand_to_real_model()
         }
 }
 
+#define LRMIMO_REDUCTION_ADDRESS(name, kind, limit) reduce_by_##name,
+
+void basis_group::reduce(const reducer_options& options)
+{
+    static constexpr std::array reductions{ LRMIMO_REDUCTIONS(LRMIMO_REDUCTION_ADDRESS) };
+    d_largest_in_u = splat(INFINITY); // for a reduction that forms HU on its way
+    const reduction_result result = reductions[int(options.reduction)](*this, options);
+    d_swaps = result.swaps;
+    d_largest_in_u = result.largest_in_u;
+    for (lane_set left = lanes_in(result.unfinished); left;)
+        if (status_t& status = d_channel.status[pop_lane(left)]; status == status_t::ok)
+            status = status_t::unfinished;
+}
+
 void basis_group::adopt(const float* transforms, const status_t* statuses)
 {
     const int n = d_arrays.columns, parts = d_arrays.parts;
     d_largest_in_u = splat(transforms ? INFINITY : 1);
     if (transforms) {
-        rows_to_lanes(transforms, n * n * parts, d_channel.count, d_c_order);
+        rows_to_lanes(transforms, u_vectors(), d_channel.count, d_spare_u);
         for (int row = 0; row < n; row++)
             for (int j = 0; j < n; j++)
                 for (int part = 0; part < parts; part++)
                     u()[(j * n + row) * parts + part] =
-                        d_c_order[(row * n + j) * parts + part];
+                        d_spare_u[(row * n + j) * parts + part];
     } else {
         set_identity(lattice_view<2>(d_arrays));
     }
+    if (!statuses)
+        return sort_regular_channel(false);
     for (int lane = 0; lane < d_channel.count; lane++) {
-        if (statuses[lane] == status_t::regularised)
+        const status_t given = statuses[lane];
+        status_t& status = d_channel.status[lane];
+        if (given == status_t::regularised)
             regularise(lane);
-        d_channel.status[lane] =
-            std::clamp(statuses[lane], d_channel.status[lane], status_t::malformed);
+        if (given != status_t::unfinished)
+            status = std::clamp(given, status, status_t::malformed);
+        else if (status == status_t::ok)
+            status = given;
     }
+}
+
+void basis_group::save_u() { std::copy_n(u(), u_vectors(), d_spare_u); }
+
+void basis_group::restore_u(mask where)
+{
+    vec* const current = u();
+    for (int i = 0; i < u_vectors(); i++)
+        current[i] = select(where, d_spare_u[i], current[i]);
+}
+
+vec* basis_group::scratch(std::size_t vectors)
+{
+    d_scratch.reserve(vectors);
+    return d_scratch.data();
 }
 
 vec* basis_group::u() const

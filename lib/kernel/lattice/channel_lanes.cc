@@ -87,6 +87,7 @@ void channel_lanes::normalise()
     // As integers, the exponents order the magnitudes and put NaN and infinity on top.
     const ivec exponent_bits = splat_int(0x7f800000);
     ivec top_real = splat_int(0), top_imag = top_real;
+#pragma GCC unroll 4
     for (int e = 0; e < size; e += 2) {
         top_real = Max(top_real, bits_of(parts[e]) & exponent_bits);
         top_imag = Max(top_imag, bits_of(parts[e + 1]) & exponent_bits);
@@ -94,6 +95,7 @@ void channel_lanes::normalise()
     const ivec top = Max(top_real, top_imag);
     const vec power = clamp(from_bits(top), splat(0x1p-100f), splat(0x1p126f));
     const vec factor = from_bits(bits_of(splat(0x1p127f)) - bits_of(power)); // 1 / power
+#pragma GCC unroll 8
     for (int e = 0; e < size; e++)
         parts[e] = parts[e] * factor;
     scale = factor;

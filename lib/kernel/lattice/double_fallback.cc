@@ -26,21 +26,24 @@ void basis_group::regularise_if_singular(mask suspect)
             regularise(lane);
 }
 
-void basis_group::reduce_in_double(mask failed, mask nearly_done, double delta)
+void basis_group::reduce_in_double(mask failed,
+                                   mask nearly_done,
+                                   double delta,
+                                   vec& swaps)
 {
     for (lane_set left = own_lanes(failed); left;) {
         const int lane = pop_lane(left);
         const float& lambda = lane_of(lambdas(), lane);
         const bool goes_on = lanes_in(nearly_done) >> lane & 1;
-        int swaps = d_double->reduce(h_in(lane), lambda, delta, u_in(lane), goes_on);
-        if (swaps < 0) {
+        int more = d_double->reduce(h_in(lane), lambda, delta, u_in(lane), goes_on);
+        if (more < 0) {
             regularise(lane);
-            swaps = std::max(
+            more = std::max(
                 0, d_double->reduce(h_in(lane), lambda, delta, u_in(lane), false));
         } else if (goes_on) {
-            swaps += lane_of(d_swaps, lane);
+            more += lane_of(swaps, lane);
         }
-        lane_of(d_swaps, lane) = swaps;
+        lane_of(swaps, lane) = more;
     }
 }
 

@@ -65,7 +65,7 @@ public:
         const int swaps = reduce_until_settled(delta, goes_on ? 1 : 0);
         if (swaps < 0)
             d_u.setIdentity();
-        write(d_u, d_u.rows(), u);
+        write(d_u.array() + Scalar(0), d_u.rows(), u); // no -0
         return swaps;
     }
 

@@ -88,8 +88,9 @@ HWY_INLINE void form_product(const Lattice a, const Write& write)
 
 //! q = [H; lambda I] U
 template <class Lattice>
-HWY_NOINLINE void multiply_by_u(const Lattice a)
+HWY_NOINLINE void multiply_by_u(const Lattice& view)
 {
+    const Lattice a = view;
     form_product(
         a, [&](int row, int j, const auto& entry) LRMIMO_LAMBDA { a.q(j)[row] = entry; });
     if (a.height() > a.rows())
@@ -113,20 +114,21 @@ template <class Lattice, class Exchange>
 HWY_INLINE void bring_shortest_forward(const Lattice a, int j, const Exchange& exchange)
 {
     vec shortest = a.norm(j), place = splat(j);
-    for (int k = j + 1; k < a.n(); k++) {
+    for_range(a, j + 1, a.n(), [&](int k) LRMIMO_LAMBDA {
         place = select(a.norm(k) < shortest, splat(k), place);
         shortest = Min(shortest, a.norm(k));
-    }
-    for (int k = j + 1; k < a.n(); k++) {
+    });
+    for_range(a, j + 1, a.n(), [&](int k) LRMIMO_LAMBDA {
         const mask here = place == splat(k);
         if (!Lattice::is_fixed && !any(here))
-            continue;
+            return;
         exchange(k, here);
-        for (int l = 0; l < j; l++)
+        for_range(a, 0, j, [&](int l) LRMIMO_LAMBDA {
             swap_where(here, a.mu(j)[l], a.mu(k)[l]);
+        });
         swap_where(here, a.norm(j), a.norm(k));
         swap_where(here, a.order(j), a.order(k));
-    }
+    });
 }
 
 //! Takes column j's direction out of the Count columns from `first` on.
@@ -212,6 +214,19 @@ HWY_NOINLINE void dualise(const Lattice a)
     }
 }
 
+//! Row j of the inverse of the triangle that mu fills, from its place j + 1 on.
+template <class Lattice>
+HWY_INLINE void invert_row(const Lattice a, int j, typename Lattice::entry* row)
+{
+    for_range(a, j + 1, a.n(), [&](int k) LRMIMO_LAMBDA {
+        auto sum = a.zero() - a.mu(k)[j];
+        for_range(a, j + 1, k, [&](int l) LRMIMO_LAMBDA {
+            sum = sub_product(sum, row[l], a.mu(k)[l]);
+        });
+        row[k] = sum;
+    });
+}
+
 //! Makes U the permutation that `order` describes.
 template <class Lattice>
 HWY_INLINE void permutation_from_order(const Lattice a)
@@ -236,8 +251,8 @@ template <class Lattice>
 HWY_INLINE vec shortest_norm(const Lattice a)
 {
     vec shortest = a.norm(0);
-    for (int j = 1; j < a.n(); j++)
-        shortest = Min(shortest, a.norm(j));
+    for_range(
+        a, 1, a.n(), [&](int j) LRMIMO_LAMBDA { shortest = Min(shortest, a.norm(j)); });
     return shortest;
 }
 

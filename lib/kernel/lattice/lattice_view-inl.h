@@ -34,7 +34,9 @@ class lattice_view
 public:
     using entry = number<Parts>;
     static constexpr int parts = Parts;
+    static constexpr int size = Size;
     static constexpr bool is_fixed = Size > 0;
+    static constexpr bool is_packed = false;
 
     // Field by field: GCC 14 copies the whole with one wide load, which stalls on the
     // height that was stored just before.
@@ -83,6 +85,7 @@ public:
     }
 
     HWY_INLINE entry* u(int column) const { return mu(n()) + column * n(); }
+    HWY_INLINE int u_length() const { return n(); }
 
     //! A basis, and after orthogonalise() its Gram-Schmidt vectors.
     HWY_INLINE entry* q(int column) const { return u(n()) + column * height(); }
@@ -104,6 +107,21 @@ public:
 private:
     lattice_arrays d_arrays;
 };
+
+//! Calls step(i) for i from `first` up to `end`. If the size is fixed, that is unrolled
+//! early enough for the compiler to keep a local lattice in registers.
+template <class Lattice, class Step>
+HWY_INLINE void for_range(const Lattice& /*a*/, int first, int end, const Step& step)
+{
+    if constexpr (Lattice::is_fixed) {
+        LRMIMO_UNROLL
+        for (int i = first; i < end; i++)
+            step(i);
+    } else {
+        for (int i = first; i < end; i++)
+            step(i);
+    }
+}
 
 //! Calls `step` with the view that suits the arrays: of fixed size where that pays.
 template <class Step>

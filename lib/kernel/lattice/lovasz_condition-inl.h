@@ -15,15 +15,15 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 //! Where `swap` says, takes c times `left` from `right` and exchanges them.
-template <int P>
-HWY_INLINE void
-reduce_and_swap(number<P>* left, number<P>* right, int length, number<P> c, mask swap)
+template <class Lattice, class Entry, int P>
+HWY_INLINE void reduce_and_swap(
+    const Lattice a, Entry* left, Entry* right, int length, number<P> c, mask swap)
 {
-    for (int i = 0; i < length; i++) {
-        const number<P> kept = left[i], moved = right[i];
+    for_range(a, 0, length, [&](int i) LRMIMO_LAMBDA {
+        const Entry kept = left[i], moved = right[i];
         left[i] = select(swap, sub_product(moved, c, kept), kept);
         right[i] = select(swap, kept, moved);
-    }
+    });
 }
 
 //! Lines 13 to 16 for columns k - 1 and k, without changing anything.
@@ -32,13 +32,15 @@ struct lovasz_test {
     HWY_INLINE lovasz_test(const Lattice a, int k, vec delta)
         : c(round(a.mu(k)[k - 1])),
           mu(a.mu(k)[k - 1] - c),
-          new_left(MulAdd(norm(mu), a.norm(k - 1), a.norm(k))), // (9)
-          swap(new_left < delta * a.norm(k - 1))                // not (6)
+          product(mu * a.norm(k - 1)),
+          new_left(add_dot(a.norm(k), product, mu)), // (9)
+          swap(new_left < delta * a.norm(k - 1))     // not (6)
     {
     }
 
     typename Lattice::entry c;
     typename Lattice::entry mu;
+    typename Lattice::entry product; //!< of the two columns, once projected
     vec new_left;
     mask swap;
 };
@@ -47,23 +49,22 @@ struct lovasz_test {
 template <class Lattice>
 HWY_INLINE mask swap_pair(const Lattice a, int k, vec delta)
 {
-    const auto [c, mu, new_left, swap] = lovasz_test(a, k, delta);
+    const auto [c, mu, product, new_left, swap] = lovasz_test(a, k, delta);
     const vec left = a.norm(k - 1), right = a.norm(k);
-    const vec inverse = inverse_of(new_left);
-    const vec left_share = left * inverse, right_share = right * inverse;
-    const auto new_mu = conj(mu) * left_share; // (10)
+    const vec inverse = Lattice::is_packed ? splat(1) / new_left : inverse_of(new_left);
+    const auto new_mu = conj(product) * inverse; // (10)
     a.mu(k)[k - 1] = select(swap, new_mu, a.mu(k)[k - 1]);
     a.norm(k - 1) = select(swap, new_left, left);
-    a.norm(k) = select(swap, left_share * right, right); // (11)
+    a.norm(k) = select(swap, left * right * inverse, right); // (11)
 
-    for (int i = k + 1; i < a.n(); i++) {
+    for_range(a, k + 1, a.n(), [&](int i) LRMIMO_LAMBDA {
         const auto first = a.mu(i)[k - 1], second = a.mu(i)[k];
-        a.mu(i)[k - 1] =
-            select(swap, add_product(second * right_share, first, new_mu), first); // (12)
-        a.mu(i)[k] = select(swap, sub_product(first, second, mu), second);         // (13)
-    }
-    reduce_and_swap(a.mu(k - 1), a.mu(k), k - 1, c, swap); // (14), (15)
-    reduce_and_swap(a.u(k - 1), a.u(k), a.n(), c, swap);
+        const auto rest = sub_product(first, second, mu); // (13)
+        a.mu(i)[k - 1] = select(swap, add_product(second, rest, new_mu), first); // (12)
+        a.mu(i)[k] = select(swap, rest, second);
+    });
+    reduce_and_swap(a, a.mu(k - 1), a.mu(k), k - 1, c, swap); // (14), (15)
+    reduce_and_swap(a, a.u(k - 1), a.u(k), a.u_length(), c, swap);
     return swap;
 }
 

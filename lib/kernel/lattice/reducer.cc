@@ -31,9 +31,7 @@ class lane_reducer final : public reducer::engine
 {
 public:
     lane_reducer(int n_tx, int n_rx, const reducer_options& options)
-        : engine(options),
-          d_group(n_tx, n_rx, options.reduction == reduction_t::rlll),
-          d_c_order(4 * n_rx * n_tx)
+        : engine(options), d_group(n_tx, n_rx, is_real(options.reduction))
     {
     }
 
@@ -52,9 +50,7 @@ public:
                                        count * square };
             if (output.bases)
                 d_group.outputs[1] = { output.bases + first * tall, count * tall };
-            d_group.reduce(options.reduction, options.delta);
-            if (output.bases && d_group.has_large_u())
-                d_group.form_basis(false);
+            d_group.reduce(options);
             with_view(sizes,
                       [&](auto a) LRMIMO_LAMBDA { store<decltype(a)>(output, first); });
         }
@@ -63,43 +59,60 @@ public:
 private:
     //! Writes the results, from entry `first` on.
     template <class Lattice>
-    HWY_NOINLINE void store(const reduction_output& output, std::size_t first) const
+    HWY_NOINLINE void store(const reduction_output& output, std::size_t first)
     {
+        constexpr int parts = Lattice::parts;
         const Lattice a(d_group.arrays());
         const channel_lanes& channel = d_group.channel();
-        const int n = a.n();
-        auto* const c_order = numbers<Lattice::parts>(d_c_order.data());
-        if (output.transforms) {
-            for (int j = 0; j < n; j++)
-                for (int row = 0; row < n; row++)
-                    c_order[row * n + j] = a.u(j)[row] + a.zero(); // no -0
-            const int width = n * n * Lattice::parts;
-            lanes_to_rows(
-                c_order->part, width, channel.count, output.transforms + first * width);
-        }
-        if (output.bases) {
-            const vec unscale = splat(1) / channel.scale;
-            const auto put = [&](int row, int j, const auto& entry) LRMIMO_LAMBDA {
-                c_order[row * n + j] = entry * unscale;
-            };
-            if (d_group.has_large_u())
-                for (int j = 0; j < n; j++)
-                    for (int row = 0; row < a.rows(); row++)
-                        put(row, j, a.q(j)[row]);
-            else
-                form_product(a, put);
-            const int width = a.rows() * n * Lattice::parts;
-            lanes_to_rows(
-                c_order->part, width, channel.count, output.bases + first * width);
+        const int n = a.n(), count = channel.count;
+        float *const transforms = output.transforms, *const bases = output.bases;
+        const vec unscale = splat(1) / channel.scale;
+        const auto write = [&](float* to, int rows, int row, int column, int columns,
+                               const auto& entry) LRMIMO_LAMBDA {
+            write_lanes<Lattice::is_fixed>(
+                [&](int e) LRMIMO_LAMBDA { return entry(e / parts).part[e % parts]; },
+                columns * parts,
+                count,
+                to + ((first * rows + row) * n + column) * parts,
+                rows * n * parts);
+        };
+
+        // Where single precision will do, HU goes out as it is formed, and its arithmetic
+        // overlaps the stores of U.
+        constexpr int block = Lattice::is_fixed ? Lattice::size : 4;
+        const bool is_formed = d_group.has_large_u() || n < block || a.is_tall();
+        if (bases && is_formed)
+            d_group.form_basis(false);
+        for (int row = 0; row < a.rows(); row++) {
+            if (transforms && row < n)
+                write(transforms, n, row, 0, n, [&](int j) LRMIMO_LAMBDA {
+                    return a.u(j)[row];
+                });
+            if (bases && is_formed)
+                write(bases, a.rows(), row, 0, n, [&](int j) LRMIMO_LAMBDA {
+                    return a.q(0)[j * a.rows() + row] * unscale;
+                });
+            for (int next = 0; bases && !is_formed && next < n; next += block) {
+                const int column = std::min(next, n - block); // the last may overlap
+                typename Lattice::entry sums[block];
+                LRMIMO_EACH (j, block)
+                    sums[j] = a.zero();
+                for_range(a, 0, n, [&](int k) LRMIMO_LAMBDA {
+                    LRMIMO_EACH (j, block)
+                        sums[j] = add_product(sums[j], a.h(row, k), a.u(column + j)[k]);
+                });
+                write(bases, a.rows(), row, column, block, [&](int j) LRMIMO_LAMBDA {
+                    return sums[j] * unscale;
+                });
+            }
         }
         if (output.status)
-            std::copy_n(channel.status, channel.count, output.status + first);
+            std::copy_n(channel.status, count, output.status + first);
         if (vec swaps = d_group.swaps(); output.swaps)
-            std::copy_n(&lane_of(swaps, 0), channel.count, output.swaps + first);
+            std::copy_n(&lane_of(swaps, 0), count, output.swaps + first);
     }
 
     basis_group d_group;
-    vec_buffer d_c_order; //!< room for a matrix on its way out
 };
 
 reducer::engine* new_reducer(int n_tx, int n_rx, const reducer_options& options)
@@ -117,9 +130,12 @@ HWY_EXPORT(new_reducer);
 
 void check_options(const reducer_options& options)
 {
-    check_range("reduction", int(options.reduction), 0, int(reduction_t::rlll));
+    check_range(
+        "reduction", int(options.reduction), 0, choices<reduction_t>::names.size() - 1);
     check_delta(options.delta);
     check_range("symbol_energy", options.symbol_energy, 1e-30, 1e30);
+    check_range("max_sweeps", options.max_sweeps.value_or(0), 0, 1e9);
+    check_range("node_budget", options.max_nodes, 1, 1e9);
 }
 
 reducer::reducer(int n_tx, int n_rx, const reducer_options& options)

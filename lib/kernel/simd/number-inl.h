@@ -114,14 +114,21 @@ HWY_INLINE vec largest_part(const number<P>& a)
         return Abs(a.part[0]);
 }
 
+//! sum + Re(conj(a) b)
+template <int P>
+HWY_INLINE vec add_dot(vec sum, const number<P>& a, const number<P>& b)
+{
+    sum = MulAdd(a.part[0], b.part[0], sum);
+    if constexpr (P == 2)
+        sum = MulAdd(a.part[1], b.part[1], sum);
+    return sum;
+}
+
 //! sum + |a|^2
 template <int P>
 HWY_INLINE vec add_norm(vec sum, const number<P>& a)
 {
-    sum = MulAdd(a.part[0], a.part[0], sum);
-    if constexpr (P == 2)
-        sum = MulAdd(a.part[1], a.part[1], sum);
-    return sum;
+    return add_dot(sum, a, a);
 }
 
 template <int P>

@@ -27,6 +27,8 @@ struct slow_prefetch {
         left -= count;
     }
 
+    void finish() { advance(left); }
+
     const float* next = nullptr;
     std::size_t left = 0;
 };

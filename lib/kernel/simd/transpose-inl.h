@@ -214,6 +214,45 @@ lanes_to_rows(const vec* from, int width, int count, float* rows, int stride = 1
     }
 }
 
+//! Stores each 128-bit block of `value`, `step` floats after the one before.
+template <class Vec>
+HWY_INLINE void store_blocks(Vec value, float* to, int step)
+{
+    const hn::DFromV<Vec> tag;
+    if constexpr (sizeof(Vec) <= 16) {
+        StoreU(value, tag, to);
+    } else {
+        const hn::Half<decltype(tag)> half;
+        store_blocks(LowerHalf(half, value), to, step);
+        store_blocks(UpperHalf(half, value), to + sizeof(Vec) / 32 * step, step);
+    }
+}
+
+//! Writes `width` floats for each of the first `count` lanes, at places `step` floats
+//! apart. part(e) gives float e of every lane, so no copy need be made for this.
+template <bool Unrolled, class Parts>
+HWY_INLINE void write_lanes(const Parts& part, int width, int count, float* out, int step)
+{
+    if (lanes < 4 || width < 4 || count < lanes) {
+        for (int e = 0; e < width; e++) {
+            const vec value = part(e);
+            for (int lane = 0; lane < count; lane++)
+                out[lane * step + e] = lane_of(value, lane);
+        }
+        return;
+    }
+    for_each_index<Unrolled>((width + 3) / 4, [&](int quad) LRMIMO_LAMBDA {
+        const int e = std::min(4 * quad, width - 4); // the last may overlap
+        vec low[2], high[2], rows[4];
+        LRMIMO_EACH (i, 2)
+            zip_ordered(part(e + i), part(e + i + 2), low[i], high[i]);
+        zip_ordered(low[0], low[1], rows[0], rows[1]);
+        zip_ordered(high[0], high[1], rows[2], rows[3]);
+        LRMIMO_EACH (i, 4)
+            store_blocks(rows[i], out + i * step + e, 4 * step);
+    });
+}
+
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -8,7 +8,6 @@ namespace gr::lrmimo::kernel {
 
 constexpr int max_list_size = 64;
 constexpr int default_list_size = 16;
-constexpr int default_node_budget = 100000;
 constexpr double default_llr_clip = 10;
 constexpr int max_rounds = 100;
 constexpr int default_rounds = 2;
@@ -56,6 +55,7 @@ struct detector_counts {
     std::uint64_t regularised = 0; //!< vectors on a regularised channel
     std::uint64_t searched = 0;    //!< vectors for which ml ran a tree search
     std::uint64_t exhausted = 0;   //!< searches that ran out of nodes
+    std::uint64_t unfinished = 0;  //!< vectors whose reduction stopped at its limit
 };
 
 //! What a call may take and give besides, with a stream for each transmit stream.
@@ -106,6 +106,12 @@ public:
 
     //! Takes a reducer's results. Any transforms and statuses at all are safe.
     void set_channel(const reduced_channel& channel);
+
+    //! Takes the caller's own U for each matrix, whatever the method would have reduced.
+    //! They must be unimodular, and laid out as the options' reduction has them.
+    void set_channel(const channel_state& channel,
+                     const reducer_options& options,
+                     const float* transforms);
 
     //! Erases, with this status, until the next channel. It starts at `no_estimate`.
     void clear_channel(status_t cause);

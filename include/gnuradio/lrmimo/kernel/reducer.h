@@ -5,20 +5,28 @@
 
 namespace gr::lrmimo::kernel {
 
+constexpr int default_node_budget = 100000;
+
 struct reducer_options {
     reduction_t reduction = reduction_t::clll;
     double delta = 0.99;
     bool mmse = true;           //!< reduce [H; sqrt(N0/Es) I] whenever N0 is known
     double symbol_energy = 1.0; //!< Es
+
+    //! For LLL: the times that it may visit each pair of neighbouring columns.
+    std::optional<int> max_sweeps = std::nullopt;
+
+    //! For kz and minkowski: the nodes that the search for one column may visit.
+    int max_nodes = default_node_budget;
 };
 
-//! Refuses a bad delta or symbol energy.
+//! Refuses a value out of range.
 LRMIMO_API void check_options(const reducer_options& options);
 
 //! Floats in one U: n_tx x n_tx complex or, for rlll, 2 n_tx x 2 n_tx real as in (4).
 constexpr std::size_t transform_floats(reduction_t reduction, int n_tx)
 {
-    return std::size_t(n_tx) * n_tx * (reduction == reduction_t::rlll ? 4 : 2);
+    return std::size_t(n_tx) * n_tx * (is_real(reduction) ? 4 : 2);
 }
 
 //! Where results go, an entry for each matrix, in C order. Any pointer may be null.
@@ -35,7 +43,8 @@ struct reduction_output {
  * A result does not depend on the other matrices, nor on a power-of-two scale. A matrix
  * that is singular, or nearly so, is extended as for MMSE and marked `regularised`. One
  * with a NaN or an infinity is `non_finite`; one whose noise covariance is not positive
- * definite is `malformed`. An object serves one thread.
+ * definite is `malformed`. If `max_sweeps` or `max_nodes` ends the work on any other, it
+ * is `unfinished`. U is always unimodular. An object serves one thread.
  */
 class LRMIMO_API reducer
 {

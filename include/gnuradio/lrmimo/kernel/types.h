@@ -17,13 +17,42 @@ constexpr int max_tx = 32;
 constexpr int max_rx = 128;
 constexpr std::size_t max_matrices_per_tag = 65536;
 
+// The table of reductions: the name, the kind of U, and what bounds the work. Each has a
+// file in lib/kernel/lattice/reductions/. New lines go last.
+#define LRMIMO_REDUCTIONS(ROW)                                                           \
+    ROW(none, identity, nothing)      /* H as it is */                                   \
+    ROW(vblast, permutation, nothing) /* the V-BLAST ordering */                         \
+    ROW(clll, complex, sweeps)        /* complex LLL */                                  \
+    ROW(rlll, real, sweeps)           /* LLL on the real model of twice the size */
+
+#define LRMIMO_REDUCTION_ENUMERATOR(name, kind, limit) name,
+#define LRMIMO_REDUCTION_NAME(name, kind, limit) #name,
+#define LRMIMO_REDUCTION_KIND(name, kind, limit) transform_t::kind,
+#define LRMIMO_REDUCTION_LIMIT(name, kind, limit) limit_t::limit,
+
 //! How the unimodular U of H' = HU is found, once per channel.
-enum class reduction_t {
-    none,   //!< the identity
-    vblast, //!< the V-BLAST ordering, a permutation
-    clll,   //!< complex LLL
-    rlll,   //!< LLL on the real model of twice the size
-};
+enum class reduction_t { LRMIMO_REDUCTIONS(LRMIMO_REDUCTION_ENUMERATOR) };
+
+//! What U is. A real one belongs to the real model (4).
+enum class transform_t { identity, permutation, complex, real };
+
+//! Which of the reducer's options can leave a basis unfinished.
+enum class limit_t { nothing, sweeps, nodes };
+
+constexpr transform_t transform_of(reduction_t reduction)
+{
+    return std::array{ LRMIMO_REDUCTIONS(LRMIMO_REDUCTION_KIND) }.at(int(reduction));
+}
+
+constexpr limit_t limit_of(reduction_t reduction)
+{
+    return std::array{ LRMIMO_REDUCTIONS(LRMIMO_REDUCTION_LIMIT) }.at(int(reduction));
+}
+
+constexpr bool is_real(reduction_t reduction)
+{
+    return transform_of(reduction) == transform_t::real;
+}
 
 // The table of detectors. Each has a file in lib/kernel/detect/methods/. New lines go
 // last, since compiled programs hold the numbers.
@@ -57,16 +86,20 @@ enum class output_t {
     indices32, //!< as indices, an int32: for more than 256 points
 };
 
-//! The state of the channel behind an output. From non_finite on, outputs are erasures.
+//! The state of the channel behind an output.
 enum class status_t : std::uint8_t {
     ok,
     regularised, //!< singular or very ill-conditioned
     non_finite,
     no_estimate,
     malformed,
+    unfinished, //!< usable, but the reduction stopped at its limit
 };
 
-constexpr bool is_erasure(status_t status) { return status >= status_t::non_finite; }
+constexpr bool is_erasure(status_t status)
+{
+    return status >= status_t::non_finite && status <= status_t::malformed;
+}
 
 //! Specialised for each enum that users choose by name; names are in the enum's order.
 template <class Choice>
@@ -77,7 +110,7 @@ struct choices {
 template <>
 struct choices<reduction_t> {
     static constexpr const char* parameter = "reduction";
-    static constexpr std::array names{ "none", "vblast", "clll", "rlll" };
+    static constexpr std::array names{ LRMIMO_REDUCTIONS(LRMIMO_REDUCTION_NAME) };
 };
 
 template <>
@@ -96,9 +129,8 @@ struct choices<output_t> {
 template <>
 struct choices<status_t> {
     static constexpr const char* parameter = "status";
-    static constexpr std::array names{
-        "ok", "regularised", "non_finite", "no_estimate", "malformed"
-    };
+    static constexpr std::array names{ "ok",          "regularised", "non_finite",
+                                       "no_estimate", "malformed",   "unfinished" };
 };
 
 //! Throws std::invalid_argument: "<name> is <value>; it must be <allowed>".

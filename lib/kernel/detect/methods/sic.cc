@@ -110,7 +110,7 @@ static fused_loop* new_fixed_size_sic(const detection_task& task)
     if constexpr (is_tuned_target && N <= (vector_registers >= 32 ? 8 : 7)) {
         if (task.n_tx != N)
             return new_fixed_size_sic<N + 1>(task);
-        if (task.reduction == reduction_t::clll && !task.whitened &&
+        if (transform_of(task.reduction) == transform_t::complex && !task.whitened &&
             task.grid.rotation == 1.0 && task.n_rx == N)
             return new fixed_size_sic<N>(task);
     }
