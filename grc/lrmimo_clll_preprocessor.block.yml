@@ -17,14 +17,24 @@ parameters:
     label: Reduction
     dtype: raw
     default: '"clll"'
-    options: ['"clll"', '"rlll"', '"vblast"', '"none"']
-    option_labels: [Complex LLL, Real LLL, V-BLAST order, None]
+    options: ['"clll"', '"dual"', '"seysen"', '"kz"', '"minkowski"', '"rlll"', '"vblast"', '"none"']
+    option_labels: [Complex LLL, Dual complex LLL, Seysen, Korkine-Zolotareff, Minkowski, Real LLL, V-BLAST order, None]
 -   id: delta
     label: Delta
     dtype: real
     default: '0.99'
     options: ['0.99', '0.9', '0.75']
-    hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'none' }
+    hide: ${ 'all' if reduction not in ('clll', 'dual', 'rlll') and 0.5 < delta <= 1 else 'none' }
+-   id: max_sweeps
+    label: Max Sweeps
+    dtype: raw
+    default: None
+    hide: ${ ('part' if reduction in ('clll', 'dual', 'rlll') else 'all') if max_sweeps is None else 'none' }
+-   id: node_budget
+    label: Node Budget
+    dtype: int
+    default: '100000'
+    hide: ${ 'all' if reduction not in ('kz', 'minkowski') and 1 <= node_budget <= 10**9 else 'part' }
 -   id: mmse
     label: MMSE
     dtype: bool
@@ -69,10 +79,14 @@ templates:
             delta=${delta},
             mmse=${mmse},
             symbol_energy=${symbol_energy},
-            vlen=${vlen})
+            vlen=${vlen},
+            max_sweeps=${max_sweeps},
+            node_budget=${node_budget})
     callbacks:
     - set_reduction(${reduction})
     - set_delta(${delta})
+    - set_max_sweeps(${max_sweeps})
+    - set_node_budget(${node_budget})
     - set_mmse(${mmse})
     - set_symbol_energy(${symbol_energy})
 
@@ -87,10 +101,14 @@ cpp_templates:
             ${delta},
             ${mmse},
             ${symbol_energy},
-            ${vlen});
+            ${vlen},
+            ${'std::nullopt' if max_sweeps() is None else max_sweeps},
+            ${node_budget});
     callbacks:
     - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
     - set_delta(${delta})
+    - set_max_sweeps(${'std::nullopt' if max_sweeps() is None else max_sweeps})
+    - set_node_budget(${node_budget})
     - set_mmse(${mmse})
     - set_symbol_energy(${symbol_energy})
     link: ['gnuradio::gnuradio-lrmimo']
@@ -103,6 +121,8 @@ documentation: |-
     Reduces the channel matrix in each "csi" tag on port 0, and writes the result there in an "lr_basis" tag, for one or more MIMO Detectors. Samples and other tags pass through unchanged. If you need only one detector, MIMO Receiver does both jobs faster.
 
     Reduction: Complex LLL (Lenstra-Lenstra-Lovasz) lattice reduction gives the detector full diversity. With None, the detector works on H as it is. Delta must be above 0.5 and at most 1; a higher value gives a better basis, but needs more column swaps.
+
+    The other reductions: Dual complex LLL and Seysen suit zero forcing. Korkine-Zolotareff and Minkowski are exact and slow, and each of their searches stops after Node Budget nodes. Max Sweeps stops the three kinds of LLL early, as hardware does; the other reductions ignore it. A basis that a limit leaves unfinished is still usable.
 
     MMSE: applies the minimum mean square error criterion, which takes the noise into account. It has an effect only if the "csi" tag gives a noise variance. Symbol Energy is the mean power of the constellation.
 

@@ -36,14 +36,19 @@ parameters:
     label: Reduction
     dtype: raw
     default: '"clll"'
-    options: ['"clll"', '"rlll"', '"vblast"', '"none"']
-    option_labels: [Complex LLL, Real LLL, V-BLAST order, None]
+    options: ['"clll"', '"dual"', '"seysen"', '"kz"', '"minkowski"', '"rlll"', '"vblast"', '"none"']
+    option_labels: [Complex LLL, Dual complex LLL, Seysen, Korkine-Zolotareff, Minkowski, Real LLL, V-BLAST order, None]
 -   id: delta
     label: Delta
     dtype: real
     default: '0.99'
     options: ['0.99', '0.9', '0.75']
-    hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'part' }
+    hide: ${ 'all' if reduction not in ('clll', 'dual', 'rlll') and 0.5 < delta <= 1 else 'part' }
+-   id: max_sweeps
+    label: Max Sweeps
+    dtype: raw
+    default: None
+    hide: ${ ('part' if reduction in ('clll', 'dual', 'rlll') else 'all') if max_sweeps is None else 'none' }
 -   id: mmse
     label: MMSE
     dtype: bool
@@ -65,7 +70,7 @@ parameters:
     label: Node Budget
     dtype: int
     default: '100000'
-    hide: ${ 'all' if method != 'ml' and node_budget >= 1 else 'part' }
+    hide: ${ 'all' if method != 'ml' and reduction not in ('kz', 'minkowski') and node_budget >= 1 else 'part' }
 -   id: rounds
     label: EP Rounds
     dtype: int
@@ -159,12 +164,14 @@ templates:
             rounds=${rounds},
             damping=${damping},
             threads=${threads},
+            max_sweeps=${max_sweeps},
         )
     callbacks:
     - set_report_channel(${report_channel})
     - set_constellation(${constellation})
     - set_reduction(${reduction})
     - set_delta(${delta})
+    - set_max_sweeps(${max_sweeps})
     - set_mmse(${mmse})
     - set_method(${method})
     - set_list_size(${list_size})
@@ -199,12 +206,14 @@ cpp_templates:
               int(${iterations}),
               int(${rounds}),
               double(${damping}),
-              int(${threads}) });
+              int(${threads}),
+              ${'std::nullopt' if max_sweeps() is None else max_sweeps} });
     callbacks:
     - set_report_channel(${report_channel})
     - set_constellation(${constellation})
     - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
     - set_delta(${delta})
+    - set_max_sweeps(${'std::nullopt' if max_sweeps() is None else max_sweeps})
     - set_mmse(${mmse})
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
     - set_list_size(${list_size})

@@ -21,14 +21,19 @@ parameters:
     label: Reduction
     dtype: raw
     default: '"clll"'
-    options: ['"clll"', '"rlll"', '"vblast"', '"none"']
-    option_labels: [Complex LLL, Real LLL, V-BLAST order, None]
+    options: ['"clll"', '"dual"', '"seysen"', '"kz"', '"minkowski"', '"rlll"', '"vblast"', '"none"']
+    option_labels: [Complex LLL, Dual complex LLL, Seysen, Korkine-Zolotareff, Minkowski, Real LLL, V-BLAST order, None]
 -   id: delta
     label: Delta
     dtype: real
     default: '0.99'
     options: ['0.99', '0.9', '0.75']
-    hide: ${ 'all' if reduction in ('none', 'vblast') and 0.5 < delta <= 1 else 'none' }
+    hide: ${ 'all' if reduction not in ('clll', 'dual', 'rlll') and 0.5 < delta <= 1 else 'none' }
+-   id: max_sweeps
+    label: Max Sweeps
+    dtype: raw
+    default: None
+    hide: ${ ('part' if reduction in ('clll', 'dual', 'rlll') else 'all') if max_sweeps is None else 'none' }
 -   id: mmse
     label: MMSE
     dtype: bool
@@ -50,7 +55,7 @@ parameters:
     label: Node Budget
     dtype: int
     default: '100000'
-    hide: ${ 'all' if method != 'ml' and 1 <= node_budget <= 10**9 else 'part' }
+    hide: ${ 'all' if method != 'ml' and reduction not in ('kz', 'minkowski') and 1 <= node_budget <= 10**9 else 'part' }
 -   id: rounds
     label: EP Rounds
     dtype: int
@@ -149,7 +154,8 @@ templates:
             node_budget=${node_budget},
             rounds=${rounds},
             damping=${damping},
-            threads=${threads})
+            threads=${threads},
+            max_sweeps=${max_sweeps})
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -157,6 +163,7 @@ templates:
         % endif
     - set_reduction(${reduction})
     - set_delta(${delta})
+    - set_max_sweeps(${max_sweeps})
     - set_mmse(${mmse})
     - set_method(${method})
     - set_list_size(${list_size})
@@ -185,7 +192,8 @@ cpp_templates:
             ${node_budget},
             ${rounds},
             ${damping},
-            ${threads});
+            ${threads},
+            ${'std::nullopt' if max_sweeps() is None else max_sweeps});
     callbacks:
     - |-
         % if output not in ('bits', 'llr'):
@@ -193,6 +201,7 @@ cpp_templates:
         % endif
     - set_reduction(lrmimo::parse_choice<lrmimo::reduction_t>(${reduction}))
     - set_delta(${delta})
+    - set_max_sweeps(${'std::nullopt' if max_sweeps() is None else max_sweeps})
     - set_mmse(${mmse})
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
     - set_list_size(${list_size})
@@ -212,6 +221,8 @@ documentation: |-
     Detects the transmitted streams x from the received samples y = Hx + w. It combines CLLL Preprocessor and MIMO Detector in one block. The channel matrix H comes from the latest "csi" tag on port 0. The constellation must fill a rectangular grid, as BPSK, QPSK, PAM and QAM do.
 
     Reduction: Complex LLL (Lenstra-Lenstra-Lovasz) lattice reduction gives the detector full diversity. With None, the detector works on H as it is. Delta must be above 0.5 and at most 1; a higher value gives a better basis, but needs more column swaps.
+
+    The other reductions: Dual complex LLL and Seysen suit zero forcing. Korkine-Zolotareff and Minkowski are exact and slow, and each of their searches stops after Node Budget nodes. Max Sweeps stops the three kinds of LLL early, as hardware does; the other reductions ignore it. A basis that a limit leaves unfinished is still usable.
 
     MMSE: applies the minimum mean square error criterion, which takes the noise into account. It has an effect only if the "csi" tag gives a noise variance.
 

@@ -31,8 +31,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # Ordering the instructions before registers are given out saves many spills here.
     set_property(SOURCE kernel/lattice/quick_lll.cc
                  PROPERTY COMPILE_OPTIONS -fschedule-insns -fsched-pressure)
-    # Its numbers are finite, so the C rules for infinite products would only slow it down.
-    set_property(SOURCE kernel/lattice/double_path.cc PROPERTY COMPILE_OPTIONS -fcx-fortran-rules)
+    # Their numbers are finite, so the C rules for infinite products would only slow them down.
+    set_property(SOURCE kernel/lattice/double_path.cc kernel/lattice/exact_basis.cc
+                 PROPERTY COMPILE_OPTIONS -fcx-fortran-rules)
 endif()
 lrmimo_compile_together(gnuradio-lrmimo-kernel)
 

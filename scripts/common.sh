@@ -15,7 +15,7 @@ if [[ $(realpath -m "$(command -v grcc || echo /usr/bin/grcc)") == /usr/bin/grcc
     module_packages+=(gnuradio gnuradio-dev gir1.2-gtk-3.0) # Companion needs the last
 fi
 bench_packages=("${module_packages[@]}" libbenchmark-dev libfplll-dev libitpp-dev libntl-dev)
-test_packages=("${bench_packages[@]}" libcppunit-dev libsoapysdr-dev
+test_packages=("${bench_packages[@]}" fplll-tools libcppunit-dev libsoapysdr-dev
     python3-{distributed,pandas,scikit-rf} tshark xauth xvfb)
 
 say() { echo "${0##*/}: $*" >&2; }

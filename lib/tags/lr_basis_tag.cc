@@ -12,7 +12,14 @@ namespace {
 
 // Recordings hold this layout. A change to it takes a new version, and the reader must
 // still read the old one.
-constexpr long format_version = 1;
+constexpr long format_version = 2;
+
+//! Version 2 adds the reductions after rlll, their limits, and the status `unfinished`.
+//! A tag that needs none of those stays version 1, which more programs read.
+long version_for(const kernel::reducer_options& options)
+{
+    return options.reduction > reduction_t::rlll || options.max_sweeps ? 2 : 1;
+}
 
 const fields::key version_key("version");
 const fields::key fault_key("fault");
@@ -23,6 +30,8 @@ const fields::key reduction_key("reduction");
 const fields::key delta_key("delta");
 const fields::key mmse_key("mmse");
 const fields::key symbol_energy_key("symbol_energy");
+const fields::key max_sweeps_key("max_sweeps");
+const fields::key node_budget_key("node_budget");
 const fields::key transforms_key("U");
 const fields::key status_key("status");
 const fields::key position_key("position");
@@ -30,10 +39,10 @@ const fields::key position_key("position");
 constexpr std::size_t max_quoted_length = 200;
 constexpr double max_position = 0x1p62; // counting on from it cannot overflow
 
-pmt::pmt_t versioned_dict()
+pmt::pmt_t versioned_dict(long version)
 {
     pmt::pmt_t value = pmt::make_dict();
-    fields::add(value, version_key, pmt::from_long(format_version));
+    fields::add(value, version_key, pmt::from_long(version));
     return value;
 }
 
@@ -93,6 +102,13 @@ kernel::reducer_options read_options(const fields::entries& entries)
     options.delta = entries.require_number(delta_key);
     options.mmse = pmt::to_bool(require_kind(entries, mmse_key, pmt::is_bool, "a bool"));
     options.symbol_energy = entries.require_number(symbol_energy_key);
+    const auto limit = [&](const fields::key& name) -> std::optional<int> {
+        const auto value = entries.count(name);
+        check_range(name.name, value.value_or(0), 0, 1e9);
+        return value;
+    };
+    options.max_sweeps = limit(max_sweeps_key);
+    options.max_nodes = limit(node_budget_key).value_or(options.max_nodes);
     kernel::check_options(options);
     return options;
 }
@@ -116,8 +132,8 @@ const status_t* read_status(const fields::entries& entries, std::size_t expected
         require_kind(entries, status_key, pmt::is_u8vector, "a u8vector"), length);
     require_length(status_key, length, expected);
     const std::uint8_t worst = *std::max_element(codes, codes + length);
-    if (worst > static_cast<std::uint8_t>(status_t::malformed))
-        refuse("a status", worst, "from 0 to 4");
+    if (worst > static_cast<std::uint8_t>(status_t::unfinished))
+        refuse("a status", worst, "from 0 to 5");
     return reinterpret_cast<const status_t*>(codes);
 }
 
@@ -137,7 +153,7 @@ pmt::pmt_t make_lr_basis(
         channel.count * kernel::transform_floats(options.reduction, n_tx);
     const auto* codes = reinterpret_cast<const std::uint8_t*>(status);
 
-    pmt::pmt_t value = versioned_dict();
+    pmt::pmt_t value = versioned_dict(version_for(options));
     fields::add(value, n_tx_key, pmt::from_long(n_tx));
     fields::add(value, n_rx_key, pmt::from_long(n_rx));
     fields::add(value, csi_entry_key, csi);
@@ -145,6 +161,10 @@ pmt::pmt_t make_lr_basis(
     fields::add(value, delta_key, pmt::from_double(options.delta));
     fields::add(value, mmse_key, pmt::from_bool(options.mmse));
     fields::add(value, symbol_energy_key, pmt::from_double(options.symbol_energy));
+    if (options.max_sweeps)
+        fields::add(value, max_sweeps_key, pmt::from_long(*options.max_sweeps));
+    if (limit_of(options.reduction) == limit_t::nodes)
+        fields::add(value, node_budget_key, pmt::from_long(options.max_nodes));
     fields::add(value, transforms_key, pmt::init_f32vector(floats, transforms));
     fields::add(value, status_key, pmt::init_u8vector(channel.count, codes));
     fields::add(value, position_key, pmt::from_uint64(basis.position));
@@ -156,7 +176,7 @@ pmt::pmt_t make_lr_basis_fault(const std::string& cause)
 {
     // Bytes and not a symbol, since symbols are never freed.
     const std::vector<std::uint8_t> text(cause.begin(), cause.end());
-    pmt::pmt_t value = versioned_dict();
+    pmt::pmt_t value = versioned_dict(1);
     fields::add(value, fault_key, pmt::init_u8vector(text.size(), text));
     return value;
 }
@@ -166,8 +186,9 @@ lr_basis read_lr_basis(const pmt::pmt_t& value, int n_tx, int n_rx)
     const fields::entries entries(value);
     if (entries.empty())
         refuse("lr_basis", fields::describe(value), "a dict");
-    if (const double found = entries.require_number(version_key); found != format_version)
-        refuse(version_key.name, found, std::to_string(format_version));
+    if (const double found = entries.require_number(version_key);
+        found != 1 && found != format_version)
+        refuse(version_key.name, found, "1 or " + std::to_string(format_version));
     throw_if_fault(entries);
     require_same_size(entries, n_tx_key, n_tx);
     require_same_size(entries, n_rx_key, n_rx);

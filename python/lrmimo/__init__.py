@@ -11,7 +11,7 @@ from .channel_files import (  # noqa: F401
     ChannelFileError, ChannelFileWarning, load_channels, read_channel_file
 )
 from .lattice_analysis import (  # noqa: F401
-    basis_quality, count_operations, orthogonality_defect, quality_bounds)
+    basis_quality, closest_point, count_operations, orthogonality_defect, quality_bounds)
 
 
 def __getattr__(name: str) -> _ModuleType:

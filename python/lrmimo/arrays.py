@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike
 from . import lrmimo_python as compiled
 from .lrmimo_python import DEFAULT_DAMPING, DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET, DEFAULT_ROUNDS
 from .thread_pool import ThreadPool
+from .unimodular import as_transforms
 
 Result = TypeVar("Result")
 
 _DTYPES = {"indices32": np.int32, "llr": np.float32, "equalized": np.complex64}
 _NEED_NOISE = {"llr": "LLRs", "equalized": "the variances"}
+_UNFINISHED = 5
 
 
 class Reduction(NamedTuple):
@@ -26,8 +28,10 @@ class Reduction(NamedTuple):
     Attributes:
         basis: H U, complex64. For "rlll" it is the float32 model of twice the size.
         U: unimodular, with exact integer parts, of the same type.
-        swaps: how many times neighbouring columns were exchanged, after sorting.
-        status: 0 reduced; 1 singular or nearly so, and regularised; 2 not finite.
+        swaps: how many times neighbouring columns were exchanged, after sorting. For "seysen" it
+            counts the steps; "kz" and "minkowski" add the columns that their searches replaced.
+        status: 0 reduced; 1 singular or nearly so, and regularised; 2 not finite; 5 unfinished,
+            as after `max_sweeps` or `node_budget`.
     """
 
     basis: np.ndarray
@@ -37,15 +41,36 @@ class Reduction(NamedTuple):
 
 
 def reduce(
-    H: ArrayLike, reduction: str = "clll", delta: float = 0.99, threads: int = 1
+    H: ArrayLike,
+    reduction: str = "clll",
+    delta: float = 0.99,
+    threads: int = 1,
+    max_sweeps: Optional[int] = None,
+    node_budget: int = DEFAULT_NODE_BUDGET,
+    noise_var: Optional[float] = None,
 ) -> Reduction:
     """Reduce the columns of each matrix of H, which is (..., n_rx, n_tx).
 
-    `reduction` is "none", "vblast", "clll" or "rlll"; 0.5 < delta <= 1.
+    Args:
+        H: the matrices.
+        reduction: one of `lrmimo.REDUCTIONS`, such as "clll", "dual", "seysen" or "kz".
+        delta: the Lovász parameter of "clll", "rlll" and "dual", above 0.5 and at most 1.
+        threads: how many share the matrices. The result does not depend on it.
+        max_sweeps: the times that those three may visit each pair of neighbouring columns.
+        node_budget: the nodes that "kz" and "minkowski" may visit in the search for one column.
+        noise_var: reduce [H; sqrt(noise_var) I], as MMSE does for symbols of unit power.
+            `basis` is still H U.
+
+    Warns:
+        RuntimeWarning: a search reached `node_budget`.
     """
+    options = dict(reduction=reduction, delta=delta, mmse=True,
+                   max_sweeps=_as_sweeps(max_sweeps, reduction),
+                   node_budget=_as_count("node_budget", node_budget))
     matrices, batch = _as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
-    size, dtype = (2, np.dtype(np.float32)) if reduction == "rlll" else (1, np.dtype(np.complex64))
+    size = 2 if compiled._is_real(reduction) else 1
+    dtype = np.float32 if size == 2 else np.complex64
     # One allocation for both: malloc keeps it for the next call, where it would return two to
     # the system, and fresh pages cost more than the reduction.
     tall, square = count * size**2 * n_rx * n_tx, count * size**2 * n_tx * n_tx
@@ -58,9 +83,12 @@ def reduce(
     )
 
     def reduce_part(part: slice) -> None:
-        compiled._reduce_into(matrices[part], reduction, delta, *(a[part] for a in arrays))
+        compiled._reduce_into(matrices[part], *(a[part] for a in arrays), noise_var, **options)
 
     _in_threads(reduce_part, count, threads)
+    if max_sweeps is None and (stopped := np.count_nonzero(arrays[-1] == _UNFINISHED)):
+        warnings.warn(f"{stopped} of {count} bases are unfinished: {_why_unfinished(reduction)}",
+                      RuntimeWarning, stacklevel=2)
     return Reduction(*(array.reshape(batch + array.shape[1:]) for array in arrays))
 
 
@@ -91,6 +119,8 @@ def detect(
     return_counts: bool = False,
     rounds: int = DEFAULT_ROUNDS,
     damping: float = DEFAULT_DAMPING,
+    max_sweeps: Optional[int] = None,
+    U: Optional[ArrayLike] = None,
 ) -> Any:
     """Decide x from y = H x + w.
 
@@ -98,20 +128,25 @@ def detect(
         H: (K, n_rx, n_tx); K may be any number of axes, or none.
         y: (K, T, n_rx) for T vectors through each matrix, or (K, n_rx) for one.
         constellation: a digital.constellation, or its points, on a rectangular grid.
-        reduction: "none", "vblast", "clll" or "rlll".
+        reduction: one of `lrmimo.REDUCTIONS`, such as "none", "clll", "dual" or "kz".
         method: one of `lrmimo.METHODS`, such as "zf", "sic", "kbest", "ml", "ep" or "auto".
             The last two also take more streams than antennas, if the noise is given.
         noise_var: E|w|^2 at one antenna. With `mmse`, it regularises the reduction and filter.
             Without it or `noise_cov`, "ep" is no better than zero forcing.
         delta: the Lovász parameter, above 0.5 and at most 1. More gives a better basis, slower.
         list_size: the paths that "kbest" keeps, 1 to 64. "auto" sizes its list from it.
-        node_budget: the nodes that "ml" may visit for one vector.
+        node_budget: the nodes that "ml" may visit for one vector, and "kz" or "minkowski" for
+            one column.
         noise_cov: E[w w^H], (n_rx, n_rx) or one for each matrix. It replaces `noise_var`.
         threads: how many share the matrices. The result does not depend on it.
         return_counts: also return a dict of the vectors, and of how many were erased,
-            regularised, searched, and exhausted the budget. It replaces the warnings of those.
+            regularised, searched, exhausted the budget, and had an unfinished basis. It replaces
+            the warnings of those.
         rounds: the times that "ep" and "auto" update each symbol, 0 to 100.
         damping: the share of the old estimate that such an update keeps, 0 up to 1.
+        max_sweeps: stops "clll", "rlll" and "dual" early, as in `reduce`.
+        U: your own unimodular matrices, in place of `reduction`: (K, n_tx, n_tx), or one for all.
+            Those of twice the size are for the real model, as "rlll" gives them.
 
     Returns:
         int32 positions in the constellation, (K, T, n_tx); 0 where H is not finite.
@@ -124,6 +159,7 @@ def detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
         output="indices32", reduction=reduction, method=method, mmse=mmse, delta=delta,
         list_size=list_size, node_budget=node_budget, rounds=rounds, damping=damping,
+        max_sweeps=max_sweeps, U=U,
     )
 
 
@@ -145,6 +181,8 @@ def llr(
     priors: Optional[ArrayLike] = None,
     rounds: int = DEFAULT_ROUNDS,
     damping: float = DEFAULT_DAMPING,
+    max_sweeps: Optional[int] = None,
+    U: Optional[ArrayLike] = None,
 ) -> Any:
     """log P(1)/P(0) of each bit, most significant first, within +-llr_clip.
 
@@ -159,7 +197,7 @@ def llr(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
         output="llr", reduction=reduction, method=method, mmse=mmse, delta=delta,
         list_size=list_size, node_budget=node_budget, llr_clip=llr_clip, priors=priors,
-        rounds=rounds, damping=damping,
+        rounds=rounds, damping=damping, max_sweeps=max_sweeps, U=U,
     )
 
 
@@ -195,6 +233,8 @@ def _detect(
     return_counts: bool,
     output: str,
     priors: Optional[ArrayLike] = None,
+    max_sweeps: Optional[int] = None,
+    U: Optional[ArrayLike] = None,
     **options: Any,
 ) -> Any:
     if noise_var is None and noise_cov is None and output in _NEED_NOISE:
@@ -218,6 +258,12 @@ def _detect(
     for name, least in (("list_size", 1), ("node_budget", 1), ("rounds", 0)):
         options[name] = _as_count(name, options[name], least)
     options.setdefault("llr_clip", 1)
+    options["max_sweeps"] = _as_sweeps(max_sweeps, options["reduction"])
+    transforms = None
+    if U is not None:
+        if options["reduction"] != "clll" or max_sweeps is not None:
+            raise ValueError("U replaces the reduction, so leave out reduction and max_sweeps")
+        transforms, options["reduction"] = as_transforms(U, batch, n_tx)
 
     per_vector = (n_tx, len(points).bit_length() - 1) if output == "llr" else (n_tx,)
     shape = batch + hold + per_vector
@@ -228,7 +274,8 @@ def _detect(
     def detect_part(part: slice) -> dict[str, int]:
         own = covariances if covariances is None or len(covariances) == 1 else covariances[part]
         return compiled._detect_into(
-            matrices[part], samples[part], own, out[part], None if known is None else known[part],
+            matrices[part], samples[part], own, None if transforms is None else transforms[part],
+            out[part], None if known is None else known[part],
             None if variances is None else variances[part], points, noise_var, output=output,
             **options,
         )
@@ -242,6 +289,9 @@ def _detect(
             "" if covariances is None else " or their noise_cov is not positive definite")
         faults[f"vectors give zeros, because their {causes}"] = totals["erased"]
         faults["searches reached node_budget, and may not be exact"] = totals["exhausted"]
+        if max_sweeps is None and totals["unfinished"]:
+            cause = _why_unfinished(options["reduction"])
+            faults[f"vectors have an unfinished basis: {cause}"] = totals["unfinished"]
     for fault, vectors in faults.items():
         if vectors:
             warnings.warn(f"{vectors} of {totals['vectors']} {fault}", RuntimeWarning, stacklevel=3)
@@ -299,6 +349,21 @@ def _as_count(name: str, value: Any, least: int = 1) -> int:
     if not (isinstance(value, (int, np.integer)) and least <= value < 2**31):
         raise ValueError(f"{name} is {value!r}; it must be a whole number, {least} or more")
     return operator.index(value)
+
+
+def _as_sweeps(max_sweeps: Any, reduction: str) -> Optional[int]:
+    if max_sweeps is None:
+        return None
+    if compiled._limit_of(reduction) != "max_sweeps":
+        raise ValueError(f"max_sweeps is {max_sweeps!r}; it must be None for {reduction!r}, "
+                         "which makes no sweeps")
+    return _as_count("max_sweeps", max_sweeps, 0)
+
+
+def _why_unfinished(reduction: str) -> str:
+    if compiled._limit_of(reduction) == "node_budget":
+        return "a search reached node_budget"
+    return "single precision did not suffice"
 
 
 def _in_threads(work: Callable[[slice], Result], count: int, threads: int) -> list[Result]:

@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a reduction costs, and how good a basis is. Equation numbers are Gan, Ling and Mow's."""
+"""Studies lattices in double precision. Equation numbers are Gan, Ling and Mow's."""
 
 from __future__ import annotations  # or help() spells out every type of ArrayLike
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .lrmimo_python import _count_operations, _shortest_vector_length
+from .lrmimo_python import _closest_points, _count_operations, _shortest_vector_length
 
 
 class OperationCounts(NamedTuple):
@@ -61,6 +62,11 @@ def _as_matrices(name: str, value: ArrayLike) -> np.ndarray:
     return array.astype(complex if np.iscomplexobj(array) else float)
 
 
+def real_model(matrices: np.ndarray) -> np.ndarray:
+    """(4), of twice the size."""
+    return np.block([[matrices.real, -matrices.imag], [matrices.imag, matrices.real]])
+
+
 def count_operations(H: ArrayLike, reduction: str = "clll", delta: float = 0.99) -> OperationCounts:
     """Run Algorithm 1, then a modified Gram-Schmidt QR, on a scalar type that counts.
 
@@ -87,9 +93,7 @@ def basis_quality(basis: ArrayLike, node_budget: int = 100_000_000) -> BasisQual
     matrices = _as_matrices("basis", basis)
     triangle = _triangle(matrices)
     pivots = _pivots(triangle)
-    real = matrices
-    if np.iscomplexobj(matrices):
-        real = np.block([[matrices.real, -matrices.imag], [matrices.imag, matrices.real]])  # (4)
+    real = real_model(matrices) if np.iscomplexobj(matrices) else matrices
     lengths = [_shortest_vector_length(b, node_budget) for b in real.reshape(-1, *real.shape[-2:])]
     shortest = np.reshape(lengths, matrices.shape[:-2])
     squared = shortest[..., None] ** 2
@@ -102,6 +106,52 @@ def basis_quality(basis: ArrayLike, node_budget: int = 100_000_000) -> BasisQual
         zf_ratios=squared * dual_norms,
         sic_ratios=squared / pivots**2,
     )
+
+
+def closest_point(basis: ArrayLike, targets: ArrayLike,
+                  node_budget: int = 100_000_000) -> np.ndarray:
+    """The coefficients z for which basis @ z is nearest to each target, with no bound on z.
+
+    Args:
+        basis: (K, rows, n); K may be any number of axes, or none.
+        targets: (K, T, rows) for T targets in each lattice, or (K, rows) for one.
+        node_budget: the nodes that the search for one target may visit.
+
+    Returns:
+        Gaussian integers as complex128, (K, T, n), with T only if `targets` has it. If both
+        arguments are real, they are integers as float64.
+
+    Warns:
+        RuntimeWarning: a search reached `node_budget`, and gives the nearest point that it met;
+            or a point is NaN, since its basis is singular or its input not finite or too large.
+    """
+    matrices, goals = _as_matrices("basis", basis), np.asarray(targets)
+    *batch, rows, n = matrices.shape
+    each = goals.shape[len(batch):-1]
+    if goals.shape != (*batch, *each, rows) or len(each) > 1:
+        wanted = ", ".join(map(str, (*batch, "T", rows)))
+        raise ValueError(f"the shape of targets is {goals.shape}; for this basis it must be "
+                         f"{(*batch, rows)}, or ({wanted}) for T targets in each lattice")
+    if not (1 <= node_budget <= 10**18 and node_budget % 1 == 0):
+        raise ValueError(f"node_budget is {node_budget!r}; it must be a whole number, 1 or more")
+    is_complex = np.iscomplexobj(matrices) or np.iscomplexobj(goals)
+    if is_complex:
+        matrices, goals = real_model(matrices), np.concatenate([goals.real, goals.imag], -1)
+    count = math.prod(batch)
+    points, exhausted = _closest_points(
+        matrices.reshape(count, *matrices.shape[-2:]),
+        goals.reshape(count, math.prod(each), goals.shape[-1]), int(node_budget))
+    is_lost = np.isnan(points).any(axis=-1)
+    points[is_lost] = np.nan
+    for number, fault in (
+            (exhausted, "searches reached node_budget, and may not be exact"),
+            (is_lost.sum(), "points are NaN: the basis is singular, or it or the target is "
+                            "not finite or too large")):
+        if number:
+            warnings.warn(f"{number} of {is_lost.size} {fault}", RuntimeWarning, stacklevel=2)
+    if is_complex:
+        points = points[..., :n] + 1j * points[..., n:]
+    return points.reshape(*batch, *each, n)
 
 
 def quality_bounds(n: int, delta: float = 0.99) -> QualityBounds:

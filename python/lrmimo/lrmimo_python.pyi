@@ -10,23 +10,24 @@ from gnuradio import digital, gr
 
 def _reduce_into(
     arg0: ArrayLike,
-    arg1: str,
-    arg2: float,
+    arg1: ArrayLike,
+    arg2: ArrayLike,
     arg3: ArrayLike,
     arg4: ArrayLike,
-    arg5: ArrayLike,
-    arg6: ArrayLike,
+    arg5: Optional[float],
+    **kwargs: Any,
 ) -> None: ...
 
 def _detect_into(
     arg0: ArrayLike,
     arg1: ArrayLike,
     arg2: Optional[ArrayLike],
-    arg3: ArrayLike,
-    arg4: Optional[ArrayLike],
+    arg3: Optional[ArrayLike],
+    arg4: ArrayLike,
     arg5: Optional[ArrayLike],
-    arg6: Sequence[complex],
-    arg7: Optional[float],
+    arg6: Optional[ArrayLike],
+    arg7: Sequence[complex],
+    arg8: Optional[float],
     **kwargs: Any,
 ) -> dict: ...
 
@@ -35,6 +36,12 @@ def _are_reduced(arg0: ArrayLike, arg1: float, arg2: float) -> NDArray[numpy.boo
 def _cap_simd_target(name: str) -> None: ...
 
 METHODS: tuple
+
+REDUCTIONS: tuple
+
+def _is_real(reduction: str) -> bool: ...
+
+def _limit_of(reduction: str) -> str: ...
 
 DEFAULT_LIST_SIZE: int
 
@@ -84,7 +91,13 @@ class reduction_settings:
         """Whether H is extended when the noise is known."""
 
     def set_reduction(self, reduction: str) -> None:
-        """"none", "vblast", "clll" or "rlll"."""
+        """One of lrmimo.REDUCTIONS."""
+
+    def max_sweeps(self) -> Optional[int]:
+        """The most sweeps of LLL, or None."""
+
+    def set_max_sweeps(self, max_sweeps: Optional[int]) -> None:
+        """0 or more, or None for as many as a basis needs."""
 
     def set_delta(self, delta: float) -> None:
         """Above 0.5 and at most 1."""
@@ -119,7 +132,7 @@ class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block
         """The largest magnitude of an LLR."""
 
     def node_budget(self) -> int:
-        """The nodes that ml may visit for a vector."""
+        """The nodes that a search of ml, kz or minkowski may visit."""
 
     def rounds(self) -> int:
         """The times that ep and auto update each symbol."""
@@ -166,6 +179,9 @@ class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block
     def exhausted(self) -> int:
         """Searches that ran out of nodes."""
 
+    def unfinished(self) -> int:
+        """Vectors whose reduction stopped at its limit."""
+
     def share_searched(self) -> float:
         """searched() / vectors(), or 0."""
 
@@ -176,8 +192,10 @@ class clll_preprocessor(reduction_settings, gr.sync_block, gr.block, gr.basic_bl
     """Reduces the channel of each "csi" tag, and adds an "lr_basis" tag for a detector.
 
     The n_rx complex streams, of vlen samples an item, pass through with their tags.
-    reduction is "none", "vblast", "clll" or "rlll", and 0.5 < delta <= 1. With mmse, it
+    reduction is one of lrmimo.REDUCTIONS, and 0.5 < delta <= 1. With mmse, it
     reduces [H; sqrt(N0/Es) I] whenever the tag gives the noise; Es is symbol_energy.
+    max_sweeps stops clll, rlll and dual early. node_budget bounds each search of kz and
+    minkowski.
     """
 
     def __init__(
@@ -189,6 +207,8 @@ class clll_preprocessor(reduction_settings, gr.sync_block, gr.block, gr.basic_bl
         mmse: bool = True,
         symbol_energy: float = 1.0,
         vlen: int = 1,
+        max_sweeps: Optional[int] = None,
+        node_budget: int = 100000,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
 
@@ -197,6 +217,15 @@ class clll_preprocessor(reduction_settings, gr.sync_block, gr.block, gr.basic_bl
 
     def set_symbol_energy(self, symbol_energy: float) -> None:
         """Above 0."""
+
+    def node_budget(self) -> int:
+        """The nodes that a search may visit."""
+
+    def set_node_budget(self, node_budget: int) -> None:
+        """1 to 10^9."""
+
+    def unfinished(self) -> int:
+        """Matrices whose reduction stopped at its limit."""
 
     def matrices(self) -> int:
         """Matrices in the csi tags read so far."""
@@ -240,7 +269,7 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
     """clll_preprocessor and detector in one: decides on the last "csi" tag on port 0.
 
     It takes n_rx complex streams and gives n_tx, whose points are those of constellation.
-    reduction, delta and mmse say how each channel is reduced, as for clll_preprocessor.
+    reduction, delta, mmse and max_sweeps say how H is reduced, as for clll_preprocessor.
     method picks the detector and output what it writes; help(lrmimo.detector) lists both,
     and the other parameters. The symbol energy is the constellation's mean power. The
     message port "diagnostics" gives condition numbers and counts up to ten times a second.
@@ -264,6 +293,7 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
         rounds: int = 2,
         damping: float = 0.3,
         threads: int = 1,
+        max_sweeps: Optional[int] = None,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
 
@@ -552,6 +582,15 @@ class rx_impairments(gr.sync_block, gr.block, gr.basic_block):
 def _count_operations(H: ArrayLike, reduction: str, delta: float) -> NDArray[numpy.int64]:
     """For H (K, n_rx, n_tx), a row of the fields of operation_counts a matrix."""
 
+def _closest_points(
+    bases: ArrayLike,
+    targets: ArrayLike,
+    node_budget: int,
+) -> tuple[NDArray[numpy.float64], int]:
+    """For real bases (K, rows, n) and targets (K, T, rows), with a count of the searches that
+    ran out of nodes.
+    """
+
 def _shortest_vector_length(basis: ArrayLike, node_budget: int) -> float:
     """Of the lattice of one real basis; NaN if it cannot be found."""
 
@@ -801,6 +840,7 @@ class ofdm_rx(constellation_setting, receiver_settings, gr.hier_block2_pb):
         rounds: int = 2,
         damping: float = 0.3,
         threads: int = 1,
+        max_sweeps: Optional[int] = None,
     ) -> None:
         """The parameters are those of the parts.
         equalized: whether n_tx outputs give each stream's symbols before slicing.
@@ -825,6 +865,12 @@ class ofdm_rx(constellation_setting, receiver_settings, gr.hier_block2_pb):
         """As that of receiver."""
 
     def delta(self) -> float:
+        """As that of receiver."""
+
+    def max_sweeps(self) -> Optional[int]:
+        """As that of receiver."""
+
+    def set_max_sweeps(self, max_sweeps: Optional[int]) -> None:
         """As that of receiver."""
 
     def mmse(self) -> bool:
@@ -1032,6 +1078,18 @@ class error_rate(gr.block, gr.basic_block):
     def vector_errors(self) -> int:
         """The count since the start or reset(), whatever the window."""
 
+def _draw_channels(
+    n_tx: int,
+    n_rx: int,
+    count: int,
+    seed: int,
+    channels: Any,
+    estimation_error: float,
+    rx_correlation: Any,
+    tx_correlation: Any,
+    k_factor: float,
+) -> tuple[NDArray[numpy.complex64], NDArray[numpy.complex64]]: ...
+
 def make_csi(
     H: Any,
     noise_var: Optional[float] = None,
@@ -1058,8 +1116,9 @@ def read_lr_basis(value: pmt.pmt_base, n_tx: int, n_rx: int) -> dict:
     """Reads the value of an "lr_basis" tag.
 
     Returns read_csi's dict with these added: U (K, n_tx, n_tx), or real and twice the size
-    for rlll; status (K,), 0 where the matrix was reduced; reduction, delta, mmse and
-    symbol_energy; and position, the tagged sample's place in the schedule of the K matrices.
+    for rlll; status (K,), 0 where the matrix was reduced; reduction, delta, mmse,
+    symbol_energy, max_sweeps and node_budget; and position, the tagged sample's place in the
+    schedule of the K matrices.
     Raises ValueError naming what is malformed.
     """
 

@@ -27,6 +27,8 @@ public:
      * \param mmse reduce [H; sqrt(N0/Es) I] whenever the tag gives the noise
      * \param symbol_energy Es, the constellation's mean power
      * \param vlen samples in an item
+     * \param max_sweeps of clll, rlll and dual; none for as many as a basis needs
+     * \param node_budget for each search of kz and minkowski
      */
     static sptr make(int n_tx,
                      int n_rx,
@@ -34,16 +36,24 @@ public:
                      double delta = 0.99,
                      bool mmse = true,
                      double symbol_energy = 1.0,
-                     int vlen = 1);
+                     int vlen = 1,
+                     std::optional<int> max_sweeps = std::nullopt,
+                     int node_budget = kernel::default_node_budget);
 
     double symbol_energy() const { return reduction_options().symbol_energy; }
     virtual void set_symbol_energy(double symbol_energy) = 0;
+
+    int node_budget() const { return reduction_options().max_nodes; }
+    virtual void set_node_budget(int node_budget) = 0;
 
     //! Matrices in the csi tags read so far.
     virtual std::uint64_t matrices() const = 0;
 
     //! Unreadable csi tags, and singular or unusable matrices, so far.
     virtual std::uint64_t faults() const = 0;
+
+    //! Matrices whose reduction stopped at max_sweeps or node_budget, so far.
+    virtual std::uint64_t unfinished() const = 0;
 };
 
 } // namespace gr::lrmimo

@@ -52,6 +52,7 @@ public:
     std::uint64_t erased() const { return counts().erased; }
     std::uint64_t regularised() const { return counts().regularised; }
     std::uint64_t searched() const { return counts().searched; }
+    std::uint64_t unfinished() const { return counts().unfinished; }
     std::uint64_t exhausted() const { return counts().exhausted; }
 
     //! The share of all vectors for which ml ran a tree search; 0 before the first.

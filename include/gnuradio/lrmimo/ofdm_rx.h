@@ -26,6 +26,7 @@ struct ofdm_rx_options {
     int rounds = kernel::default_rounds;
     double damping = kernel::default_damping;
     int threads = 1; //!< that decode frames, 1 to 64; no output depends on it
+    std::optional<int> max_sweeps = std::nullopt;
 };
 
 /*!
@@ -67,6 +68,7 @@ public:
     virtual reduction_t reduction() const = 0;
     virtual double delta() const = 0;
     virtual bool mmse() const = 0;
+    virtual std::optional<int> max_sweeps() const = 0;
     virtual method_t method() const = 0;
     virtual int list_size() const = 0;
     virtual int node_budget() const = 0;
@@ -77,6 +79,7 @@ public:
     virtual void set_reduction(reduction_t reduction) = 0;
     virtual void set_delta(double delta) = 0;
     virtual void set_mmse(bool mmse) = 0;
+    virtual void set_max_sweeps(std::optional<int> max_sweeps) = 0;
     virtual void set_method(method_t method) = 0;
     virtual void set_list_size(int list_size) = 0;
     virtual void set_node_budget(int node_budget) = 0;

@@ -36,9 +36,11 @@ public:
                      int node_budget = kernel::default_node_budget,
                      int rounds = kernel::default_rounds,
                      double damping = kernel::default_damping,
-                     int threads = 1);
+                     int threads = 1,
+                     std::optional<int> max_sweeps = std::nullopt);
 
-    //! The same with named fields. The reduction's symbol_energy is not read.
+    //! The same with named fields. The reduction's symbol_energy and max_nodes are
+    //! not read: the constellation and node_budget give them.
     static sptr make_with(int n_tx,
                           int n_rx,
                           const digital::constellation_sptr& constellation,

@@ -22,10 +22,12 @@ public:
     reduction_t reduction() const { return reduction_options().reduction; }
     double delta() const { return reduction_options().delta; }
     bool mmse() const { return reduction_options().mmse; }
+    std::optional<int> max_sweeps() const { return reduction_options().max_sweeps; }
 
     virtual void set_reduction(reduction_t reduction) = 0;
     virtual void set_delta(double delta) = 0;
     virtual void set_mmse(bool mmse) = 0;
+    virtual void set_max_sweeps(std::optional<int> max_sweeps) = 0;
 };
 
 } // namespace gr::lrmimo

@@ -43,6 +43,12 @@ public:
         d_live_reduction.set(&options_t::symbol_energy, symbol_energy);
     }
 
+    void set_node_budget(int node_budget) override
+    {
+        d_live_reduction.set(&options_t::max_nodes, node_budget);
+    }
+
+    std::uint64_t unfinished() const override { return d_unfinished; }
     std::uint64_t matrices() const override { return d_matrices; }
     std::uint64_t faults() const override { return d_faults; }
 
@@ -86,8 +92,11 @@ private:
             return;
         }
         d_matrices += d_status.size();
-        d_faults +=
-            d_status.size() - std::count(d_status.begin(), d_status.end(), status_t::ok);
+        const auto count = [this](status_t status) {
+            return std::count(d_status.begin(), d_status.end(), status);
+        };
+        d_unfinished += count(status_t::unfinished);
+        d_faults += d_status.size() - count(status_t::ok) - count(status_t::unfinished);
     }
 
     //! Reduces the channel in force. Returns whether it could be read.
@@ -130,6 +139,7 @@ private:
     std::vector<status_t> d_status;
     std::atomic<std::uint64_t> d_matrices = 0;
     std::atomic<std::uint64_t> d_faults = 0;
+    std::atomic<std::uint64_t> d_unfinished = 0;
 };
 
 } // namespace
@@ -140,9 +150,12 @@ clll_preprocessor::sptr clll_preprocessor::make(int n_tx,
                                                 double delta,
                                                 bool mmse,
                                                 double symbol_energy,
-                                                int vlen)
+                                                int vlen,
+                                                std::optional<int> max_sweeps,
+                                                int node_budget)
 {
-    const kernel::reducer_options options{ reduction, delta, mmse, symbol_energy };
+    const kernel::reducer_options options{ reduction,     delta,      mmse,
+                                           symbol_energy, max_sweeps, node_budget };
     return gnuradio::make_block_sptr<preprocessor_impl>(n_tx, n_rx, options, vlen);
 }
 

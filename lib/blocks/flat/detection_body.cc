@@ -258,10 +258,17 @@ void detection_body::detect(const gr_vector_const_void_star& in,
     d_kernel.detect(d_position, d_in.data(), d_out.data(), end - begin, side);
     d_position += end - begin;
     const auto& changes = d_kernel.status_changes();
-    if (std::exchange(d_owes_status, false) && (changes.empty() || changes[0].sample > 0))
+    // An unfinished basis is no fault, and could come and go with every sample.
+    const auto shown = [](status_t status) {
+        return status == status_t::unfinished ? status_t::ok : status;
+    };
+    if (std::exchange(d_owes_status, false) &&
+        (changes.empty() || changes[0].sample > 0 ||
+         shown(changes[0].status) == d_status))
         tag_status(begin);
     for (const kernel::status_change& change : changes)
-        report(change.status, begin + change.sample);
+        if (shown(change.status) != d_status)
+            report(shown(change.status), begin + change.sample);
 }
 
 void detection_body::tag_status(std::size_t sample)

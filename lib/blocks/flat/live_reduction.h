@@ -32,6 +32,11 @@ public:
 
     void set_mmse(bool mmse) override { d_live_reduction.set(&options_t::mmse, mmse); }
 
+    void set_max_sweeps(std::optional<int> max_sweeps) override
+    {
+        d_live_reduction.set(&options_t::max_sweeps, max_sweeps);
+    }
+
 protected:
     live_options<options_t> d_live_reduction;
 };

@@ -51,6 +51,9 @@ private:
         detection_body::apply_changes();
         if (d_options.symbol_energy != d_grid->power)
             d_live_reduction.set(&options_t::symbol_energy, d_grid->power);
+        if (const int nodes = d_kernel.options().node_budget;
+            d_options.max_nodes != nodes)
+            d_live_reduction.set(&options_t::max_nodes, nodes);
         if (const auto options = d_live_reduction.take_change()) {
             d_options = *options;
             if (d_channel)
@@ -102,6 +105,7 @@ receiver::sptr receiver::make_with(int n_tx,
 {
     const detection_layout layout(n_tx, n_rx, constellation, detection, vlen);
     reduction.symbol_energy = layout.grid.power;
+    reduction.max_nodes = detection.node_budget;
     return gnuradio::make_block_sptr<receiver_impl>(layout, reduction);
 }
 
@@ -119,14 +123,15 @@ receiver::sptr receiver::make(int n_tx,
                               int node_budget,
                               int rounds,
                               double damping,
-                              int threads)
+                              int threads,
+                              std::optional<int> max_sweeps)
 {
     return make_with(
         n_tx,
         n_rx,
         constellation,
         { method, output, list_size, node_budget, llr_clip, rounds, damping, threads },
-        { reduction, delta, mmse },
+        { reduction, delta, mmse, 1, max_sweeps },
         vlen);
 }
 

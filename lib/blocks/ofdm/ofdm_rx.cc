@@ -34,6 +34,7 @@ public:
     reduction_t reduction() const override { return settings().reduction; }
     double delta() const override { return settings().delta; }
     bool mmse() const override { return settings().mmse; }
+    std::optional<int> max_sweeps() const override { return settings().max_sweeps; }
     method_t method() const override { return settings().method; }
     int list_size() const override { return settings().list_size; }
     int node_budget() const override { return settings().node_budget; }
@@ -57,6 +58,10 @@ public:
     }
     void set_delta(double value) override { set(&decode_settings::delta, value); }
     void set_mmse(bool value) override { set(&decode_settings::mmse, value); }
+    void set_max_sweeps(std::optional<int> value) override
+    {
+        set(&decode_settings::max_sweeps, value);
+    }
     void set_method(method_t value) override { set(&decode_settings::method, value); }
     void set_list_size(int value) override { set(&decode_settings::list_size, value); }
     void set_node_budget(int value) override
@@ -114,6 +119,7 @@ ofdm_rx::sptr ofdm_rx::make_with(int n_tx,
     settings.set(&decode_settings::reduction, options.reduction);
     settings.set(&decode_settings::delta, options.delta);
     settings.set(&decode_settings::mmse, options.mmse);
+    settings.set(&decode_settings::max_sweeps, options.max_sweeps);
     settings.set(&decode_settings::method, options.method);
     settings.set(&decode_settings::list_size, options.list_size);
     settings.set(&decode_settings::node_budget, options.node_budget);

@@ -67,7 +67,9 @@ conditioning measure_conditioning(const channel_state& channel,
 {
     if (n_rx < n_tx) // H is no basis
         return {};
-    reducer whitening(n_tx, n_rx, { reduction_t::none }), reducing(n_tx, n_rx, options);
+    reducer_options bounded = options;
+    bounded.max_nodes = std::min(options.max_nodes, default_node_budget);
+    reducer whitening(n_tx, n_rx, { reduction_t::none }), reducing(n_tx, n_rx, bounded);
     const std::size_t gains = n_rx * n_tx;
     const std::size_t picks =
         std::min({ channel.count, max_matrices, max_gains / gains });

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "counted.h"
-#include "reference_qr.h"
+#include "kernel/lattice/reference_qr.h"
 #include <gnuradio/lrmimo/kernel/lattice_analysis.h>
 #include <utility>
 

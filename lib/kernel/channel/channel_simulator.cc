@@ -186,6 +186,16 @@ public:
         settings.effects.doppler = doppler;
     }
 
+    void draw_flat(std::size_t count, cfloat* gains, cfloat* estimates)
+    {
+        for (std::size_t done = 0; done < count * d_size; done += d_gains.size()) {
+            draw_group();
+            const std::size_t wanted = std::min(d_gains.size(), count * d_size - done);
+            std::copy_n(d_gains.begin(), wanted, gains + done);
+            std::copy_n(d_estimates.begin(), wanted, estimates + done);
+        }
+    }
+
     channel_settings settings;
     double noise_var = 0;
 
@@ -352,6 +362,15 @@ double channel_simulator::noise_var() const { return d_impl->noise_var; }
 std::optional<double> channel_simulator::doppler() const
 {
     return d_impl->settings.effects.doppler;
+}
+
+void draw_channels(channel_settings settings,
+                   std::size_t count,
+                   cfloat* gains,
+                   cfloat* estimates)
+{
+    check_range("fft_size", settings.effects.fft_size, 0, 0);
+    channel_simulator::impl(std::move(settings)).draw_flat(count, gains, estimates);
 }
 
 } // namespace gr::lrmimo::kernel

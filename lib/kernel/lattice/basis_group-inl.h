@@ -83,20 +83,18 @@ public:
     void save_u();
     void restore_u(mask where);
 
-    //! Memory that lasts until the next call.
+    //! Memory that keeps its contents until a call asks for more.
     vec* scratch(std::size_t vectors);
 
     //! Reduces the `failed` lanes by LLL. Those that are `nearly_done` go on from their
     //! U.
     void reduce_in_double(mask failed, mask nearly_done, double delta, vec& swaps);
 
-    lane_set own_lanes(mask which) const;
     lane_matrix h_in(int lane) const
     {
         return lane_in(d_arrays.h, d_arrays.columns, 1, lane);
     }
     lane_matrix u_in(int lane) const { return lane_in(u(), 1, d_arrays.columns, lane); }
-    vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
 
 private:
     static constexpr float harmless_u = 8;
@@ -104,11 +102,13 @@ private:
     bool is_overloaded() const { return d_arrays.rows < d_arrays.columns; }
     int u_vectors() const { return d_arrays.columns * d_arrays.columns * d_arrays.parts; }
     void expand_to_real_model();
+    vec& lambdas() const { return lattice_view<2>(d_arrays).lambda(); }
     vec* u() const;
 
     // double_fallback.cc
     void regularise(int lane);
     void regularise_if_singular(mask suspect);
+    lane_set own_lanes(mask which) const;
     void multiply_in_double(mask inexact, vec* basis);
     lane_matrix lane_in(vec* array, int row_step, int column_step, int lane) const;
 

@@ -18,7 +18,6 @@ template <class Scalar>
 class double_path_for : public double_path
 {
     using matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
-    static constexpr bool is_complex = std::is_same_v<Scalar, cdouble>;
     struct pivot {
         double weight;
     };
@@ -37,7 +36,7 @@ public:
     bool is_singular(const lane_matrix& h) override
     {
         // Gram-Schmidt that takes the longest column first shows the rank.
-        extend(h, 0);
+        h.read_extended(0, d_extended);
         for (int j = 0; j < d_u.cols(); j++)
             d_pivots[j].weight = d_extended.col(j).squaredNorm();
         sorted_qr(d_extended.data(),
@@ -58,14 +57,14 @@ public:
                const lane_matrix& u,
                bool goes_on) override
     {
-        extend(h, lambda);
+        h.read_extended(lambda, d_extended);
         d_u.setIdentity();
         if (goes_on)
-            read(u, d_u.rows(), d_u);
+            u.read(d_u.rows(), d_u);
         const int swaps = reduce_until_settled(delta, goes_on ? 1 : 0);
         if (swaps < 0)
             d_u.setIdentity();
-        write(d_u.array() + Scalar(0), d_u.rows(), u); // no -0
+        u.write(d_u.rows(), d_u);
         return swaps;
     }
 
@@ -73,44 +72,12 @@ public:
                   const lane_matrix& u,
                   const lane_matrix& basis) override
     {
-        extend(h, 0);
-        read(u, d_u.rows(), d_u);
-        write(form_basis(), d_rows, basis);
+        h.read_extended(0, d_extended);
+        u.read(d_u.rows(), d_u);
+        basis.write(d_rows, form_basis());
     }
 
 private:
-    template <class Matrix>
-    static void read(const lane_matrix& from, int rows, Matrix& to)
-    {
-        for (int j = 0; j < to.cols(); j++)
-            for (int i = 0; i < rows; i++) {
-                const float* entry =
-                    from.first + i * from.row_step + j * from.column_step;
-                to(i, j) = entry[0];
-                if constexpr (is_complex)
-                    to(i, j).imag(entry[from.part_step]);
-            }
-    }
-
-    template <class Matrix>
-    static void write(const Matrix& from, int rows, const lane_matrix& to)
-    {
-        for (int j = 0; j < from.cols(); j++)
-            for (int i = 0; i < rows; i++) {
-                float* entry = to.first + i * to.row_step + j * to.column_step;
-                entry[0] = std::real(from(i, j));
-                if constexpr (is_complex)
-                    entry[to.part_step] = from(i, j).imag();
-            }
-    }
-
-    void extend(const lane_matrix& h, double lambda)
-    {
-        d_extended.setZero();
-        read(h, d_rows, d_extended);
-        d_extended.bottomRows(d_u.rows()).diagonal().setConstant(lambda);
-    }
-
     Eigen::Map<matrix> form_basis()
     {
         Eigen::Map<matrix> basis(&d_lll.h(0, 0), d_extended.rows(), d_extended.cols());

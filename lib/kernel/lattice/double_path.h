@@ -3,18 +3,11 @@
 
 // What single precision cannot be trusted with, done for one matrix at a time.
 
+#include "kernel/lattice/lane_matrix.h"
 #include <gnuradio/lrmimo/kernel/types.h>
 #include <memory>
 
 namespace gr::lrmimo::kernel {
-
-//! One lane of a matrix that is stored a part to a vector.
-struct lane_matrix {
-    float* first;
-    int part_step; //!< 0 for a real matrix
-    int row_step;
-    int column_step;
-};
 
 //! Keeps its working memory, so that no call allocates.
 class double_path

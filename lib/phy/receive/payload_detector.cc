@@ -19,6 +19,7 @@ detection_options fitted(detection_options options, const frame_description& fra
     if (options.method == method_t::zf)
         options.reduction = reduction_t::none;
     options.symbol_energy = frame.constellation->power;
+    options.max_nodes = options.node_budget;
     return options;
 }
 

@@ -26,18 +26,29 @@ bool has_finite_sum(const cfloat* values, std::size_t count)
     return std::isfinite(sum);
 }
 
+kernel::reducer_options reducer_options_of(const py::kwargs& given, double symbol_energy)
+{
+    return { given["reduction"].cast<reduction_t>(),
+             given["delta"].cast<double>(),
+             given["mmse"].cast<bool>(),
+             symbol_energy,
+             given["max_sweeps"].cast<std::optional<int>>(),
+             given["node_budget"].cast<int>() };
+}
+
 void reduce_into(const c_array<cfloat>& h,
-                 reduction_t reduction,
-                 double delta,
                  py::array basis,
                  py::array u,
                  py::array swaps,
-                 py::array status)
+                 py::array status,
+                 std::optional<double> noise_var,
+                 const py::kwargs& given)
 {
-    kernel::reducer reducer(h.shape(2), h.shape(1), { reduction, delta });
+    kernel::reducer reducer(h.shape(2), h.shape(1), reducer_options_of(given, 1));
     kernel::channel_state channel;
     channel.matrices = h.data();
     channel.count = h.shape(0);
+    channel.noise_var = noise_var;
     const kernel::reduction_output output{
         static_cast<float*>(u.mutable_data()),
         static_cast<float*>(basis.mutable_data()),
@@ -52,6 +63,7 @@ void reduce_into(const c_array<cfloat>& h,
 py::dict detect_into(const c_array<cfloat>& h,
                      const c_array<cfloat>& y,
                      const std::optional<c_array<cfloat>>& noise_cov,
+                     const std::optional<c_array<float>>& transforms,
                      py::array out,
                      const std::optional<c_array<float>>& priors,
                      std::optional<py::array> noise_vars,
@@ -62,10 +74,7 @@ py::dict detect_into(const c_array<cfloat>& h,
     const int n_rx = h.shape(1), n_tx = h.shape(2);
     const py::ssize_t count = h.shape(0), hold = y.shape(1);
     const kernel::grid grid(points);
-    const kernel::reducer_options reducing{ given["reduction"].cast<reduction_t>(),
-                                            given["delta"].cast<double>(),
-                                            given["mmse"].cast<bool>(),
-                                            grid.power };
+    const kernel::reducer_options reducing = reducer_options_of(given, grid.power);
     kernel::detector detector(n_tx,
                               n_rx,
                               grid,
@@ -96,7 +105,8 @@ py::dict detect_into(const c_array<cfloat>& h,
                 slab.noise_cov = noise_cov->data(has_many_covariances ? first : 0);
                 slab.noise_cov_count = has_many_covariances ? slab.count : 1;
             }
-            detector.set_channel(slab, reducing);
+            detector.set_channel(
+                slab, reducing, transforms ? transforms->data(first) : nullptr);
             const py::ssize_t length = slab.count * hold;
             for (py::ssize_t done = 0; done < length; done += piece_vectors) {
                 kernel::interruption_point();
@@ -122,6 +132,7 @@ py::dict detect_into(const c_array<cfloat>& h,
                     "regularised"_a = counts.regularised,
                     "searched"_a = counts.searched,
                     "exhausted"_a = counts.exhausted,
+                    "unfinished"_a = counts.unfinished,
                     "doubts_y"_a = !is_y_finite);
 }
 
@@ -150,6 +161,15 @@ void bind_arrays(py::module& module)
     module.def("_are_reduced", &are_reduced);
     module.def("_cap_simd_target", &kernel::cap_simd_target, py::arg("name"));
     module.attr("METHODS") = py::tuple(py::cast(choices<method_t>::names));
+    module.attr("REDUCTIONS") = py::tuple(py::cast(choices<reduction_t>::names));
+    module.def("_is_real", &is_real, py::arg("reduction"));
+    module.def(
+        "_limit_of",
+        [](reduction_t reduction) {
+            constexpr std::array names{ "nothing", "max_sweeps", "node_budget" };
+            return names.at(int(limit_of(reduction)));
+        },
+        py::arg("reduction"));
     module.attr("DEFAULT_LIST_SIZE") = kernel::default_list_size;
     module.attr("DEFAULT_NODE_BUDGET") = kernel::default_node_budget;
     module.attr("DEFAULT_ROUNDS") = kernel::default_rounds;

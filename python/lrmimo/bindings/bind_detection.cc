@@ -25,7 +25,12 @@ void bind_reduction_settings(py::module& module)
         .def("set_reduction",
              &self::set_reduction,
              py::arg("reduction"),
-             R"("none", "vblast", "clll" or "rlll".)")
+             "One of lrmimo.REDUCTIONS.")
+        .def("max_sweeps", &self::max_sweeps, "The most sweeps of LLL, or None.")
+        .def("set_max_sweeps",
+             &self::set_max_sweeps,
+             py::arg("max_sweeps"),
+             "0 or more, or None for as many as a basis needs.")
         .def("set_delta", &self::set_delta, py::arg("delta"), "Above 0.5 and at most 1.")
         .def("set_mmse",
              &self::set_mmse,
@@ -63,7 +68,7 @@ void bind_detection_block(py::module& module)
         .def("llr_clip", &self::llr_clip, "The largest magnitude of an LLR.")
         .def("node_budget",
              &self::node_budget,
-             "The nodes that ml may visit for a vector.")
+             "The nodes that a search of ml, kz or minkowski may visit.")
         .def("rounds", &self::rounds, "The times that ep and auto update each symbol.")
         .def("damping",
              &self::damping,
@@ -87,6 +92,9 @@ void bind_detection_block(py::module& module)
         .def("regularised", &self::regularised, "Vectors on a singular channel.")
         .def("searched", &self::searched, "Vectors for which ml ran a tree search.")
         .def("exhausted", &self::exhausted, "Searches that ran out of nodes.")
+        .def("unfinished",
+             &self::unfinished,
+             "Vectors whose reduction stopped at its limit.")
         .def("share_searched", &self::share_searched, "searched() / vectors(), or 0.")
         .def("faults", &self::faults, "How often the status changed to anything but ok.");
 }
@@ -100,8 +108,10 @@ void bind_preprocessor(py::module& module)
         R"(Reduces the channel of each "csi" tag, and adds an "lr_basis" tag for a detector.
 
 The n_rx complex streams, of vlen samples an item, pass through with their tags.
-reduction is "none", "vblast", "clll" or "rlll", and 0.5 < delta <= 1. With mmse, it
-reduces [H; sqrt(N0/Es) I] whenever the tag gives the noise; Es is symbol_energy.)")
+reduction is one of lrmimo.REDUCTIONS, and 0.5 < delta <= 1. With mmse, it
+reduces [H; sqrt(N0/Es) I] whenever the tag gives the noise; Es is symbol_energy.
+max_sweeps stops clll, rlll and dual early. node_budget bounds each search of kz and
+minkowski.)")
         .def(py::init(&self::make),
              py::arg("n_tx"),
              py::arg("n_rx"),
@@ -110,21 +120,33 @@ reduces [H; sqrt(N0/Es) I] whenever the tag gives the noise; Es is symbol_energy
              py::arg("mmse") = reducer_defaults.mmse,
              py::arg("symbol_energy") = reducer_defaults.symbol_energy,
              py::arg("vlen") = 1,
+             py::arg("max_sweeps") = py::none(),
+             py::arg("node_budget") = reducer_defaults.max_nodes,
              "Raises ValueError for a parameter out of range.")
         .def("symbol_energy", &self::symbol_energy, "The constellation's mean power.")
         .def("set_symbol_energy",
              &self::set_symbol_energy,
              py::arg("symbol_energy"),
              "Above 0.")
+        .def("node_budget", &self::node_budget, "The nodes that a search may visit.")
+        .def("set_node_budget",
+             &self::set_node_budget,
+             py::arg("node_budget"),
+             "1 to 10^9.")
+        .def("unfinished",
+             &self::unfinished,
+             "Matrices whose reduction stopped at its limit.")
         .def("matrices", &self::matrices, "Matrices in the csi tags read so far.")
         .def("faults",
              &self::faults,
              "Unreadable tags, and singular or unusable matrices.");
 }
 
-//! Both constructors end in the same arguments.
-template <class Class, class... Leading>
-void def_constructor(Class block, const Leading&... leading)
+//! Both constructors have the same arguments, apart from those of the reduction.
+template <class Class, class... Trailing, class... Leading>
+void def_constructor(Class block,
+                     const std::tuple<Trailing...>& trailing,
+                     const Leading&... leading)
 {
     block.def(py::init(&Class::type::make),
               py::arg("n_tx"),
@@ -140,6 +162,7 @@ void def_constructor(Class block, const Leading&... leading)
               py::arg("rounds") = detector_defaults.rounds,
               py::arg("damping") = detector_defaults.damping,
               py::arg("threads") = detector_defaults.threads,
+              std::get<Trailing>(trailing)...,
               "Raises ValueError for a parameter out of range.");
 }
 
@@ -152,10 +175,11 @@ void bind_detection(py::module& module)
     bind_detection_block(module);
     bind_preprocessor(module);
 
-    def_constructor(block_class<detector, detection_block>(
-        module,
-        "detector",
-        R"(Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
+    def_constructor(
+        block_class<detector, detection_block>(
+            module,
+            "detector",
+            R"(Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
 
 constellation is any digital.constellation whose points fill a rectangular grid.
 method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
@@ -165,7 +189,8 @@ output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (in
 "bits" (a byte each) or "llr" (log P(1)/P(0), a float each, within llr_clip).
 With "llr", n_tx optional float inputs take priors, and the outputs are then extrinsic.
 With "equalized", n_tx optional float outputs give each symbol's noise variance.
-With no usable channel the outputs are zero, and an "lr_status" tag says why.)"));
+With no usable channel the outputs are zero, and an "lr_status" tag says why.)"),
+        std::tuple());
 
     def_constructor(
         block_class<receiver, detection_block, reduction_settings>(
@@ -174,11 +199,12 @@ With no usable channel the outputs are zero, and an "lr_status" tag says why.)")
             R"(clll_preprocessor and detector in one: decides on the last "csi" tag on port 0.
 
 It takes n_rx complex streams and gives n_tx, whose points are those of constellation.
-reduction, delta and mmse say how each channel is reduced, as for clll_preprocessor.
+reduction, delta, mmse and max_sweeps say how H is reduced, as for clll_preprocessor.
 method picks the detector and output what it writes; help(lrmimo.detector) lists both,
 and the other parameters. The symbol energy is the constellation's mean power. The
 message port "diagnostics" gives condition numbers and counts up to ten times a second.
 With "ep" and "auto", n_rx may be below n_tx if the tags give the noise.)"),
+        std::tuple(py::arg("max_sweeps") = py::none()),
         py::arg("reduction") = reducer_defaults.reduction,
         py::arg("delta") = reducer_defaults.delta,
         py::arg("mmse") = reducer_defaults.mmse);

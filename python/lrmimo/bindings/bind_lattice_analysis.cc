@@ -40,6 +40,29 @@ double shortest_vector_length(const c_array<double>& basis, std::int64_t node_bu
         basis.data(), basis.shape(0), basis.shape(1), node_budget);
 }
 
+std::pair<c_array<double>, std::size_t> closest_points(const c_array<double>& bases,
+                                                       const c_array<double>& targets,
+                                                       std::int64_t node_budget)
+{
+    const py::ssize_t count = targets.shape(1), rows = bases.shape(1), n = bases.shape(2);
+    c_array<double> points({ bases.shape(0), count, n });
+    std::size_t exhausted = 0;
+    {
+        const long_call call;
+        for (py::ssize_t k = 0; k < bases.shape(0) && count > 0; k++) {
+            kernel::interruption_point();
+            exhausted += kernel::closest_points(bases.data(k),
+                                                rows,
+                                                n,
+                                                targets.data(k),
+                                                count,
+                                                node_budget,
+                                                points.mutable_data(k));
+        }
+    }
+    return { points, exhausted };
+}
+
 } // namespace
 
 void bind_lattice_analysis(py::module& module)
@@ -51,6 +74,13 @@ void bind_lattice_analysis(py::module& module)
         py::arg("reduction"),
         py::arg("delta"),
         "For H (K, n_rx, n_tx), a row of the fields of operation_counts a matrix.");
+    module.def("_closest_points",
+               &closest_points,
+               py::arg("bases"),
+               py::arg("targets"),
+               py::arg("node_budget"),
+               "For real bases (K, rows, n) and targets (K, T, rows), with a count of "
+               "the searches that ran out of nodes.");
     module.def("_shortest_vector_length",
                &shortest_vector_length,
                py::arg("basis"),

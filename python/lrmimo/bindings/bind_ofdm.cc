@@ -301,7 +301,8 @@ Noise gives no packets. A damaged frame is dropped and counted, and its metadata
                                     int,
                                     int,
                                     double,
-                                    int>),
+                                    int,
+                                    std::optional<int>>),
              "n_tx"_a,
              "n_rx"_a,
              "constellation"_a,
@@ -320,6 +321,7 @@ Noise gives no packets. A damaged frame is dropped and counted, and its metadata
              "rounds"_a = kernel::default_rounds,
              "damping"_a = kernel::default_damping,
              "threads"_a = 1,
+             "max_sweeps"_a = py::none(),
              R"(The parameters are those of the parts.
 equalized: whether n_tx outputs give each stream's symbols before slicing.
 iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
@@ -331,6 +333,8 @@ threads: that decode frames, 1 to 64. The output does not depend on it.)")
         .def("set_damping", &ofdm_rx::set_damping, "damping"_a, as_receiver)
         .def("reduction", &ofdm_rx::reduction, as_receiver)
         .def("delta", &ofdm_rx::delta, as_receiver)
+        .def("max_sweeps", &ofdm_rx::max_sweeps, as_receiver)
+        .def("set_max_sweeps", &ofdm_rx::set_max_sweeps, "max_sweeps"_a, as_receiver)
         .def("mmse", &ofdm_rx::mmse, as_receiver)
         .def("method", &ofdm_rx::method, as_receiver)
         .def("list_size", &ofdm_rx::list_size, as_receiver)

@@ -63,6 +63,40 @@ channel_model::sptr make_channel_model(int n_tx,
                                  signal_power });
 }
 
+//! Of `count` independent intervals: the channels, and what a csi tag would say of them.
+std::pair<c_array<cfloat>, c_array<cfloat>>
+draw_channels(int n_tx,
+              int n_rx,
+              py::ssize_t count,
+              std::int64_t seed,
+              const py::object& channels,
+              double estimation_error,
+              const py::object& rx_correlation,
+              const py::object& tx_correlation,
+              double k_factor)
+{
+    check_link_size(n_tx, n_rx);
+    kernel::channel_settings settings;
+    settings.n_tx = n_tx;
+    settings.n_rx = n_rx;
+    settings.seed = seed;
+    settings.channels = to_matrices(channels, "channels", n_rx, n_tx);
+    settings.effects.estimation_error = estimation_error;
+    settings.effects.rx_correlation =
+        to_correlation(rx_correlation, "rx_correlation", n_rx);
+    settings.effects.tx_correlation =
+        to_correlation(tx_correlation, "tx_correlation", n_tx);
+    settings.effects.k_factor = k_factor;
+    const std::array<py::ssize_t, 3> shape{ count, n_rx, n_tx };
+    c_array<cfloat> gains(shape), estimates(shape);
+    {
+        const py::gil_scoped_release unlocked;
+        kernel::draw_channels(
+            std::move(settings), count, gains.mutable_data(), estimates.mutable_data());
+    }
+    return { gains, estimates };
+}
+
 void bind_channel_model(py::module& module)
 {
     block_class<channel_model, gr::sync_block>(
@@ -201,4 +235,15 @@ void bind_simulation(py::module& module)
 {
     bind_channel_model(module);
     bind_error_rate(module);
+    module.def("_draw_channels",
+               &draw_channels,
+               "n_tx"_a,
+               "n_rx"_a,
+               "count"_a,
+               "seed"_a,
+               "channels"_a,
+               "estimation_error"_a,
+               "rx_correlation"_a,
+               "tx_correlation"_a,
+               "k_factor"_a);
 }

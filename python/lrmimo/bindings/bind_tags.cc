@@ -67,7 +67,7 @@ py::dict basis_to_dict(const pmt::pmt_t& value, int n_tx, int n_rx)
     const auto& [channel, options, transforms, status] = basis.reduced;
     py::dict entries = to_dict(channel, n_tx, n_rx);
     entries["U"] =
-        options.reduction == reduction_t::rlll
+        is_real(options.reduction)
             ? copy_matrices(transforms, channel.count, 2 * n_tx, 2 * n_tx)
             : copy_matrices(
                   reinterpret_cast<const cfloat*>(transforms), channel.count, n_tx, n_tx);
@@ -77,6 +77,8 @@ py::dict basis_to_dict(const pmt::pmt_t& value, int n_tx, int n_rx)
     entries["delta"] = options.delta;
     entries["mmse"] = options.mmse;
     entries["symbol_energy"] = options.symbol_energy;
+    entries["max_sweeps"] = options.max_sweeps;
+    entries["node_budget"] = options.max_nodes;
     entries["position"] = basis.position;
     return entries;
 }
@@ -117,7 +119,8 @@ Raises ValueError naming what is malformed.)");
                R"(Reads the value of an "lr_basis" tag.
 
 Returns read_csi's dict with these added: U (K, n_tx, n_tx), or real and twice the size
-for rlll; status (K,), 0 where the matrix was reduced; reduction, delta, mmse and
-symbol_energy; and position, the tagged sample's place in the schedule of the K matrices.
+for rlll; status (K,), 0 where the matrix was reduced; reduction, delta, mmse,
+symbol_energy, max_sweeps and node_budget; and position, the tagged sample's place in the
+schedule of the K matrices.
 Raises ValueError naming what is malformed.)");
 }

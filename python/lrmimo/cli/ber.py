@@ -13,7 +13,7 @@ import warnings
 from typing import Any
 
 from ..channel_files import ChannelFileWarning
-from ..lrmimo_python import METHODS
+from ..lrmimo_python import METHODS, REDUCTIONS
 from . import _channel_file
 from ._long_run import add_run_options, long_run
 
@@ -41,14 +41,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-d", "--detectors", nargs="+", metavar="NAME",
         default=["zf", "mmse", "clll-mmse-sic", "ml"],
-        help=f"[vblast-|clll-|rlll-][mmse-]{'|'.join(METHODS)}, or mmse, vblast, kbest, ml, "
-             "auto; then any of :list_size=N (or kbest:N), :delta=X, :node_budget=N, "
-             ":llr_clip=X, :rounds=N, :damping=X, :iterations=N, :hard "
+        help=f"[REDUCTION-][mmse-]{'|'.join(METHODS)}, or mmse, vblast, kbest, ml, auto; "
+             f"REDUCTION is one of {', '.join(REDUCTIONS)}; then any of :list_size=N "
+             "(or kbest:N), :delta=X, :max_sweeps=N, :node_budget=N, :llr_clip=X, :rounds=N, "
+             ":damping=X, :iterations=N, :hard. FILE.py:FUNCTION runs your own "
+             "function(H, y, constellation, noise_var) "
              "(default: zf mmse clll-mmse-sic ml)")
     parser.add_argument("--snr", nargs="+", type=_snr_values, default=[_snr_values("10:2:26")],
                         metavar="DB", help="values, or FIRST:STEP:LAST (default 10:2:26)")
     parser.add_argument("-o", "--output", metavar="CSV", help="keep the results here, as they come")
-    parser.add_argument("--plot", metavar="FILE", help="draw the curves: .png, .pdf or .svg")
+    parser.add_argument("--plot", nargs="+", default=[], metavar="FILE",
+                        help="draw the curves: .png for the screen, .pdf or .svg for a journal")
 
     link = parser.add_argument_group("link")
     link.add_argument("--n-tx", type=int, metavar="N", help="default: the file's, or 4")
@@ -62,6 +65,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_argument("--frame-bits", type=int, metavar="N", help="before coding (default 1024)")
     link.add_argument("--iterations", type=int, default=1, metavar="N",
                       help="passes of detection and decoding, with --coded (default 1)")
+    link.add_argument("--estimation-error", type=float, default=0, metavar="VAR",
+                      help="variance of the error in each gain that a detector is given")
+    for side, whom in (("rx", "receive"), ("tx", "transmit")):
+        link.add_argument(f"--{side}-correlation", type=complex, default=0, metavar="R",
+                          help=f"of the fading at neighbouring {whom} antennas")
+    link.add_argument("--k-factor", type=float, default=0, metavar="K",
+                      help="direct over scattered power; linear, not dB")
     link.add_argument("--channels", metavar="FILE", help="draw from a file (default: Rayleigh)")
     link.add_argument("--normalise", "--normalize", action="store_true",
                       help="scale each of its matrices to mean |h|^2 = 1")
@@ -76,7 +86,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
     settings = {name: getattr(args, name) for name in (
-        "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed", "iterations")}
+        "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed", "iterations",
+        "estimation_error", "rx_correlation", "tx_correlation", "k_factor")}
     if args.frame_bits is not None:
         if not args.coded:
             raise ValueError("--frame-bits needs --coded")
@@ -92,22 +103,30 @@ def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..simulation import error_rates, plotting
+    from ..simulation import DetectorError, error_rates, plotting
+    from ..simulation.detectors import split_names
     from ..simulation.results import rate_names
 
     replace_plot = args.overwrite or args.resume
-    files = [os.path.realpath(name) for name in (args.output, args.plot, args.channels) if name]
+    files = [os.path.realpath(name) for name in (args.output, *args.plot, args.channels) if name]
     if len(set(files)) < len(files):
         raise ValueError("--output, --plot and --channels must be different files")
-    if args.plot:
-        plotting.check_plot(args.plot, replace_plot)
+    for path in args.plot:
+        plotting.check_plot(path, replace_plot)
     with long_run(args) as bar:
         try:
             results = error_rates(
-                " ".join(args.detectors), sum(args.snr, []), **_link_settings(args),
+                [name for text in args.detectors for name in split_names(text)],
+                sum(args.snr, []), **_link_settings(args),
                 max_errors=args.max_errors or None, max_vectors=args.max_vectors,
                 threads=args.threads, scheduler=args.scheduler, output=args.output,
                 resume=args.resume, overwrite=args.overwrite, progress=bar)
+        except DetectorError as error:
+            bar.clear()
+            if any(point.vectors for point in error.results.points):
+                print(error.results, flush=True)
+            advice = ". Mend it, and --resume continues the run" if args.output else ""
+            raise ValueError(f"{error}{advice}") from None
         except KeyboardInterrupt:
             bar.clear()
             if bar.results:
@@ -116,6 +135,6 @@ def run(args: argparse.Namespace) -> int:
             print(f"gr_lrmimo ber: interrupted; {advice}", file=sys.stderr)
             raise
     print(results)
-    if args.plot:
-        plotting.save_plot(args.plot, results, rate_names(results.link), replace_plot)
+    for path in args.plot:
+        plotting.save_plot(path, results, rate_names(results.link), replace_plot)
     return 0

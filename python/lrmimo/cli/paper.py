@@ -2,7 +2,8 @@
 """Reproduce the tables and figures of Gan, Ling and Mow's paper on complex LLL.
 
 Prints Tables I and II beside the paper's numbers, and the error rates of Figures 2 and 3
-(6x6, 64-QAM). The folder gets that report, the rates as CSV, and both figures.
+(6x6, 64-QAM). The folder gets that report, the rates as CSV, and both figures: as PNG, and as
+PDF and SVG for a journal's column.
 """
 
 import argparse
@@ -20,7 +21,8 @@ class _Effort(NamedTuple):
 
 _QUICK = _Effort(300, 200, 400_000)
 _FULL = _Effort(5000, 2000, 10_000_000)
-_FIGURES = {"figure2_ver.png": "ver", "figure3_ber.png": "ber"}
+_FIGURES = {f"figure{number}_{kind}.{form}": kind
+            for number, kind in ((2, "ver"), (3, "ber")) for form in ("png", "pdf", "svg")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

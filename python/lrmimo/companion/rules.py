@@ -9,7 +9,6 @@ import numpy as np
 from .. import lrmimo_python as compiled
 
 ORDERS = {"qam": (4, 16, 64, 256, 1024), "pam": (2, 4, 8, 16, 32)}
-_REDUCTIONS = ("none", "vblast", "clll", "rlll")
 
 
 class Rule(NamedTuple):
@@ -59,6 +58,11 @@ def _correlation(field: str, count: str) -> Rule:
                 holds)
 
 
+def _has_valid_sweeps(v: Any) -> bool:
+    sweeps = getattr(v, "max_sweeps", None)  # callers from before this field leave it out
+    return sweeps is None or isinstance(sweeps, (int, np.integer)) and 0 <= int(sweeps) <= 10**9
+
+
 def _has_paths(v: Any) -> bool:
     return v.fft_size and v.source not in ("table", "file")
 
@@ -77,7 +81,8 @@ _METHOD = _one_of("method", compiled.METHODS)
 _PATH = _alone("path", "the name of a file", len)
 
 _REDUCING = [
-    _one_of("reduction", _REDUCTIONS),
+    _one_of("reduction", compiled.REDUCTIONS),
+    Rule("max_sweeps", "a whole number from 0 to 1,000,000,000, or None", _has_valid_sweeps, False),
     _alone("delta", "above 0.5 and at most 1", lambda delta: 0.5 < delta <= 1),
 ]
 _SEARCHING = [
@@ -139,6 +144,8 @@ RULES: dict[str, list[Rule]] = {
     ],
     "clll_preprocessor": [
         _N_TX, _AN_ANTENNA_EACH, _VLEN, *_REDUCING, _within("symbol_energy", 1e-30, 1e30),
+        Rule("node_budget", "from 1 to 1,000,000,000",
+             lambda v: 1 <= getattr(v, "node_budget", 1) <= 10**9, False),
     ],
     "detector": [_N_TX, _AN_ANTENNA_EACH, *_DETECTING],
     "receiver": [

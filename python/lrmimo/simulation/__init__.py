@@ -5,5 +5,6 @@ from .detectors import Detector
 from .result_file import read_results
 from .results import Point, Results
 from .sweep import error_rates
+from .user_functions import DetectorError
 
-__all__ = ["Detector", "Point", "Results", "error_rates", "read_results"]
+__all__ = ["Detector", "DetectorError", "Point", "Results", "error_rates", "read_results"]

@@ -7,16 +7,18 @@ changes the counts of a seed, and so needs a new `result_file.FORMAT`.
 """
 
 import math
-from typing import NamedTuple, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from gnuradio import lrmimo
 
+from ..lrmimo_python import _limit_of
 from .checks import whole_number
 from .coding import Frames
 from .counts import Counts, count_errors
 from .detectors import Detector
 from .link import Link, Scenario
+from .user_functions import DetectorError
 
 MAX_ITERATIONS = 20
 _VALUES_PER_BATCH = 1 << 18  # gains and samples: 2 MiB
@@ -54,6 +56,13 @@ class Job(NamedTuple):
     wanted: dict[Case, range]
 
 
+class Outcome(NamedTuple):
+    """The counts of each case in each batch, in their order, up to a case's first error."""
+
+    counts: list[tuple[Case, Counts]]
+    errors: list[tuple[Case, DetectorError]]
+
+
 def _complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
     parts = rng.standard_normal((*shape, 2), np.float32)
     parts *= np.float32(math.sqrt(0.5))
@@ -68,16 +77,21 @@ class Batch:
         rng = np.random.Generator(np.random.SFC64(
             np.random.SeedSequence(link.seed, spawn_key=(number,))))
         count = len(self.trials) * link.channels_per_trial
-        if scenario.matrices is None:
-            self._channels = _complex_normal(rng, count, link.n_rx, link.n_tx)
-        else:
-            self._channels = scenario.matrices[rng.integers(0, len(scenario.matrices), count)]
+        channels = None
+        if scenario.matrices is not None:
+            channels = scenario.matrices[rng.integers(0, len(scenario.matrices), count)]
+        elif not link.shapes_fading:
+            channels = _complex_normal(rng, count, link.n_rx, link.n_tx)
+        # A stream of its own, so that an estimation error changes none of the other draws.
+        (seed,) = np.random.SeedSequence(link.seed, spawn_key=(number, 1)).generate_state(
+            1, np.uint64)
+        channels, self._estimates = scenario.draw_channels(channels, count, int(seed) // 2)
         self._frames = Frames(link, len(self.trials), rng) if link.coded else None
         shape = (count, link.coherence, link.n_tx)
         self._labels = (self._frames.labels.reshape(shape) if self._frames
                         else rng.integers(0, len(scenario.points), shape, np.int32))
         symbols = np.array(scenario.points, np.complex64)[self._labels]
-        self._signal = np.einsum("krt,kct->kcr", self._channels, symbols, order="C")
+        self._signal = np.einsum("krt,kct->kcr", channels, symbols, order="C")
         self._noise = _complex_normal(rng, *self._signal.shape)
         self._snr_db: Optional[float] = None
 
@@ -89,35 +103,47 @@ class Batch:
             self._received = self._noise * np.float32(math.sqrt(self._noise_var)) + self._signal
         first, last = trials.start - self.trials.start, trials.stop - self.trials.start
         part = slice(first * link.channels_per_trial, last * link.channels_per_trial)
-        inputs = (self._channels[part], self._received[part], self._scenario.constellation)
-        options = dict(detector.keywords(), noise_var=self._noise_var, return_counts=True)
-        if self._frames and not detector.hard:
-            output, totals = lrmimo.llr(*inputs, llr_clip=detector.llr_clip, **options)
-            for _ in range(1, detector.iterations):
-                output, more = lrmimo.llr(*inputs, llr_clip=detector.llr_clip,
-                                          priors=self._frames.priors(output), **options)
-                totals["exhausted"] += more["exhausted"]
-        else:
-            output, totals = lrmimo.detect(*inputs, **options)
+        gives_llrs = self._frames is not None and not detector.hard
+        output, exhausted = self._detect(detector, part, gives_llrs)
+        for _ in range(1, detector.iterations):
+            assert self._frames
+            output, more = self._detect(detector, part, True, priors=self._frames.priors(output))
+            exhausted += more
         if self._frames:
             llrs = self._frames.hard_llrs(output) if detector.hard else output
             counts = count_errors(self._frames.bits[first:last], self._frames.decode(llrs))
         else:
             counts = count_errors(self._labels[part], output)
-        return counts._replace(exhausted=totals["exhausted"])
+        return counts._replace(exhausted=exhausted)
+
+    def _detect(self, detector: Detector, part: slice, gives_llrs: bool,
+                **keywords: Any) -> tuple[np.ndarray, int]:
+        """The output, and for how many vectors a search ran out of nodes."""
+        inputs = (self._estimates[part], self._received[part], self._scenario.constellation)
+        if detector.function:
+            return self._scenario.functions.call(
+                detector.function, *inputs, self._noise_var, gives_llrs, **keywords), 0
+        keywords.update(detector.keywords(), noise_var=self._noise_var, return_counts=True)
+        output, totals = (lrmimo.llr(*inputs, llr_clip=detector.llr_clip, **keywords) if gives_llrs
+                          else lrmimo.detect(*inputs, **keywords))
+        searches = _limit_of(keywords["reduction"]) == "node_budget"
+        return output, totals["exhausted"] + searches * totals["unfinished"]
 
 
-def run_job(scenario: Scenario, job: Job) -> list[tuple[Case, Counts]]:
-    """The counts of each case in each batch, in the order of the batches."""
-    found = []
+def run_job(scenario: Scenario, job: Job) -> Outcome:
+    outcome, left = Outcome([], []), dict(job.wanted)
     for number in job.batches:
         batch = Batch(scenario, number)
-        for case, wanted in job.wanted.items():
+        for case, wanted in list(left.items()):
             trials = range(max(wanted.start, batch.trials.start),
                            min(wanted.stop, batch.trials.stop))
-            if trials:
-                found.append((case, batch.run(case, trials)))
-    return found
+            try:
+                if trials:
+                    outcome.counts.append((case, batch.run(case, trials)))
+            except DetectorError as error:
+                outcome.errors.append((case, error))
+                del left[case]
+    return outcome
 
 
 def check_detector(scenario: Scenario, detector: Detector) -> None:
@@ -131,7 +157,8 @@ def check_detector(scenario: Scenario, detector: Detector) -> None:
         raise ValueError(f"{detector.name}: iterations need LLRs, so leave out :hard")
     try:
         whole_number("iterations", detector.iterations, 1, MAX_ITERATIONS)
-        lrmimo.llr(np.eye(link.n_rx, link.n_tx)[None], np.zeros((1, 1, link.n_rx)),
-                   scenario.constellation, 0.01, llr_clip=detector.llr_clip, **detector.keywords())
+        if not detector.function:
+            lrmimo.llr(np.eye(link.n_rx, link.n_tx), np.zeros(link.n_rx), scenario.constellation,
+                       0.01, llr_clip=detector.llr_clip, return_counts=True, **detector.keywords())
     except ValueError as error:
         raise ValueError(f"{detector.name}: {error}") from None

@@ -7,13 +7,15 @@ import math
 import os
 import re
 import warnings
-from dataclasses import dataclass
-from typing import Any, Optional
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Optional, Union
 
 import numpy as np
 from gnuradio import digital, lrmimo
 
+from ..lrmimo_python import _draw_channels
 from .checks import refuse, whole_number
+from .user_functions import Functions
 
 RAYLEIGH = "rayleigh"
 TAIL_BITS = 6
@@ -37,6 +39,14 @@ class Link:
     channels: str  # RAYLEIGH, or a digest of the matrices
     frame_bits: int  # 0 if uncoded
     seed: int
+    estimation_error: float = 0.0
+    rx_correlation: Union[float, str] = 0.0  # text for a complex number, or a digest of a matrix
+    tx_correlation: Union[float, str] = 0.0
+    k_factor: float = 0.0
+
+    @property
+    def shapes_fading(self) -> bool:
+        return bool(self.rx_correlation or self.tx_correlation or self.k_factor)
 
     @property
     def coded(self) -> bool:
@@ -73,10 +83,22 @@ class Link:
         return self.frame_bits or self.bits_per_vector
 
     def __str__(self) -> str:
-        fading = "Rayleigh" if self.channels == RAYLEIGH else "given channels"
+        fading = "Rician" if self.k_factor else "Rayleigh"
+        fading = fading if self.channels == RAYLEIGH else "given channels"
+        fading += "".join(f", {name} {value}" for name in Effects._fields
+                          if (value := getattr(self, name)))
         code = f", rate 1/2 frames of {self.frame_bits} bits" if self.coded else ""
         return (f"{self.n_rx} rx x {self.n_tx} tx, {self.constellation}, {fading}, "
                 f"coherence {self.coherence}{code}")
+
+
+class Effects(NamedTuple):
+    """Those parameters of `channel_model` that a sweep has, as they were given."""
+
+    estimation_error: float = 0
+    rx_correlation: Any = 0
+    tx_correlation: Any = 0
+    k_factor: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +108,15 @@ class Scenario:
     link: Link
     points: tuple[complex, ...]
     matrices: Optional[np.ndarray]
+    effects: Effects = Effects()
+    functions: Functions = field(default_factory=Functions)
+
+    def draw_channels(self, given: Optional[np.ndarray], count: int,
+                      seed: int) -> tuple[np.ndarray, np.ndarray]:
+        """The true channels, `given` or drawn by `channel_model`'s code, and their estimates."""
+        if given is not None and not (self.link.estimation_error or self.link.shapes_fading):
+            return given, given
+        return _draw_channels(self.link.n_tx, self.link.n_rx, count, seed, given, *self.effects)
 
     @property
     def constellation(self) -> Any:
@@ -147,8 +178,24 @@ def usable_matrices(channels: Any, n_rx: Optional[int], n_tx: Optional[int],
     return matrices
 
 
+def _level(name: str, value: Any) -> float:
+    if not (isinstance(value, (int, float, np.integer, np.floating)) and 0 <= value < math.inf):
+        refuse(name, value, "a finite number of 0 or more")
+    return float(f"{value:.12g}")  # no more digits than a spreadsheet keeps
+
+
+def _name_of_correlation(name: str, value: Any) -> Union[float, str]:
+    array = np.asarray(0 if value is None else value)
+    if array.dtype.kind not in "iufc":
+        refuse(name, value, "a number or a matrix")
+    if array.ndim > 0:
+        return f"matrix-{_digest(array)}"
+    return f"{complex(array):.12g}" if array.imag else float(f"{float(array.real):.12g}")
+
+
 def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, coherence: int,
-                  channels: Any, normalise: bool, frame_bits: Optional[int], seed: int) -> Scenario:
+                  channels: Any, normalise: bool, frame_bits: Optional[int], seed: int,
+                  effects: Effects = Effects()) -> Scenario:
     """Check the settings of `error_rates`; frame_bits is None for an uncoded link."""
     matrices = None
     if channels is not None:
@@ -168,5 +215,12 @@ def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, 
         frame_bits=0 if frame_bits is None else whole_number(
             "frame_bits", frame_bits, 8, MAX_FRAME_BITS),
         seed=whole_number("seed", seed, 0),
+        estimation_error=_level("estimation_error", effects.estimation_error),
+        rx_correlation=_name_of_correlation("rx_correlation", effects.rx_correlation),
+        tx_correlation=_name_of_correlation("tx_correlation", effects.tx_correlation),
+        k_factor=_level("k_factor", effects.k_factor),
     )
-    return Scenario(link, points, matrices)
+    scenario = Scenario(link, points, matrices, effects)
+    # Let the model refuse its settings now, and not on some worker.
+    scenario.draw_channels(None if matrices is None else matrices[:1], 1, 0)
+    return scenario

@@ -4,18 +4,20 @@
 import csv
 import dataclasses
 import io
-from typing import Any, Iterator
+from typing import Any, Iterator, Optional, Union
 
 from .counts import Counts
 from .detectors import Detector
 from .files import PathLike, write_whole
-from .link import Link
+from .link import Effects, Link
 from .results import Point, Results, rate_names
 from .spreadsheet import Row, read_rows
 
-FORMAT = 2
-_ADDED_IN_FORMAT_2 = {name: str(getattr(Detector, name))
-                      for name in ("rounds", "damping", "iterations")}
+FORMAT = 3
+_ADDED_IN_FORMAT = {
+    2: ("rounds", "damping", "iterations"),
+    3: ("max_sweeps", "function", "source", *Effects._fields),
+}
 
 
 def _row_of(point: Point) -> dict[str, Any]:
@@ -38,19 +40,29 @@ def write_results(path: PathLike, results: Results, overwrite: bool) -> None:
     write_whole(path, text.getvalue().encode(), overwrite)
 
 
-def _from_columns(record: Any, row: Row) -> Any:
-    return record(**{name: row.read(name, kind, getattr(record, name, None))
-                     for name, kind in record.__annotations__.items()})
+def _cell(row: Row, name: str, kind: Any, default: Any) -> Any:
+    if default in (None, "") and name in _ADDED_IN_FORMAT[3] and not row.cells[name]:
+        return default
+    if kind == Union[float, str]:
+        is_text = row.cells[name].startswith("matrix-") or row.cells[name].endswith("j")
+        kind = str if is_text else float
+    return row.read(name, int if kind == Optional[int] else kind, default)
+
+
+def _from_columns(record: Any, row: Row, version: int) -> Any:
+    """Columns that this version of the format lacks keep their defaults."""
+    later = [name for added, names in _ADDED_IN_FORMAT.items() if added > version for name in names]
+    return record(**{name: _cell(row, name, kind, getattr(record, name, None))
+                     for name, kind in record.__annotations__.items() if name not in later})
 
 
 def _point_of(row: Row) -> Point:
     version = row.read("format", int)
     if not 1 <= version <= FORMAT:
         raise ValueError(f"its format is '{version}', and this version reads 1 to {FORMAT}")
-    added = _ADDED_IN_FORMAT_2 if version == 1 else {}
-    row = dataclasses.replace(row, cells=row.cells | added | {"name": row.read("detector", str)})
-    point = Point(_from_columns(Link, row), _from_columns(Detector, row),
-                  row.read("snr_db", float), _from_columns(Counts, row))
+    row = dataclasses.replace(row, cells=row.cells | {"name": row.read("detector", str)})
+    point = Point(_from_columns(Link, row, version), _from_columns(Detector, row, version),
+                  row.read("snr_db", float), _from_columns(Counts, row, version))
     if min(point.counts) < 0 or point.word_errors > point.words or point.bit_errors > point.bits:
         raise ValueError(f"line {row.line} has impossible counts")
     return point

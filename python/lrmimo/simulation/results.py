@@ -4,16 +4,17 @@
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any, Union
+from typing import Any
 
 import numpy as np
 
 from .checks import refuse, require_matplotlib
 from .counts import Counts, interval
-from .detectors import Detector
+from .detectors import Choice, Detector
 from .link import Link
 
 _AXIS_LABELS = {"ber": "Bit error rate", "ver": "Vector error rate", "fer": "Frame error rate"}
+FEW_ERRORS = 10  # failed trials
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Results:
     def detectors(self) -> list[Detector]:
         return list(dict.fromkeys(point.detector for point in self.points))
 
-    def curve(self, detector: Union[str, Detector]) -> list[Point]:
+    def curve(self, detector: Choice) -> list[Point]:
         """One detector's points, by rising SNR."""
         named = (known for known in self.detectors if known.name == detector)
         wanted = next(named, None) or Detector.parse(detector)
@@ -108,7 +109,7 @@ class Results:
             refuse("detector", wanted.name, "one of " + ", ".join(d.name for d in self.detectors))
         return sorted((p for p in self.points if p.detector == wanted), key=lambda p: p.snr_db)
 
-    def snr_at(self, detector: Union[str, Detector], rate: float, kind: str = "ber") -> float:
+    def snr_at(self, detector: Choice, rate: float, kind: str = "ber") -> float:
         """The SNR in dB at which a curve falls through `rate`; NaN if no two points span it."""
         for before, after in itertools.pairwise(self.curve(detector)):
             high, low = before.rate(kind), after.rate(kind)
@@ -120,24 +121,32 @@ class Results:
     def plot(self, kind: str = "ber", axes: Any = None) -> Any:
         """Draw the curves with their 95% intervals, on Matplotlib axes that are returned.
 
-        A point with no errors has no place on a logarithmic axis, and is left out.
+        A point with no errors has no place on a logarithmic axis, and is left out. One that
+        rests on fewer than 10 failed trials has a hollow marker.
         """
         if axes is None:
             axes = require_matplotlib("pyplot").gca()
         axes.set(yscale="log", xlabel="SNR (dB)")
-        for detector, marker in zip(self.detectors, itertools.cycle("os^v<>Dx+")):
+        size, has_hollow = axes.xaxis.label.get_size() / 2, False
+        for detector, marker in zip(self.detectors, itertools.cycle("os^v<>DXP")):
             points = [point for point in self.curve(detector) if point.rate(kind) > 0]
             rates = np.array([point.rate(kind) for point in points])
             limits = np.reshape([point.interval(kind) for point in points], (-1, 2))
-            axes.errorbar([point.snr_db for point in points], rates, np.abs(limits.T - rates),
-                          label=detector.name, marker=marker, markersize=5, fillstyle="none",
-                          linewidth=1.2, elinewidth=0.7,
-                          linestyle="--" if detector.reduction == "rlll" or detector.hard else "-")
+            snrs = np.array([point.snr_db for point in points])
+            is_dashed = detector.reduction == "rlll" or detector.hard
+            line = axes.errorbar(snrs, rates, np.abs(limits.T - rates), label=detector.name,
+                                 marker=marker, markersize=size, linewidth=size / 4,
+                                 elinewidth=size / 7, linestyle="--" if is_dashed else "-")[0]
+            if few := [i for i, p in enumerate(points) if p.counts.failed_trials < FEW_ERRORS]:
+                has_hollow = True
+                axes.scatter(snrs[few], rates[few], size**2, marker=marker, facecolors="white",
+                             edgecolors=line.get_color(), linewidths=size / 6, zorder=2.5)
         axes.set_ylabel(_AXIS_LABELS[kind])
         axes.set_ylim(top=min(1, axes.get_ylim()[1]))
         axes.grid(which="major", alpha=0.4)
         axes.grid(which="minor", alpha=0.12)
-        axes.legend(loc="lower left", fontsize="small")
+        note = f"hollow: under {FEW_ERRORS} errors" if has_hollow else None
+        axes.legend(loc="lower left", fontsize="small", title=note, title_fontsize="small")
         return axes
 
     def __str__(self) -> str:

@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from .batch import MAX_ITERATIONS, Case, check_detector
 from .checks import refuse, whole_number
-from .detectors import Detector
+from .detectors import Choice, Detector, choose_detectors
 from .files import PathLike, check_writable, sole_use
-from .link import Link, make_scenario
+from .link import Effects, Link, make_scenario
 from .result_file import read_results, warnings_for_resuming, write_results
 from .results import Point, Results
 from .tally import Tally
@@ -29,7 +29,7 @@ _POLL_SECONDS = 0.5
 
 
 def error_rates(
-    detectors: Union[str, Iterable[Union[str, Detector]]],
+    detectors: Union[Choice, Iterable[Choice]],
     snr_db: ArrayLike,
     *,
     n_tx: Optional[int] = None,
@@ -50,12 +50,19 @@ def error_rates(
     overwrite: bool = False,
     progress: Optional[Callable[[Results, float], None]] = None,
     iterations: int = 1,
+    estimation_error: float = 0,
+    rx_correlation: ArrayLike = 0,
+    tx_correlation: ArrayLike = 0,
+    k_factor: float = 0,
 ) -> Results:
     """Measure bit and vector error rates, with every detector on the same random draws.
 
     Args:
         detectors: names such as "zf", "clll-sic", "clll-mmse-sic", "kbest:4", "ml" and "auto",
-            or `Detector` objects.
+            `Detector` objects, or your own functions, which may be given as "FILE.py:FUNCTION".
+            function(H, y, constellation, noise_var) gets H (K, n_rx, n_tx) and y (K, T, n_rx),
+            and returns what `lrmimo.detect` does, or `lrmimo.llr` on a coded link. Its name is
+            its `__name__`. Several threads may call it at once.
         snr_db: the SNRs; noise_var = n_tx Es / 10^(snr_db/10).
         n_tx: the streams; by default those of `channels`, or 4.
         n_rx: the antennas; by default those of `channels`, or as many as n_tx.
@@ -77,15 +84,24 @@ def error_rates(
         overwrite: replace `output`, if it exists.
         progress: called often with the results so far, and the estimated share that is done.
         iterations: the passes of detection and decoding on a coded link, for each detector
-            that gives LLRs and does not name its own, as "auto:iterations=2" does.
+            that gives LLRs and does not name its own, as "auto:iterations=2" does. A
+            function takes part if it has the keyword `priors`.
+        estimation_error: the variance of the error in each gain that the detectors are given.
+        rx_correlation: of the antennas' fading: that of neighbours, or a matrix.
+        tx_correlation: the same for the streams.
+        k_factor: direct over scattered power, linear. These four are `channel_model`'s.
 
     Raises:
         ValueError: a setting is wrong. OSError: a file or the cluster cannot be used, or another
-            run is writing `output`.
+            run is writing `output`. DetectorError: a function failed; the counts so far are in
+            `output` and in the exception's `results`.
     """
     scenario = make_scenario(n_tx, n_rx, constellation, coherence, channels, normalise,
-                             frame_bits if coded else None, seed)
-    chosen = _parse_detectors(detectors, whole_number("iterations", iterations, 1, MAX_ITERATIONS))
+                             frame_bits if coded else None, seed,
+                             Effects(estimation_error, rx_correlation, tx_correlation, k_factor))
+    chosen, functions = choose_detectors(
+        detectors, whole_number("iterations", iterations, 1, MAX_ITERATIONS))
+    scenario.functions.update(functions)
     for detector in chosen:
         check_detector(scenario, detector)
     if scheduler is not None and threads is not None:
@@ -101,7 +117,7 @@ def error_rates(
         if output is not None:
             check_writable(output, overwrite or resume, "resume or overwrite")
             run.enter_context(sole_use(output))
-        earlier = _earlier_points(scenario.link, output) if resume and output else ()
+        earlier = _earlier_points(scenario.link, chosen, output) if resume and output else ()
         tally = Tally(scenario.link, cases, earlier, max_errors, max_vectors)
         workers: Union[Threads, Cluster] = (
             Threads(scenario, threads) if scheduler is None else Cluster(scenario, scheduler))
@@ -120,10 +136,14 @@ def _steps(tally: Tally, workers: Union[Threads, Cluster]) -> Iterator[None]:
     while not tally.finished:
         while len(under_way) < workers.capacity() and (job := tally.next_job()):
             under_way.append(workers.submit(job))
-        found = workers.result(under_way[0], _POLL_SECONDS)
-        if found is not None:
+        outcome = workers.result(under_way[0], _POLL_SECONDS)
+        if outcome is not None:
             under_way.popleft()
-            tally.add(found)
+            tally.add(outcome.counts)
+            for case, error in outcome.errors:
+                if not tally.has_finished(case):  # or that work was never needed
+                    error.results = tally.results()
+                    raise error
         yield
 
 
@@ -150,15 +170,6 @@ def _saving(tally: Tally, path: Optional[PathLike],
         save()
 
 
-def _parse_detectors(detectors: Union[str, Iterable[Union[str, Detector]]],
-                     iterations: int) -> list[Detector]:
-    names = detectors.replace(",", " ").split() if isinstance(detectors, str) else detectors
-    chosen = list(dict.fromkeys(Detector.parse(name).iterated(iterations) for name in names))
-    if not chosen:
-        refuse("detectors", detectors, "one or more")
-    return chosen
-
-
 def _parse_snrs(snr_db: ArrayLike) -> list[float]:
     # Rounded, so that a resumed run knows its points however the steps were added up.
     snrs = np.unique(np.round(np.asarray(snr_db, float), 9)).tolist()
@@ -170,7 +181,7 @@ def _parse_snrs(snr_db: ArrayLike) -> list[float]:
     return snrs
 
 
-def _earlier_points(link: Link, output: PathLike) -> tuple[Point, ...]:
+def _earlier_points(link: Link, chosen: list[Detector], output: PathLike) -> tuple[Point, ...]:
     if not os.path.exists(output):
         return ()
     earlier = read_results(output)
@@ -179,4 +190,9 @@ def _earlier_points(link: Link, output: PathLike) -> tuple[Point, ...]:
             refuse(name, getattr(link, name), f"{value!r} to resume {output}")
     for warning in warnings_for_resuming(output):
         warnings.warn(warning, stacklevel=3)
+    sources = {detector: detector.source for detector in earlier.detectors}
+    for detector in chosen:
+        if sources.get(detector, detector.source) != detector.source:
+            warnings.warn(f"{detector.function} has changed since its counts in {output}, which "
+                          "are kept; rename it to measure it anew", stacklevel=3)
     return earlier.points

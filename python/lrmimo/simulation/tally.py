@@ -36,6 +36,9 @@ class Tally:
         return (self._max_errors is not None and counts.failed_trials >= self._max_errors
                 and counts.trials == between_batches)
 
+    def has_finished(self, case: Case) -> bool:
+        return self._is_done(self._counts[case])
+
     @property
     def finished(self) -> bool:
         return all(map(self._is_done, self._counts.values()))

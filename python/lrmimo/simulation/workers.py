@@ -3,13 +3,13 @@
 
 import concurrent.futures
 import os
+import pickle
 import time
 import warnings
 from typing import Any, Optional
 
 from ..thread_pool import ThreadPool
-from .batch import Case, Job, run_job
-from .counts import Counts
+from .batch import Job, Outcome, run_job
 from .link import Scenario
 
 _CONNECT_SECONDS = 10
@@ -37,7 +37,7 @@ class Threads:
     def submit(self, job: Job) -> Any:
         return self._pool.submit(run_job, self._scenario, job)
 
-    def result(self, future: Any, seconds: float) -> Optional[list[tuple[Case, Counts]]]:
+    def result(self, future: Any, seconds: float) -> Optional[Outcome]:
         """None if the job has not ended by then."""
         return future.result() if concurrent.futures.wait([future], seconds).done else None
 
@@ -57,6 +57,11 @@ class Cluster:
             import distributed
         except ImportError:
             raise OSError("a scheduler needs Dask: install python3-distributed") from None
+        try:
+            pickle.dumps(scenario.functions)
+        except Exception as error:
+            raise ValueError(f"the workers cannot be sent {', '.join(scenario.functions)}: "
+                             f"{error}") from error
         self._dask = distributed
         self._address = address
         try:
@@ -84,7 +89,7 @@ class Cluster:
     def submit(self, job: Job) -> Any:
         return self._call(self._client.submit, run_job, self._scenario, job, pure=False)
 
-    def result(self, future: Any, seconds: float) -> Optional[list[tuple[Case, Counts]]]:
+    def result(self, future: Any, seconds: float) -> Optional[Outcome]:
         return self._call(self._result, future, seconds)
 
     def _result(self, future: Any, seconds: float) -> Any:

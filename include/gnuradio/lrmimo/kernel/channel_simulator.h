@@ -103,9 +103,17 @@ public:
     double noise_var() const;
     std::optional<double> doppler() const;
 
-private:
     class impl;
+
+private:
     std::unique_ptr<impl> d_impl;
 };
+
+//! The first `count` matrices that a flat channel_simulator would use, and those that it
+//! would report, with no samples. Refuses an fft_size.
+LRMIMO_API void draw_channels(channel_settings settings,
+                              std::size_t count,
+                              cfloat* gains,
+                              cfloat* estimates);
 
 } // namespace gr::lrmimo::kernel

@@ -108,7 +108,8 @@ public:
     void set_channel(const reduced_channel& channel);
 
     //! Takes the caller's own U for each matrix, whatever the method would have reduced.
-    //! They must be unimodular, and laid out as the options' reduction has them.
+    //! They must be unimodular, and laid out as the options' reduction has them. If
+    //! they are null, it finds its own.
     void set_channel(const channel_state& channel,
                      const reducer_options& options,
                      const float* transforms);

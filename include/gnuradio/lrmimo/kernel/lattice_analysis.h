@@ -44,4 +44,19 @@ LRMIMO_API double shortest_vector_length(const double* basis,
                                          int columns,
                                          std::int64_t node_budget);
 
+/*!
+ * \brief For each target, the integer coefficients of a real lattice's nearest point.
+ *
+ * `targets` is count x rows, and `points` count x columns. A point holds NaN if the basis
+ * is singular, or it or the target is not finite or too large. Returns how many searches
+ * reached node_budget; each of those gives the nearest point that it met.
+ */
+LRMIMO_API std::size_t closest_points(const double* basis,
+                                      int rows,
+                                      int columns,
+                                      const double* targets,
+                                      std::size_t count,
+                                      std::int64_t node_budget,
+                                      double* points);
+
 } // namespace gr::lrmimo::kernel

@@ -23,7 +23,11 @@ constexpr std::size_t max_matrices_per_tag = 65536;
     ROW(none, identity, nothing)      /* H as it is */                                   \
     ROW(vblast, permutation, nothing) /* the V-BLAST ordering */                         \
     ROW(clll, complex, sweeps)        /* complex LLL */                                  \
-    ROW(rlll, real, sweeps)           /* LLL on the real model of twice the size */
+    ROW(rlll, real, sweeps)           /* LLL on the real model of twice the size */      \
+    ROW(dual, complex, sweeps)        /* complex LLL on the dual basis */                \
+    ROW(seysen, complex, nothing)     /* Seysen's greedy algorithm */                    \
+    ROW(kz, complex, nodes)           /* Korkine-Zolotareff */                           \
+    ROW(minkowski, complex, nodes)    /* each column as short as it can be */
 
 #define LRMIMO_REDUCTION_ENUMERATOR(name, kind, limit) name,
 #define LRMIMO_REDUCTION_NAME(name, kind, limit) #name,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "../lattice/reference_lll.h"
+#include "kernel/lattice/reference_lll.h"
 
 namespace gr::lrmimo::kernel {
 
@@ -28,9 +28,25 @@ public:
         }
     }
 
+    int columns() const { return d_columns; }
+
     //! An entry above the diagonal.
     Scalar r(int row, int column) const { return d_r[row * d_columns + column]; }
     real diagonal(int j) const { return d_diagonal[j]; }
+
+    //! The coefficients of a vector over the Gram-Schmidt vectors. It uses the vector up.
+    void project(Scalar* vector, Scalar* coefficients) const
+    {
+        for (int j = 0; j < d_columns; j++) {
+            const Scalar* const q = &d_q[j * d_rows];
+            Scalar sum = 0;
+            for (int row = 0; row < d_rows; row++)
+                sum += traits::conj(q[row]) * vector[row];
+            for (int row = 0; row < d_rows; row++)
+                vector[row] -= sum * q[row];
+            coefficients[j] = sum / d_diagonal[j];
+        }
+    }
 
     //! False if a pivot is NaN, or so small beside another that it may be rounding error.
     bool has_full_rank() const
