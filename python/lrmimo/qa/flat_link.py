@@ -14,7 +14,7 @@ QAM16 = lrmimo.qam(16)
 SINKS = dict(symbols=blocks.vector_sink_c, equalized=blocks.vector_sink_c,
              indices=blocks.vector_sink_b, bits=blocks.vector_sink_b,
              indices32=blocks.vector_sink_i, llr=blocks.vector_sink_f)
-REDUCER_SETTINGS = ("reduction", "delta", "mmse")
+REDUCER_SETTINGS = ("reduction", "delta", "mmse", "max_sweeps")
 
 
 def gaussian(rng, *shape):
@@ -93,6 +93,8 @@ def make_chain(n_tx, n_rx, constellation=QAM16, split=False, **settings):
         return [lrmimo.receiver(n_tx, n_rx, constellation, **settings)]
     reducing = {name: settings.pop(name) for name in REDUCER_SETTINGS if name in settings}
     power = np.mean(np.abs(constellation.points()) ** 2)
+    if "node_budget" in settings:
+        reducing["node_budget"] = settings["node_budget"]
     return [lrmimo.clll_preprocessor(n_tx, n_rx, symbol_energy=power,
                                      vlen=settings.get("vlen", 1), **reducing),
             lrmimo.detector(n_tx, n_rx, constellation, **settings)]

@@ -36,6 +36,18 @@ class BlockDefinitions(unittest.TestCase):
                     self.assertEqual(companion.block_errors(block_id, method=option), [])
                 self.assertNotEqual(companion.block_errors(block_id, method='"other"'), [])
 
+    def test_each_offers_every_reduction_of_the_table(self):
+        for block_id in ("lrmimo_clll_preprocessor", "lrmimo_ofdm_rx", "lrmimo_receiver"):
+            (field,) = (field for field in DEFINITIONS[f"{block_id}.block.yml"]["parameters"]
+                        if field["id"] == "reduction")
+            self.assertCountEqual(field["options"], [f'"{name}"' for name in lrmimo.REDUCTIONS])
+            self.assertEqual(len(field["option_labels"]), len(lrmimo.REDUCTIONS))
+            for option in field["options"]:
+                made = companion.make(companion.place_block(block_id, reduction=option,
+                                                            max_sweeps="3"))
+                self.assertEqual((f'"{made.reduction()}"', made.max_sweeps()), (option, 3))
+            self.assertRegex(*companion.block_errors(block_id, max_sweeps="-1"), "Max Sweeps must")
+
     def test_each_is_valid_as_it_is_dropped_on_the_canvas(self):
         for block_id in BLOCK_IDS:
             with self.subTest(block_id):

@@ -96,7 +96,7 @@ class Forms(unittest.TestCase):
 
     def test_a_damaged_basis_is_refused(self):
         good = pmt.deserialize_str((STORED / "lr_basis_v1.pmt").read_bytes())
-        damage = [("version", 2), ("n_rx", 4), ("reduction", "lll"), ("delta", 0.1), ("mmse", 1),
+        damage = [("version", 3), ("n_rx", 4), ("reduction", "lll"), ("delta", 0.1), ("mmse", 1),
                   ("symbol_energy", -1), ("position", -1), ("U", np.zeros(23, "f4")),
                   ("U", np.full(24, 0.5, "f4")), ("U", np.full(24, np.nan, "f4")),
                   ("status", np.zeros(2, "u1")), ("status", np.full(3, 9, "u1"))]

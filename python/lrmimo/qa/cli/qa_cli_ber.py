@@ -38,6 +38,42 @@ class Commands(unittest.TestCase):
         self.addCleanup(os.chdir, os.getcwd())
         os.chdir(folder.name)
 
+    def test_a_function_of_the_users_and_the_channels_effects(self):
+        Path("mine.py").write_text(
+            "from gnuradio import lrmimo\n"
+            "def good(H, y, points, noise_var): return lrmimo.detect(H, y, points, 'kz')\n"
+            "def bad(H, y, points, noise_var): return 1 / 0\n")
+        link = ("--snr 20 --max-vectors 300 --estimation-error 0.01 --rx-correlation 0.3 "
+                "--tx-correlation 0.2j --k-factor 1 -o r.csv --resume")
+        status, out, err = run(f"ber -d mine.py:good,mine.py:bad {link}")
+        self.assertEqual((status, err.count("\n")), (2, 1))
+        self.assertIn("bad raised ZeroDivisionError at line 3 of mine.py", err)
+        self.assertRegex(out, "good +20 +300")
+        expected = error_rates("kz-sic", 20, max_vectors=300, estimation_error=0.01,
+                               rx_correlation=0.3, tx_correlation=0.2j, k_factor=1)
+        saved = read_results("r.csv")
+        self.assertEqual((saved.link, saved.curve("good")[0].counts),
+                         (expected.link, expected.points[0].counts))
+
+    @needs_matplotlib
+    def test_plots_for_a_journal(self):
+        self.assertEqual(run("ber -d zf ml --snr 10 25 --max-vectors 1e4 --plot a.pdf a.svg")[0], 0)
+        pdf, svg = Path("a.pdf").read_bytes(), Path("a.svg").read_text()
+        self.assertIn(b"/MediaBox [ 0 0 252 ", pdf)  # 3.5 inches
+        self.assertTrue(b"/FontFile2" in pdf and b"/Type3" not in pdf)
+        self.assertTrue('width="252pt"' in svg and "hollow" in svg)
+
+    @needs_matplotlib
+    def test_only_points_with_few_errors_are_hollow(self):
+        from matplotlib.collections import PathCollection
+        from matplotlib.figure import Figure
+
+        results = error_rates("ml", [10, 25, 60], max_vectors=10_000)
+        self.assertTrue(0 < results.points[1].vector_errors < 10)
+        axes = results.plot("ver", Figure().subplots())
+        (hollow,) = (drawn for drawn in axes.collections if isinstance(drawn, PathCollection))
+        self.assertEqual(hollow.get_offsets().tolist(), [[25, results.points[1].ver]])
+
     @needs_matplotlib
     def test_table_file_and_plot(self):
         status, out, _ = run("ber -d zf,kbest:4 --n-tx 2 --n-rx 3 -c 4pam --snr -4:8:12 60 "
@@ -111,7 +147,8 @@ class Commands(unittest.TestCase):
             status, out, _ = run("paper --quick -o found")
         self.assertEqual(status, 0)
         self.assertEqual(sorted(os.listdir("found")),
-                         ["figure2_ver.png", "figure3_ber.png", "figures.csv", "report.txt"])
+                         [f"figure{name}.{form}" for name in ("2_ver", "3_ber")
+                          for form in ("pdf", "png", "svg")] + ["figures.csv", "report.txt"])
         self.assertIn(Path("found/report.txt").read_text(), out)
         for printed in ("(0.5232)", "(176326)", "(42.9%)", "rlll-sic"):
             self.assertIn(printed, out)

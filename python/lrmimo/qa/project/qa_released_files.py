@@ -5,6 +5,7 @@ qa_tags.py reads the stored tags.
 """
 
 import csv
+import functools
 import shutil
 import tempfile
 import unittest
@@ -40,12 +41,31 @@ class ReleasedFiles(unittest.TestCase):
         self.assertEqual(list(np.load(path)["source"]), ["02:00:00:00:00:01"])
 
     def test_results(self):
-        for path in (STORED / "results_v1.csv", STORED / "results_v2.csv"):
+        for path in (STORED / f"results_v{version}.csv" for version in (1, 2, 3)):
             rows = csv.DictReader(path.read_text().splitlines())
             for row, point in zip(rows, read_results(path).points, strict=True):
                 self.assertEqual(row["detector"], point.detector.name)
                 self.assertEqual(int(row.get("iterations", 1)), point.detector.iterations)
                 self.assertAlmostEqual(float(row["ber"]), point.ber, places=6)
+
+    def test_results_of_earlier_formats_resume(self):
+        for name in ("results_v1.csv", "results_v2.csv"):
+            with self.subTest(name), tempfile.TemporaryDirectory() as folder:
+                path = shutil.copy(STORED / name, folder)
+                stored = read_results(path)
+                link = stored.link
+                sweep = functools.partial(
+                    error_rates, stored.detectors, [point.snr_db for point in stored.points],
+                    n_tx=link.n_tx, n_rx=link.n_rx, constellation=link.constellation,
+                    coherence=link.coherence, coded=link.coded, frame_bits=link.frame_bits,
+                    seed=link.seed, max_errors=None,
+                    max_vectors=2 * max(point.vectors for point in stored.points))
+                resumed = sweep(output=path, resume=True)
+                self.assertEqual(read_results(path), resumed)
+                for old, new, fresh in zip(stored.points, resumed.points, sweep().points):
+                    self.assertGreater(new.words, old.words)
+                    self.assertAlmostEqual(new.bit_errors, fresh.bit_errors,
+                                           delta=0.02 * fresh.bit_errors)
 
     def test_resuming_coded_results_of_format_1(self):
         with tempfile.TemporaryDirectory() as folder:

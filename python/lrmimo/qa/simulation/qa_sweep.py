@@ -132,7 +132,7 @@ class Repeatability(unittest.TestCase):
     def test_damaged_and_newer_files_are_refused_and_kept(self):
         sweep(output=self.path)
         text = self.path.read_text()
-        for damaged in ("", "a,b\n1,2\n", text[:-30], text.replace(",2\n", ",3\n")):
+        for damaged in ("", "a,b\n1,2\n", text[:-30], text.replace(",3\n", ",4\n")):
             self.path.write_text(damaged)
             with self.assertRaisesRegex(ValueError, "not a usable result file"):
                 sweep(output=self.path, resume=True)

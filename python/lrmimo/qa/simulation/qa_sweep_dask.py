@@ -12,7 +12,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-from gnuradio.lrmimo.simulation import error_rates
+from gnuradio.lrmimo.simulation import DetectorError, error_rates
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -67,6 +67,22 @@ class Cluster(unittest.TestCase):
         found = sweep(scheduler=self.address, progress=kill_a_busy_worker)
         self.assertEqual((len(killed), len(self.client.nthreads())), (1, 1))
         self.assertEqual(found, sweep(threads=1))
+
+    def test_workers_run_a_function_whose_file_they_lack(self):
+        folder = Path(self.folder, "private")
+        folder.mkdir()
+        (folder / "own_detectors.py").write_text(
+            "from gnuradio import lrmimo\n"
+            "def helper(H, y, points): return lrmimo.detect(H, y, points, 'none', 'zf')\n"
+            "def good(H, y, points, noise_var): return helper(H, y, points)\n"
+            "def bad(H, y, points, noise_var): return 1 / 0\n")
+        link = dict(snr_db=20, max_vectors=5000, k_factor=1, scheduler=self.address)
+        by_path = error_rates([f"{folder}/own_detectors.py:good", "zf"], **link)
+        self.assertEqual(*(point.counts for point in by_path.points))
+        imported = importlib.import_module("own_detectors")
+        self.assertEqual(error_rates([imported.good, "zf"], **link), by_path)
+        with self.assertRaisesRegex(DetectorError, "bad raised ZeroDivisionError"):
+            error_rates(imported.bad, **link)
 
     def test_a_lost_scheduler_leaves_a_file_that_resumes(self):
         path = Path(self.folder) / "rates.csv"

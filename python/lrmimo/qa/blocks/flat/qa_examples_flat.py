@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples in examples/flat, each run to a checked result."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import tempfile
 import unittest
 from pathlib import Path
@@ -57,6 +59,16 @@ class FlatExamples(unittest.TestCase):
         expected = reference_ber(n_tx=4, qam=16, snr_db=24, reduction="none", method="zf")
         self.assertAlmostEqual(zf, expected, delta=0.1 * expected)
         self.assertTrue(0 < ml < sic < zf / 10, text)
+
+    def test_a_detector_in_numpy_is_compared_and_drawn(self):
+        script = FLAT / "own_detector.py"
+        self.assertLess(len(script.read_text().splitlines()), 30)
+        with tempfile.TemporaryDirectory() as folder:
+            text = subprocess.check_output([sys.executable, script], text=True, cwd=folder,
+                                           env=os.environ | {"MPLBACKEND": "agg"})
+            self.assertEqual(os.listdir(folder), ["own_detector.png"])
+        ber = {row[0]: float(row[4]) for row in map(str.split, text.splitlines()) if row[1] == "24"}
+        self.assertTrue(0 < ber["ml"] < ber["clll-sic"] < ber["numpy_mmse"] / 5, text)
 
 
 def rayleigh_16qam_ber(snr):

@@ -10,7 +10,7 @@ from flat_link import (QAM16, SINKS, bits_of, csi, gaussian, make_chain, receive
 from gnuradio import blocks, digital, lrmimo
 from numpy.testing import assert_allclose, assert_array_equal
 
-REDUCTIONS = ("none", "vblast", "clll", "rlll")
+REDUCTIONS = lrmimo.REDUCTIONS
 POINTS = np.array(QAM16.points())
 
 

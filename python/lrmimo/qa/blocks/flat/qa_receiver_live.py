@@ -43,7 +43,7 @@ class Setters(unittest.TestCase):
         graph.start()
         while chain[-1].vectors() < HALF:
             time.sleep(0.002)
-        (block,) = (block for block in chain if hasattr(block, name))
+        *_, block = (block for block in chain if hasattr(block, name))
         getattr(block, f"set_{name}")(value)
         gate.opened.set()
         graph.wait()
@@ -57,6 +57,7 @@ class Setters(unittest.TestCase):
         tags = [csi(0, H, noise_var=0.1, hold=3)]
         changes = [("indices", {}, "delta", 0.51), ("indices", {}, "mmse", False),
                    ("indices", {}, "reduction", "rlll"), ("indices", {}, "method", "ml"),
+                   ("indices", {}, "reduction", "seysen"), ("indices", {}, "max_sweeps", 0),
                    ("indices", dict(method="kbest"), "list_size", 1),
                    ("indices", dict(method="ml"), "node_budget", 1), ("llr", {}, "llr_clip", 2)]
         for output, before, name, value in changes:

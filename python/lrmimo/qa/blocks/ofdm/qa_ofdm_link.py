@@ -74,7 +74,7 @@ class qa_ofdm_link(gr_unittest.TestCase):
         return metadata
 
     def test_every_reduction_and_method(self):
-        for reduction, method in itertools.product(("none", "vblast", "clll", "rlll"),
+        for reduction, method in itertools.product(lrmimo.REDUCTIONS,
                                                    lrmimo.METHODS):
             with self.subTest(reduction=reduction, method=method):
                 self.assert_crosses(2, 3, reduction=reduction, method=method)
