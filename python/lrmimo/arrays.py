@@ -3,7 +3,6 @@
 
 from __future__ import annotations  # or help() spells out every type of ArrayLike
 
-import operator
 import warnings
 from typing import Any, Callable, NamedTuple, Optional, TypeVar
 
@@ -11,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import lrmimo_python as compiled
+from .array_arguments import (
+    as_count, as_covariances, as_matrices, as_priors, as_sweeps, points_of)
 from .lrmimo_python import DEFAULT_DAMPING, DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET, DEFAULT_ROUNDS
 from .thread_pool import ThreadPool
 from .unimodular import as_transforms
@@ -64,10 +65,10 @@ def reduce(
     Warns:
         RuntimeWarning: a search reached `node_budget`.
     """
-    options = dict(reduction=reduction, delta=delta, mmse=True,
-                   max_sweeps=_as_sweeps(max_sweeps, reduction),
-                   node_budget=_as_count("node_budget", node_budget))
-    matrices, batch = _as_matrices(H, "H", np.complex64)
+    options: dict[str, Any] = dict(
+        reduction=reduction, delta=delta, mmse=True, max_sweeps=as_sweeps(max_sweeps, reduction),
+        node_budget=as_count("node_budget", node_budget))
+    matrices, batch = as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
     size = 2 if compiled._is_real(reduction) else 1
     dtype = np.float32 if size == 2 else np.complex64
@@ -83,7 +84,8 @@ def reduce(
     )
 
     def reduce_part(part: slice) -> None:
-        compiled._reduce_into(matrices[part], *(a[part] for a in arrays), noise_var, **options)
+        basis, U, swaps, status = (array[part] for array in arrays)
+        compiled._reduce_into(matrices[part], basis, U, swaps, status, noise_var, **options)
 
     _in_threads(reduce_part, count, threads)
     if max_sweeps is None and (stopped := np.count_nonzero(arrays[-1] == _UNFINISHED)):
@@ -98,7 +100,7 @@ def is_reduced(basis: ArrayLike, delta: float = 0.99, tolerance: float = 1e-3) -
     The check is in double precision and shares no code with `reduce`. Both conditions are
     relaxed by `tolerance`, since bases come in single precision. Returns a bool for each basis.
     """
-    matrices, batch = _as_matrices(basis, "basis", np.complex128)
+    matrices, batch = as_matrices(basis, "basis", np.complex128)
     verdicts = compiled._are_reduced(matrices, delta, tolerance).reshape(batch)
     return verdicts if batch else bool(verdicts)
 
@@ -239,7 +241,7 @@ def _detect(
 ) -> Any:
     if noise_var is None and noise_cov is None and output in _NEED_NOISE:
         raise ValueError(f"noise_var is None; {_NEED_NOISE[output]} need it, or noise_cov")
-    matrices, batch = _as_matrices(H, "H", np.complex64)
+    matrices, batch = as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
     samples = np.ascontiguousarray(y, np.complex64)
     hold = samples.shape[len(batch):-1]
@@ -253,12 +255,12 @@ def _detect(
             f"the shape of noise_var is {np.shape(noise_var)}; it must be one number. For one "
             "for each matrix, give noise_cov=noise_var[:, None, None] * numpy.eye(n_rx)"
         )
-    covariances = None if noise_cov is None else _as_covariances(noise_cov, count, n_rx)
-    points = _points_of(constellation)
+    covariances = None if noise_cov is None else as_covariances(noise_cov, count, n_rx)
+    points = points_of(constellation)
     for name, least in (("list_size", 1), ("node_budget", 1), ("rounds", 0)):
-        options[name] = _as_count(name, options[name], least)
+        options[name] = as_count(name, options[name], least)
     options.setdefault("llr_clip", 1)
-    options["max_sweeps"] = _as_sweeps(max_sweeps, options["reduction"])
+    options["max_sweeps"] = as_sweeps(max_sweeps, options["reduction"])
     transforms = None
     if U is not None:
         if options["reduction"] != "clll" or max_sweeps is not None:
@@ -268,7 +270,7 @@ def _detect(
     per_vector = (n_tx, len(points).bit_length() - 1) if output == "llr" else (n_tx,)
     shape = batch + hold + per_vector
     out: np.ndarray = np.empty(samples.shape[:2] + per_vector, _DTYPES[output])
-    known = None if priors is None else _as_priors(priors, shape).reshape(out.shape)
+    known = None if priors is None else as_priors(priors, shape).reshape(out.shape)
     variances = np.empty(out.shape, np.float32) if output == "equalized" else None
 
     def detect_part(part: slice) -> dict[str, int]:
@@ -301,65 +303,6 @@ def _detect(
     return (result, totals) if return_counts else result
 
 
-def _as_matrices(value: ArrayLike, name: str, dtype: type) -> tuple[np.ndarray, tuple[int, ...]]:
-    """Return (count, rows, columns) in C order, and the axes that were folded into count."""
-    array: np.ndarray = np.ascontiguousarray(value, dtype)
-    if array.ndim < 2 or 0 in array.shape[-2:]:
-        raise ValueError(f"the shape of {name} is {array.shape}; it must be (..., rows, columns)")
-    return array.reshape(-1, *array.shape[-2:]), array.shape[:-2]
-
-
-def _as_priors(priors: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
-    if np.shape(priors) != shape:
-        raise ValueError(
-            f"the shape of priors is {np.shape(priors)}; it must be that of the result, {shape}")
-    if np.iscomplexobj(priors):
-        raise ValueError("priors is complex; it must hold real LLRs")
-    with np.errstate(over="ignore"):  # an infinite prior is merely a sure one
-        return np.ascontiguousarray(priors, np.float32)
-
-
-def _as_covariances(noise_cov: ArrayLike, count: int, n_rx: int) -> np.ndarray:
-    covariances, _ = _as_matrices(noise_cov, "noise_cov", np.complex64)
-    if covariances.shape not in ((1, n_rx, n_rx), (count, n_rx, n_rx)):
-        raise ValueError(
-            f"the shape of noise_cov is {np.shape(noise_cov)}; it must be ({n_rx}, {n_rx}), "
-            f"or one such for each of the {count} matrices in H"
-        )
-    if len(covariances) == 1:
-        # One bad covariance among many is data, and is erased; the only one is a mistake.
-        (only,) = covariances.astype(np.complex128)
-        is_hermitian = np.linalg.norm(only - only.conj().T) <= 1e-4 * np.linalg.norm(only)
-        if not (is_hermitian and np.linalg.eigvalsh(only)[0] > 0):
-            raise ValueError("noise_cov must be finite, Hermitian and positive definite")
-    return covariances
-
-
-def _points_of(constellation: Any) -> list[complex]:
-    points = constellation.points() if hasattr(constellation, "points") else constellation
-    if np.ndim(points) != 1:
-        raise ValueError(
-            f"constellation is {constellation!r}; it must be a digital.constellation, "
-            "such as lrmimo.qam(16), or a list of points"
-        )
-    return [complex(point) for point in points]
-
-
-def _as_count(name: str, value: Any, least: int = 1) -> int:
-    if not (isinstance(value, (int, np.integer)) and least <= value < 2**31):
-        raise ValueError(f"{name} is {value!r}; it must be a whole number, {least} or more")
-    return operator.index(value)
-
-
-def _as_sweeps(max_sweeps: Any, reduction: str) -> Optional[int]:
-    if max_sweeps is None:
-        return None
-    if compiled._limit_of(reduction) != "max_sweeps":
-        raise ValueError(f"max_sweeps is {max_sweeps!r}; it must be None for {reduction!r}, "
-                         "which makes no sweeps")
-    return _as_count("max_sweeps", max_sweeps, 0)
-
-
 def _why_unfinished(reduction: str) -> str:
     if compiled._limit_of(reduction) == "node_budget":
         return "a search reached node_budget"
@@ -368,7 +311,7 @@ def _why_unfinished(reduction: str) -> str:
 
 def _in_threads(work: Callable[[slice], Result], count: int, threads: int) -> list[Result]:
     """Run `work` on slices that cover `count`. The kernels release the GIL."""
-    parts = min(_as_count("threads", threads), count)
+    parts = min(as_count("threads", threads), count)
     if parts <= 1:
         return [work(slice(None))]
     slices = [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]

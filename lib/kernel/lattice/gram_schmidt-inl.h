@@ -56,6 +56,21 @@ multiply_rows(const Lattice a, int first, int j, std::uint64_t terms, const Writ
         write(first + i, j, sums[i]);
 }
 
+//! Count columns of one row of HU, rounded as multiply_rows() rounds them.
+template <int Count, class Lattice>
+HWY_INLINE void multiply_columns(const Lattice a,
+                                 int row,
+                                 int first,
+                                 typename Lattice::entry (&sums)[Count])
+{
+    LRMIMO_EACH (j, Count)
+        sums[j] = a.zero();
+    for_range(a, 0, a.n(), [&](int k) LRMIMO_LAMBDA {
+        LRMIMO_EACH (j, Count)
+            sums[j] = add_product(sums[j], a.h(row, k), a.u(first + j)[k]);
+    });
+}
+
 //! Gives write(row, column, entry) all of HU. The U of a tall H is close to a
 //! permutation, and a term that is 0 in every lane changes no sum.
 template <class Lattice, class Write>

@@ -18,12 +18,12 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 template <class Lattice>
-constexpr bool is_small = Lattice::is_fixed && Lattice::size <= 4;
+constexpr bool is_small = Lattice::is_fixed&& Lattice::size <= 4;
 
 //! Visits every other pair from `first` on. They share no column, so their work overlaps.
 template <class Lattice>
-HWY_INLINE void visit_pairs(
-    const Lattice a, int first, vec delta, vec& swaps, slow_prefetch& output)
+HWY_INLINE void
+visit_pairs(const Lattice a, int first, vec delta, vec& swaps, slow_prefetch& output)
 {
     const auto visit = [&](int k) LRMIMO_LAMBDA {
         if (!is_small<Lattice>)
@@ -31,7 +31,8 @@ HWY_INLINE void visit_pairs(
         swaps = swaps + IfThenElseZero(swap_pair(a, k, delta), splat(1));
     };
     if constexpr (Lattice::is_fixed) {
-        // With few pairs nearly each is due in some lane, and a branch would gain nothing.
+        // With few pairs nearly each is due in some lane, and a branch would gain
+        // nothing.
         for_range(a, 0, (a.n() + 1 - first) / 2, [&](int i) LRMIMO_LAMBDA {
             if (is_small<Lattice> || any(lovasz_test(a, first + 2 * i, delta).swap))
                 visit(first + 2 * i);
@@ -105,8 +106,9 @@ HWY_INLINE void sweep_until_reduced(const Lattice a,
                                     slow_prefetch (&outputs)[2])
 {
     // Without a full size reduction now and then, mu and U outgrow single precision.
+    // A small lattice that is conditioned well enough to be packed is done before that.
+    constexpr bool is_brief = Lattice::is_packed && is_small<Lattice>;
     const int sweeps_between_size_reductions = a.n() > 16 ? 4 : 8;
-    constexpr bool needs_those = !(Lattice::is_packed && is_small<Lattice>);
 
     vec swaps = result.swaps, largest = splat(0);
     const auto measure_u = [&]() LRMIMO_LAMBDA {
@@ -116,7 +118,9 @@ HWY_INLINE void sweep_until_reduced(const Lattice a,
     mask unfinished = max_sweeps > 0 ? Not(no_lanes()) : needs_swap(a, splat(delta));
     int sweeps = 0;
     do {
-        const int end = needs_those ? std::min(sweeps + sweeps_between_size_reductions, max_sweeps) : max_sweeps;
+        const int end =
+            is_brief ? max_sweeps
+                     : std::min(sweeps + sweeps_between_size_reductions, max_sweeps);
         for (; sweeps < end && any(unfinished); sweeps++) {
             visit_pairs(a, 1, splat(delta), swaps, outputs[0]);
             visit_pairs(a, 2, splat(delta), swaps, outputs[1]);
@@ -125,7 +129,7 @@ HWY_INLINE void sweep_until_reduced(const Lattice a,
         measure_u();
         size_reduce_all(a);
         measure_u();
-    } while (needs_those && sweeps < max_sweeps && any(unfinished));
+    } while (!is_brief && sweeps < max_sweeps && any(unfinished));
     result.swaps = swaps;
     result.largest_in_u = largest;
     result.unfinished = unfinished;

@@ -59,7 +59,7 @@ HWY_INLINE mask swap_pair(const Lattice a, int k, vec delta)
 
     for_range(a, k + 1, a.n(), [&](int i) LRMIMO_LAMBDA {
         const auto first = a.mu(i)[k - 1], second = a.mu(i)[k];
-        const auto rest = sub_product(first, second, mu); // (13)
+        const auto rest = sub_product(first, second, mu);                        // (13)
         a.mu(i)[k - 1] = select(swap, add_product(second, rest, new_mu), first); // (12)
         a.mu(i)[k] = select(swap, rest, second);
     });

@@ -34,9 +34,8 @@ HWY_INLINE dual_norms measure_dual(const Lattice a)
 {
     constexpr int room = Lattice::is_fixed ? Lattice::size : max_tx;
     vec inverses[room], sum = splat(0), largest = splat(0);
-    for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA {
-        inverses[j] = inverse_of(a.norm(j));
-    });
+    for_range(
+        a, 0, a.n(), [&](int j) LRMIMO_LAMBDA { inverses[j] = inverse_of(a.norm(j)); });
     for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA {
         complex_lanes row[room];
         invert_row(a, j, row);
@@ -97,7 +96,8 @@ HWY_NOINLINE mask quick_lll_as(basis_group& group,
 
     const vec ridge = channel.lambda() * channel.lambda();
     vec longest = splat(1);
-    for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA { longest = Max(longest, a.norm(j)); });
+    for_range(
+        a, 0, a.n(), [&](int j) LRMIMO_LAMBDA { longest = Max(longest, a.norm(j)); });
     mask trusted = ridge == splat(0);
     if (any(Not(trusted))) // the ridge would hide that H is singular
         trusted = Or(trusted, is_surely_regular(a, longest));
@@ -126,7 +126,8 @@ HWY_NOINLINE mask quick_lll_as(basis_group& group,
     result.largest_in_u = splat(0);
 
     // By (5) no column is longer than all pivots together. An entry of U is the product
-    // of a column and a dual vector, and mu magnifies an error by the ratio of two columns.
+    // of a column and a dual vector, and mu magnifies an error by the ratio of two
+    // columns.
     vec column = splat(0);
     for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA { column = column + a.norm(j); });
     const vec largest = Sqrt(column * dual.largest);
@@ -134,7 +135,8 @@ HWY_NOINLINE mask quick_lll_as(basis_group& group,
     const vec skew = Sqrt(column / shortest_norm(a)) * splat(1.5f / a.n());
     const mask is_reduced =
         AndNot(result.unfinished, is_surely_reduced(a, delta, error * skew));
-    return And(trusted, max_sweeps < enough ? Or(is_reduced, result.unfinished) : is_reduced);
+    return And(trusted,
+               max_sweeps < enough ? Or(is_reduced, result.unfinished) : is_reduced);
 }
 
 template <int Size>

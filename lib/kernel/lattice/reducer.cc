@@ -67,15 +67,17 @@ private:
         const int n = a.n(), count = channel.count;
         float *const transforms = output.transforms, *const bases = output.bases;
         const vec unscale = splat(1) / channel.scale;
-        const auto write = [&](float* to, int rows, int row, int column, int columns,
-                               const auto& entry) LRMIMO_LAMBDA {
-            write_lanes<Lattice::is_fixed>(
-                [&](int e) LRMIMO_LAMBDA { return entry(e / parts).part[e % parts]; },
-                columns * parts,
-                count,
-                to + ((first * rows + row) * n + column) * parts,
-                rows * n * parts);
-        };
+        const auto write =
+            [&](float* to, int rows, int row, int column, int columns, const auto& entry)
+                LRMIMO_LAMBDA {
+                    write_lanes<Lattice::is_fixed>(
+                        [&](int e)
+                            LRMIMO_LAMBDA { return entry(e / parts).part[e % parts]; },
+                        columns * parts,
+                        count,
+                        to + ((first * rows + row) * n + column) * parts,
+                        rows * n * parts);
+                };
 
         // Where single precision will do, HU goes out as it is formed, and its arithmetic
         // overlaps the stores of U.
@@ -95,12 +97,7 @@ private:
             for (int next = 0; bases && !is_formed && next < n; next += block) {
                 const int column = std::min(next, n - block); // the last may overlap
                 typename Lattice::entry sums[block];
-                LRMIMO_EACH (j, block)
-                    sums[j] = a.zero();
-                for_range(a, 0, n, [&](int k) LRMIMO_LAMBDA {
-                    LRMIMO_EACH (j, block)
-                        sums[j] = add_product(sums[j], a.h(row, k), a.u(column + j)[k]);
-                });
+                multiply_columns(a, row, column, sums);
                 write(bases, a.rows(), row, column, block, [&](int j) LRMIMO_LAMBDA {
                     return sums[j] * unscale;
                 });

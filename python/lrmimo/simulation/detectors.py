@@ -57,10 +57,10 @@ class Detector:
     @staticmethod
     def parse(name: Union[str, "Detector", Function]) -> "Detector":
         """From [REDUCTION-][mmse-]METHOD[:OPTION]..., as "clll-sic:delta=0.75" or "kbest:4"."""
-        if callable(name):
-            return _of_function(name.name if isinstance(name, Detector) else name_of(name))
         if isinstance(name, Detector):
-            return name
+            return _of_function(name.name) if hasattr(name, "__call__") else name
+        if callable(name):
+            return _of_function(name_of(name))
         if match := IN_A_FILE.fullmatch(str(name)):
             detector = dataclasses.replace(_of_function(match[2]), name=match[2] + match[3])
             options = match[3].lower().split(":")[1:]

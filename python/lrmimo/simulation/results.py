@@ -142,6 +142,7 @@ class Results:
                 axes.scatter(snrs[few], rates[few], size**2, marker=marker, facecolors="white",
                              edgecolors=line.get_color(), linewidths=size / 6, zorder=2.5)
         axes.set_ylabel(_AXIS_LABELS[kind])
+        axes.locator_params(axis="x", steps=[1, 2, 5, 10])
         axes.set_ylim(top=min(1, axes.get_ylim()[1]))
         axes.grid(which="major", alpha=0.4)
         axes.grid(which="minor", alpha=0.12)

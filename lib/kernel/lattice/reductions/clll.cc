@@ -18,7 +18,10 @@ reduction_result reduce_by_clll(basis_group& group, const reducer_options& optio
     reduction_result result = no_swaps();
     const mask trusted = quick_lll(group, options, result);
 #ifdef DOUBT
-    extern long doubted[3]; doubted[0] += lanes; doubted[1] += CountTrue(float_tag(), Not(trusted)); doubted[2] += any(Not(trusted))*lanes;
+    extern long doubted[3];
+    doubted[0] += lanes;
+    doubted[1] += CountTrue(float_tag(), Not(trusted));
+    doubted[2] += any(Not(trusted)) * lanes;
 #endif
     if (!any(Not(trusted)))
         return result;
