@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks the arguments of the array functions, and gives them the form that the kernel reads."""
 
-import operator
 from typing import Any, Optional
 
 import numpy as np
@@ -55,9 +54,12 @@ def points_of(constellation: Any) -> list[complex]:
 
 
 def as_count(name: str, value: Any, least: int = 1) -> int:
-    if not (isinstance(value, (int, np.integer)) and least <= value < 2**31):
+    """1e6 is as good as 1000000."""
+    if not (isinstance(value, (int, float, np.integer)) and least <= value and value % 1 == 0):
         raise ValueError(f"{name} is {value!r}; it must be a whole number, {least} or more")
-    return operator.index(value)
+    if value > 10**9:
+        raise ValueError(f"{name} is {value!r}; it must be at most 10^9")
+    return int(value)
 
 
 def as_sweeps(max_sweeps: Any, reduction: str) -> Optional[int]:

@@ -68,6 +68,8 @@ def reduce(
     options: dict[str, Any] = dict(
         reduction=reduction, delta=delta, mmse=True, max_sweeps=as_sweeps(max_sweeps, reduction),
         node_budget=as_count("node_budget", node_budget))
+    if noise_var is not None and np.ndim(noise_var) > 0:
+        raise ValueError(f"the shape of noise_var is {np.shape(noise_var)}; it must be one number")
     matrices, batch = as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
     size = 2 if compiled._is_real(reduction) else 1
@@ -155,7 +157,8 @@ def detect(
         The result has the axis T only if y has it.
 
     Warns:
-        RuntimeWarning: H or y is not finite somewhere, or a search reached `node_budget`.
+        RuntimeWarning: H or y is not finite somewhere, a search reached `node_budget`, or your U
+            leaves a basis too skewed for single precision.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
@@ -265,7 +268,7 @@ def _detect(
     if U is not None:
         if options["reduction"] != "clll" or max_sweeps is not None:
             raise ValueError("U replaces the reduction, so leave out reduction and max_sweeps")
-        transforms, options["reduction"] = as_transforms(U, batch, n_tx)
+        transforms, options["reduction"] = as_transforms(U, matrices, batch)
 
     per_vector = (n_tx, len(points).bit_length() - 1) if output == "llr" else (n_tx,)
     shape = batch + hold + per_vector

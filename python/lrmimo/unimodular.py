@@ -3,6 +3,8 @@
 
 from __future__ import annotations  # or help() spells out every type of ArrayLike
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,9 +13,11 @@ from .lattice_analysis import real_model
 _LARGEST_PART = 2**24  # single precision holds every whole number up to this
 
 
-def as_transforms(U: ArrayLike, batch: tuple[int, ...], n_tx: int) -> tuple[np.ndarray, str]:
+def as_transforms(U: ArrayLike, H: np.ndarray, batch: tuple[int, ...]) -> tuple[np.ndarray, str]:
     """A row of floats for each channel, and the reduction whose U is laid out like that."""
-    given = np.asarray(U)
+    if hasattr(U, "U"):
+        raise ValueError("U is the whole result of reduce; it must be the field U of that")
+    given, n_tx = np.asarray(U), H.shape[-1]
     is_real = given.shape[-2:] == (2 * n_tx, 2 * n_tx) and not np.iscomplexobj(given)
     n = 2 * n_tx if is_real else n_tx
     if given.shape not in ((n, n), (*batch, n, n)):
@@ -31,23 +35,39 @@ def as_transforms(U: ArrayLike, batch: tuple[int, ...], n_tx: int) -> tuple[np.n
                           (np.abs(parts) > _LARGEST_PART, "has a part above 2^24")):
         if is_bad.any():
             raise refuse(int(np.argmax(is_bad.any(axis=(1, 2)))), fault)
-    for index in np.flatnonzero(~_has_whole_inverse(matrices)):
+    inverses, is_proven = _whole_inverses(matrices)
+    for index in np.flatnonzero(~is_proven):
         size = _determinant_size(matrices[index] if is_real else real_model(matrices[index]))
         if size != 1:
             raise refuse(index, "is singular" if size == 0 else "has no inverse of integers")
+    if skewed := _count_skewed(real_model(H) if is_real else H, matrices, inverses):
+        warnings.warn(f"{skewed} of {len(H)} bases H U are too skewed for single precision, so "
+                      "rounding may cause errors of its own", RuntimeWarning, stacklevel=4)
     rows = parts.astype(np.float32).reshape(len(parts), n * parts.shape[-1])
-    return (np.ascontiguousarray(np.broadcast_to(rows, (int(np.prod(batch)), rows.shape[1]))),
+    return (np.ascontiguousarray(np.broadcast_to(rows, (len(H), rows.shape[1]))),
             "rlll" if is_real else "clll")
 
 
-def _has_whole_inverse(matrices: np.ndarray) -> np.ndarray:
-    """True is a proof. False is none, since rounding spoils the inverse of a large U."""
+def _whole_inverses(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With which of them are proven. Rounding spoils the inverse of a large U."""
     identity = np.eye(matrices.shape[-1])
     with np.errstate(all="ignore"):
         is_regular = np.abs(np.linalg.det(matrices)) > 0.5
         inverses = np.round(np.linalg.inv(np.where(is_regular[:, None, None], matrices, identity)))
         is_exact = np.abs(inverses) < 2**20  # so that no sum in the product is rounded
-        return (is_exact & (matrices @ inverses == identity)).all(axis=(1, 2))
+        is_proven = (is_exact & (matrices @ inverses == identity)).all(axis=(1, 2))
+    return np.where(is_proven[:, None, None], inverses, _LARGEST_PART), is_proven
+
+
+def _count_skewed(H: np.ndarray, U: np.ndarray, inverses: np.ndarray) -> int:
+    """A point's coefficients grow as U's inverse, and their errors with the condition of H U."""
+    sizes, growth = (np.broadcast_to(np.abs(each).max(axis=(1, 2)), len(H))
+                     for each in (U, inverses))
+    suspect = (sizes * growth > 100) & np.isfinite(H).all(axis=(1, 2))
+    if not suspect.any():
+        return 0
+    bases = H[suspect] @ (U[suspect] if len(U) > 1 else U)
+    return np.count_nonzero(np.linalg.cond(bases) * growth[suspect] > 2**17)
 
 
 def _determinant_size(matrix: np.ndarray) -> int:

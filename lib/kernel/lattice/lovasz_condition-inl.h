@@ -49,10 +49,13 @@ struct lovasz_test {
 template <class Lattice>
 HWY_INLINE mask swap_pair(const Lattice a, int k, vec delta)
 {
-    const auto [c, mu, product, new_left, swap] = lovasz_test(a, k, delta);
+    const lovasz_test test(a, k, delta);
+    const auto &c = test.c, &mu = test.mu;
+    const vec new_left = test.new_left;
+    const mask swap = test.swap;
     const vec left = a.norm(k - 1), right = a.norm(k);
     const vec inverse = Lattice::is_packed ? splat(1) / new_left : inverse_of(new_left);
-    const auto new_mu = conj(product) * inverse; // (10)
+    const auto new_mu = conj(test.product) * inverse; // (10)
     a.mu(k)[k - 1] = select(swap, new_mu, a.mu(k)[k - 1]);
     a.norm(k - 1) = select(swap, new_left, left);
     a.norm(k) = select(swap, left * right * inverse, right); // (11)

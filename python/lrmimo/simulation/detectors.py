@@ -35,7 +35,7 @@ class Detector:
     With `hard`, a coded link's decoder gets decisions instead of LLRs. `iterations` counts the
     passes of detection and decoding there. Detectors that differ only in their names are equal.
     For a function of the user's, the sweep fills in `function`, its name, and `source`, a digest
-    of its text. To run your own code, give `error_rates` the function itself.
+    of its code. To run your own code, give `error_rates` the function itself.
     """
 
     name: str = field(compare=False)
@@ -100,6 +100,8 @@ def choose_detectors(choices: Union[Choice, Iterable[Choice]],
         listed = [choices] if callable(choices) or isinstance(choices, Detector) else choices
     chosen, functions, definitions = [], Functions(), functools.cache(run_file)
     for choice in listed:
+        if inspect.isclass(choice):
+            raise ValueError(f"{choice.__name__} is a class; give error_rates an instance of it")
         detector, function = Detector.parse(choice), choice
         if isinstance(choice, str) and (match := IN_A_FILE.fullmatch(choice)):
             if not callable(function := definitions(match[1]).get(match[2], "")):
@@ -131,7 +133,7 @@ def _of_function(name: str) -> Detector:
 
 
 def _name_clash(name: str) -> ValueError:
-    return ValueError(f"two detectors are named {name}; give each function a __name__ of its own")
+    return ValueError(f"two detectors are named {name}; rename a function, or set its __name__")
 
 
 def _check_is_built_in(detector: Detector) -> None:

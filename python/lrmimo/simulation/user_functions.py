@@ -4,6 +4,7 @@
 import functools
 import hashlib
 import inspect
+import numbers
 import pickle
 import re
 import runpy
@@ -44,12 +45,41 @@ def _body_of(function: Function) -> Any:
 
 
 def digest_of(function: Function) -> str:
-    """Of the function's own text, and not of what it calls; empty if that cannot be read."""
+    """Of its text, of the helpers beside it, and of the constants that it was given or reads."""
+    return f"code-{hashlib.sha256(repr(_essence(function, set())).encode()).hexdigest()[:12]}"
+
+
+def _essence(value: Any, seen: set[int], home: Any = None) -> Any:
+    """Leaves out lists and other objects, which may be state and not settings."""
+    if isinstance(value, (numbers.Number, str, bytes)):
+        return value
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, tuple):
+        return [_essence(item, seen, home) for item in value]
+    if not callable(value) or id(value) in seen:
+        return None
+    seen.add(id(value))
+    if isinstance(value, functools.partial):
+        parts: tuple[Any, ...] = (value.func, *value.args, *value.keywords.items())
+    elif inspect.isfunction(value) and (home is None or value.__globals__ is home):
+        home = value.__globals__
+        nonlocals, used, *_ = inspect.getclosurevars(value)
+        parts = (_text_of(value), value.__defaults__, *nonlocals.items(), *used.items())
+    elif inspect.ismethod(value):
+        parts = (value.__func__, *getattr(value.__self__, "__dict__", {}).items())
+    elif inspect.isroutine(value) or inspect.isclass(value):
+        parts = ()
+    else:
+        parts = (value.__call__,)
+    return _essence(parts, seen, home)
+
+
+def _text_of(function: Function) -> str:
     try:
-        text = inspect.getsource(_body_of(function))
-    except (OSError, TypeError):
-        return ""
-    return f"code-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+        return inspect.getsource(function)
+    except OSError:  # as at the interpreter's prompt
+        return function.__code__.co_code.hex()
 
 
 def takes_priors(function: Function) -> bool:
@@ -102,16 +132,17 @@ class Functions(dict[str, Function]):
         """Return what `lrmimo.llr` or `lrmimo.detect` would, or raise `DetectorError`."""
         function = self[name]
         try:  # on copies, since the other detectors need the same draws
-            output = np.asarray(function(H.copy(), y.copy(), constellation, noise_var, **keywords))
+            output = function(H.copy(), y.copy(), constellation, noise_var, **keywords)
         except (Exception, SystemExit) as error:
             code = getattr(_body_of(function), "__code__", None)
             raise DetectorError(f"the detector {name} raised "
                                 f"{_describe(error, code and code.co_filename)}") from error
+        output = _as_array(output)
         shape, points = (*y.shape[:2], H.shape[2]), constellation.arity()
         if gives_llrs:
             shape += (points.bit_length() - 1,)
             fault = _fault_of(output, shape, "fiu") or ("NaN" if np.isnan(output).any() else "")
-            wanted = f"real LLRs of shape {shape}, as lrmimo.llr does"
+            wanted = f"real LLRs of shape {shape} on a coded link, unless it has :hard"
         else:
             fault = _fault_of(output, shape, "iu") or (
                 "" if 0 <= output.min() <= output.max() < points
@@ -126,9 +157,16 @@ def _unpack(packed: bytes) -> Functions:
     return Functions(pickle.loads(packed))
 
 
+def _as_array(output: Any) -> np.ndarray:
+    try:
+        return np.asarray(output)
+    except (ValueError, TypeError, RuntimeError):  # parts of unequal shapes, or on a GPU
+        return np.array(f"a {type(output).__name__}")
+
+
 def _fault_of(output: np.ndarray, shape: tuple[int, ...], kinds: str) -> str:
     if output.ndim == 0:
-        return repr(output.item())[:40]
+        return str(output.item())[:40]
     if output.shape != shape:
         return f"shape {output.shape}"
     return "" if output.dtype.kind in kinds else f"{output.dtype} values"

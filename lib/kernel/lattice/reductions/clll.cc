@@ -10,19 +10,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-#ifdef DOUBT
-__attribute__((visibility("default"))) long doubted[3];
-#endif
 reduction_result reduce_by_clll(basis_group& group, const reducer_options& options)
 {
     reduction_result result = no_swaps();
     const mask trusted = quick_lll(group, options, result);
-#ifdef DOUBT
-    extern long doubted[3];
-    doubted[0] += lanes;
-    doubted[1] += CountTrue(float_tag(), Not(trusted));
-    doubted[2] += any(Not(trusted)) * lanes;
-#endif
     if (!any(Not(trusted)))
         return result;
 

@@ -3,6 +3,7 @@
 
 import itertools
 import unittest
+import warnings
 
 import numpy as np
 from array_model import gaussian, lattice_detect, transmit
@@ -63,13 +64,30 @@ class OwnTransforms(unittest.TestCase):
                 function(self.H, self.y, QAM, noise_var=0.1, U=U)
         with self.assertRaisesRegex(ValueError, r"shape of U is \(2, 2\)"):
             lrmimo.detect(self.H, self.y, QAM, U=np.eye(2))
+        with self.assertRaisesRegex(ValueError, "the field U"):
+            lrmimo.detect(self.H, self.y, QAM, U=lrmimo.reduce(self.H))
         with self.assertRaisesRegex(ValueError, "leave out reduction"):
             lrmimo.detect(self.H, self.y, QAM, "dual", U=np.eye(3))
+
+    def test_rounding_causes_no_error_without_a_warning(self):
+        H = gaussian(self.rng, 60, 4, 4)
+        sent, y = transmit(self.rng, H, POINTS, 0)
+        warned = []
+        for step in (2, 4, 6, 10, 30):
+            for i in range(len(H)):
+                with warnings.catch_warnings(record=True) as caught:
+                    warnings.simplefilter("always")
+                    decided = lrmimo.detect(H[i], y[i], QAM, method="zf",
+                                            U=np.eye(4) + step * np.eye(4, k=1))
+                self.assertTrue(caught or np.array_equal(decided, sent[i]), (step, i))
+                warned.append(bool(caught))
+        self.assertTrue(not any(warned[:60]) and all(warned[-60:]))
 
     def test_a_determinant_is_exact_where_rounding_would_hide_it(self):
         big = 2**23
         U = np.array([[big, big - 1, 0], [big + 1, big, 0], [big, 5, 1]])
-        lrmimo.detect(self.H, self.y, QAM, U=U)
+        with self.assertWarnsRegex(RuntimeWarning, "300 of 300 .* too skewed"):
+            lrmimo.detect(self.H, self.y, QAM, U=U)
         U[0, 1], U[1, 0] = big - 2, big + 2  # from 1 to 4
         with self.assertRaisesRegex(ValueError, "^U has no inverse"):
             lrmimo.detect(self.H, self.y, QAM, U=U)

@@ -185,6 +185,10 @@ class Limits(unittest.TestCase):
         for name, limit in (("clll", -1), ("clll", 1.5), ("seysen", 2), ("none", 0)):
             with self.assertRaisesRegex(ValueError, f"max_sweeps is {limit}; it must be"):
                 lrmimo.reduce(np.eye(2), name, max_sweeps=limit)
+        with self.assertRaisesRegex(ValueError, "node_budget is .* at most 10"):
+            lrmimo.reduce(np.eye(2), "kz", node_budget=1e10)
+        with self.assertRaisesRegex(ValueError, "shape of noise_var"):
+            lrmimo.reduce(np.eye(2), noise_var=[1, 2])
 
 
 if __name__ == "__main__":

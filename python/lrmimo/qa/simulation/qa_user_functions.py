@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import tempfile
 import unittest
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -78,9 +79,38 @@ class Functions(unittest.TestCase):
             resumed = sweep([mended], output=self.path, resume=True)
         self.assertEqual(counts(resumed, "mine"), expected)
 
+    def test_resuming_warns_if_a_setting_of_the_function_has_changed(self):
+        def mine(H, y, constellation, noise_var, method):
+            return lrmimo.detect(H, y, constellation, method=method)
+
+        class Callable:
+            def __init__(self, method):
+                self.method = method
+
+            def __call__(self, *arguments):
+                return mine(*arguments, self.method)
+
+        def in_a_file(method):
+            source = self.folder / f"{method}.py"
+            source.write_text(f"from gnuradio import lrmimo\nMETHOD = {method!r}\n"
+                              "def helper(H, y, c): return lrmimo.detect(H, y, c, method=METHOD)\n"
+                              "def mine(H, y, c, noise_var): return helper(H, y, c)\n")
+            return f"{source}:mine"
+
+        for make in (lambda method: functools.partial(mine, method=method), Callable, in_a_file,
+                     lambda method: lambda *arguments: mine(*arguments, method)):
+            sweep = functools.partial(error_rates, snr_db=9, max_vectors=9, output=self.path)
+            sweep([make("zf")], overwrite=True)
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                sweep([make("zf")], resume=True)
+            with self.assertWarnsRegex(UserWarning, "has changed"):
+                sweep([make("ml")], resume=True)
+
     def test_unusable_outputs_are_refused(self):
         cases = [(False, "shape", lambda y: np.zeros(y.shape[::2], int)),
-                 (False, "None", lambda y: None), (False, "complex64 values", lambda y: y),
+                 (False, "a tuple", lambda y: (y, {})), (False, "None", lambda y: None),
+                 (False, "complex64 values", lambda y: y),
                  (False, "values from 16 to 16", lambda y: np.full(y.shape, 16)),
                  (False, "values from -1", lambda y: np.full(y.shape, -1)),
                  (True, "shape", lambda y: np.zeros(y.shape, int)),
@@ -131,6 +161,8 @@ class Subclasses(unittest.TestCase):
 
         with self.assertRaisesRegex(ValueError, "would never call Mine.detect"):
             error_rates([Mine("mine")], 20)
+        with self.assertRaisesRegex(ValueError, "Mine is a class"):
+            error_rates([Mine], 20)
 
     def test_one_that_only_changes_settings_still_works(self):
         @dataclasses.dataclass(frozen=True)
