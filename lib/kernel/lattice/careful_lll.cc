@@ -57,7 +57,7 @@ reduction_result
 careful_lll(basis_group& group, const reducer_options& options, mask wanted)
 {
     group.sort_regular_channel(true);
-    reduction_result result;
+    reduction_result result = no_swaps();
     with_view(group.arrays(), [&](auto a) LRMIMO_LAMBDA {
         result = careful_lll_as<decltype(a)>(group, options, wanted);
     });

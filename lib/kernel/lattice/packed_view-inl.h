@@ -50,6 +50,7 @@ HWY_INLINE packed_digits select(mask which,
 //! All but H of a lattice with up to Size columns.
 template <int Size>
 struct packed_lattice {
+    packed_lattice() = default; // an implicit one would not be compiled for NEON
     vec norms[Size];
     vec order[Size];
     complex_lanes mu[Size * (Size - 1) / 2];

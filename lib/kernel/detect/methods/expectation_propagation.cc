@@ -118,6 +118,9 @@ private:
     };
 
     struct moments {
+        moments() = default; // an implicit one would not be compiled for NEON
+        moments(vec mean, vec variance) : mean(mean), variance(variance) {}
+
         vec mean;
         vec variance;
     };
