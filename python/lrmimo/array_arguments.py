@@ -17,6 +17,17 @@ def as_matrices(value: ArrayLike, name: str, dtype: type) -> tuple[np.ndarray, t
     return array.reshape(-1, *array.shape[-2:]), array.shape[:-2]
 
 
+def vector_axis(name: str, shape: tuple[int, ...], matrices: str, batch: tuple[int, ...],
+                rows: int, purpose: str) -> tuple[int, ...]:
+    """(T,) if the array has T vectors for each matrix, and () if it has one."""
+    axis = shape[len(batch):-1]
+    if shape != (*batch, *axis, rows) or len(axis) > 1:
+        wanted = ", ".join(map(str, (*batch, "T", rows)))
+        raise ValueError(f"the shape of {name} is {shape}; for this {matrices} it must be "
+                         f"{(*batch, rows)}, or ({wanted}) for T {purpose}")
+    return axis
+
+
 def as_priors(priors: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
     if np.shape(priors) != shape:
         raise ValueError(

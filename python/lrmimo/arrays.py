@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import lrmimo_python as compiled
 from .array_arguments import (
-    as_count, as_covariances, as_matrices, as_priors, as_sweeps, points_of)
+    as_count, as_covariances, as_matrices, as_priors, as_sweeps, points_of, vector_axis)
 from .lrmimo_python import DEFAULT_DAMPING, DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET, DEFAULT_ROUNDS
 from .thread_pool import ThreadPool
 from .unimodular import as_transforms
@@ -247,11 +247,7 @@ def _detect(
     matrices, batch = as_matrices(H, "H", np.complex64)
     count, n_rx, n_tx = matrices.shape
     samples = np.ascontiguousarray(y, np.complex64)
-    hold = samples.shape[len(batch):-1]
-    if samples.shape != (*batch, *hold, n_rx) or len(hold) > 1:
-        wanted = ", ".join(map(str, (*batch, "T", n_rx)))
-        raise ValueError(f"the shape of y is {samples.shape}; for this H it must be "
-                         f"{(*batch, n_rx)}, or ({wanted}) for T vectors through each matrix")
+    hold = vector_axis("y", samples.shape, "H", batch, n_rx, "vectors through each matrix")
     samples = samples.reshape(count, *(hold or (1,)), n_rx)
     if noise_var is not None and np.ndim(noise_var) > 0:
         raise ValueError(

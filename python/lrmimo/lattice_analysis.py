@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .array_arguments import vector_axis
 from .lrmimo_python import _closest_points, _count_operations, _shortest_vector_length
 
 
@@ -126,12 +127,8 @@ def closest_point(basis: ArrayLike, targets: ArrayLike,
             or a point is NaN, since its basis is singular or its input not finite or too large.
     """
     matrices, goals = _as_matrices("basis", basis), np.asarray(targets)
-    *batch, rows, n = matrices.shape
-    each = goals.shape[len(batch):-1]
-    if goals.shape != (*batch, *each, rows) or len(each) > 1:
-        wanted = ", ".join(map(str, (*batch, "T", rows)))
-        raise ValueError(f"the shape of targets is {goals.shape}; for this basis it must be "
-                         f"{(*batch, rows)}, or ({wanted}) for T targets in each lattice")
+    batch, (rows, n) = matrices.shape[:-2], matrices.shape[-2:]
+    each = vector_axis("targets", goals.shape, "basis", batch, rows, "targets in each lattice")
     if not (1 <= node_budget <= 10**18 and node_budget % 1 == 0):
         raise ValueError(f"node_budget is {node_budget!r}; it must be a whole number, 1 or more")
     is_complex = np.iscomplexobj(matrices) or np.iscomplexobj(goals)

@@ -78,12 +78,6 @@ public:
         return numbers<Parts>(&order(n())) + i * (i - 1) / 2;
     }
 
-    //! The norms, the order and mu lie in this many vectors from norm(0) on.
-    HWY_INLINE int factor_vectors() const
-    {
-        return 2 * n() + Parts * n() * (n() - 1) / 2;
-    }
-
     HWY_INLINE entry* u(int column) const { return mu(n()) + column * n(); }
     HWY_INLINE int u_length() const { return n(); }
 

@@ -135,27 +135,26 @@ private:
 };
 
 //! U = I, or complex LLL's where single precision could not follow the steps from there.
-static void start_seysen(basis_group& group)
+static void start_seysen(basis_group& group, seysen_state& state)
 {
     const lattice_view<2> a(group.arrays());
     group.sort_regular_channel(true);
     set_identity(a);
-    seysen_state state(group);
     state.refresh();
     if (const mask is_hard = Not(state.measure() < splat(0x1p20f)); any(is_hard)) {
         reduce_by_clll(group, {});
         group.save_u();
         set_identity(a);
         group.restore_u(is_hard);
-        seysen_state(group).refresh();
+        state.refresh();
     }
 }
 
 reduction_result reduce_by_seysen(basis_group& group, const reducer_options& /*options*/)
 {
     constexpr int max_rounds = 16;
-    start_seysen(group);
     seysen_state state(group);
+    start_seysen(group, state);
     const lattice_view<2> a(group.arrays());
     reduction_result result = no_swaps();
     for (int round = 1;; round++) {
