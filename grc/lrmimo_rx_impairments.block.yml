@@ -64,6 +64,11 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if dc_db is None else 'none' }
+-   id: image_db
+    label: I/Q Image (dB)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if image_db is None else 'none' }
 -   id: clip_db
     label: Clipping Level (dB)
     dtype: raw
@@ -96,7 +101,8 @@ templates:
             tone_db=${tone_db}, tone_frequency=${tone_frequency},
             interferer_db=${interferer_db}, interferer_duty=${interferer_duty},
             burst_length=${burst_length}, power_delay_profile=(${power_delay_profile}),
-            gain_db=(${gain_db}), noise_db=(${noise_db}), dc_db=${dc_db}, clip_db=${clip_db})
+            gain_db=(${gain_db}), noise_db=(${noise_db}), dc_db=${dc_db}, clip_db=${clip_db},
+            image_db=${image_db})
     callbacks:
     - set_tone_db(${tone_db})
     - set_tone_frequency(${tone_frequency})
@@ -106,6 +112,7 @@ templates:
     - set_gain_db((${gain_db}))
     - set_noise_db((${noise_db}))
     - set_dc_db(${dc_db})
+    - set_image_db(${image_db})
     - set_clip_db(${clip_db})
 
 cpp_templates:
@@ -128,6 +135,7 @@ cpp_templates:
             faults.gain_db = { ${numbers(gain_db)} };
             faults.noise_db = { ${numbers(noise_db)} };
             faults.dc_db = ${level(dc_db)};
+            faults.image_db = ${level(image_db)};
             faults.clip_db = ${level(clip_db)};
             this->${id} = gr::lrmimo::rx_impairments::make(
                 ${n_tx}, ${n_rx}, ${amplitude}, ${seed}, faults);
@@ -139,6 +147,7 @@ cpp_templates:
     - set_interferer_duty(${interferer_duty})
     - set_burst_length(${burst_length})
     - set_dc_db(${'std::nullopt' if dc_db() is None else dc_db})
+    - set_image_db(${'std::nullopt' if image_db() is None else image_db})
     - set_clip_db(${'std::nullopt' if clip_db() is None else clip_db})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: ['gnuradio-lrmimo']
@@ -155,6 +164,8 @@ documentation: |-
     Antenna Gains and Antenna Noise: one value for each antenna. The noise is added after the gain. A gain of float("-inf") is a dead antenna, and a noise of float("-inf") adds none.
 
     DC: a constant at each antenna, with a random phase.
+
+    I/Q Image: the imbalance of I and Q mirrors the spectrum at this level below the samples of each antenna, with a phase that the Seed fixes. An uncalibrated radio has -20 to -30 dB.
 
     Clipping Level: the converters limit I and Q separately, to this much above the signal's RMS in each.
 

@@ -24,6 +24,11 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if leak_db is None else 'none' }
+-   id: image_db
+    label: I/Q Image (dB)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if image_db is None else 'none' }
 -   id: clip_db
     label: Clipping Level (dB)
     dtype: raw
@@ -38,7 +43,7 @@ parameters:
     label: Seed
     dtype: int
     default: '0'
-    hide: ${ 'all' if leak_db is None else 'part' }
+    hide: ${ 'all' if leak_db is None and image_db is None else 'part' }
 
 inputs:
 -   label: tx
@@ -58,10 +63,12 @@ templates:
     make: |-
         lrmimo.tx_impairments(
             ${n_tx}, ${amplitude}, seed=${seed}, lost_samples=${lost_samples},
-            leak_db=${leak_db}, clip_db=${clip_db}, gain_db=(${gain_db}))
+            leak_db=${leak_db}, clip_db=${clip_db}, gain_db=(${gain_db}),
+            image_db=${image_db})
     callbacks:
     - set_lost_samples(${lost_samples})
     - set_leak_db(${leak_db})
+    - set_image_db(${image_db})
     - set_clip_db(${clip_db})
     - set_gain_db((${gain_db}))
 
@@ -73,6 +80,7 @@ cpp_templates:
             gr::lrmimo::tx_faults faults;
             faults.lost_samples = ${lost_samples};
             faults.leak_db = ${'std::nullopt' if leak_db() is None else leak_db};
+            faults.image_db = ${'std::nullopt' if image_db() is None else image_db};
             faults.clip_db = ${'std::nullopt' if clip_db() is None else clip_db};
             faults.gain_db = { ${", ".join(map(str, gain_db())).replace("inf", "INFINITY")} };
             this->${id} = gr::lrmimo::tx_impairments::make(${n_tx}, ${amplitude}, ${seed}, faults);
@@ -80,6 +88,7 @@ cpp_templates:
     callbacks:
     - set_lost_samples(${lost_samples})
     - set_leak_db(${'std::nullopt' if leak_db() is None else leak_db})
+    - set_image_db(${'std::nullopt' if image_db() is None else image_db})
     - set_clip_db(${'std::nullopt' if clip_db() is None else clip_db})
     link: ['gnuradio::gnuradio-lrmimo']
     packages: ['gnuradio-lrmimo']
@@ -92,6 +101,8 @@ documentation: |-
     Lost Samples per Burst: a slow switch turns this many samples into zeros on every chain, starting at each "tx_sob" tag on input 0.
 
     Oscillator Leak: a constant that is added to each chain, even between bursts. The Seed fixes each chain's phase. A carrier offset in the channel turns the leak into a tone.
+
+    I/Q Image: the imbalance of I and Q mirrors the spectrum at this level below the signal of each chain, with a phase that the Seed fixes. An uncalibrated radio has -20 to -30 dB.
 
     Clipping Level: the amplifiers limit each sample's magnitude to this level, and keep its phase.
 

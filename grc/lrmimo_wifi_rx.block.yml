@@ -9,6 +9,13 @@ parameters:
     label: RX Antennas
     dtype: int
     default: '2'
+-   id: bandwidth
+    label: Bandwidth
+    dtype: real
+    default: 20e6
+    options: [20e6, 10e6, 5e6]
+    option_labels: [20 MHz, 10 MHz, 5 MHz]
+    hide: ${ 'part' if bandwidth == 20e6 else 'none' }
 -   id: method
     label: Method
     dtype: raw
@@ -77,6 +84,7 @@ templates:
             report_channel=${report_channel},
             iterations=${iterations},
             threads=${threads},
+            bandwidth=${bandwidth},
         )
     callbacks:
     - set_method(${method})
@@ -96,7 +104,8 @@ cpp_templates:
               ${keep_bad},
               ${report_channel},
               int(${iterations}),
-              int(${threads}) });
+              int(${threads}),
+              double(${bandwidth}) });
     callbacks:
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
     - set_iterations(${iterations})
@@ -110,9 +119,9 @@ cpp_templates:
         'False': 'false'
 
 documentation: |-
-    Turns the samples of all antennas into the Wi-Fi frames that they hear. The inputs must run at 20 MS/s, tuned to the middle of a channel. Follow your local rules on listening.
+    Turns the samples of all antennas into the Wi-Fi frames that they hear. The sample rate must equal the Bandwidth, which is 10 MHz for 802.11p, and the radio must be tuned to the middle of a channel. Follow your local rules on listening.
 
-    It reads 802.11a/g at every rate, and 802.11n at 20 MHz with the convolutional code: MCS 0 to 31, either guard interval, STBC and aggregates. A frame may have as many streams as there are antennas. Each frame's header tells the block how it was sent.
+    It reads 802.11a/g at every rate, and 802.11n of up to 20 MHz with the convolutional code: MCS 0 to 31, either guard interval, STBC and aggregates. A frame may have as many streams as there are antennas. Each frame's header tells the block how it was sent.
 
     Method chooses the detector for frames of several streams; the help of MIMO Receiver explains it. Auto is the best choice for most links.
 
@@ -122,9 +131,9 @@ documentation: |-
 
     pdus: one PDU for each MAC frame, without its frame check sequence (FCS) unless Keep FCS is on. With Keep Bad Frames, those with a wrong FCS come too, and their fcs_ok is false. Connect Wi-Fi Pcap Sink here for Wireshark.
 
-    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. The keys of gr-ieee802-11 have the same meaning here. H in Metadata adds csi, the channel matrix of every subcarrier, which Wi-Fi Channel Sink needs.
+    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. H in Metadata adds csi, the channel matrix of every subcarrier, which Wi-Fi Channel Sink needs, and csi_error_db, which says how far to trust it. Connect Extract CSI of gr-ieee802-11 only if all frames are 802.11a/g on one antenna.
 
-    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames of 40 MHz, LDPC, 802.11ac and later, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
+    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames of 40 MHz, LDPC, greenfield, 802.11ac and later, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
 
     symbols: the first symbols of each frame after a linear equaliser, for a QT GUI Constellation Sink of the type Complex Message.
 

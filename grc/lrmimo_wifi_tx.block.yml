@@ -9,9 +9,16 @@ parameters:
     label: TX Antennas
     dtype: int
     default: '2'
+-   id: bandwidth
+    label: Bandwidth
+    dtype: real
+    default: 20e6
+    options: [20e6, 10e6, 5e6]
+    option_labels: [20 MHz, 10 MHz, 5 MHz]
+    hide: ${ 'part' if bandwidth == 20e6 else 'none' }
 -   id: legacy_rate
     label: Format
-    dtype: int
+    dtype: real
     default: '0'
     options: ['0', '6', '9', '12', '18', '24', '36', '48', '54']
     option_labels: [802.11n, 'a/g, 6 Mb/s', 'a/g, 9 Mb/s', 'a/g, 12 Mb/s', 'a/g, 18 Mb/s',
@@ -88,6 +95,7 @@ templates:
             length_tag=${length_tag},
             sample_rate=${sample_rate},
             lead_time=${lead_time},
+            bandwidth=${bandwidth},
         )
     callbacks:
     - set_mcs(${mcs})
@@ -111,7 +119,8 @@ cpp_templates:
             ${gap},
             "${length_tag()}",
             ${sample_rate},
-            ${lead_time});
+            ${lead_time},
+            ${bandwidth});
     callbacks:
     - set_mcs(${mcs})
     - set_short_gi(${short_gi})
@@ -126,7 +135,9 @@ cpp_templates:
         'False': 'false'
 
 documentation: |-
-    Sends each PDU as one 802.11a/g/n frame, for a radio at 20 MS/s. A PDU is a whole MAC frame. The block appends the frame check sequence (FCS), unless the metadata have crc_included, as those of gr-ieee802-11's WiFi MAC do. It does not listen before it sends. Follow your local rules on sending.
+    Sends each PDU as one 802.11a/g/n frame, for a radio whose sample rate is the Bandwidth. A PDU is a whole MAC frame. The block appends the frame check sequence (FCS), unless the metadata have crc_included, as those of gr-ieee802-11's WiFi MAC do. It does not listen before it sends. Follow your local rules on sending.
+
+    Bandwidth: 10 MHz, as in 802.11p, halves every rate, and 5 MHz quarters it. Format is then the true rate in Mb/s; type one that is not in the list, such as 3 or 4.5.
 
     MCS, from 0 to 31: the modulation and coding scheme of 802.11n. MCS 0 to 7 have one stream, 8 to 15 two, 16 to 23 three and 24 to 31 four, each from BPSK up to 64-QAM. Every stream needs an antenna. Spare antennas send the streams again with a cyclic delay.
 
@@ -138,8 +149,8 @@ documentation: |-
 
     Amplitude: the RMS of each antenna, where 1 is full scale. Gap: the number of zeros that end each burst; 320 is the shortest pause between Wi-Fi frames.
 
-    Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last. For a USRP with several channels, set Rate for tx_time to 20e6; the help of MIMO-OFDM Transmitter explains it.
+    Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last. For a USRP with several channels, set Rate for tx_time to the Bandwidth; the help of MIMO-OFDM Transmitter explains it.
 
-    Bad input: the block refuses a message that is not a PDU of bytes, that asks for a mode that it cannot send, or whose frame would last more than 5.484 ms. An 802.11a/g frame has at most 4,095 bytes with its FCS. The block logs the refusal and carries on.
+    Bad input: the block refuses a message that is not a PDU of bytes, that asks for a mode that it cannot send, or whose frame would last more than 5.484 ms at 20 MHz. An 802.11a/g frame has at most 4,095 bytes with its FCS. The block logs the refusal and carries on.
 
 file_format: 1

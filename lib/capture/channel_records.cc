@@ -30,13 +30,15 @@ std::string source_address(const bytes& mpdu)
 //! Its length is fixed, so that the count can change in place.
 bytes channel_records::header() const
 {
-    constexpr std::size_t length = 256;
+    constexpr std::size_t length = 320;
     bytes header{ 0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0 };
     append_little<std::uint16_t>(header, length - header.size() - 2);
     const std::string text =
         "{'descr': [('time', '<f8'), ('source', '<U17'), ('snr_db', '<f4'), "
         "('streams', '<i2'), ('subcarriers', '<i2'), ('H', '<c8', (56, " +
-        std::to_string(d_n_rx) + ", 4))], 'fortran_order': False, 'shape': (" +
+        std::to_string(d_n_rx) +
+        ", 4)), ('csi_error_db', '<f4'), ('cancelled_db', '<f4'), ('bandwidth', '<f4')], "
+        "'fortran_order': False, 'shape': (" +
         std::to_string(d_count) + ",)}";
     header.insert(header.end(), text.begin(), text.end());
     header.resize(length, ' ');
@@ -81,6 +83,9 @@ void channel_records::append(const capture_info& info, const bytes& mpdu)
             append_little<float>(record, gain.real());
             append_little<float>(record, gain.imag());
         }
+    append_little<float>(record, info.csi_error_db.value_or(NAN));
+    append_little<float>(record, info.cancelled_db.value_or(NAN));
+    append_little<float>(record, info.bandwidth);
     d_file.append(record);
     d_n_rx = n_rx;
     d_count++;

@@ -50,18 +50,24 @@ bytes radiotap_of(const capture_info& info)
     constexpr int mcs_all_known = 0x7f, short_gi = 0x04, stbc_shift = 5;
     constexpr int last_is_known = 0x04, is_last = 0x08;
 
+    constexpr int half_rate = 0x4000, quarter_rate = 0x8000;
+    const int width = info.bandwidth == 10e6  ? half_rate
+                      : info.bandwidth == 5e6 ? quarter_rate
+                                              : 0;
+
     radiotap_header header;
     header.begin(header.flags)
         .push_back((info.has_fcs || info.fcs ? fcs_included : 0) |
                    (info.fcs_ok ? 0 : fcs_bad));
     if (info.sent && !info.sent->is_ht)
-        header.begin(header.rate).push_back(2 * info.sent->megabits());
+        header.begin(header.rate)
+            .push_back(std::lround(2 * info.sent->megabits(info.bandwidth)));
     if (const double megahertz = info.frequency.value_or(0) / 1e6;
         megahertz >= 1 && megahertz <= UINT16_MAX) {
         bytes& out = header.begin(header.channel, 2);
         append_little<std::uint16_t>(out, std::lround(megahertz));
         append_little<std::uint16_t>(
-            out, ofdm_channel | (megahertz < 3000 ? at_2_ghz : at_5_ghz));
+            out, ofdm_channel | width | (megahertz < 3000 ? at_2_ghz : at_5_ghz));
     }
     // Radiotap allows any reference for this level. Ours is the noise.
     if (info.snr_db && std::isfinite(*info.snr_db))

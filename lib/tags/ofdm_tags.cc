@@ -25,6 +25,9 @@ const fields::key level_db_key("level_db");
 const fields::key clipped_key("clipped");
 const fields::key singular_values_key("singular_values");
 const fields::key channel_key("channel");
+const fields::key csi_error_db_key("csi_error_db");
+const fields::key sender_image_db_key("sender_image_db");
+const fields::key receiver_image_db_key("receiver_image_db");
 const fields::key iterations_key("iterations");
 const fields::key stage_key("stage");
 const fields::key cause_key("cause");
@@ -81,6 +84,26 @@ frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol
                  : 1 };
 }
 
+void add_shared_entries(pmt::pmt_t& value, const frame_result& frame)
+{
+    const frame_report& report = frame.report;
+    if (!report.channel.matrices.empty())
+        fields::add(value, csi_error_db_key, pmt::from_double(report.channel.error_db));
+    if (!report.sender_image_db.empty())
+        fields::add(value, sender_image_db_key, fields::list_of(report.sender_image_db));
+    if (!report.receiver_image_db.empty())
+        fields::add(
+            value, receiver_image_db_key, fields::list_of(report.receiver_image_db));
+    if (frame.iterations > 1)
+        fields::add(value, iterations_key, pmt::from_long(frame.iterations));
+    fields::add(value, clipped_key, fields::list_of(report.clipped));
+    fields::add(value, level_db_key, fields::list_of(report.level_db));
+    fields::add(value, cancelled_db_key, pmt::from_double(report.cancelled_db));
+    fields::add(value, sinr_db_key, pmt::from_double(report.sinr_db));
+    fields::add(value, clock_offset_ppm_key, pmt::from_double(report.sfo * 1e6));
+    fields::add(value, sample_key, pmt::from_long(frame.sample));
+}
+
 pmt::pmt_t frame_tag::write(const frame_result& frame)
 {
     const frame_report& report = frame.report;
@@ -92,16 +115,11 @@ pmt::pmt_t frame_tag::write(const frame_result& frame)
             channel_key,
             pmt::init_c32vector(channel.matrices.size(), channel.matrices.data()));
     fields::add(value, singular_values_key, fields::list_of(channel.singular_values));
-    fields::add(value, clipped_key, fields::list_of(report.clipped));
-    fields::add(value, level_db_key, fields::list_of(report.level_db));
+    add_shared_entries(value, frame);
     fields::add(value, evm_db_key, fields::list_of(report.evm_db));
-    fields::add(value, cancelled_db_key, pmt::from_double(report.cancelled_db));
-    fields::add(value, sinr_db_key, pmt::from_double(report.sinr_db));
     fields::add(value, snr_db_key, pmt::from_double(channel.snr_db));
     fields::add(value, carrier_offset_key, pmt::from_double(report.cfo));
-    fields::add(value, clock_offset_ppm_key, pmt::from_double(report.sfo * 1e6));
     fields::add(value, condition_number_key, pmt::from_double(channel.condition_number));
-    fields::add(value, sample_key, pmt::from_long(frame.sample));
     fields::add(value, symbols_key, pmt::from_long(frame.description.coding.symbols));
     if (const auto head = ofdm::read_header(frame.description.header)) {
         fields::add(value, frame_version_key, pmt::from_long(head->version));
@@ -110,8 +128,6 @@ pmt::pmt_t frame_tag::write(const frame_result& frame)
         fields::add(value, coded_key, pmt::from_bool(head->coded));
         fields::add(value, bits_per_symbol_key, pmt::from_long(head->bits_per_symbol));
     }
-    if (frame.iterations > 1)
-        fields::add(value, iterations_key, pmt::from_long(frame.iterations));
     return value;
 }
 

@@ -33,4 +33,7 @@ struct frame_tag {
 pmt::pmt_t
 failure_message(pmt::pmt_t metadata, const char* stage, const std::string& cause);
 
+//! The entries of a frame's metadata that Wi-Fi has too.
+void add_shared_entries(pmt::pmt_t& metadata, const frame_result& frame);
+
 } // namespace gr::lrmimo::ofdm

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tags/wifi_metadata.h"
 #include "tags/fields.h"
+#include "tags/ofdm_tags.h"
 #include <boost/endian/conversion.hpp>
 #include <chrono>
 #include <map>
+#include <sstream>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
@@ -29,11 +31,9 @@ const fields::key short_gi_key("short_gi");
 const fields::key csi_shape_key("csi_shape");
 const fields::key sample_key("sample");
 const fields::key time_key("time");
-const fields::key sinr_db_key("sinr_db");
-const fields::key clock_offset_ppm_key("clock_offset_ppm");
-const fields::key level_db_key("level_db");
-const fields::key clipped_key("clipped");
-const fields::key iterations_key("iterations");
+const fields::key bandwidth_key("bandwidth");
+const fields::key csi_error_db_key("csi_error_db");
+const fields::key cancelled_db_key("cancelled_db");
 const fields::key fcs_key("fcs");
 const fields::key fcs_ok_key("fcs_ok");
 const fields::key subframe_key("subframe");
@@ -41,7 +41,6 @@ const fields::key last_subframe_key("last_subframe");
 const fields::key seed_key("scrambler_seed");
 
 constexpr long plain_802_11 = 105; // pcap's link type
-constexpr double spacing = sample_rate / 64;
 
 std::optional<int>
 whole(const fields::entries& entries, const fields::key& key, int low, int high)
@@ -74,20 +73,20 @@ std::optional<int> stbc_of(const fields::entries& entries, int if_true)
 }
 
 //! A received HT frame has a rate too, so the MCS comes first.
-std::optional<mode> named_mode(const fields::entries& entries)
+std::optional<mode> named_mode(const fields::entries& entries, double bandwidth)
 {
     if (const auto mcs = whole(entries, mcs_key, 0, max_mcs))
         return mode{ true, *mcs };
     if (const auto rate = entries.number(rate_key))
-        return legacy_mode(rate_key.name, *rate);
+        return legacy_mode(rate_key.name, *rate, bandwidth);
     if (const double rate = entries.number(legacy_rate_key).value_or(0); rate != 0)
-        return legacy_mode(legacy_rate_key.name, rate);
+        return legacy_mode(legacy_rate_key.name, rate, bandwidth);
     if (const auto encoding = whole(entries, encoding_key, 0, schemes - 1))
         return mode{ false, *encoding };
     return {};
 }
 
-pmt::pmt_t entries_of(const mode& sent)
+pmt::pmt_t entries_of(const mode& sent, double bandwidth)
 {
     pmt::pmt_t metadata = pmt::make_dict();
     if (sent.is_ht) {
@@ -98,17 +97,19 @@ pmt::pmt_t entries_of(const mode& sent)
         fields::add(metadata, encoding_key, pmt::from_uint64(sent.index));
     }
     fields::add(metadata, streams_key, pmt::from_long(sent.streams()));
-    fields::add(metadata, rate_key, pmt::from_double(sent.megabits()));
+    fields::add(metadata, rate_key, pmt::from_double(sent.megabits(bandwidth)));
+    fields::add(metadata, bandwidth_key, pmt::from_double(bandwidth));
     fields::add(metadata, format_key, pmt::intern(sent.is_ht ? "ht" : "legacy"));
     return metadata;
 }
 
 //! A dict is a list that grows at its front, so the frames of a mode can share its end.
-const pmt::pmt_t& shared_entries_of(const mode& sent)
+const pmt::pmt_t& shared_entries_of(const mode& sent, double bandwidth)
 {
-    thread_local std::map<std::array<int, 4>, pmt::pmt_t> known;
-    pmt::pmt_t& entries = known[{ sent.is_ht, sent.index, sent.stbc, sent.short_gi }];
-    return entries ? entries : entries = entries_of(sent);
+    thread_local std::map<std::array<int, 5>, pmt::pmt_t> known;
+    pmt::pmt_t& entries =
+        known[{ sent.is_ht, sent.index, sent.stbc, sent.short_gi, int(bandwidth) }];
+    return entries ? entries : entries = entries_of(sent, bandwidth);
 }
 
 void add_channel(pmt::pmt_t& metadata, const channel_figures& channel)
@@ -127,26 +128,23 @@ void add_channel(pmt::pmt_t& metadata, const channel_figures& channel)
 
 } // namespace
 
-pmt::pmt_t frame_metadata(const frame_result& frame)
+pmt::pmt_t frame_metadata(const frame_result& frame, double bandwidth)
 {
     const frame_report& report = frame.report;
     const radio_state& radio = frame.radio;
     const auto signal = read_signal(frame.description.header);
-    pmt::pmt_t metadata = signal ? shared_entries_of(signal->sent) : pmt::make_dict();
+    pmt::pmt_t metadata =
+        signal ? shared_entries_of(signal->sent, bandwidth) : pmt::make_dict();
     if (!report.channel.matrices.empty())
         add_channel(metadata, report.channel);
-    fields::add(metadata, clipped_key, fields::list_of(report.clipped));
-    fields::add(metadata, level_db_key, fields::list_of(report.level_db));
-    fields::add(metadata, clock_offset_ppm_key, pmt::from_double(report.sfo * 1e6));
-    fields::add(metadata, offset_key, pmt::from_double(report.cfo * spacing));
+    add_shared_entries(metadata, frame);
+    fields::add(metadata,
+                offset_key,
+                pmt::from_double(report.cfo * bandwidth / legacy_format().fft_len));
     if (radio.frequency)
         fields::add(metadata, frequency_key, pmt::from_double(*radio.frequency));
-    fields::add(metadata, sinr_db_key, pmt::from_double(report.sinr_db));
     fields::add(metadata, snr_key, pmt::from_double(report.channel.snr_db));
     fields::add(metadata, time_key, pmt::from_double(radio.time));
-    fields::add(metadata, sample_key, pmt::from_long(frame.sample));
-    if (frame.iterations > 1)
-        fields::add(metadata, iterations_key, pmt::from_long(frame.iterations));
     return metadata;
 }
 
@@ -172,21 +170,32 @@ pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
     return metadata;
 }
 
-mode legacy_mode(const std::string& name, double megabits)
+mode legacy_mode(const std::string& name, double megabits, double bandwidth)
 {
+    const auto rate_of = [=](int index) {
+        return mode{ false, index }.megabits(bandwidth);
+    };
     for (int index = 0; index < schemes; index++)
-        if (const mode sent{ false, index }; sent.megabits() == megabits)
-            return sent;
-    refuse(name, megabits, "6, 9, 12, 18, 24, 36, 48 or 54");
+        if (megabits == rate_of(index) || megabits == std::floor(rate_of(index)))
+            return { false, index };
+    std::ostringstream rates;
+    for (int index = 0; index < schemes; index++)
+        rates << (index == 0            ? ""
+                  : index + 1 < schemes ? ", "
+                                        : " or ")
+              << rate_of(index);
+    refuse(name, megabits, rates.str());
 }
 
 transmit_request::transmit_request(const pmt::pmt_t& metadata,
                                    const mode& preset,
                                    bool wants_stbc,
-                                   int n_tx)
+                                   int n_tx,
+                                   double bandwidth)
 {
     const fields::entries entries(metadata);
-    sent = named_mode(entries).value_or(preset);
+    sent = named_mode(entries, entries.number(bandwidth_key).value_or(bandwidth))
+               .value_or(preset);
     has_fcs = flag(entries, crc_included_key).value_or(false);
     seed = whole(entries, seed_key, 1, scrambler_period);
     sent.short_gi = sent.is_ht && flag(entries, short_gi_key).value_or(preset.short_gi);
@@ -200,7 +209,8 @@ transmit_request::transmit_request(const pmt::pmt_t& metadata,
 capture_info::capture_info(const pmt::pmt_t& metadata)
 {
     const fields::entries entries(metadata);
-    sent = named_mode(entries);
+    bandwidth = checked_bandwidth(entries.number(bandwidth_key).value_or(full_bandwidth));
+    sent = named_mode(entries, bandwidth);
     if (sent && sent->is_ht) {
         sent->short_gi = flag(entries, short_gi_key).value_or(false);
         sent->stbc = stbc_of(entries, 1).value_or(0);
@@ -210,6 +220,8 @@ capture_info::capture_info(const pmt::pmt_t& metadata)
     time = entries.number(time_key).value_or(now.count());
     sample = entries.count(sample_key);
     snr_db = entries.number(snr_key);
+    csi_error_db = entries.number(csi_error_db_key);
+    cancelled_db = entries.number(cancelled_db_key);
     frequency = entries.number(frequency_key);
     has_fcs = flag(entries, crc_included_key).value_or(false);
     fcs_ok = flag(entries, fcs_ok_key).value_or(true);

@@ -11,7 +11,7 @@
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
-pmt::pmt_t frame_metadata(const frame_result& frame);
+pmt::pmt_t frame_metadata(const frame_result& frame, double bandwidth);
 
 //! Adds what differs between the MPDUs of one frame.
 pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
@@ -19,8 +19,8 @@ pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
                          std::size_t index,
                          bool has_fcs);
 
-//! Refuses a number of Mb/s that no legacy frame has.
-mode legacy_mode(const std::string& name, double megabits);
+//! Refuses a number of Mb/s that no legacy frame has. Its whole part will do.
+mode legacy_mode(const std::string& name, double megabits, double bandwidth);
 
 //! How a PDU asks to be sent.
 struct transmit_request {
@@ -29,7 +29,8 @@ struct transmit_request {
     transmit_request(const pmt::pmt_t& metadata,
                      const mode& preset,
                      bool wants_stbc,
-                     int n_tx);
+                     int n_tx,
+                     double bandwidth);
 
     mode sent;
     bool has_fcs;
@@ -40,10 +41,13 @@ struct transmit_request {
 struct capture_info {
     explicit capture_info(const pmt::pmt_t& metadata);
 
+    double bandwidth;
     std::optional<mode> sent;
     double time; //!< the present Unix time, unless they give one
     std::optional<std::uint64_t> sample;
     std::optional<double> snr_db;
+    std::optional<double> csi_error_db;
+    std::optional<double> cancelled_db;
     std::optional<double> frequency;
     bool has_fcs;
     bool fcs_ok;

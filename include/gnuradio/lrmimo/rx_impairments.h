@@ -39,6 +39,7 @@ public:
     virtual void set_gain_db(const std::vector<double>& gain_db) = 0;
     virtual void set_noise_db(const std::vector<double>& noise_db) = 0;
     virtual void set_dc_db(std::optional<double> dc_db) = 0;
+    virtual void set_image_db(std::optional<double> image_db) = 0;
     virtual void set_clip_db(std::optional<double> clip_db) = 0;
 };
 

@@ -33,6 +33,7 @@ public:
 
     //! These apply from the next sample.
     virtual void set_leak_db(std::optional<double> leak_db) = 0;
+    virtual void set_image_db(std::optional<double> image_db) = 0;
     virtual void set_clip_db(std::optional<double> clip_db) = 0;
     virtual void set_gain_db(const std::vector<double>& gain_db) = 0;
 };

@@ -15,11 +15,12 @@ struct wifi_rx_options {
     bool keep_bad = false;
     bool report_channel = false;
     int iterations = 1;
-    int threads = 1; //!< that decode frames, 1 to 64; no output depends on it
+    int threads = 1;         //!< that decode frames, 1 to 64; no output depends on it
+    double bandwidth = 20e6; //!< 5e6, 10e6 or 20e6, which is also the sample rate
 };
 
 /*!
- * \brief The 802.11a/g/n receiver: a stream at 20 MS/s for each antenna in, PDUs out.
+ * \brief The 802.11a/g/n receiver: a stream for each antenna in, PDUs out.
  *
  * It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at
  * most as many streams as it has antennas. Each MPDU goes out on the port "pdus". The
@@ -47,6 +48,7 @@ public:
     static sptr make_with(int n_rx, const wifi_rx_options& options);
 
     virtual method_t method() const = 0;
+    virtual double bandwidth() const = 0;
     virtual bool keep_fcs() const = 0;
     virtual bool keep_bad() const = 0;
     virtual bool report_channel() const = 0;

@@ -11,11 +11,12 @@ struct wifi_tx_options : burst_options {
     int mcs = 0;
     bool short_gi = false;
     bool stbc = false;
-    int legacy_rate = 0;
+    int legacy_rate = 0; //!< its whole part, as 4 for 4.5 Mb/s
+    double bandwidth = 20e6;
 };
 
 /*!
- * \brief Sends each PDU on the port "pdus" as one 802.11a/g/n frame, at 20 MS/s.
+ * \brief Sends each PDU on the port "pdus" as one 802.11a/g/n frame.
  *
  * A PDU is an MPDU. Its FCS is appended, unless its metadata have `crc_included`. The
  * metadata may also give `mcs`, `short_gi` and `stbc`, or a legacy `rate` in Mb/s, and a
@@ -26,7 +27,7 @@ class LRMIMO_API wifi_tx : virtual public gr::sync_block, virtual public burst_s
 public:
     using sptr = std::shared_ptr<wifi_tx>;
 
-    static constexpr int default_gap = 320; //!< the shortest that the standard has, 16 us
+    static constexpr int default_gap = 320; //!< the shortest that the standard has
 
     /*!
      * \param n_tx antennas, 1 to 4. All of them send every frame
@@ -39,17 +40,20 @@ public:
      * \param length_tag the key of the tag with a burst's length; empty for none
      * \param sample_rate above 0, every burst gets a tx_time
      * \param lead_time seconds from the radio's present to the earliest tx_time
+     * \param bandwidth 5e6, 10e6 or 20e6, which is also the sample rate. All rates in
+     * Mb/s shrink with it, so legacy_rate is 3 to 27 at 10e6
      */
     static sptr make(int n_tx,
                      int mcs = 0,
                      bool short_gi = false,
                      bool stbc = false,
-                     int legacy_rate = 0,
+                     double legacy_rate = 0,
                      double amplitude = default_amplitude,
                      int gap = default_gap,
                      const std::string& length_tag = "packet_len",
                      double sample_rate = 0,
-                     double lead_time = default_lead_time);
+                     double lead_time = default_lead_time,
+                     double bandwidth = 20e6);
 
     static sptr make_with(int n_tx, const wifi_tx_options& o)
     {
@@ -62,20 +66,22 @@ public:
                     o.gap.value_or(default_gap),
                     o.length_tag,
                     o.sample_rate,
-                    o.lead_time);
+                    o.lead_time,
+                    o.bandwidth);
     }
 
     virtual int mcs() const = 0;
     virtual bool short_gi() const = 0;
     virtual bool stbc() const = 0;
-    virtual int legacy_rate() const = 0;
+    virtual int legacy_rate() const = 0; //!< its whole part
+    virtual double bandwidth() const = 0;
 
     //! These act from the next burst on. An MCS that leaves no antenna spare is sent
     //! without STBC.
     virtual void set_mcs(int mcs) = 0;
     virtual void set_short_gi(bool short_gi) = 0;
     virtual void set_stbc(bool stbc) = 0;
-    virtual void set_legacy_rate(int legacy_rate) = 0;
+    virtual void set_legacy_rate(double legacy_rate) = 0;
 };
 
 } // namespace gr::lrmimo

@@ -23,6 +23,10 @@ public:
     }
 
     void set_clip_db(std::optional<double> db) override { change(&Faults::clip_db, db); }
+    void set_image_db(std::optional<double> db) override
+    {
+        change(&Faults::image_db, db);
+    }
     void set_gain_db(const std::vector<double>& db) override
     {
         change(&Faults::gain_db, db);

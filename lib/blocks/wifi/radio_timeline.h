@@ -15,6 +15,8 @@ class radio_timeline
 public:
     using state = ofdm::radio_state;
 
+    explicit radio_timeline(double sample_rate) : d_sample_rate(sample_rate) {}
+
     //! Takes the tags in order. Returns the sample rate, if this one gives it.
     std::optional<double> note(const tag_t& tag)
     {
@@ -44,7 +46,7 @@ public:
         if (change != d_changes.begin())
             --change;
         state then = change->second;
-        then.time += (sample - change->first) / ofdm::ieee80211::sample_rate;
+        then.time += (sample - change->first) / d_sample_rate;
         return then;
     }
 
@@ -53,6 +55,7 @@ public:
 private:
     static constexpr std::int64_t memory = 1 << 18; // samples; twice the longest frame
 
+    const double d_sample_rate;
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
     const pmt::pmt_t d_frequency_key = pmt::intern("rx_freq");
     const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");

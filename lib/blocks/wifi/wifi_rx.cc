@@ -3,6 +3,7 @@
 #include "blocks/ofdm/frame_receiver.h"
 #include "blocks/wifi/radio_timeline.h"
 #include "phy/formats/ieee80211/signal_reader.h"
+#include "phy/report/diagnosis.h"
 #include <gnuradio/lrmimo/wifi_rx.h>
 
 namespace gr::lrmimo {
@@ -15,24 +16,30 @@ constexpr int max_antennas = max_rx / 2; // STBC doubles them
 constexpr int displayed_symbols = 16;
 constexpr double rate_tolerance = 1e-4;
 
-// The threshold is an SNR of -2.7 dB, below what BPSK needs. 40 ppm at 5.9 GHz is an
-// offset of 0.76 spacings.
-constexpr ofdm::search_options wifi_search{ 0.35, 1.5 };
+//! The threshold is an SNR of -2.7 dB, below what BPSK needs. The offset is that of 40
+//! ppm at 5.9 GHz, or more.
+ofdm::search_options search_at(double bandwidth)
+{
+    return { 0.35, std::max(1.5, 250e3 * wifi::legacy_format().fft_len / bandwidth) };
+}
 
 class wifi_rx_impl : public ofdm::frame_feed, public ofdm::frame_receiver<wifi_rx>
 {
 public:
     using decode_settings = ofdm::decode_settings;
 
-    wifi_rx_impl(int n_rx, int threads)
+    wifi_rx_impl(int n_rx, int threads, double bandwidth)
         : gr::sync_block("wifi_rx", ports(n_rx), ports(0)),
-          frame_feed(*this, std::make_unique<wifi::signal_reader>(n_rx), wifi_search),
-          frame_receiver(*this, head_format().fft_len, threads)
+          frame_feed(
+              *this, std::make_unique<wifi::signal_reader>(n_rx), search_at(bandwidth)),
+          frame_receiver(*this, head_format().fft_len, threads),
+          d_bandwidth(bandwidth)
     {
         message_port_register_out(d_symbols_port);
     }
 
     method_t method() const override { return settings.get().method; }
+    double bandwidth() const override { return d_bandwidth; }
     bool keep_fcs() const override { return d_keep_fcs; }
     bool keep_bad() const override { return d_keep_bad; }
     bool report_channel() const override { return settings.get().channel; }
@@ -81,10 +88,11 @@ private:
     void note_tag(const tag_t& tag) override
     {
         if (const auto rate = d_timeline.note(tag);
-            rate && std::abs(*rate / wifi::sample_rate - 1) > rate_tolerance)
+            rate && std::abs(*rate / d_bandwidth - 1) > rate_tolerance)
             d_log.warn(*d_logger,
                        "the radio gives " + std::to_string(std::llround(*rate)) +
-                           " samples a second, and Wi-Fi needs 20000000");
+                           " samples a second, and this bandwidth needs " +
+                           std::to_string(std::llround(d_bandwidth)));
     }
 
     void note_job(ofdm::frame_job& job) override
@@ -98,7 +106,7 @@ private:
     void deliver(ofdm::frame_result& frame) override
     {
         d_detected++;
-        const pmt::pmt_t metadata = wifi::frame_metadata(frame);
+        const pmt::pmt_t metadata = wifi::frame_metadata(frame, d_bandwidth);
         const bool keep_fcs = d_keep_fcs;
         for (std::size_t index = 0; index < frame.payload.pieces.size(); index++)
             if (const auto [first, length, is_good] = frame.payload.pieces[index];
@@ -106,6 +114,9 @@ private:
                 d_pdus.publish(wifi::mpdu_metadata(metadata, frame, index, keep_fcs),
                                &frame.payload.data[first],
                                keep_fcs ? length : length - wifi::fcs_bytes);
+        if (const std::string fault = ofdm::receiver_image_of(frame.report);
+            !fault.empty())
+            d_image_log.warn(*d_logger, fault);
         if (frame.loss) {
             d_losses[*frame.loss]++;
             const auto [name, cause] = wifi::losses[*frame.loss];
@@ -119,8 +130,9 @@ private:
 
     const pmt::pmt_t d_symbols_port = pmt::intern("symbols");
     ofdm::failure_port d_failures{ *this };
-    radio_timeline d_timeline;
-    throttled_log d_log;
+    const double d_bandwidth;
+    radio_timeline d_timeline{ d_bandwidth };
+    throttled_log d_log, d_image_log;
 
     std::atomic<bool> d_keep_fcs{ false }, d_keep_bad{ false };
     std::atomic<std::uint64_t> d_detected{ 0 };
@@ -138,7 +150,8 @@ wifi_rx::sptr wifi_rx::make(
 wifi_rx::sptr wifi_rx::make_with(int n_rx, const wifi_rx_options& options)
 {
     check_range("n_rx", n_rx, 1, max_antennas);
-    auto block = gnuradio::make_block_sptr<wifi_rx_impl>(n_rx, options.threads);
+    auto block = gnuradio::make_block_sptr<wifi_rx_impl>(
+        n_rx, options.threads, wifi::checked_bandwidth(options.bandwidth));
     block->set_method(options.method);
     block->set_keep_fcs(options.keep_fcs);
     block->set_keep_bad(options.keep_bad);

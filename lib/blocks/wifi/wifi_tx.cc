@@ -18,10 +18,12 @@ public:
     wifi_tx_impl(int n_tx,
                  int gap,
                  const std::string& length_tag,
-                 const ofdm::burst_clock& clock)
+                 const ofdm::burst_clock& clock,
+                 double bandwidth)
         : gr::sync_block("wifi_tx", ports(0), ports(n_tx)),
           burst_source(gap, length_tag, clock),
           d_n_tx(n_tx),
+          d_bandwidth(bandwidth),
           d_transmitter(n_tx)
     {
     }
@@ -29,6 +31,7 @@ public:
     int mcs() const override { return d_mcs; }
     bool short_gi() const override { return d_short_gi; }
     bool stbc() const override { return d_stbc; }
+    double bandwidth() const override { return d_bandwidth; }
     int legacy_rate() const override { return d_legacy_rate; }
 
     void set_mcs(int mcs) override
@@ -40,21 +43,22 @@ public:
     void set_short_gi(bool short_gi) override { d_short_gi = short_gi; }
     void set_stbc(bool stbc) override { d_stbc = stbc; }
 
-    void set_legacy_rate(int rate) override
+    void set_legacy_rate(double rate) override
     {
         if (rate != 0)
-            wifi::legacy_mode("legacy_rate", rate);
-        d_legacy_rate = rate;
+            wifi::legacy_mode("legacy_rate", rate, d_bandwidth);
+        d_legacy_rate = int(rate);
     }
 
 private:
     wifi::transmit_request request_of(const pmt::pmt_t& metadata) const
     {
         const int rate = d_legacy_rate;
-        wifi::mode preset = rate == 0 ? wifi::mode{ true, d_mcs }
-                                      : wifi::legacy_mode("legacy_rate", rate);
+        wifi::mode preset = rate == 0
+                                ? wifi::mode{ true, d_mcs }
+                                : wifi::legacy_mode("legacy_rate", rate, d_bandwidth);
         preset.short_gi = d_short_gi;
-        return { metadata, preset, d_stbc, d_n_tx };
+        return { metadata, preset, d_stbc, d_n_tx, d_bandwidth };
     }
 
     std::int64_t frame_len(int length) const override
@@ -82,6 +86,7 @@ private:
     }
 
     const int d_n_tx;
+    const double d_bandwidth;
     wifi::transmitter d_transmitter;
     std::atomic<int> d_mcs{ 0 }, d_legacy_rate{ 0 };
     std::atomic<bool> d_short_gi{ false }, d_stbc{ false };
@@ -93,17 +98,22 @@ wifi_tx::sptr wifi_tx::make(int n_tx,
                             int mcs,
                             bool short_gi,
                             bool stbc,
-                            int legacy_rate,
+                            double legacy_rate,
                             double amplitude,
                             int gap,
                             const std::string& length_tag,
                             double sample_rate,
-                            double lead_time)
+                            double lead_time,
+                            double bandwidth)
 {
     check_range("n_tx", n_tx, 1, wifi::max_streams);
     wifi::check_mode({ true, mcs, stbc ? 1 : 0 }, n_tx);
-    auto block = gnuradio::make_block_sptr<wifi_tx_impl>(
-        n_tx, gap, length_tag, ofdm::burst_clock(sample_rate, lead_time));
+    auto block =
+        gnuradio::make_block_sptr<wifi_tx_impl>(n_tx,
+                                                gap,
+                                                length_tag,
+                                                ofdm::burst_clock(sample_rate, lead_time),
+                                                wifi::checked_bandwidth(bandwidth));
     block->set_mcs(mcs);
     block->set_short_gi(short_gi);
     block->set_stbc(stbc);

@@ -25,6 +25,11 @@ void check_level(const std::string& name, std::optional<double> db)
         check_range(name, *db, -infinite_db, max_level_db);
 }
 
+void check_image(std::optional<double> db)
+{
+    check_range("image_db", db.value_or(0), -infinite_db, 0);
+}
+
 void check_levels(const std::string& name,
                   const std::vector<double>& db,
                   std::size_t ports)
@@ -47,6 +52,11 @@ float gain_of(const std::vector<double>& db, std::size_t port)
     return db.empty() ? 1 : from_db(db[port]);
 }
 
+cfloat with_image(cfloat x, cfloat share)
+{
+    return share == cfloat() ? x : x + share * std::conj(x);
+}
+
 std::vector<cfloat>
 random_phases(int count, std::int64_t seed, random_stream::purpose use)
 {
@@ -64,7 +74,8 @@ tx_front_end::tx_front_end(int n_tx,
                            const tx_faults& faults,
                            std::int64_t seed)
     : d_reference(reference_rms(1, amplitude)),
-      d_leak_phases(random_phases(n_tx, seed, random_stream::purpose::leak))
+      d_leak_phases(random_phases(n_tx, seed, random_stream::purpose::leak)),
+      d_image_phases(random_phases(n_tx, seed, random_stream::purpose::sender_image))
 {
     set(faults);
 }
@@ -72,6 +83,7 @@ tx_front_end::tx_front_end(int n_tx,
 void tx_front_end::set(const tx_faults& faults)
 {
     check_range("lost_samples", faults.lost_samples, 0, max_burst_samples);
+    check_image(faults.image_db);
     check_level("leak_db", faults.leak_db);
     check_level("clip_db", faults.clip_db);
     check_levels("gain_db", faults.gain_db, d_leak_phases.size());
@@ -89,8 +101,11 @@ void tx_front_end::run(const cfloat* const* in,
     const float limit = from_db(d_faults.clip_db.value_or(infinite_db), d_reference);
     for (std::size_t tx = 0; tx < d_leak_phases.size(); tx++) {
         const float gain = gain_of(d_faults.gain_db, tx);
+        const cfloat image =
+            from_db(d_faults.image_db.value_or(-infinite_db)) * d_image_phases[tx];
         for (std::size_t i = begin; i < end; i++) {
-            cfloat x = (i < begin + lost ? 0 : in[tx][i]) + leak * d_leak_phases[tx];
+            cfloat x = (i < begin + lost ? 0 : with_image(in[tx][i], image)) +
+                       leak * d_leak_phases[tx];
             if (std::norm(x) > limit * limit)
                 x *= limit / std::abs(x);
             out[tx][i] = gain * x;
@@ -103,7 +118,8 @@ rx_front_end::rx_front_end(
     : d_reference(reference_rms(n_tx, amplitude)),
       d_interferer(n_rx, faults.power_delay_profile, seed),
       d_tone_phases(random_phases(n_rx, seed, random_stream::purpose::tone)),
-      d_dc_phases(random_phases(n_rx, seed, random_stream::purpose::dc))
+      d_dc_phases(random_phases(n_rx, seed, random_stream::purpose::dc)),
+      d_image_phases(random_phases(n_rx, seed, random_stream::purpose::receiver_image))
 {
     for (int rx = 0; rx < n_rx; rx++)
         d_noise.emplace_back(seed, random_stream::purpose::antenna_noise, rx);
@@ -120,6 +136,7 @@ void rx_front_end::set(const rx_faults& faults)
     check_range("burst_length", faults.burst_length, 1, max_burst_samples);
     check_levels("gain_db", faults.gain_db, d_noise.size());
     check_levels("noise_db", faults.noise_db, d_noise.size());
+    check_image(faults.image_db);
     check_level("dc_db", faults.dc_db);
     check_level("clip_db", faults.clip_db);
     d_faults = faults;
@@ -157,8 +174,10 @@ void rx_front_end::run_antenna(std::size_t rx,
     const float gain = gain_of(d_faults.gain_db, rx);
     const cfloat dc =
         from_db(d_faults.dc_db.value_or(-infinite_db), d_reference) * d_dc_phases[rx];
+    const cfloat image =
+        from_db(d_faults.image_db.value_or(-infinite_db)) * d_image_phases[rx];
     for (std::size_t i = 0; i < length; i++)
-        out[i] = gain * (in[i] + out[i]) + dc;
+        out[i] = gain * with_image(in[i] + out[i], image) + dc;
     if (!d_faults.noise_db.empty())
         d_noise[rx].add_gaussian(
             std::norm(from_db(d_faults.noise_db[rx], d_reference)), out, length);

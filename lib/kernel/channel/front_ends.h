@@ -32,6 +32,7 @@ private:
     double d_reference;
     tx_faults d_faults;
     std::vector<cfloat> d_leak_phases;
+    std::vector<cfloat> d_image_phases;
     std::size_t d_to_lose = 0;
 };
 
@@ -61,6 +62,7 @@ private:
     oscillator d_tone{ 0 };
     std::vector<cfloat> d_tone_phases;
     std::vector<cfloat> d_dc_phases;
+    std::vector<cfloat> d_image_phases;
     std::vector<random_stream> d_noise; //!< one an antenna, so that cuts do not matter
     std::uint64_t d_sample = 0;
 };

@@ -22,6 +22,8 @@ public:
         interferer_paths,
         interferer_bursts,
         antenna_noise,
+        sender_image,
+        receiver_image,
     };
 
     random_stream(std::int64_t seed, purpose use, int index = 0);

@@ -86,6 +86,22 @@ bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain)
     return interleave<std::uint8_t>(coding, coding.code->encode(plain), 0, 1);
 }
 
+buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain)
+{
+    const kernel::grid& grid = *frame.constellation;
+    const bit_buffer bits = encode_payload(frame.coding, plain);
+    const float amplitude = std::sqrt(grid.power);
+    buffer<cfloat> points(bits.size() / grid.bits);
+    auto bit = bits.begin();
+    for (cfloat& point : points) {
+        int label = 0;
+        for (int taken = 0; taken < grid.bits; taken++)
+            label = label << 1 | *bit++;
+        point = grid.points[label] / amplitude;
+    }
+    return points;
+}
+
 //! Quantises and deinterleaves a symbol at a time, while its bits are in the cache.
 void soft_payload::set(int first_symbol, int symbols, const float* llrs)
 {
@@ -106,15 +122,16 @@ void soft_payload::set(int first_symbol, int symbols, const float* llrs)
     }
 }
 
-checked_payload soft_payload::decode() const
+checked_payload soft_payload::decode()
 {
     const payload_coding& c = d_coding;
-    if (c.spans_symbols)
-        return c.unpack(c, c.code->decode(across_symbols(c, d_soft, true), c.plain_bits));
-    return c.unpack(c, c.code->decode(d_soft, c.plain_bits));
+    d_plain = c.spans_symbols
+                  ? c.code->decode(across_symbols(c, d_soft, true), c.plain_bits)
+                  : c.code->decode(d_soft, c.plain_bits);
+    return c.unpack(c, d_plain);
 }
 
-checked_payload soft_payload::decode(buffer<float>& priors) const
+checked_payload soft_payload::decode(buffer<float>& priors)
 {
     const payload_coding& c = d_coding;
     std::optional<soft_decision> decided = c.code->decode_softly(
@@ -124,7 +141,8 @@ checked_payload soft_payload::decode(buffer<float>& priors) const
         return decode();
     priors =
         interleave(c, std::move(decided->priors), -kernel::max_prior, kernel::max_prior);
-    return c.unpack(c, decided->plain);
+    d_plain = std::move(decided->plain);
+    return c.unpack(c, d_plain);
 }
 
 } // namespace gr::lrmimo::ofdm

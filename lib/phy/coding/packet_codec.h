@@ -19,6 +19,9 @@ int symbols_for(const payload_coding& coding, int multiple = 1);
 //! Codes, pads and interleaves scrambled bits. Any beyond plain_bits are padding too.
 bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain);
 
+//! The points of a payload at a power of 1: streams x symbols x data subcarriers.
+buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain);
+
 //! The soft bits of a payload, collected run by run.
 class soft_payload
 {
@@ -32,15 +35,19 @@ public:
     //! Takes the LLRs of a run. NaN says nothing.
     void set(int first_symbol, int symbols, const float* llrs);
 
-    checked_payload decode() const;
+    checked_payload decode();
 
     //! Also gives priors, as one run, for detecting the payload again. They are empty if
     //! the code has no soft output.
-    checked_payload decode(buffer<float>& priors) const;
+    checked_payload decode(buffer<float>& priors);
+
+    //! Of the latest decoding, still scrambled.
+    const bit_buffer& plain_bits() const { return d_plain; }
 
 private:
     const payload_coding& d_coding;
     bit_buffer d_soft; //!< each symbol's in the order of the code
+    bit_buffer d_plain;
 };
 
 } // namespace gr::lrmimo::ofdm

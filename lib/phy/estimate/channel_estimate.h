@@ -3,7 +3,7 @@
 
 // The gains and the noise on each subcarrier, from one frame's known symbols. A path is a
 // stream at an antenna, and has the number antenna * n_tx + stream.
-#include "phy/frame/frame_format.h"
+#include "phy/frame/sent_symbols.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -13,12 +13,17 @@ struct measured_channel {
     buffer<float> noise;    //!< antennas x places
     buffer<int> erased;     //!< the places under a tone, whose gains are 0
     double least_noise = 0; //!< what a noiseless link is given
+    buffer<cfloat> dc{};    //!< of each antenna, which was taken off first
 };
 
 //! `spectra` is training windows x antennas x places. With `own_offsets`, each slot may
 //! turn by a CFO of its own.
 measured_channel
 measure_channel(const frame_format& f, const buffer<cfloat>& spectra, bool own_offsets);
+
+void remove_sender_image(const frame_format& f,
+                         const stream_images& images,
+                         buffer<cfloat>& gains);
 
 //! Smoothed and whitened: it describes the samples times weights(), with noise of
 //! variance 1.

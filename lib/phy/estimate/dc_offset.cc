@@ -9,12 +9,6 @@ namespace {
 
 constexpr float least_response = 1e-4;
 
-//! Of some noise around its mean.
-float variance_of(const run_sums& noise, float count)
-{
-    return std::max(noise.energy / count - std::norm(noise.sum / count), 0.0F);
-}
-
 //! Zero if an error of this variance could explain the value, or if either is NaN.
 cfloat shrunk(cfloat value, float variance)
 {
@@ -32,8 +26,8 @@ dc_of_pause(const cfloat* samples, const buffer<cfloat>& leak, float least_varia
         return 0;
     const run_sums pause = sums_of(samples, leak.data(), count);
     const cfloat dc = (pause.sum - pause.product * overlap) / (count * response);
-    return shrunk(
-        dc, std::max(variance_of(pause, count), least_variance) / (count * response));
+    return shrunk(dc,
+                  std::max(pause.variance(count), least_variance) / (count * response));
 }
 
 } // namespace
@@ -58,7 +52,7 @@ buffer<cfloat> measure_dc(const frame_format& f,
         }
         const float count = residue.size();
         const run_sums left = sums_of(residue.data(), residue.data(), count);
-        const float variance = variance_of(left, count);
+        const float variance = left.variance(count);
         const cfloat dc =
             leak.empty() ? 0
                          : dc_of_pause(samples.at(antenna, pause.begin), leak, variance);

@@ -19,45 +19,88 @@ double refine_cfo(const frame_format& f, const sample_history& samples, frame_st
     return start.cfo + std::remainder(std::arg(covariance) / two_pi - start.cfo, 1);
 }
 
+//! A later start could need samples that the frame does not have.
+training_place no_later(const frame_training& training)
+{
+    training_place place = training.place;
+    place.latest = training.position;
+    return place;
+}
+
 //! The known symbols, taken to begin at `start`.
-struct training_look {
-    training_look(const sample_history& samples,
-                  const training_place& place,
-                  const frame_start& start,
-                  bool own_offsets,
-                  fourier& fft)
-        : dc(measure_dc(*place.format, samples, start, place.pause))
-    {
-        const frame_format& f = *place.format;
-        const double turn = -two_pi * start.cfo / f.fft_len;
-        const buffer<cfloat> ramp = tone_of(turn, f.fft_len);
-        buffer<cfloat> spectra(f.training_windows.size() * samples.n_rx() * f.n_used());
-        cfloat* out = spectra.data();
-        for (const int window : f.training_windows) {
-            const std::int64_t first = start.position + window;
-            const cfloat aligned = phasor(turn * (first - place.start.position));
-            for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
-                const cfloat* bins =
-                    fft.forward(samples.at(antenna, first), dc[antenna], ramp);
-                for (const int bin : f.bins)
-                    *out++ = bins[bin] * aligned;
-            }
+measured_channel look_at(const sample_history& samples,
+                         const training_place& place,
+                         const frame_start& start,
+                         bool own_offsets,
+                         fourier& fft)
+{
+    const frame_format& f = *place.format;
+    buffer<cfloat> dc = measure_dc(f, samples, start, place.pause);
+    const double turn = -two_pi * start.cfo / f.fft_len;
+    const buffer<cfloat> ramp = tone_of(turn, f.fft_len);
+    buffer<cfloat> spectra(f.training_windows.size() * samples.n_rx() * f.n_used());
+    cfloat* out = spectra.data();
+    for (const int window : f.training_windows) {
+        const std::int64_t first = start.position + window;
+        const cfloat aligned = phasor(turn * (first - place.start.position));
+        for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
+            const cfloat* bins =
+                fft.forward(samples.at(antenna, first), dc[antenna], ramp);
+            for (const int bin : f.bins)
+                *out++ = bins[bin] * aligned;
         }
-        channel = measure_channel(f, spectra, own_offsets);
     }
+    measured_channel channel = measure_channel(f, spectra, own_offsets);
+    channel.dc = std::move(dc);
+    if (place.sender_image)
+        remove_sender_image(f, *place.sender_image, channel.gains);
+    return channel;
+}
 
-    buffer<cfloat> dc;
-    measured_channel channel;
-};
+//! New noise is `overfit` times the training's.
+frame_training measure_training(const sample_history& samples,
+                                const training_place& place,
+                                fourier& fft,
+                                double overfit = 1)
+{
+    const frame_format& f = *place.format;
+    frame_start start = place.start;
+    const auto look = [&] {
+        start.cfo = refine_cfo(f, samples, start);
+        return look_at(samples, place, start, true, fft);
+    };
+    const auto within_reach = [&](int shift) {
+        const int moved = start.position - place.start.position;
+        return std::clamp(moved + shift, -f.timing_reach, f.timing_reach) - moved;
+    };
 
-//! By how many samples the frame starts later than was thought.
-int lateness_of(const frame_format& f, const measured_channel& channel, fourier& fft)
+    measured_channel seen = look();
+    int late = within_reach(lateness_of(f, seen.gains, fft));
+    if (std::abs(late) > f.training_advance()) { // the windows reached into neighbours
+        start.position += late;
+        seen = look();
+        late = within_reach(
+            std::clamp(lateness_of(f, seen.gains, fft), -f.cp_len, f.cp_len));
+    }
+    if (f.repeats == 2)
+        late += avoid_isi(
+            f, samples, start.position + late, phasor(-two_pi * start.cfo), seen.dc);
+    late = std::min(start.position + late, place.latest) - start.position;
+
+    channel_estimate estimate(f, seen, late + f.training_advance(), overfit);
+    return { place,           start.position + late,       start.cfo,          seen.dc,
+             std::move(seen), late + f.training_advance(), std::move(estimate) };
+}
+
+} // namespace
+
+int lateness_of(const frame_format& f, const buffer<cfloat>& gains, fourier& fft)
 {
     buffer<float> profile(f.fft_len, 0);
     fft.clear_bins();
-    for (int path = 0, paths = channel.gains.size() / f.n_used(); path < paths; path++) {
+    for (int path = 0, paths = gains.size() / f.n_used(); path < paths; path++) {
         for (int place = 0; place < f.n_used(); place++)
-            fft.bins()[f.bins[place]] = channel.gains[path * f.n_used() + place];
+            fft.bins()[f.bins[place]] = gains[path * f.n_used() + place];
         const cfloat* echoes = fft.inverse();
         const int delay = f.bin(f.stream_delays[path % f.n_tx]); // moves no symbol's edge
         add_powers(echoes + delay, profile.data(), f.fft_len - delay);
@@ -66,48 +109,6 @@ int lateness_of(const frame_format& f, const measured_channel& channel, fourier&
     const int first = best_window(profile, f.cp_len + 1).first;
     return nearest_alias(first - f.training_advance(), f.fft_len);
 }
-
-//! New noise is `overfit` times the training's. The start is not moved beyond `latest`.
-frame_training measure_training(const sample_history& samples,
-                                const training_place& place,
-                                fourier& fft,
-                                double overfit = 1,
-                                std::int64_t latest = INT64_MAX)
-{
-    const frame_format& f = *place.format;
-    frame_start start = place.start;
-    const auto look = [&] {
-        start.cfo = refine_cfo(f, samples, start);
-        return training_look(samples, place, start, true, fft);
-    };
-    const auto within_reach = [&](int shift) {
-        const int moved = start.position - place.start.position;
-        return std::clamp(moved + shift, -f.timing_reach, f.timing_reach) - moved;
-    };
-
-    training_look seen = look();
-    int late = within_reach(lateness_of(f, seen.channel, fft));
-    if (std::abs(late) > f.training_advance()) { // the windows reached into neighbours
-        start.position += late;
-        seen = look();
-        late = within_reach(
-            std::clamp(lateness_of(f, seen.channel, fft), -f.cp_len, f.cp_len));
-    }
-    if (f.repeats == 2)
-        late += avoid_isi(
-            f, samples, start.position + late, phasor(-two_pi * start.cfo), seen.dc);
-    late = std::min(start.position + late, latest) - start.position;
-
-    channel_estimate estimate(f, seen.channel, late + f.training_advance(), overfit);
-    return { place,
-             start.position + late,
-             start.cfo,
-             std::move(seen.dc),
-             std::move(seen.channel),
-             std::move(estimate) };
-}
-
-} // namespace
 
 frame_training train(const sample_history& samples,
                      const training_place& place,
@@ -133,11 +134,30 @@ frame_training train(const sample_history& samples,
         return plain;
 
     // The samples as they came may be too disturbed to show the timing and the CFO.
-    const frame_start start{ filtered.position, 0, filtered.cfo };
-    filtered.heard = training_look(samples, place, start, false, fft).channel;
+    filtered.heard = measure_like(samples, filtered, fft);
+    filtered.heard_lead = place.format->training_advance();
     filtered.canceller = std::move(canceller);
     filtered.cancelled = std::max(gain, 0.0);
     return filtered;
+}
+
+frame_training retrain(const sample_history& samples,
+                       const frame_training& before,
+                       const std::optional<stream_images>& sender_image,
+                       fourier& fft)
+{
+    training_place place = no_later(before);
+    place.sender_image = sender_image;
+    frame_training again = train(samples, place, !before.is_hasty, fft);
+    again.delay = before.delay;
+    return again;
+}
+
+measured_channel
+measure_like(const sample_history& samples, const frame_training& training, fourier& fft)
+{
+    const frame_start start{ training.position, 0, training.cfo };
+    return look_at(samples, training.place, start, false, fft);
 }
 
 std::optional<frame_training>
@@ -145,8 +165,7 @@ without_canceller(const sample_history& samples, const frame_training& with, fou
 {
     if (!with.canceller || with.cancelled > certain_gain)
         return {};
-    // A later start could need samples that the frame does not have.
-    frame_training plain = measure_training(samples, with.place, fft, 1, with.position);
+    frame_training plain = measure_training(samples, no_later(with), fft);
     plain.delay = with.delay;
     return plain;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phy/estimate/channel_estimate.h"
+#include "phy/frame/sent_symbols.h"
 #include "phy/math/fourier.h"
 #include "phy/whiten/interference_canceller.h"
 
@@ -11,7 +12,9 @@ namespace gr::lrmimo::ofdm {
 struct training_place {
     const frame_format* format;
     frame_start start;
-    sample_span pause; //!< before it; no frame is known to lie there
+    sample_span pause;               //!< before it; no frame is known to lie there
+    std::int64_t latest = INT64_MAX; //!< that the start may be moved to
+    std::optional<stream_images> sender_image{}; //!< which the gains are then freed of
 
     //! How far the training may move the start, and so read outside the frame.
     static int max_retiming(const frame_format& f) { return f.fft_len; }
@@ -31,6 +34,7 @@ struct frame_training {
     double cfo;             //!< its phase is zero at the place's start
     buffer<cfloat> dc;      //!< of each antenna
     measured_channel heard; //!< in the samples as they came, with any interference
+    int heard_lead;         //!< samples by which its FFTs start earlier than a symbol's
     channel_estimate channel;
 
     //! If there is one, the DC and the estimate are those of its output.
@@ -62,6 +66,20 @@ frame_training train(const sample_history& samples,
                      const training_place& place,
                      bool may_cancel,
                      fourier& fft);
+
+//! The same training again, from samples that have been mended.
+frame_training retrain(const sample_history& samples,
+                       const frame_training& before,
+                       const std::optional<stream_images>& sender_image,
+                       fourier& fft);
+
+//! What other samples show with this training's timing and CFO. It is linear in them.
+measured_channel
+measure_like(const sample_history& samples, const frame_training& training, fourier& fft);
+
+//! By how many samples these gains' paths lie later than mid-way in the training's
+//! prefix.
+int lateness_of(const frame_format& f, const buffer<cfloat>& gains, fourier& fft);
 
 /*!
  * \brief The same training with no canceller, unless it has none or one clearly right.

@@ -24,4 +24,14 @@ constexpr double worth_cancelling = 0.23; // [+2, 0] 1 dB
 constexpr double certain_gain = 2.3;      // [0, 0] below it, the plain way may be better
 constexpr double captured_cfo = 0.01;     // [+1, 0] spacings: a tone has drawn the CFO
 
+// Images, as shares of the signal's amplitude or power, and steps of the gain.
+constexpr float image_significance = 16; // chance passes once in exp() of this
+constexpr float least_image = 1e-5;      // in power; -50 dB harms no constellation
+constexpr float largest_image = 0.25;    // in power; more is no imbalance
+constexpr float likely_image = 0.03;     // in power: the variance of the prior
+constexpr float image_memory = 64;       // frames, over which the receiver's is averaged
+constexpr float promising_image = 3;     // of that significance, for another round
+constexpr int image_rounds = 4;
+constexpr float step_evidence = 3; // by which undoing it must lower the noise
+
 } // namespace gr::lrmimo::ofdm

@@ -85,10 +85,24 @@ struct frame_description {
     int stbc = 0;           //!< the streams that the space-time block code doubles
     grid_ptr constellation; //!< at any power: the air has it at a power of 1
     payload_coding coding;
+    //! The frame looks like one of another kind, and is lost as such if it fails its
+    //! check.
+    std::optional<int> suspected_loss;
 
     //! The payload symbols that are sent, and detected, together.
     int span() const { return stbc > 0 ? 2 : 1; }
     int symbols() const { return header_symbols + coding.symbols; }
+    //! What a stream on the air has of the payload's points, which are streams x symbols
+    //! x data subcarriers.
+    cfloat
+    point_on_air(const buffer<cfloat>& points, int on_air, int symbol, int place) const
+    {
+        const auto [stream, alamouti] = space_time_source(stbc, on_air);
+        const std::size_t row = stream * coding.symbols + (symbol ^ int(alamouti));
+        const cfloat point = points[row * format->n_data + place];
+        return !alamouti ? point : std::conj(symbol % 2 == 0 ? -point : point);
+    }
+
     //! In samples, from the head's start.
     std::int64_t length() const { return offset + format->symbol_start(symbols()); }
 };

@@ -65,6 +65,18 @@ std::vector<cfloat> solve_training(const frame_format& f)
     return unmixing;
 }
 
+std::vector<cfloat> unmix_conjugate(const frame_format& f)
+{
+    std::vector<cfloat> pattern(f.n_tx * f.n_used());
+    for (int stream = 0; stream < f.n_tx; stream++)
+        for (int slot = 0; slot < f.slots; slot++)
+            for (int place = 0; place < f.n_used(); place++)
+                pattern[stream * f.n_used() + place] +=
+                    f.unmixing[(stream * f.slots + slot) * f.n_used() + place] *
+                    std::conj(f.training_of(slot, stream)[f.bin(-f.bins[place])]);
+    return pattern;
+}
+
 } // namespace
 
 void check_signal(const std::string& name, const std::vector<cfloat>& values)
@@ -83,6 +95,7 @@ frame_format::frame_format(const numerology& subcarriers, known_symbols known)
       training_windows(place_windows(*this)),
       training_time(time_training(*this)),
       unmixing(solve_training(*this)),
+      image_pattern(unmix_conjugate(*this)),
       estimate_noise(energy(unmixing.data(), unmixing.size()) / n_used() / repeats),
       smoother(has_brief_training
                    ? std::make_optional<polynomial_smoother>(subcarriers.subcarriers)

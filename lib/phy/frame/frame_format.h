@@ -59,6 +59,8 @@ public:
     const std::vector<int> training_windows;
     const std::vector<double> training_time; //!< when each stream's gains are measured
     const std::vector<cfloat> unmixing; //!< from slots to gains: n_tx x slots x places
+    //! What a stream's conjugate adds to a gain of 1 in its estimate: n_tx x places.
+    const std::vector<cfloat> image_pattern;
     const double estimate_noise; //!< what the gains' errors add, as a share of the noise
     const std::optional<polynomial_smoother> smoother; //!< for brief training
 

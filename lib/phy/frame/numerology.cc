@@ -48,6 +48,16 @@ std::vector<int> ascending_places(const std::vector<int>& subcarriers)
     return places;
 }
 
+std::vector<int> mirror_places(const symbol_lengths& lengths, std::vector<int> bins)
+{
+    std::vector<int> place_of(lengths.fft_len, -1);
+    for (std::size_t place = 0; place < bins.size(); place++)
+        place_of[bins[place]] = place;
+    for (int& bin : bins)
+        bin = place_of[lengths.bin(-bin)];
+    return bins;
+}
+
 } // namespace
 
 symbol_lengths::symbol_lengths(const ofdm_layout& layout)
@@ -74,7 +84,8 @@ numerology::numerology(const symbol_lengths& lengths,
       subcarriers(signed_subcarriers(fft_len, data_carriers, pilot_carriers)),
       frequencies(subcarriers.begin(), subcarriers.end()),
       bins(bins_of(lengths, subcarriers)),
-      ascending(ascending_places(subcarriers))
+      ascending(ascending_places(subcarriers)),
+      mirrors(mirror_places(lengths, bins))
 {
 }
 

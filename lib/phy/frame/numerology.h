@@ -37,6 +37,7 @@ struct numerology : symbol_lengths {
     const std::vector<float> frequencies; //!< the same, for arithmetic
     const std::vector<int> bins;          //!< the same as FFT bins
     const std::vector<int> ascending;     //!< places, from the lowest subcarrier up
+    const std::vector<int> mirrors;       //!< the place of each one's negative, or -1
 
     int n_used() const { return n_data + n_pilots; }
     //! The phase by which a shift of one sample turns subcarriers[place].

@@ -76,6 +76,12 @@ struct run_sums {
     cfloat product;
     cfloat sum;
     float energy = 0;
+
+    //! Of so many values of a, around their mean.
+    float variance(float count) const
+    {
+        return std::max(energy / count - std::norm(sum / count), 0.0F);
+    }
 };
 run_sums sums_of(const cfloat* a, const cfloat* b, int count);
 cfloat correlate(const cfloat* a, const cfloat* b, int count);

@@ -87,6 +87,7 @@ acquirer::jobs acquirer::end_stream()
                                         max_sync_lag(d_format) + lookback(d_format));
     d_starts.clear();
     d_frame.reset();
+    d_receiver_image.assign(d_samples.n_rx(), {});
     d_arbiter = start_arbiter(d_format);
     if (d_synchronizer)
         d_synchronizer->restart();
@@ -130,6 +131,7 @@ void acquirer::examine(const queued_start& queued)
         if (d_frame)
             interrupt(*d_frame, begin, queued.due);
         d_frames++;
+        follow_receiver_image(d_samples, head, d_receiver_image);
         return await(
             d_frame.emplace(open_frame{ std::move(head), std::move(read), begin }));
     }
@@ -227,7 +229,8 @@ acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_payload) co
              has_payload,
              std::move(frame.head),
              d_samples.copy(
-                 { reach.begin - head_noise::max_order, std::max(reach.end, end) }) };
+                 { reach.begin - head_noise::max_order, std::max(reach.end, end) }),
+             d_receiver_image };
 }
 
 void acquirer::report_doubt()

@@ -87,6 +87,7 @@ private:
     buffer<queued_start> d_starts; //!< in the order in which they are due
     std::optional<open_frame> d_frame;
     std::optional<frame_job> d_doubtful;
+    antenna_images d_receiver_image;
     jobs d_done;
     std::atomic<std::uint64_t> d_frames{ 0 }, d_spare_starts{ 0 };
 };

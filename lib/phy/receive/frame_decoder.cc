@@ -2,39 +2,58 @@
 #include "phy/receive/frame_decoder.h"
 #include "kernel/interruption.h"
 #include "phy/receive/tuning.h"
+#include "phy/report/diagnosis.h"
 
 namespace gr::lrmimo::ofdm {
 
-static detection_options equalizing(bool mmse)
-{
-    detection_options options{ { method_t::zf, output_t::equalized }, {} };
-    options.mmse = mmse;
-    return options;
-}
-
 frame_result frame_decoder::decode(const frame_job& job, const decode_settings& settings)
 {
+    const frame_reporter reporter(job, settings, d_detectors, d_fft);
     if (!job.has_payload)
-        return demodulate(job, settings).first;
-
+        return reporter.on_head();
     buffer<attempt> attempts;
-    attempts.push_back(first_pass(job, payload_training(job), settings));
     const auto best = [&]() -> attempt& {
-        const auto score = [](const attempt& one) {
-            return std::pair(one.payload.is_whole, one.payload.good_pieces());
-        };
-        return score(attempts.back()) > score(attempts[0]) ? attempts.back()
-                                                           : attempts[0];
+        return *std::max_element(
+            attempts.begin(), attempts.end(), [](const attempt& a, const attempt& b) {
+                return std::pair(a.payload.is_whole, a.payload.good_pieces()) <
+                       std::pair(b.payload.is_whole, b.payload.good_pieces());
+            });
     };
-    if (!best().payload.is_whole)
-        if (auto plain = without_canceller(job.samples, best().frame.training(), d_fft))
-            attempts.push_back(first_pass(job, std::move(*plain), settings));
+    const auto try_with = [&](const sample_history& samples, frame_training training) {
+        attempts.push_back(first_pass(job, samples, std::move(training), settings));
+        if (!best().payload.is_whole)
+            if (auto plain =
+                    without_canceller(samples, attempts.back().frame.training(), d_fft))
+                attempts.push_back(first_pass(job, samples, std::move(*plain), settings));
+    };
+    try_with(job.samples, payload_training(job));
+
+    const bool needs_more = !best().payload.is_whole;
+    if (needs_more && job.description.suspected_loss) {
+        frame_result result = reporter.on_head();
+        result.loss = job.description.suspected_loss;
+        result.description.header = {};
+        return result;
+    }
+    std::optional<mended_frame> mended;
+    if (needs_more)
+        mended = mend(job.samples,
+                      job.head,
+                      attempts[0].frame.training(),
+                      job.receiver_image,
+                      d_fft);
+    if (mended)
+        try_with(mended->samples, mended->training);
     for (attempt& tried : attempts)
         if (settings.iterations > 1 && !best().payload.is_whole)
             iterate(job, settings, tried);
 
     attempt& chosen = best();
-    frame_result result = measure(job, chosen.frame, settings);
+    std::optional<frame_reporter::proof> proof;
+    if (chosen.payload.is_whole)
+        proof.emplace(frame_reporter::proof{ *chosen.samples, chosen.soft.plain_bits() });
+    frame_result result =
+        reporter.on(chosen.frame, needs_more ? &mended : nullptr, proof);
     if (!chosen.payload.is_whole && !result.loss)
         result.loss = bad_checksum;
     result.payload = std::move(chosen.payload);
@@ -45,24 +64,31 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
 std::pair<frame_result, std::optional<demodulated_frame>>
 frame_decoder::demodulate(const frame_job& job, const decode_settings& settings)
 {
-    if (!job.has_payload) {
-        const int symbols = job.head.format().header_symbols();
-        return {
-            measure(job, { job.samples, job.head, symbols, symbols, d_fft }, settings), {}
-        };
-    }
-    demodulated_frame frame = track(job, payload_training(job));
-    frame_result result = measure(job, frame, settings);
-    if (auto training = without_canceller(job.samples, frame.training(), d_fft)) {
-        demodulated_frame plain = track(job, std::move(*training));
-        frame_result other = measure(job, plain, settings);
+    const frame_reporter reporter(job, settings, d_detectors, d_fft);
+    if (!job.has_payload)
+        return { reporter.on_head(), {} };
+    std::optional<mended_frame> mended;
+    const auto measured = [&](const sample_history& samples, frame_training training) {
+        demodulated_frame frame = track(job, samples, std::move(training));
+        frame_result result = reporter.on(frame, mended ? &mended : nullptr);
+        return std::pair(std::move(result), std::move(frame));
+    };
+    auto best = measured(job.samples, payload_training(job));
+    const auto offer = [&](auto other) {
         const auto total = [](const buffer<double>& evm_db) {
             return std::accumulate(evm_db.begin(), evm_db.end(), 0.0);
         };
-        if (total(other.report.evm_db) < total(result.report.evm_db))
-            return { std::move(other), std::move(plain) };
-    }
-    return { std::move(result), std::move(frame) };
+        if (total(other.first.report.evm_db) < total(best.first.report.evm_db))
+            best = std::move(other);
+    };
+    if (auto plain = without_canceller(job.samples, best.second.training(), d_fft))
+        offer(measured(job.samples, std::move(*plain)));
+    if (has_harmful_image(best.first.report))
+        mended = mend(
+            job.samples, job.head, best.second.training(), job.receiver_image, d_fft);
+    if (mended)
+        offer(measured(mended->samples, mended->training));
+    return best;
 }
 
 frame_training frame_decoder::payload_training(const frame_job& job)
@@ -78,23 +104,40 @@ frame_training frame_decoder::payload_training(const frame_job& job)
         d_fft);
 }
 
-demodulated_frame frame_decoder::track(const frame_job& job, frame_training training)
+demodulated_frame frame_decoder::track(const frame_job& job,
+                                       const sample_history& samples,
+                                       frame_training training)
 {
     const frame_description& description = job.description;
-    payload_detector decider(d_detectors, description, job.samples.n_rx(), {});
-    return { job.samples,
-             std::move(training),
-             description.header_symbols,
-             description.symbols(),
-             d_fft,
-             description.span() == 1 ? &decider : nullptr }; // it decides single symbols
+    payload_detector decider(d_detectors, description, samples.n_rx(), {});
+    demodulated_frame frame(samples,
+                            std::move(training),
+                            description.header_symbols,
+                            description.symbols(),
+                            d_fft,
+                            description.span() == 1 ? &decider
+                                                    : nullptr); // single symbols
+    if (const auto& images = frame.training().place.sender_image) {
+        float image = 0;
+        for (const cfloat share : *images)
+            image = std::max(image, std::norm(share));
+        double left = image * frame.training().channel.whitened_snr();
+        for (int pass = 0; pass < most_image_passes && left > harmless_image;
+             pass++, left *= 2 * image) {
+            kernel::interruption_point();
+            frame.cancel_image(description, decider.decide_all(frame));
+        }
+    }
+    return frame;
 }
 
 frame_decoder::attempt frame_decoder::first_pass(const frame_job& job,
+                                                 const sample_history& samples,
                                                  frame_training training,
                                                  const decode_settings& settings)
 {
-    attempt tried{ track(job, std::move(training)),
+    attempt tried{ &samples,
+                   track(job, samples, std::move(training)),
                    soft_payload(job.description.coding),
                    {} };
     detect(job, settings, nullptr, tried);
@@ -134,48 +177,6 @@ void frame_decoder::detect(const frame_job& job,
         const int count = std::min(longest_run, symbols - first);
         tried.soft.set(first, count, detector.detect(tried.frame, first, count).data());
     }
-}
-
-frame_result frame_decoder::measure(const frame_job& job,
-                                    const demodulated_frame& frame,
-                                    const decode_settings& settings)
-{
-    const frame_description& description = job.description;
-    frame_result result{ job, report_on(frame, job.samples, settings), {}, 1, {} };
-    result.report.has_header = description.header.count > 0;
-    const int symbols = frame.symbols() - frame.header_symbols();
-    if (settings.streams && symbols == 0) {
-        result.report.evm_db = header_evm_db(frame);
-    } else if (settings.streams) {
-        payload_detector equalizer(
-            d_detectors, description, frame.n_rx(), equalizing(true));
-        const int span = description.span(),
-                  picks = std::min(symbols / span, evm_symbols);
-        const int streams = description.coding.streams,
-                  row = span * frame.format().n_data;
-        buffer<cfloat> values(std::size_t(streams) * picks * row);
-        for (int pick = 0; pick < picks; pick++) {
-            const int symbol = (2 * pick + 1) * (symbols / span) / (2 * picks) * span;
-            const buffer<float> parts = equalizer.detect(frame, symbol, span);
-            for (std::size_t stream = 0; stream < std::size_t(streams); stream++)
-                std::copy_n(reinterpret_cast<const cfloat*>(parts.data()) + stream * row,
-                            row,
-                            &values[(stream * picks + pick) * row]);
-        }
-        for (std::size_t stream = 0; stream < std::size_t(streams); stream++)
-            result.report.evm_db.push_back(evm_db_of(
-                *description.constellation, &values[stream * picks * row], picks * row));
-    }
-
-    if (const int count = std::min(symbols, settings.equalized_symbols); count > 0) {
-        const buffer<float> parts =
-            payload_detector(
-                d_detectors, description, frame.n_rx(), equalizing(settings.mmse))
-                .detect(frame, 0, count);
-        const auto* values = reinterpret_cast<const cfloat*>(parts.data());
-        result.equalized.assign(values, values + parts.size() / 2);
-    }
-    return result;
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -2,30 +2,9 @@
 #pragma once
 
 #include "phy/coding/packet_codec.h"
-#include "phy/receive/frame_job.h"
-#include "phy/receive/payload_detector.h"
-#include "phy/report/frame_report.h"
+#include "phy/receive/frame_reporter.h"
 
 namespace gr::lrmimo::ofdm {
-
-struct decode_settings : detection_options, report_wishes {
-    decode_settings()
-    {
-        method = method_t::automatic;
-        output = output_t::llr;
-    }
-
-    int iterations = 1;        //!< the most passes of detection and decoding
-    int equalized_symbols = 0; //!< to give, from the payload's first
-};
-
-//! What became of a frame.
-struct frame_result : found_frame {
-    frame_report report;
-    checked_payload payload;
-    int iterations = 1;       //!< that the payload took
-    buffer<cfloat> equalized; //!< streams x symbols x data subcarriers, before slicing
-};
 
 //! Maps a job to its result, in any format. It holds only scratch, for one thread.
 class frame_decoder
@@ -37,13 +16,15 @@ public:
     frame_result decode(const frame_job& job, const decode_settings& settings);
 
     //! For a caller that detects the payload itself. No checksum can then say whether the
-    //! canceller helps, so the EVM does. There is no frame if the job has no payload.
+    //! canceller or mending helps, so the EVM does. There is no frame if the job has no
+    //! payload.
     std::pair<frame_result, std::optional<demodulated_frame>>
     demodulate(const frame_job& job, const decode_settings& settings);
 
 private:
     //! A way to receive the payload, and the best that has come of it.
     struct attempt {
+        const sample_history* samples;
         demodulated_frame frame;
         soft_payload soft;
         checked_payload payload;
@@ -51,8 +32,10 @@ private:
     };
 
     frame_training payload_training(const frame_job& job);
-    demodulated_frame track(const frame_job& job, frame_training training);
+    demodulated_frame
+    track(const frame_job& job, const sample_history& samples, frame_training training);
     attempt first_pass(const frame_job& job,
+                       const sample_history& samples,
                        frame_training training,
                        const decode_settings& settings);
     void iterate(const frame_job& job, const decode_settings& settings, attempt& tried);
@@ -60,9 +43,6 @@ private:
                 const decode_settings& settings,
                 const float* priors,
                 attempt& tried);
-    frame_result measure(const frame_job& job,
-                         const demodulated_frame& frame,
-                         const decode_settings& settings);
 
     fourier d_fft;
     detector_bank d_detectors;

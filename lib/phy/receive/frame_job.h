@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/estimate/frame_training.h"
+#include "phy/estimate/receiver_image.h"
 #include "phy/frame/description.h"
 
 namespace gr::lrmimo::ofdm {
@@ -25,6 +25,7 @@ struct frame_job : found_frame {
     bool has_payload;
     frame_training head;
     sample_history samples;
+    antenna_images receiver_image; //!< as the frames up to this one have shown it
 };
 
 } // namespace gr::lrmimo::ofdm

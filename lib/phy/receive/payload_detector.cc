@@ -148,6 +148,15 @@ payload_detector::detect(const demodulated_frame& frame, int first, int count)
     return results;
 }
 
+buffer<cfloat> payload_detector::decide_all(const demodulated_frame& frame)
+{
+    const buffer<float> parts = detect(frame, 0, d_description.coding.symbols);
+    buffer<cfloat> points(parts.size() / 2);
+    volk_32f_s32f_multiply_32f(
+        reinterpret_cast<float*>(points.data()), parts.data(), d_scale, parts.size());
+    return points;
+}
+
 void payload_detector::decide(const cfloat* matrices,
                               double noise_var,
                               const cfloat* received,

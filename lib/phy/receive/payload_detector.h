@@ -48,6 +48,9 @@ public:
     //! All calls must be for the same frame.
     buffer<float> detect(const demodulated_frame& frame, int first, int count);
 
+    //! For the output `symbols`: those of the whole payload, at a power of 1.
+    buffer<cfloat> decide_all(const demodulated_frame& frame);
+
     //! For the output `symbols`, and without STBC.
     void decide(const cfloat* matrices,
                 double noise_var,

@@ -11,4 +11,14 @@ constexpr double worse_head = 0.7; // [-8, 0] nats; otherwise the later head is 
 constexpr int longest_run = 32; // [0, 0] symbols at once, which stay in the cache
 constexpr int evm_symbols = 3;  // [0, 0] spread over the payload
 
+// The sender's image is taken off by decisions, which are made again until what their
+// errors leave of it is this share of the noise.
+constexpr double harmless_image = 0.3;
+constexpr int most_image_passes = 4;
+
+// The payload is used to measure the channel where the training's error is above
+// this share of its power.
+constexpr double poor_channel = 0.03;
+constexpr double poor_snr = 0.5; // if only the SNR is wanted
+
 } // namespace gr::lrmimo::ofdm

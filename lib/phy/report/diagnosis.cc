@@ -13,6 +13,7 @@ constexpr double rank_one_evidence = 5; // the same, where noise hides the secon
 constexpr double harmful_clipping = 0.01;
 constexpr double distortion_db = 10; // between the SNR and the SINR
 constexpr double harmful_sinr_db = 25;
+constexpr double harmful_image_db = -28;
 
 //! The numbers of the chains that carry next to nothing, as a list in words.
 std::string silent_among(const buffer<double>& snr)
@@ -34,14 +35,30 @@ std::string clipping_of(const frame_report& report)
         return "clipping on " + rounded(100 * *worst) + "% of the samples of antenna " +
                std::to_string(worst - report.clipped.begin()) +
                "; lower the receive gain";
-    if (report.has_header &&
-        report.steady_sinr_db <
-            std::min(report.channel.snr_db - distortion_db, harmful_sinr_db))
+    if (!has_harmful_image(report) && is_distorted(report))
         return "clipping or other distortion: the SNR is " +
                rounded(report.channel.snr_db) + " dB, but the SINR " +
                rounded(report.steady_sinr_db) +
                " dB; lower the amplitude or the gains, unless the channel moves fast";
     return {};
+}
+
+bool is_harmful(const buffer<double>& image_db)
+{
+    return std::any_of(image_db.begin(), image_db.end(), [](double level) {
+        return level > harmful_image_db;
+    });
+}
+
+std::string
+image_among(const buffer<double>& image_db, const char* radio, const char* chain)
+{
+    if (!is_harmful(image_db))
+        return {};
+    const auto worst = std::max_element(image_db.begin(), image_db.end());
+    return std::string("I/Q imbalance in the ") + radio + ": " + chain + " " +
+           std::to_string(worst - image_db.begin()) + " has an image at " +
+           rounded(*worst) + " dB, which takes time to undo; calibrate that radio";
 }
 
 bool has_rank_one(const channel_figures& channel)
@@ -53,6 +70,23 @@ bool has_rank_one(const channel_figures& channel)
 
 } // namespace
 
+std::string receiver_image_of(const frame_report& report)
+{
+    return image_among(report.receiver_image_db, "receiver", "antenna");
+}
+
+bool has_harmful_image(const frame_report& report)
+{
+    return is_harmful(report.sender_image_db) || is_harmful(report.receiver_image_db);
+}
+
+bool is_distorted(const frame_report& report)
+{
+    return report.has_header &&
+           report.steady_sinr_db <
+               std::min(report.channel.snr_db - distortion_db, harmful_sinr_db);
+}
+
 std::array<std::string, fault_kinds> diagnose(const frame_report& report)
 {
     std::array<std::string, fault_kinds> found;
@@ -62,6 +96,8 @@ std::array<std::string, fault_kinds> diagnose(const frame_report& report)
     if (const std::string list = silent_among(report.channel.antenna_snr); !list.empty())
         found[dead_antenna] = "dead antenna: the signal does not reach input " + list +
                               "; check its cable and its gain";
+    found[sender_image] = image_among(report.sender_image_db, "transmitter", "stream");
+    found[receiver_image] = receiver_image_of(report);
     found[clipping] = clipping_of(report);
     if (found[dead_stream].empty() && found[dead_antenna].empty() &&
         has_rank_one(report.channel))

@@ -7,12 +7,17 @@ namespace gr::lrmimo::ofdm {
 namespace {
 
 constexpr int picked_subcarriers = 5;
-constexpr double least_snr = 0.01;  // the training cannot measure less
+constexpr double least_snr = 0.01; // the training cannot measure less
+constexpr double no_image = 1e-10;
 constexpr int level_samples = 1024; // at the frame's end
 constexpr float flat_top = 0.9999;  // of the peak
 constexpr int least_clipped = 5;    // prefixes and coarse samples make a few ties too
 
-double decibels(double power) { return 10 * std::log10(std::max(power, 1e-30)); }
+//! Exact zeros give a ratio of NaN, which counts as the least.
+double decibels(double power, double least = 1e-30)
+{
+    return 10 * std::log10(std::max(least, power));
+}
 
 //! From the gains of an FFT to those in the samples.
 float gain_scale(const frame_format& f)
@@ -20,10 +25,11 @@ float gain_scale(const frame_format& f)
     return std::sqrt(float(f.n_used())) / f.fft_len;
 }
 
-void append_matrix(const frame_training& training, int rank, buffer<cfloat>& matrices)
+void append_matrix(const frame_format& f,
+                   const buffer<cfloat>& gains,
+                   int rank,
+                   buffer<cfloat>& matrices)
 {
-    const frame_format& f = training.format();
-    const buffer<cfloat>& gains = training.heard.gains;
     for (std::size_t at = f.ascending[rank]; at < gains.size(); at += f.n_used())
         matrices.push_back(gains[at] * gain_scale(f));
 }
@@ -31,7 +37,7 @@ void append_matrix(const frame_training& training, int rank, buffer<cfloat>& mat
 channel_figures measure_snr(const frame_training& training)
 {
     const frame_format& f = training.format();
-    const auto& [gains, noise, erased, least_noise] = training.heard;
+    const auto& [gains, noise, erased, least_noise, dc] = training.heard;
     const int used = f.n_used(), n_rx = training.channel.n_rx();
     channel_figures figures;
     figures.stream_snr.assign(f.n_tx, 0);
@@ -51,8 +57,7 @@ channel_figures measure_snr(const frame_training& training)
         }
     }
     const double mean_noise = std::max(least_noise, all_noise / noise.size());
-    figures.snr_db =
-        decibels(std::max(signal / mean_noise - f.estimate_noise, least_snr));
+    figures.snr_db = decibels(signal / mean_noise - f.estimate_noise, least_snr);
     figures.singular_noise = gain_scale(f) *
                              std::sqrt(mean_noise * f.estimate_noise / f.n_tx) *
                              (std::sqrt(n_rx) + std::sqrt(f.n_tx));
@@ -66,7 +71,8 @@ void add_singular_values(const frame_training& training, channel_figures& figure
     float conditions[picks], by_index[max_ofdm_streams][picks];
     for (int pick = 0; pick < picks; pick++) {
         buffer<cfloat> matrix;
-        append_matrix(training, (2 * pick + 1) * f.n_used() / (2 * picks), matrix);
+        append_matrix(
+            f, training.heard.gains, (2 * pick + 1) * f.n_used() / (2 * picks), matrix);
         const auto values =
             singular_values(matrix.data(), training.channel.n_rx(), f.n_tx);
         conditions[pick] = condition_number(values, f.n_tx);
@@ -89,7 +95,8 @@ double share_clipped(const cfloat* samples, int count)
 
 frame_report report_on(const demodulated_frame& frame,
                        const sample_history& samples,
-                       report_wishes wishes)
+                       report_wishes wishes,
+                       const std::optional<reported_channel>& channel)
 {
     const frame_format& f = frame.format();
     const frame_training& training = frame.training();
@@ -98,8 +105,14 @@ frame_report report_on(const demodulated_frame& frame,
     report.sfo = frame.sfo();
     report.cancelled_db = training.cancelled * 10 / M_LN10;
     report.channel = measure_snr(training);
-    for (int rank = 0; rank < f.n_used() && wishes.channel; rank++)
-        append_matrix(training, rank, report.channel.matrices);
+    if (channel && channel->snr)
+        report.channel.snr_db = decibels(*channel->snr, least_snr);
+    if (channel && wishes.channel) {
+        report.channel.matrices.reserve(channel->gains.size());
+        for (int rank = 0; rank < f.n_used(); rank++)
+            append_matrix(f, channel->gains, rank, report.channel.matrices);
+        report.channel.error_db = decibels(channel->error);
+    }
 
     // The header has less to clip than the payload, so a diagnosis leaves it out.
     const bool has_payload = frame.symbols() > frame.header_symbols();
@@ -109,7 +122,7 @@ frame_report report_on(const demodulated_frame& frame,
     // Adds the noise that a misfit stands for to what the training showed.
     const auto sinr_db_at = [&](double level) {
         return -decibels(std::exp(-report.channel.snr_db * M_LN10 / 10) +
-                         std::max(level - 1, 0.0) / training.channel.whitened_snr());
+                         std::max(0.0, (level - 1) / training.channel.whitened_snr()));
     };
     report.sinr_db = sinr_db_at(total_of(misfit, symbols) / symbols);
     if (wishes.streams) {
@@ -127,6 +140,20 @@ frame_report report_on(const demodulated_frame& frame,
         report.clipped.push_back(share_clipped(latest, count));
     }
     return report;
+}
+
+void add_images(frame_report& report,
+                const std::optional<stream_images>& sender,
+                const antenna_images& receiver)
+{
+    for (std::size_t stream = 0; sender && stream < report.channel.stream_snr.size();
+         stream++)
+        report.sender_image_db.push_back(
+            decibels(std::norm((*sender)[stream]), no_image));
+    if (any_clear(receiver))
+        for (const image_estimate& image : receiver)
+            report.receiver_image_db.push_back(
+                decibels(std::norm(image.share), no_image));
 }
 
 buffer<double> header_evm_db(const demodulated_frame& frame)

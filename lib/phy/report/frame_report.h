@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/track/demodulated_frame.h"
+#include "phy/estimate/receiver_image.h"
+#include "phy/report/reported_channel.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -20,6 +21,7 @@ struct channel_figures {
 
     //! From the lowest subcarrier up. A squared gain is a power in the samples.
     buffer<cfloat> matrices;
+    double error_db = 0; //!< the power of their errors, over their own
 };
 
 //! What a user is told about a frame, whether or not it decodes.
@@ -34,6 +36,10 @@ struct frame_report {
     buffer<double> evm_db;   //!< of each stream
     buffer<double> level_db; //!< of each antenna, against a magnitude of 1
     buffer<double> clipped;  //!< each antenna's share of samples on a flat top
+
+    //! Of each stream and each antenna, against its signal; empty if none was found.
+    buffer<double> sender_image_db;
+    buffer<double> receiver_image_db;
 };
 
 //! The figures that are worked out only for those who want them.
@@ -43,10 +49,15 @@ struct report_wishes {
         false; //!< the singular values and the steady SINR, of the payload alone
 };
 
-//! All but the EVM.
+//! All but the EVM and the images. The `channel` is needed if its matrices are wished.
 frame_report report_on(const demodulated_frame& frame,
                        const sample_history& samples,
-                       report_wishes wishes);
+                       report_wishes wishes,
+                       const std::optional<reported_channel>& channel);
+
+void add_images(frame_report& report,
+                const std::optional<stream_images>& sender,
+                const antenna_images& receiver);
 
 //! The EVM of each stream, for a frame with no payload.
 buffer<double> header_evm_db(const demodulated_frame& frame);

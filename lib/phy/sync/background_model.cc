@@ -11,6 +11,44 @@ background_model::background_model(const frame_format& f, int hop)
 {
 }
 
+whitening_filter background_model::fit(const sample_history& samples,
+                                       sample_span span) const
+{
+    const int n_rx = samples.n_rx();
+    const int affordable = whitening_filter::affordable_order(n_rx, span.length() - 1);
+    if (affordable < 0)
+        return {};
+    noise_statistics noise(n_rx, std::min(d_order, affordable));
+    noise.add(samples, span);
+    return whitening_filter(noise);
+}
+
+void background_model::rest(const sample_history& samples,
+                            sample_span pause,
+                            double frame_power)
+{
+    d_hops = d_louder_blocks = d_blocks_of_frame = 0;
+    d_power_sum = 0;
+    const double loudest = frame_power / alarming_level;
+    if (d_filter.power() > loudest) // it has learnt frames
+        d_filter = {};
+    const int count = pause.length();
+    if (count < least_block_len / 4)
+        return;
+    double power = 0;
+    for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
+        const cfloat* first = samples.at(antenna, pause.begin);
+        power += sums_of(first, first, count).variance(count) / samples.n_rx();
+    }
+    // A filter that helps follows the pauses itself, and a louder one may hold a frame.
+    const bool is_stale = !d_filter.helps() && (power > steady_level * d_filter.power() ||
+                                                ++d_age >= blocks_between_looks);
+    if (power < loudest && (is_stale || power < d_filter.power() / steady_level)) {
+        d_filter = fit(samples, pause);
+        d_age = 0;
+    }
+}
+
 bool background_model::learn(const sample_history& samples, std::int64_t end)
 {
     const double mean = std::exchange(d_power_sum, 0) / std::exchange(d_hops, 0);
@@ -28,13 +66,7 @@ bool background_model::learn(const sample_history& samples, std::int64_t end)
         return false;
     d_age = 0;
 
-    const int n_rx = samples.n_rx();
-    const int affordable = whitening_filter::affordable_order(n_rx, d_block_len - 1);
-    if (affordable < 0)
-        return false;
-    noise_statistics noise(n_rx, std::min(d_order, affordable));
-    noise.add(samples, { end - d_block_len, end });
-    whitening_filter fresh(noise);
+    whitening_filter fresh = fit(samples, { end - d_block_len, end });
     if (!std::isfinite(fresh.log_noise()) ||
         (fresh.log_noise() > d_filter.log_noise() + same_noise &&
          !(is_unexplained && d_louder_blocks > 1)))

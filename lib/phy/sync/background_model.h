@@ -30,6 +30,10 @@ public:
 
     void note_frame() { d_blocks_of_frame = blocks_of_a_frame; }
 
+    //! At a clean frame of this power, which it will not be shown. Whatever is too weak
+    //! to harm that frame may still hide others, so it learns from the pause before.
+    void rest(const sample_history& samples, sample_span pause, double frame_power);
+
     //! After each hop. `power` is that of the filter's output if it helps, or else of the
     //! samples. Returns whether the filter has changed.
     bool advance(const sample_history& samples, std::int64_t end, double power)
@@ -40,6 +44,7 @@ public:
 
 private:
     bool learn(const sample_history& samples, std::int64_t end);
+    whitening_filter fit(const sample_history& samples, sample_span span) const;
 
     int d_order;
     int d_block_hops;

@@ -27,11 +27,12 @@ void frame_synchronizer::set_threshold(double threshold)
 
 void frame_synchronizer::restart()
 {
-    d_scanned = d_trusted_until = 0;
+    d_scanned = 0;
     d_plain_search.resume(
         sample_history::lead_in(d_whitened.n_rx(), max_sync_lag(d_format)), 0);
     d_plain_search.forget_peak();
-    d_background.reset();
+    d_background = background_model(d_format, d_plain_search.hop());
+    d_rest.reset();
 }
 
 buffer<frame_start> frame_synchronizer::scan(const sample_history& samples,
@@ -39,8 +40,8 @@ buffer<frame_start> frame_synchronizer::scan(const sample_history& samples,
 {
     buffer<frame_start> found;
     const auto offer = [&](start_arbiter::search in, const sighting& seen) {
-        if (seen.start && d_background)
-            d_background->note_frame();
+        if (seen.start)
+            d_background.note_frame();
         if (seen.start &&
             d_arbiter.admits(in, seen, is_whitening() && d_whitened_search.is_busy()))
             found.push_back(*seen.start);
@@ -60,11 +61,14 @@ buffer<frame_start> frame_synchronizer::scan(const sample_history& samples,
         if (d_plain_search.advance(samples, d_scanned)) {
             const sighting seen = d_plain_search.judge_peak(samples, d_scanned);
             offer(start_arbiter::plain, seen);
-            judge_air(seen);
+            judge_air(samples, seen);
         }
-        if (d_background || d_scanned >= d_trusted_until ||
-            d_plain_search.energy() > alarming_level * d_clean_energy)
+        if (!d_rest) {
             follow_background(samples);
+        } else if (must_wake(*d_rest)) {
+            d_rest.reset();
+            resume_whitening(samples, false);
+        }
     }
     return found;
 }
@@ -75,35 +79,58 @@ void frame_synchronizer::whiten_ahead(const sample_history& samples)
     if (d_whitened.end() >= d_scanned)
         return;
     const sample_span span{ d_whitened.end(),
-                            std::min(samples.end(), d_background->block_end(d_scanned)) };
+                            std::min(samples.end(), d_background.block_end(d_scanned)) };
     d_whitened.release_before(d_scanned - preamble_search::memory(d_format));
     d_whitened.extend(span.length());
-    d_background->filter().apply(samples, span, d_whitened);
+    d_background.filter().apply(samples, span, d_whitened);
 }
 
 //! Inside a frame, what repeats and is no known symbol is most likely its own payload.
-void frame_synchronizer::judge_air(const sighting& seen)
+void frame_synchronizer::judge_air(const sample_history& samples, const sighting& seen)
 {
-    if (seen.is_clean) {
-        d_background.reset();
-        d_clean_energy = seen.energy;
-        d_trusted_until = d_scanned + trusted_symbols * d_format.fft_len;
-    } else if (seen.start || (seen.energy > alarming_repeat * d_clean_energy &&
-                              !d_arbiter.is_in_frame(d_scanned))) {
-        d_trusted_until = 0;
+    const double power = d_plain_search.power_of(seen.energy);
+    if (seen.is_clean && seen.start) {
+        const std::int64_t position = seen.start->position;
+        const int within_reach =
+            position - d_format.cp_len / 2 - (d_scanned - max_sync_lag(d_format));
+        d_background.rest(
+            samples, d_arbiter.pause_before(position, std::max(within_reach, 0)), power);
+        d_rest = rest{ power, d_scanned + trusted_symbols * d_format.fft_len };
+    } else if (d_rest && (seen.start || (power > alarming_repeat * d_rest->clean_power &&
+                                         !d_arbiter.is_in_frame(d_scanned)))) {
+        d_rest->until = 0;
+    } else if (d_rest && !d_arbiter.is_in_frame(d_scanned)) { // a faint tone
+        d_background.rest(samples,
+                          { d_scanned - 2 * d_format.fft_len, d_scanned },
+                          d_rest->clean_power);
     }
+}
+
+bool frame_synchronizer::must_wake(rest& resting) const
+{
+    const whitening_filter& known = d_background.filter();
+    const double power = d_plain_search.power();
+    const bool is_pause = power < resting.clean_power / alarming_level;
+    resting.loud_hops =
+        is_pause && power > above_frame * known.power() ? resting.loud_hops + 1 : 0;
+    return d_scanned >= resting.until || power > alarming_level * resting.clean_power ||
+           resting.loud_hops > alarming_hops || (is_pause && known.helps());
 }
 
 void frame_synchronizer::follow_background(const sample_history& samples)
 {
-    if (!d_background)
-        d_background.emplace(d_format, d_plain_search.hop());
     const bool was_whitening = is_whitening();
     const preamble_search& search = was_whitening ? d_whitened_search : d_plain_search;
-    if (!d_background->advance(samples, d_scanned, search.power()) || !is_whitening())
-        return;
+    if (d_background.advance(samples, d_scanned, search.power()))
+        resume_whitening(samples, was_whitening);
+}
 
-    d_whitened = d_background->filter().apply(
+void frame_synchronizer::resume_whitening(const sample_history& samples,
+                                          bool was_whitening)
+{
+    if (!is_whitening())
+        return;
+    d_whitened = d_background.filter().apply(
         samples, { d_scanned - preamble_search::memory(d_format), d_scanned });
     d_whitened_search.resume(d_whitened, d_scanned);
     if (!was_whitening)

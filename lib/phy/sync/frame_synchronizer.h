@@ -16,7 +16,8 @@ struct search_options {
  * \brief Finds frames in the samples as they come, and in a whitened copy.
  *
  * The copy shows frames under an interferer, a tone or a noisy antenna. It is not made
- * while clean frames arrive. Results do not depend on how samples are cut.
+ * during a clean frame, nor in the pauses if those are white. Results do not depend on
+ * how samples are cut.
  */
 class frame_synchronizer
 {
@@ -41,9 +42,18 @@ public:
     std::int64_t scanned() const { return d_scanned; }
 
 private:
-    bool is_whitening() const { return d_background && d_background->filter().helps(); }
+    //! Of the whitening, after a clean preamble.
+    struct rest {
+        double clean_power; //!< of that preamble
+        std::int64_t until;
+        int loud_hops = 0; //!< in a row, of a pause
+    };
+
+    bool is_whitening() const { return !d_rest && d_background.filter().helps(); }
     void whiten_ahead(const sample_history& samples);
-    void judge_air(const sighting& seen);
+    void judge_air(const sample_history& samples, const sighting& seen);
+    bool must_wake(rest& resting) const;
+    void resume_whitening(const sample_history& samples, bool was_whitening);
     void follow_background(const sample_history& samples);
 
     const frame_format& d_format;
@@ -52,9 +62,8 @@ private:
     preamble_search d_plain_search;
     preamble_search d_whitened_search;
     sample_history d_whitened;
-    std::optional<background_model> d_background; //!< nothing while frames are clean
-    double d_clean_energy = 0;                    //!< of the latest clean preamble
-    std::int64_t d_trusted_until = 0;             //!< that the air stays as clean
+    background_model d_background{ d_format, d_plain_search.hop() };
+    std::optional<rest> d_rest;
     std::int64_t d_scanned = 0;
 };
 

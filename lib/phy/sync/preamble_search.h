@@ -29,7 +29,8 @@ public:
     int hop() const { return d_metric.hop(); }
     //! Of the latest window, without DC; and the mean power at an antenna.
     double energy() const { return d_metric.energy(); }
-    double power() const { return energy() * d_share_of_a_sample; }
+    double power() const { return power_of(energy()); }
+    double power_of(double energy) const { return energy * d_share_of_a_sample; }
     //! Whether a peak is waiting to be judged.
     bool is_busy() const { return d_peak.metric > 0; }
 

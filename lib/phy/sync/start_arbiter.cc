@@ -20,6 +20,8 @@ bool start_arbiter::heeds_peak(search in,
                                double metric,
                                double energy) const
 {
+    if (drowns_burst(in, energy))
+        return true;
     const burst& own = d_bursts[in];
     const bool is_guarded = end <= own.spent_until + guarded_symbols * d_format->fft_len;
     const double of_payload = is_guarded         ? beyond_prefixes
@@ -30,9 +32,17 @@ bool start_arbiter::heeds_peak(search in,
              unrepeated(metric, energy) > noise_margin * own.noise);
 }
 
+//! One stream alone may be as strong as all that share the preamble.
+bool start_arbiter::drowns_burst(search in, double energy) const
+{
+    const double of_burst = d_bursts[in].energy;
+    return of_burst > 0 && energy > stronger_frame * d_format->n_tx * of_burst;
+}
+
 bool start_arbiter::admits(search in, const sighting& seen, bool is_contested)
 {
     const frame_format& f = *d_format;
+    const bool may_be_own_slot = seen.is_slot && !drowns_burst(in, seen.energy);
     d_bursts[in] = { seen.spent_until,
                      seen.energy,
                      unrepeated(seen.metric, seen.energy) };
@@ -45,9 +55,9 @@ bool start_arbiter::admits(search in, const sighting& seen, bool is_contested)
         return false;
 
     // It may be the latest again, or one of its slots taken for the first.
-    const bool is_new =
-        !is_in_head || std::abs(seen.is_slot ? nearest_alias(later, f.slot_len())
-                                             : later) > f.fft_len / 4;
+    const bool is_new = !is_in_head || std::abs(may_be_own_slot && f.slots > 1
+                                                    ? nearest_alias(later, f.slot_len())
+                                                    : later) > f.fft_len / 4;
     if (is_new)
         d_admitted = position;
     if (is_new || in == whitened)

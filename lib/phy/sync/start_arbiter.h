@@ -82,6 +82,8 @@ private:
         double energy = 0; //!< 0 once it is over
         double noise = 0;
     };
+    bool drowns_burst(search in, double energy) const;
+
     static constexpr std::int64_t long_ago = -(std::int64_t(1) << 40);
 
     const frame_format* d_format;

@@ -24,6 +24,7 @@ constexpr double level_range = 5;    // [+1, -1] of energy, beyond which a burst
 constexpr double noise_margin = 3;   // [0, -2] over the noise that its preamble showed
 constexpr double beyond_prefixes = 0.75; // [0, -2] the most that its metric reaches
 constexpr double usual_prefixes = 0.2;   // [0, 0] and what it seldom exceeds
+constexpr double stronger_frame = 4;     // in energy a stream: it cannot be the same
 
 // Headers with only a parity bit, which noise and payload pass at a clarity near 0.5.
 constexpr double least_clarity = 0.5;         // [+2, -18548]
@@ -34,10 +35,13 @@ constexpr int failures_in_a_burst = 16; // [0, 0]
 constexpr int symbols_a_failure = 32;   // [0, 0]
 
 // After a clean preamble, whitening rests for this many symbols, or until something
-// louder or something that repeats, such as a tone, reaches this share of its power.
+// louder or something that repeats, such as a tone, reaches this share of its power. It
+// also wakes if the pauses have grown louder, for more hops than it takes to find a
+// frame.
 constexpr int trusted_symbols = 1024;   // [0, 0]
 constexpr double alarming_level = 3;    // [0, 0]
 constexpr double alarming_repeat = 0.1; // [0, 0]
+constexpr int alarming_hops = 24;
 
 // What is on the air between frames, which is learnt from blocks of samples.
 constexpr int least_block_len = 256;     // [-73, -55]

@@ -53,11 +53,9 @@ public:
             decider->decide(matrices, d_noise, received, d_sent.data());
         else
             decide_header(symbol, received, matrices);
-        for (int stream = 0; stream < f.n_tx; stream++)
-            for (int pilot = 0; pilot < f.n_pilots; pilot++)
-                d_sent[stream * d_used + f.n_data + pilot] =
-                    f.pilot_value(symbol, pilot, stream);
-
+        write_pilots(f, symbol, d_sent.data());
+        if (const auto& image = d_training.place.sender_image)
+            add_image(f, d_sent, *image);
         subtract(received, matrices);
         const float misfit = error_power(f.n_data) / d_training.channel.noise_var();
         learn(received, matrices);

@@ -156,6 +156,47 @@ void demodulated_frame::correct(int symbol, cfloat* const* out, std::size_t offs
                        d_training.channel.weights(antenna),
                        out[antenna] + offset,
                        f.n_data);
+    if (!d_images.empty() && symbol >= d_header_symbols)
+        subtract_image(symbol, out, offset);
+}
+
+void demodulated_frame::cancel_image(const frame_description& description,
+                                     const buffer<cfloat>& points)
+{
+    d_images.clear();
+    for (int symbol = 0; symbol < description.coding.symbols; symbol++) {
+        const buffer<cfloat> image = image_of(format(),
+                                              sent_in(description, points, symbol),
+                                              d_training.place.sender_image.value());
+        d_images.insert(d_images.end(), image.begin(), image.end());
+    }
+}
+
+void demodulated_frame::subtract_image(int symbol,
+                                       cfloat* const* out,
+                                       std::size_t offset) const
+{
+    const frame_format& f = format();
+    const cfloat* image =
+        &d_images[std::size_t(symbol - d_header_symbols) * f.n_tx * f.n_used()];
+    const buffer<cfloat> matrices = channel(symbol, 1);
+    const cfloat* gain = matrices.data();
+    for (int place = 0; place < f.n_data; place++)
+        for (int antenna = 0; antenna < n_rx(); antenna++)
+            for (int stream = 0; stream < f.n_tx; stream++)
+                out[antenna][offset + place] -=
+                    *gain++ * image[stream * f.n_used() + place];
+}
+
+buffer<cfloat> demodulated_frame::turns_of(int symbol, int stream) const
+{
+    const frame_format& f = format();
+    buffer<cfloat> turns(f.n_used());
+    f.shift_phasors(sfo() * (f.symbol_window(symbol) - d_training.time_of(stream)),
+                    phasor(d_pilots.phase(symbol, stream)),
+                    turns.data(),
+                    f.n_used());
+    return turns;
 }
 
 //! What a still channel's estimate is multiplied by: streams x data subcarriers.
@@ -217,6 +258,8 @@ header_cells demodulated_frame::cells() const
 {
     const frame_format& f = format();
     const int antennas = n_rx();
+    // A step of the gain spoils the pilots' fit, but leaves BPSK as good as before.
+    const float harmless = d_training.channel.whitened_snr() / ample_header_snr;
     header_cells cells(symbols() * f.n_data);
     buffer<cfloat> received(antennas * f.n_data);
     buffer<cfloat*> rows(antennas);
@@ -227,7 +270,7 @@ header_cells demodulated_frame::cells() const
         correct(symbol, rows.data(), 0);
         const buffer<cfloat> turns = stream_turns(symbol, 1);
         const header_cell* layout = &f.header_map[symbol % f.header_symbols() * f.n_data];
-        const float weight = 1 / d_noise[symbol];
+        const float weight = 1 / std::max(d_noise[symbol], harmless);
         for (int place = 0; place < f.n_data; place++) {
             const int stream = layout[place].stream;
             combined_antennas cell;

@@ -7,7 +7,7 @@
 namespace gr::lrmimo::ofdm {
 
 /*!
- * \brief A frame's subcarriers and their channel. It is complete once made.
+ * \brief A frame's subcarriers and their channel.
  *
  * On a still channel, whatever all streams share is taken off the subcarriers: the CFO,
  * the common phase error, the SFO and the noise level. The rest is left to channel().
@@ -40,6 +40,15 @@ public:
         return d_movement ? d_movement->misfit : d_pilots.misfit;
     }
 
+    //! Whether the channel changes by more than the phases and the SFO explain.
+    bool moves() const { return d_movement.has_value(); }
+
+    //! What turns a stream's estimate into its gains in this symbol, for every place.
+    buffer<cfloat> turns_of(int symbol, int stream) const;
+
+    //! From now on, correct() takes off the sender's image of these decisions.
+    void cancel_image(const frame_description& description, const buffer<cfloat>& points);
+
     //! Writes a symbol's data subcarriers for each antenna, at `offset` in `out`.
     void correct(int symbol, cfloat* const* out, std::size_t offset) const;
     //! A matrix for each data subcarrier, for symbols that were sent times `scale`.
@@ -59,6 +68,7 @@ private:
     buffer<cfloat>
     transform(const sample_history& samples, int symbols, double sfo, fourier& fft);
     buffer<cfloat> whitened_spectra(const buffer<cfloat>& pilots) const;
+    void subtract_image(int symbol, cfloat* const* out, std::size_t offset) const;
     double common_phase(int symbol) const;
     buffer<cfloat> stream_turns(int symbol, float scale) const;
 
@@ -67,6 +77,8 @@ private:
     buffer<cfloat> d_data; //!< symbols x antennas x data subcarriers, not yet aligned
     phase_track d_pilots;
     std::optional<channel_track> d_movement;
+    buffer<cfloat>
+        d_images;          //!< payload symbols x streams x places, if the sender has any
     buffer<float> d_noise; //!< of each symbol, as a multiple of the training's
 };
 

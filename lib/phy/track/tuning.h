@@ -26,6 +26,7 @@ constexpr int misfit_neighbours = 4;   // [-33, -43] on each side of a symbol
 constexpr float raised_noise = 2;      // [+5, -8] less may be the training's own error
 constexpr float least_growth = 1.4;    // [0, -2] for the channel to count as moving
 constexpr float growth_deviations = 3; // [-1, 0] or this much beyond chance
+constexpr float ample_header_snr = 4;  // above it, a header's symbols count alike
 constexpr double clear_gain = 0.1;     // [+2, -6] nats
 
 // A moving channel.

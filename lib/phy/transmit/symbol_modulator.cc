@@ -1,24 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/transmit/symbol_modulator.h"
-#include "phy/coding/packet_codec.h"
 
 namespace gr::lrmimo::ofdm {
-
-buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain)
-{
-    const kernel::grid& grid = *frame.constellation;
-    const bit_buffer bits = encode_payload(frame.coding, plain);
-    const float amplitude = std::sqrt(grid.power);
-    buffer<cfloat> points(bits.size() / grid.bits);
-    auto bit = bits.begin();
-    for (cfloat& point : points) {
-        int label = 0;
-        for (int taken = 0; taken < grid.bits; taken++)
-            label = label << 1 | *bit++;
-        point = grid.points[label] / amplitude;
-    }
-    return points;
-}
 
 template <class Data>
 void symbol_modulator::append_symbol(int symbol, const Data& data_at) const
@@ -69,15 +52,10 @@ void symbol_modulator::append_header(header_bits header,
 void symbol_modulator::append_payload(const frame_description& frame,
                                       const buffer<cfloat>& points) const
 {
-    const space_time_source source(frame.stbc, stream);
-    for (int symbol = 0, symbols = frame.coding.symbols; symbol < symbols; symbol++) {
-        const std::size_t row = source.stream * symbols + (symbol ^ int(source.alamouti));
-        const cfloat* data = &points[row * format.n_data];
-        const float sign = symbol % 2 == 0 ? -1 : 1;
+    for (int symbol = 0; symbol < frame.coding.symbols; symbol++)
         append_symbol(frame.header_symbols + symbol, [&](int place) {
-            return source.alamouti ? sign * std::conj(data[place]) : data[place];
+            return frame.point_on_air(points, stream, symbol, place);
         });
-    }
 }
 
 void symbol_modulator::append_transform(int length) const

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/frame/description.h"
+#include "phy/coding/packet_codec.h"
 #include "phy/math/fourier.h"
 
 namespace gr::lrmimo::ofdm {
-
-//! The points of a payload at a power of 1: streams x symbols x data subcarriers.
-buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain);
 
 //! Appends the fields of one stream to `out`, at a mean power of 1.
 struct symbol_modulator {

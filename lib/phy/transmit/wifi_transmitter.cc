@@ -26,10 +26,11 @@ void check_length(const mode& sent, std::size_t length)
     const char* name = "its length with the FCS";
     check_range(name, length, 1, sent.is_ht ? max_packet_bytes : max_legacy_length);
     if (legacy_length(sent, length) > max_legacy_length)
-        refuse(name,
-               length,
-               "short enough to last at most 5.484 ms at MCS " +
-                   std::to_string(sent.index));
+        refuse(
+            name,
+            length,
+            "short enough to last at most 109,680 samples (5.484 ms at 20 MHz) at MCS " +
+                std::to_string(sent.index));
 }
 
 void transmitter::build(const mode& sent, const bytes& psdu, int seed)

@@ -36,9 +36,10 @@ void bind_tx_impairments(py::module& module)
                          std::int64_t lost_samples,
                          level leak_db,
                          level clip_db,
-                         const port_levels& gain_db) {
+                         const port_levels& gain_db,
+                         level image_db) {
         return tx_impairments::make(
-            n_tx, amplitude, seed, { lost_samples, leak_db, clip_db, gain_db });
+            n_tx, amplitude, seed, { lost_samples, leak_db, clip_db, gain_db, image_db });
     };
     block_class<tx_impairments, gr::sync_block> block(
         module,
@@ -55,13 +56,20 @@ n_tx complex streams in and out. Each tag stays on its port and sample.)");
               "leak_db"_a = py::none(),
               "clip_db"_a = py::none(),
               "gain_db"_a = port_levels(),
+              "image_db"_a = py::none(),
               R"(Args:
     amplitude: the RMS of one input stream, which is 0 dB for leak_db and clip_db.
-    seed: fixes the phase of each chain's leak.
+    seed: fixes the phase of each chain's leak and image.
     lost_samples: a slow switch zeroes this many from each "tx_sob" tag on input 0.
     leak_db: the oscillator's leak, a constant on each chain. None turns it off.
     clip_db: the amplifiers limit the magnitude to this. None turns it off.
-    gain_db: a gain for each chain, or an empty list. -inf is a dead chain.)");
+    gain_db: a gain for each chain, or an empty list. -inf is a dead chain.
+    image_db: I/Q imbalance adds each chain's conjugate at this level. None turns it off.)");
+    def_fault(block,
+              "image_db",
+              &tx_faults::image_db,
+              &tx_impairments::set_image_db,
+              "The I/Q image in dB, or None.");
     def_fault(block,
               "lost_samples",
               &tx_faults::lost_samples,
@@ -99,7 +107,8 @@ void bind_rx_impairments(py::module& module)
                          const port_levels& gain_db,
                          const port_levels& noise_db,
                          level dc_db,
-                         level clip_db) {
+                         level clip_db,
+                         level image_db) {
         return rx_impairments::make(n_tx,
                                     n_rx,
                                     amplitude,
@@ -113,7 +122,8 @@ void bind_rx_impairments(py::module& module)
                                       gain_db,
                                       noise_db,
                                       dc_db,
-                                      clip_db });
+                                      clip_db,
+                                      image_db });
     };
     const rx_faults defaults;
     block_class<rx_impairments, gr::sync_block> block(
@@ -137,6 +147,7 @@ knows nothing of these faults. A level of None, or an empty list, turns its faul
               "noise_db"_a = port_levels(),
               "dc_db"_a = py::none(),
               "clip_db"_a = py::none(),
+              "image_db"_a = py::none(),
               R"(Args:
     n_tx, amplitude: the number of streams sent and the RMS of each. 0 dB is the power
         n_tx * amplitude**2, the mean signal at one antenna.
@@ -149,7 +160,13 @@ knows nothing of these faults. A level of None, or an empty list, turns its faul
     gain_db: a gain for each antenna. -inf is a dead antenna.
     noise_db: noise to add at each antenna, after the gain. -inf adds none.
     dc_db: a constant at each antenna.
-    clip_db: the converters limit I and Q to this much above the signal's RMS in each.)");
+    clip_db: the converters limit I and Q to this much above the signal's RMS in each.
+    image_db: I/Q imbalance adds each antenna's conjugate, this far below its samples.)");
+    def_fault(block,
+              "image_db",
+              &rx_faults::image_db,
+              &rx_impairments::set_image_db,
+              "The I/Q image in dB, or None.");
     def_fault(block,
               "tone_db",
               &rx_faults::tone_db,

@@ -17,7 +17,7 @@ void bind_wifi_tx(py::module& module)
     block_class<wifi_tx, burst_settings, gr::sync_block>(
         module,
         "wifi_tx",
-        R"(Sends each PDU on the port "pdus" as one 802.11a/g/n frame, at 20 MS/s.
+        R"(Sends each PDU on the port "pdus" as one 802.11a/g/n frame.
 
 A PDU is an MPDU. Its FCS is appended, unless its metadata have crc_included. They may
 also give mcs, short_gi and stbc, or a legacy rate in Mb/s, and a scrambler_seed. Bursts
@@ -34,16 +34,20 @@ left out.)")
              "length_tag"_a = "packet_len",
              "sample_rate"_a = 0.0,
              "lead_time"_a = wifi_tx::default_lead_time,
+             "bandwidth"_a = 20e6,
              R"(n_tx: antennas, 1 to 4. All of them send every frame.
 mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams.
 short_gi: whether the guard interval is 400 ns instead of 800.
 stbc: whether spare antennas send the space-time block code.
 legacy_rate: 6 to 54 to send 802.11a/g at so many Mb/s instead; 0 for 802.11n.
+bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate. All rates in Mb/s shrink
+with it, so legacy_rate is 3 to 27 at 10e6.
 The other parameters are those of ofdm_tx.)")
         .def("mcs", &wifi_tx::mcs, "The MCS of a PDU that names none.")
         .def("short_gi", &wifi_tx::short_gi, "Whether the guard interval is 400 ns.")
         .def("stbc", &wifi_tx::stbc, "Whether spare antennas send STBC.")
-        .def("legacy_rate", &wifi_tx::legacy_rate, "In Mb/s, or 0 for 802.11n.")
+        .def("legacy_rate", &wifi_tx::legacy_rate, "In whole Mb/s, or 0 for 802.11n.")
+        .def("bandwidth", &wifi_tx::bandwidth, "Of the channel, in Hz.")
         .def("set_mcs", &wifi_tx::set_mcs, "mcs"_a, from_next)
         .def("set_short_gi", &wifi_tx::set_short_gi, "short_gi"_a, from_next)
         .def("set_stbc",
@@ -59,7 +63,7 @@ void bind_wifi_rx(py::module& module)
     block_class<wifi_rx, receiver_settings, gr::sync_block>(
         module,
         "wifi_rx",
-        R"(The 802.11a/g/n receiver: 20 MS/s for each antenna in, PDUs out on "pdus".
+        R"(The 802.11a/g/n receiver: a stream for each antenna in, PDUs out on "pdus".
 
 It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at most
 n_rx streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
@@ -71,10 +75,16 @@ before slicing.)")
                          bool keep_bad,
                          bool report_channel,
                          int iterations,
-                         int threads) {
-                 return wifi_rx::make_with(
-                     n_rx,
-                     { method, keep_fcs, keep_bad, report_channel, iterations, threads });
+                         int threads,
+                         double bandwidth) {
+                 return wifi_rx::make_with(n_rx,
+                                           { method,
+                                             keep_fcs,
+                                             keep_bad,
+                                             report_channel,
+                                             iterations,
+                                             threads,
+                                             bandwidth });
              }),
              "n_rx"_a,
              "method"_a = method_t::automatic,
@@ -83,6 +93,7 @@ before slicing.)")
              "report_channel"_a = false,
              "iterations"_a = 1,
              "threads"_a = 1,
+             "bandwidth"_a = 20e6,
              R"(n_rx: antennas, 1 to 64.
 method: the detector for frames of several streams; "zf" is soft MMSE.
 keep_fcs: whether a PDU ends with its frame check sequence (FCS).
@@ -90,7 +101,9 @@ keep_bad: whether MPDUs with a wrong FCS go out too, with fcs_ok false.
 report_channel: whether the metadata include H for each subcarrier, as csi.
 iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
 the first run only while an FCS is wrong.
-threads: that decode frames, 1 to 64. The output does not depend on it.)")
+threads: that decode frames, 1 to 64. The output does not depend on it.
+bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate.)")
+        .def("bandwidth", &wifi_rx::bandwidth, "Of the channel, in Hz.")
         .def("method", &wifi_rx::method, "The detector for frames of several streams.")
         .def("keep_fcs", &wifi_rx::keep_fcs, "Whether a PDU ends with its FCS.")
         .def("keep_bad", &wifi_rx::keep_bad, "Whether MPDUs with a wrong FCS go out.")

@@ -63,6 +63,11 @@ def _has_valid_sweeps(v: Any) -> bool:
     return sweeps is None or isinstance(sweeps, (int, np.integer)) and 0 <= int(sweeps) <= 10**9
 
 
+def _is_legacy_rate(v: Any) -> bool:
+    rates = np.array([0, 6, 9, 12, 18, 24, 36, 48, 54]) * getattr(v, "bandwidth", 20e6) / 20e6
+    return v.legacy_rate in (*rates, *np.floor(rates))
+
+
 def _has_paths(v: Any) -> bool:
     return v.fft_size and v.source not in ("table", "file")
 
@@ -135,7 +140,13 @@ _SYNCHRONIZING = [
 ]
 _BURSTS = [_within("amplitude", 0.001, 0.5), _within("gap", 0, 10**9),
            _within("sample_rate", 0, 10**10), _within("lead_time", 0, 3600)]
-_FAULTY = [_N_TX, _within("amplitude", 1e-6, 10**6), _level("clip_db")]
+_BANDWIDTH = Rule("bandwidth", "5e6, 10e6 or 20e6",
+                  lambda v: getattr(v, "bandwidth", 20e6) in (5e6, 10e6, 20e6), False)
+_FAULTY = [
+    _N_TX, _within("amplitude", 1e-6, 10**6), _level("clip_db"),
+    Rule("image_db", "at most 0, or None for no such fault",
+         lambda v: (getattr(v, "image_db", None) or 0) <= 0, False),
+]
 
 RULES: dict[str, list[Rule]] = {
     "constellation": [
@@ -228,13 +239,15 @@ RULES: dict[str, list[Rule]] = {
     "ofdm_demodulator": [*_OFDM, _AN_ANTENNA_EACH, _GRID, _within("payload_symbols", 0, 65535)],
     "ofdm_decoder": [*_OFDM, _GRID],
     "wifi_tx": [
-        _within("n_tx", 1, 4), *_BURSTS, _one_of("legacy_rate", (0, 6, 9, 12, 18, 24, 36, 48, 54)),
+        _within("n_tx", 1, 4), *_BURSTS, _BANDWIDTH,
+        Rule("legacy_rate", "0, or 6, 9, 12, 18, 24, 36, 48 or 54 at 20 MHz; half of those at 10 "
+             "MHz, and a quarter at 5", _is_legacy_rate),
         Rule("mcs", "from 0 to 7 with one antenna, 15 with two, 23 with three and 31 with four",
              lambda v: 0 <= v.mcs < 8 * max(1, v.n_tx)),
         Rule("stbc", "off unless there are more antennas than the MCS has streams",
              lambda v: not v.stbc or v.mcs < 8 * (v.n_tx - 1)),
     ],
-    "wifi_rx": [_within("n_rx", 1, 64), _METHOD, *_RECEIVING],
+    "wifi_rx": [_within("n_rx", 1, 64), _BANDWIDTH, _METHOD, *_RECEIVING],
     "wifi_pcap_sink": [_PATH],
     "wifi_channel_sink": [_PATH],
 }

@@ -14,6 +14,9 @@ struct tx_faults {
     std::optional<double> leak_db; //!< a constant on each chain, with a random phase
     std::optional<double> clip_db; //!< the largest magnitude; the phase is kept
     std::vector<double> gain_db;   //!< of each chain; minus infinity is a dead one
+    //! I/Q imbalance, which acts before the leak: each chain adds its own conjugate at
+    //! this level, with a random phase.
+    std::optional<double> image_db{};
 };
 
 //! What disturbs a receiver, in the order that it acts. Levels are in dB against the mean
@@ -33,6 +36,9 @@ struct rx_faults {
     std::vector<double> noise_db;  //!< added at each antenna; minus infinity is none
     std::optional<double> dc_db;   //!< a constant at each antenna, with a random phase
     std::optional<double> clip_db; //!< the limit of I and of Q, against the RMS of each
+    //! I/Q imbalance, which acts before the DC: each antenna adds its own conjugate at
+    //! this level against what it hears, with a random phase.
+    std::optional<double> image_db{};
 };
 
 } // namespace gr::lrmimo::kernel

@@ -7,13 +7,22 @@
 #include "phy/coding/channel_code.h"
 #include <algorithm>
 #include <array>
+#include <gnuradio/lrmimo/kernel/types.h>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
 
-constexpr double sample_rate = 20e6;
+//! In Hz. Narrower channels run the same samples at a half or a quarter of the rate.
+constexpr double full_bandwidth = 20e6;
 constexpr int max_streams = 4;
 constexpr int schemes = 8; //!< of legacy frames, and of HT frames for each stream count
 constexpr int max_mcs = max_streams * schemes - 1;
+
+inline double checked_bandwidth(double bandwidth)
+{
+    if (bandwidth != 5e6 && bandwidth != 10e6 && bandwidth != full_bandwidth)
+        refuse("bandwidth", bandwidth, "5e6, 10e6 or 20e6");
+    return bandwidth;
+}
 
 struct scheme {
     int bits_per_symbol;
@@ -71,7 +80,10 @@ struct mode {
         return data_subcarriers() * streams() * bits * rate.plain / rate.sent;
     }
 
-    double megabits() const { return data_bits() / (short_gi ? 3.6 : 4.0); }
+    double megabits(double bandwidth) const
+    {
+        return data_bits() / (short_gi ? 3.6 : 4.0) * (bandwidth / full_bandwidth);
+    }
 };
 
 } // namespace gr::lrmimo::ofdm::ieee80211

@@ -10,6 +10,11 @@ constexpr int cells_a_symbol = 48;
 // The correlation of two symbols, for a repeat. Random data reach a seventh, in RMS.
 constexpr float least_repeat = 0.6;
 
+// That of a rotated symbol with its own signs, for an HT-SIG. QPSK reaches 0.71.
+constexpr double least_rotated = 0.8;
+constexpr double unchecked_clarity = 0.6; // enough for a frame, but not to end another
+constexpr int greenfield_saving = 240;    // samples, over the mixed format
+
 using symbol = const combined_antennas*;
 
 //! In the order of the code. A symbol that is `rotated` has its BPSK on the imaginary
@@ -31,6 +36,28 @@ float rotation_of(symbol cells)
     return sum;
 }
 
+//! With the BPSK symbol that has these signs. `sign_of` takes a cell's place.
+template <class Sign>
+double correlation_with(symbol cells, const Sign& sign_of)
+{
+    float agreement = 0, expected = 0, received = 0;
+    for (int place = 0; place < cells_a_symbol; place++) {
+        const auto [sum, gain] = cells[place];
+        agreement += std::real(sum * std::conj(sign_of(place)));
+        expected += gain;
+        received += gain > 0 ? std::norm(sum) / gain : 0;
+    }
+    return agreement / std::sqrt(double(expected) * received);
+}
+
+bool is_clearly_rotated(symbol cells)
+{
+    return rotation_of(cells) > 0 &&
+           correlation_with(cells, [=](int place) {
+               return cfloat(0, std::copysign(1.0F, cells[place].sum.imag()));
+           }) > least_rotated;
+}
+
 //! Each subcarrier counts alike, or a few strong ones could agree by chance.
 bool repeats(symbol first, symbol second)
 {
@@ -43,14 +70,18 @@ bool repeats(symbol first, symbol second)
 double correlation_of(symbol cells, header_bits decoded)
 {
     const bit_buffer coded = encode_header(decoded);
-    float agreement = 0, expected = 0, received = 0;
-    for (const header_cell& cell : legacy_format().header_map) {
-        const auto [sum, gain] = *cells++;
-        agreement += float(2 * coded[cell.bit] - 1) * sum.real();
-        expected += gain;
-        received += gain > 0 ? std::norm(sum) / gain : 0;
-    }
-    return agreement / std::sqrt(double(expected) * received);
+    const std::vector<header_cell>& map = legacy_format().header_map;
+    return correlation_with(
+        cells, [&](int place) { return cfloat(float(2 * coded[map[place].bit] - 1)); });
+}
+
+//! Two symbols, of which the second is rotated.
+header_bits decode_pair(symbol first, bool is_first_rotated)
+{
+    buffer<float> llrs(std::size_t(2) * cells_a_symbol);
+    write_llrs(first, is_first_rotated, llrs.data());
+    write_llrs(first + cells_a_symbol, true, &llrs[cells_a_symbol]);
+    return decode_header(llrs);
 }
 
 std::optional<int> fault_of(const signal_field& field, int n_rx)
@@ -68,14 +99,32 @@ std::optional<int> fault_of(const signal_field& field, int n_rx)
     return sent.streams() > n_rx ? std::optional(too_many_streams) : std::nullopt;
 }
 
+//! It has an HT-SIG in place of the L-SIG.
+heading read_greenfield(heading found, symbol cells)
+{
+    const auto field = read_signal(decode_pair(cells, true));
+    found.refusal = field ? int(greenfield) : damaged_header;
+    if (field && !fault_of(*field, max_streams)) {
+        found.frame = describe(field->sent, field->length);
+        found.frame.offset -= greenfield_saving;
+    }
+    return found;
+}
+
 } // namespace
 
 heading signal_reader::read(const header_cells& cells) const
 {
+    heading found;
+    if (is_clearly_rotated(cells.data())) {
+        found.frame = describe({}, 1);
+        found.clarity = unchecked_clarity;
+        found.telling_symbols = 2;
+        return found;
+    }
     buffer<float> llrs(cells_a_symbol);
     write_llrs(cells.data(), false, llrs.data());
     const header_bits bits = decode_header(llrs);
-    heading found;
     if (const auto field = read_signal(bits)) {
         found.frame = describe(field->sent, field->length);
         found.clarity = correlation_of(cells.data(), bits);
@@ -91,6 +140,8 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
 {
     heading found = so_far;
     found.telling_symbols = 0;
+    if (so_far.telling_symbols == 2)
+        return read_greenfield(found, cells.data());
     const symbol legacy = cells.data(), first = legacy + cells_a_symbol,
                  second = first + cells_a_symbol;
 
@@ -98,24 +149,17 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
     // L-SIG.
     const float early = rotation_of(first), late = rotation_of(second);
     const bool is_ht = early > 0 && early + late > 0;
-    header_bits bits;
-    if (is_ht || late > 0) {
-        buffer<float> llrs(std::size_t(2) * cells_a_symbol);
-        write_llrs(first, is_ht, llrs.data());
-        write_llrs(second, true, &llrs[cells_a_symbol]);
-        bits = decode_header(llrs);
-    }
+    header_bits bits = is_ht || late > 0 ? decode_pair(first, is_ht) : header_bits();
     const auto field = read_signal(bits);
     if (is_ht)
         found.refusal = field ? fault_of(*field, d_n_rx) : damaged_header;
-    else if (repeats(legacy, first))
-        found.refusal = he;
+    else if (repeats(legacy, first)) // a legacy payload can do that by chance
+        found.frame.suspected_loss = he;
     else if (field)
         found.refusal = vht;
-    else
+    if (!is_ht)
         bits = write_legacy_signal(0, so_far.frame.coding.length);
-
-    if (field && !found.refusal)
+    if (is_ht && field && !found.refusal)
         found.frame = describe(field->sent, field->length, field->is_aggregate);
     if (!found.refusal || found.refusal == too_many_streams)
         found.frame.header = bits;
