@@ -10,6 +10,20 @@ import companion
 from gnuradio import gr_unittest
 
 TEN_BURSTS = "sum(uhd.radio.bursts.values()) >= 10"
+PAUSE = 400_000  # samples: 20 ms at 20 MS/s, or over three of the longest Wi-Fi frames
+
+
+def sending(transmitter, packets):
+    """The statements that add a transmitter to an example."""
+    return f"""
+import pmt
+tx, out = {transmitter}, uhd.usrp_sink("", uhd.stream_args(channels=[0, 1]), "packet_len")
+out.set_samp_rate(tb.radio.sample_rate)
+for port in range(2):
+    tb.connect((tx, port), (out, port))
+for _ in range({packets}):
+    tx._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(500, 7)))
+"""
 
 
 class qa_ofdm_uhd(gr_unittest.TestCase):
@@ -56,17 +70,37 @@ class qa_ofdm_uhd(gr_unittest.TestCase):
         self.compile("wifi_uhd_rx", "wifi")
         self.assert_ten_are_heard("lrmimo.wifi_tx(2, mcs=12)")
 
+    def test_receivers_lose_nothing_in_a_pause(self):
+        for name, kind, source, setup in (
+                ("uhd_loopback", "ofdm", "radio_in", ""),
+                ("uhd_rx", "ofdm", "radio", sending("lrmimo.ofdm_tx(2, tb.qam)", 20)),
+                ("wifi_uhd_rx", "wifi", "radio", sending("lrmimo.wifi_tx(2, mcs=8)", 20))):
+            with self.subTest(name):
+                self.compile(name, kind)
+                lost, dropped, buffers = self.run_paused(
+                    f"[uhd.radio.lost, tb.rx.dropped(), "
+                    f"[tb.{source}.max_output_buffer(port) for port in range(2)]]",
+                    setup, "serial=1234")
+                self.assertEqual((lost, dropped), (0, 0))
+                self.assertGreater(min(buffers), PAUSE)
+                self.assertIn("threads=2", self.script.read_text())
+
+    def test_the_users_own_number_of_frames_counts(self):
+        self.compile("wifi_uhd_rx", "wifi")
+        frames, lost = self.run_paused("[uhd.radio.frames, uhd.radio.lost]",
+                                       sending("lrmimo.wifi_tx(2, mcs=8)", 20),
+                                       "type=b200,num_recv_frames=16")
+        self.assertEqual(frames, 16)
+        self.assertGreater(lost, 0)
+
+    def run_paused(self, report, setup, device):
+        return self.run_example(
+            report, setup=f"uhd.radio.pause = {PAUSE}\n{setup}", parameters=dict(device=device),
+            until="tb.rx.delivered() + tb.rx.dropped() >= 20 or uhd.radio.lost")
+
     def assert_ten_are_heard(self, transmitter):
-        setup = f"""
-import pmt
-tx, out = {transmitter}, uhd.usrp_sink("", uhd.stream_args(channels=[0, 1]), "packet_len")
-out.set_samp_rate(tb.radio.sample_rate)
-for port in range(2):
-    tb.connect((tx, port), (out, port))
-for _ in range(10):
-    tx._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(500, 7)))
-"""
-        result = self.run_example("[tb.rx.delivered(), tb.rx.dropped()]", setup=setup,
+        result = self.run_example("[tb.rx.delivered(), tb.rx.dropped()]",
+                                  setup=sending(transmitter, 10),
                                   until="tb.rx.delivered() + tb.rx.dropped() >= 10")
         self.assertEqual(result, [10, 0])
 

@@ -3,7 +3,7 @@
 
 Its clock follows UHD's B200 driver. The time is a count of master clock ticks, and the count
 is kept when the driver picks another master clock. The count does not advance, so a slow
-computer cannot make a burst late.
+computer cannot make a burst late. Nor can it cause an overflow: a test sets `radio.pause` for that.
 """
 
 import collections
@@ -18,6 +18,9 @@ from gnuradio import gr
 
 ALL_MBOARDS = -1
 FASTEST_CLOCK = 61.44e6  # shared among the channels of a stream
+FRAME_BYTES, FRAME_SAMPLES = 8176, 2040  # of a USB transfer
+USBFS_BYTES = 16 << 20  # Linux's default limit on the transfers under way
+RESTART_SECONDS = 0.01  # after an overflow of two channels
 CABLES = np.array([[0.8, 0.3j], [-0.2, 0.7]])
 
 
@@ -31,6 +34,16 @@ class B210:
         self.master_clock, self.ticks, self.channels = 16e6, 0, 1
         self.bursts = collections.Counter()
         self.air = queue.SimpleQueue()
+        self.frames = None
+        self.pause = 0  # the samples for which the host reads nothing, from the first burst on
+        self.arrived, self.lost = 0, 0
+
+    def open(self, address):
+        """The last of two equal keys counts, and a second block gets the radio as it is."""
+        keys = dict(pair.split("=") for pair in address.split(",") if pair)
+        self.frames = self.frames or int(keys.get("num_recv_frames", 16))
+        if self.frames * FRAME_BYTES > USBFS_BYTES:
+            raise RuntimeError("LIBUSB_ERROR_NO_MEM")
 
     def choose_master_clock(self, sample_rate):
         doublings = int(math.log2(FASTEST_CLOCK / self.channels / sample_rate))
@@ -39,12 +52,21 @@ class B210:
     def now(self):
         return time_spec(self.ticks / self.master_clock)
 
-    def send(self, samples, start):
+    def without_overflow(self, samples, sample_rate):
+        held = self.frames * FRAME_SAMPLES // len(samples)
+        restart = self.pause + RESTART_SECONDS * sample_rate if self.pause > held else 0
+        times = self.arrived + np.arange(samples.shape[1])
+        is_lost = (held <= times) & (times < restart)
+        self.arrived += len(times)
+        self.lost += int(is_lost.sum())
+        return samples[:, ~is_lost]
+
+    def send(self, samples, start, sample_rate):
         wait = 0 if start is None else start - self.now()
         fate = "late" if wait < 0 else "held" if wait > 3600 else "sent"
         self.bursts["untimed" if start is None else fate] += 1
         if fate == "sent":
-            self.air.put(CABLES @ samples)
+            self.air.put(self.without_overflow(CABLES @ samples, sample_rate))
 
 
 radio = B210()
@@ -77,6 +99,7 @@ class usrp_block(gr.sync_block):
 class usrp_sink(usrp_block):
     def __init__(self, address, stream, length_tag):
         super().__init__("usrp_sink", [np.complex64] * len(stream.channels), None)
+        radio.open(address)
         self.length_tag, self.left = length_tag, 0
 
     def work(self, inputs, outputs):
@@ -92,13 +115,14 @@ class usrp_sink(usrp_block):
         self.pieces.append(np.array(inputs)[:, :count])
         self.left -= count
         if self.left == 0:
-            radio.send(np.hstack(self.pieces), self.start_time)
+            radio.send(np.hstack(self.pieces), self.start_time, self.sample_rate)
         return count
 
 
 class usrp_source(usrp_block):
     def __init__(self, address, stream):
         super().__init__("usrp_source", None, [np.complex64] * len(stream.channels))
+        radio.open(address)
         self.heard = np.zeros((2, 0))
         self.random = np.random.default_rng(11)
 
