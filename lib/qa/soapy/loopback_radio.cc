@@ -47,30 +47,35 @@ struct model {
     bool removes_dc;
     //! The gain of I against Q for the real part of an IQ balance; null if unsupported.
     double (*i_gain)(double);
-    double least_bandwidth;
+    //! Whether a channel's rate tunes its filter, and a bandwidth of 0 is ignored.
+    bool rate_tunes_filter;
+    std::array<double, 2> least_bandwidth;            //!< by direction
     std::array<std::vector<std::string>, 2> antennas; //!< by direction; empty takes any
 };
 
 const std::map<std::string, model> models{
-    { "", { 0, true, nullptr, 0, {} } },
+    { "", { 0, true, nullptr, false, {}, {} } },
     // As when its calibration is skipped or fails, and so leaves the balance as set.
     { "lime",
       { 4 << 20,
         true,
         [](double balance) { return std::abs(balance); },
-        0,
+        true,
+        { 5e6, 1.4e6 },
         { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } } } },
     { "bladerf",
       { 1 << 16,
         false,
         [](double balance) { return 1 + balance; },
-        200e3,
+        false,
+        { 200e3, 200e3 },
         { { { "TX" }, { "RX" } } } } },
 };
 
 struct chain {
     float i_gain = 1;
-    double bandwidth = 0; //!< reported, but nothing is filtered
+    double bandwidth = 0; //!< 0 until it is tuned; reported, but nothing is filtered
+    bool bandwidth_is_chosen = false;
     bool removes_dc = false;
 
     cfloat pass(cfloat value) const { return { i_gain * value.real(), value.imag() }; }
@@ -146,8 +151,10 @@ public:
 
     void setBandwidth(int direction, std::size_t channel, double bandwidth) override
     {
-        d_chains[direction][channel].bandwidth =
-            std::max(bandwidth, d_model.least_bandwidth);
+        if (bandwidth == 0 && d_model.rate_tunes_filter)
+            return;
+        tune_filter(direction, channel, bandwidth);
+        d_chains[direction][channel].bandwidth_is_chosen = true;
     }
 
     double getBandwidth(int direction, std::size_t channel) const override
@@ -155,7 +162,13 @@ public:
         return d_chains[direction][channel].bandwidth;
     }
 
-    void setSampleRate(int, std::size_t, double rate) override { d_sample_rate = rate; }
+    void setSampleRate(int direction, std::size_t channel, double rate) override
+    {
+        d_sample_rate = rate;
+        if (d_model.rate_tunes_filter &&
+            !d_chains[direction][channel].bandwidth_is_chosen)
+            tune_filter(direction, channel, rate);
+    }
 
     SoapySDR::RangeList getSampleRateRange(int, std::size_t) const override
     {
@@ -248,6 +261,12 @@ private:
     SoapySDR::Stream* stream_of(int direction)
     {
         return reinterpret_cast<SoapySDR::Stream*>(&d_chains.at(direction));
+    }
+
+    void tune_filter(int direction, std::size_t channel, double bandwidth)
+    {
+        d_chains[direction][channel].bandwidth =
+            std::max(bandwidth, d_model.least_bandwidth.at(direction));
     }
 
     void push(const sample& written)

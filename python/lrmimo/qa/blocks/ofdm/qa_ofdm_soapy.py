@@ -11,7 +11,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-from companion import EXAMPLES, compile_flowgraph
+from companion import EXAMPLES, compile_flowgraphs
 from gnuradio import gr_unittest, lrmimo, soapy
 from ofdm_harness import PORT, connect_ports, pdu, wait_until
 
@@ -38,9 +38,10 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
         cls.folder = Path(folder.name)
         os.environ.update(SOAPY_SDR_PLUGIN_PATH=str(PLUGINS), SOAPY_SDR_ROOT=folder.name)
         sys.path.append(folder.name)  # for the embedded Python block
-        cls.sender, cls.listener = (
-            runpy.run_path(str(compile_flowgraph(EXAMPLES / "ofdm" / f"{name}.grc", cls.folder)))
-            for name in ("soapy_tx", "soapy_rx"))
+        paths = [EXAMPLES / f"{name}.grc"
+                 for name in ("ofdm/soapy_tx", "ofdm/soapy_rx", "wifi/wifi_soapy_rx")]
+        cls.sender, cls.listener, cls.wifi = (
+            runpy.run_path(str(script)) for script in compile_flowgraphs(paths, cls.folder))
 
     def ends(self, model, device="", file=FILE, **sending):
         """Both examples, made ready as their main() does."""
@@ -56,6 +57,23 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
         self.listener["snippets_main_after_init"](listener)
         listener.msg_disconnect(listener.rx, "pdus", listener.metadata, "print")
         return sender, listener
+
+    def wifi_listener(self, model, device=""):
+        listener = self.wifi["wifi_soapy_rx"](
+            driver="lrmimo_loopback", device=f"imitate={model},label={next(self.labels)},{device}",
+            antenna=ANTENNAS[model][1], pcap_file=str(self.folder / "pcap"),
+            channel_file=str(self.folder / "channels"))
+        self.wifi["snippets_main_after_init"](listener)
+        return listener
+
+    def start_with_wifi_frames(self, listener, frames, mcs):
+        radio = soapy.sink("driver=lrmimo_loopback", "fc32", 2, listener.device, "", [""] * 2,
+                           [""] * 2)
+        tx = lrmimo.wifi_tx(2, mcs=mcs)
+        connect_ports(listener, 2, tx, radio)
+        for _ in range(frames):
+            tx._post(PORT, pdu(FILE[:500]))
+        listener.start()
 
     def cross(self, sender, listener, expected):
         received = self.folder / "received"
@@ -74,19 +92,8 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
                 self.assertEqual(listener.rx.dropped(), 0)
 
     def test_wifi_receiver_delivers_what_it_hears(self):
-        example = runpy.run_path(str(compile_flowgraph(EXAMPLES / "wifi" / "wifi_soapy_rx.grc",
-                                                       self.folder)))
-        device = f"label={next(self.labels)}"
-        listener = example["wifi_soapy_rx"](
-            driver="lrmimo_loopback", device=device, antenna="",
-            pcap_file=str(self.folder / "pcap"), channel_file=str(self.folder / "channels"))
-        example["snippets_main_after_init"](listener)
-        radio = soapy.sink("driver=lrmimo_loopback", "fc32", 2, device, "", [""] * 2, [""] * 2)
-        tx = lrmimo.wifi_tx(2, mcs=11)
-        connect_ports(listener, 2, tx, radio)
-        for _ in range(10):
-            tx._post(PORT, pdu(FILE[:500]))
-        listener.start()
+        listener = self.wifi_listener("")
+        self.start_with_wifi_frames(listener, 10, mcs=11)
         wait_until(lambda: listener.pcap.written() + listener.rx.dropped() >= 10)
         listener.stop()
         listener.wait()
@@ -126,6 +133,21 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
             self.assertEqual([end.radio.get_bandwidth(channel) for channel in range(2)], [1e6] * 2)
             end.radio.set_bandwidth(0, 0)
             self.assertEqual(end.radio.get_bandwidth(0), 200e3)
+
+    def test_both_filters_of_a_limesdr_are_tuned(self):
+        ends = (*self.ends("lime"), self.wifi_listener("lime"))
+        for end, expected in zip(ends, (5e6, 1.5e6, 20e6)):
+            with self.subTest(end.name()):
+                self.assertEqual([end.radio.get_bandwidth(channel) for channel in range(2)],
+                                 [expected] * 2)
+
+    def test_the_rate_tunes_only_one_filter_of_a_limesdr(self):
+        radio = soapy.source("driver=lrmimo_loopback", "fc32", 2,
+                             f"imitate=lime,label={next(self.labels)}", "", [""] * 2, [""] * 2)
+        radio.set_sample_rate(0, 20e6)
+        for channel in range(2):
+            radio.set_bandwidth(channel, 0)
+        self.assertEqual([radio.get_bandwidth(channel) for channel in range(2)], [20e6, 0])
 
     def test_a_late_burst_is_dropped_whole(self):
         # GNU Radio's sink never gives a time, so this takes Soapy's C interface.
