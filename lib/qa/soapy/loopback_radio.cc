@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A two-channel SoapySDR device, "driver=lrmimo_loopback", that receives what it sends
 // through multipath, a carrier offset and noise. With "overflow_at=N" it loses samples
-// once, N samples into what was sent. With "imitate=lime" or "imitate=bladerf" it has the
-// habits of that driver that docs/radios.md lists.
+// once, N samples into what was sent. With "pause=N" the first N arrive while nobody
+// reads, so it loses those that its buffers cannot hold. With "imitate=lime" or
+// "imitate=bladerf" it has the habits of that driver that docs/radios.md lists.
 //
 // No wall clock is involved. The radio's time counts the samples written, and a sample
 // leaves the transmit FIFO only when later ones push it out, as on a very fast computer.
@@ -30,6 +31,7 @@ constexpr std::size_t paths = 3;
 constexpr std::size_t capacity = 16384;
 constexpr std::size_t idle_samples = 100; // of noise, for each wait between bursts
 constexpr std::size_t lost_samples = 137;
+constexpr std::size_t buffer_samples = 2048; // a channel, in each of a bladeRF's buffers
 constexpr auto longest_wait = std::chrono::milliseconds(5);
 constexpr double carrier_turn = 0.02; // radians a sample
 constexpr float noise_deviation = 0.001;
@@ -43,7 +45,7 @@ constexpr std::array<std::array<sample, channels>, paths> gains{ {
 } };
 
 struct model {
-    std::size_t fifo_depth;
+    std::size_t fifo_depth; //!< in either direction
     bool removes_dc;
     //! The gain of I against Q for the real part of an IQ balance; null if unsupported.
     double (*i_gain)(double);
@@ -51,10 +53,11 @@ struct model {
     bool rate_tunes_filter;
     std::array<double, 2> least_bandwidth;            //!< by direction
     std::array<std::vector<std::string>, 2> antennas; //!< by direction; empty takes any
+    std::vector<std::string> stream_keys;
 };
 
 const std::map<std::string, model> models{
-    { "", { 0, true, nullptr, false, {}, {} } },
+    { "", { 0, true, nullptr, false, {}, {}, {} } },
     // As when its calibration is skipped or fails, and so leaves the balance as set.
     { "lime",
       { 4 << 20,
@@ -62,14 +65,16 @@ const std::map<std::string, model> models{
         [](double balance) { return std::abs(balance); },
         true,
         { 5e6, 1.4e6 },
-        { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } } } },
+        { { { "BAND1", "BAND2" }, { "LNAH", "LNAL", "LNAW" } } },
+        {} } },
     { "bladerf",
       { 1 << 16,
         false,
         [](double balance) { return 1 + balance; },
         false,
         { 200e3, 200e3 },
-        { { { "TX" }, { "RX" } } } } },
+        { { { "TX" }, { "RX" } } },
+        { "buffers" } } },
 };
 
 struct chain {
@@ -114,6 +119,8 @@ public:
     {
         if (arguments.count("overflow_at") > 0)
             d_until_overflow = std::stoull(arguments.at("overflow_at"));
+        if (arguments.count("pause") > 0)
+            d_pause = std::stoull(arguments.at("pause"));
     }
 
     std::string getDriverKey() const override { return driver_name; }
@@ -129,6 +136,14 @@ public:
     std::vector<std::string> listAntennas(int direction, std::size_t) const override
     {
         return d_model.antennas.at(direction);
+    }
+
+    SoapySDR::ArgInfoList getStreamArgsInfo(int, std::size_t) const override
+    {
+        SoapySDR::ArgInfoList list;
+        for (const std::string& key : d_model.stream_keys)
+            list.emplace_back().key = key;
+        return list;
     }
 
     void setDCOffsetMode(int direction, std::size_t channel, bool automatic) override
@@ -180,10 +195,12 @@ public:
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string& format,
                                   const std::vector<std::size_t>& wanted,
-                                  const SoapySDR::Kwargs&) override
+                                  const SoapySDR::Kwargs& arguments) override
     {
         if (format != SOAPY_SDR_CF32 || wanted.size() != channels)
             throw std::invalid_argument("lrmimo_loopback has two channels of CF32");
+        if (direction == SOAPY_SDR_RX)
+            set_up_receiver(arguments);
         return stream_of(direction);
     }
 
@@ -234,10 +251,9 @@ public:
     {
         flags = 0;
         std::unique_lock lock(d_mutex);
-        const std::size_t needed = d_until_overflow == 0 ? lost_samples : 1;
-        const bool sending = d_changed.wait_for(
-            lock, longest_wait, [&] { return d_queue.size() >= needed; });
-        if (!sending && (d_in_burst || !d_queue.empty()))
+        const bool sending =
+            d_changed.wait_for(lock, longest_wait, [&] { return !d_queue.empty(); });
+        if (!sending && d_in_burst)
             return SOAPY_SDR_TIMEOUT;
         if (sending && d_until_overflow == 0)
             return overflow();
@@ -261,6 +277,19 @@ private:
     SoapySDR::Stream* stream_of(int direction)
     {
         return reinterpret_cast<SoapySDR::Stream*>(&d_chains.at(direction));
+    }
+
+    void set_up_receiver(const SoapySDR::Kwargs& arguments)
+    {
+        const std::lock_guard lock(d_mutex);
+        const std::size_t held =
+            arguments.count("buffers") > 0
+                ? std::stoull(arguments.at("buffers")) * buffer_samples
+                : d_model.fifo_depth;
+        if (d_pause > held) {
+            d_until_overflow = held;
+            d_to_lose = d_pause - held;
+        }
     }
 
     void tune_filter(int direction, std::size_t channel, double bandwidth)
@@ -290,9 +319,14 @@ private:
 
     int overflow()
     {
+        for (; d_to_lose > 0 && !d_queue.empty(); d_to_lose--) {
+            d_air.carry(d_queue.front());
+            d_queue.pop_front();
+        }
+        d_changed.notify_all();
+        if (d_to_lose > 0)
+            return SOAPY_SDR_TIMEOUT;
         d_until_overflow = never;
-        for (std::size_t i = 0; i < lost_samples; i++)
-            d_air.carry(take());
         return SOAPY_SDR_OVERFLOW;
     }
 
@@ -307,7 +341,9 @@ private:
     bool d_late = false; //!< until the late burst ends
     air d_air;
     bool d_in_burst = false;
+    std::size_t d_pause = 0;
     std::size_t d_until_overflow = never;
+    std::size_t d_to_lose = lost_samples;
 };
 
 //! Answers only to its name, so that no search for radios turns it up.

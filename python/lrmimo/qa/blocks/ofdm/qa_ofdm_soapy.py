@@ -24,6 +24,7 @@ LOCAL_MODULES = [path for pattern in ("SoapySDR/modules*/*", "*/SoapySDR/modules
 # The antennas of the transmitter and the receiver, for each radio that the device imitates.
 ANTENNAS = {"": ("", ""), "lime": ("BAND2", "LNAH"), "bladerf": ("TX", "RX")}
 FILE = np.random.default_rng(10).bytes(100_001)
+PAUSE = 400_000  # samples: 20 ms at 20 MS/s, or over three of the longest Wi-Fi frames
 
 
 @unittest.skipUnless(any(PLUGINS.glob("*.so")), "the simulated radio was not built")
@@ -103,6 +104,24 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
         sender, listener = self.ends("", "overflow_at=8000", flush=0)  # in the second burst
         self.cross(sender, listener, FILE[:1000] + FILE[2000:])
         self.assertEqual(listener.rx.dropped(), 1)
+
+    def test_a_bladerf_loses_nothing_in_a_pause(self):
+        sender, listener = self.ends("bladerf", f"pause={PAUSE}", flush=70_000)
+        self.cross(sender, listener, FILE)
+        self.assert_long_buffers(listener)
+        self.assertIn("threads=2", (self.folder / "soapy_rx.py").read_text())
+
+    def test_a_bladerf_loses_no_wifi_frame_in_a_pause(self):
+        listener = self.wifi_listener("bladerf", f"pause={PAUSE}")
+        self.start_with_wifi_frames(listener, 120, mcs=8)  # the last few stay in the FIFO
+        wait_until(lambda: listener.rx.delivered() >= 100)
+        listener.stop()
+        listener.wait()
+        self.assertGreaterEqual(listener.rx.delivered(), 100)
+        self.assert_long_buffers(listener)
+
+    def assert_long_buffers(self, listener):
+        self.assertGreater(min(map(listener.radio.max_output_buffer, range(2))), PAUSE)
 
     def test_without_the_zeros_the_fifo_keeps_the_end_of_the_file(self):
         self.cross(*self.ends("lime", flush=0), b"")
