@@ -46,6 +46,7 @@ constexpr std::array<std::array<sample, channels>, paths> gains{ {
 
 struct model {
     std::size_t fifo_depth; //!< in either direction
+    bool reports_overflow;  //!< from readStream, with two channels
     bool removes_dc;
     //! The gain of I against Q for the real part of an IQ balance; null if unsupported.
     double (*i_gain)(double);
@@ -57,10 +58,11 @@ struct model {
 };
 
 const std::map<std::string, model> models{
-    { "", { 0, true, nullptr, false, {}, {}, {} } },
+    { "", { 0, true, true, nullptr, false, {}, {}, {} } },
     // As when its calibration is skipped or fails, and so leaves the balance as set.
     { "lime",
       { 4 << 20,
+        false,
         true,
         [](double balance) { return std::abs(balance); },
         true,
@@ -70,11 +72,12 @@ const std::map<std::string, model> models{
     { "bladerf",
       { 1 << 16,
         false,
+        false,
         [](double balance) { return 1 + balance; },
         false,
         { 200e3, 200e3 },
         { { { "TX" }, { "RX" } } },
-        { "buffers" } } },
+        { "buffers", "meta" } } },
 };
 
 struct chain {
@@ -282,6 +285,8 @@ private:
     void set_up_receiver(const SoapySDR::Kwargs& arguments)
     {
         const std::lock_guard lock(d_mutex);
+        d_reports_overflow = d_model.reports_overflow || (arguments.count("meta") > 0 &&
+                                                          arguments.at("meta") == "meta");
         const std::size_t held =
             arguments.count("buffers") > 0
                 ? std::stoull(arguments.at("buffers")) * buffer_samples
@@ -327,7 +332,7 @@ private:
         if (d_to_lose > 0)
             return SOAPY_SDR_TIMEOUT;
         d_until_overflow = never;
-        return SOAPY_SDR_OVERFLOW;
+        return d_reports_overflow ? SOAPY_SDR_OVERFLOW : SOAPY_SDR_TIMEOUT;
     }
 
     const model& d_model;
@@ -341,6 +346,7 @@ private:
     bool d_late = false; //!< until the late burst ends
     air d_air;
     bool d_in_burst = false;
+    bool d_reports_overflow = true;
     std::size_t d_pause = 0;
     std::size_t d_until_overflow = never;
     std::size_t d_to_lose = lost_samples;

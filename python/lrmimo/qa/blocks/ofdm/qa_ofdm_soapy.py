@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Soapy examples, with GNU Radio's own Soapy blocks, on the simulated radio of lib/qa/soapy."""
 
+import contextlib
 import ctypes.util
+import io
 import itertools
 import os
 import runpy
@@ -9,6 +11,7 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from companion import EXAMPLES, compile_flowgraphs
@@ -25,6 +28,19 @@ LOCAL_MODULES = [path for pattern in ("SoapySDR/modules*/*", "*/SoapySDR/modules
 ANTENNAS = {"": ("", ""), "lime": ("BAND2", "LNAH"), "bladerf": ("TX", "RX")}
 FILE = np.random.default_rng(10).bytes(100_001)
 PAUSE = 400_000  # samples: 20 ms at 20 MS/s, or over three of the longest Wi-Fi frames
+
+
+@contextlib.contextmanager
+def console_in(path):
+    """Sends what C++ writes on the standard error to a file."""
+    console = os.dup(2)
+    with open(path, "w") as file:
+        os.dup2(file.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(console, 2)
+        os.close(console)
 
 
 @unittest.skipUnless(any(PLUGINS.glob("*.so")), "the simulated radio was not built")
@@ -100,10 +116,42 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
         listener.wait()
         self.assertEqual((listener.pcap.written(), listener.channels.written()), (10, 10))
 
-    def test_overflow_costs_one_packet(self):
-        sender, listener = self.ends("", "overflow_at=8000", flush=0)  # in the second burst
-        self.cross(sender, listener, FILE[:1000] + FILE[2000:])
+    def overflow_is_printed(self, model, **sending):
+        sender, listener = self.ends(model, "overflow_at=8000", **sending)  # in the second burst
+        with console_in(self.folder / "console"):
+            self.cross(sender, listener, FILE[:1000] + FILE[2000:])
         self.assertEqual(listener.rx.dropped(), 1)
+        return "sO" in (self.folder / "console").read_text()
+
+    def test_overflow_costs_one_packet(self):
+        self.assertTrue(self.overflow_is_printed("", flush=0))
+
+    def test_a_limesdr_and_a_bladerf_overflow_silently(self):
+        self.assertFalse(self.overflow_is_printed("lime"))
+        self.assertFalse(self.overflow_is_printed("bladerf", flush=70_000))
+
+    def test_a_bladerf_with_metadata_reports_its_overflow(self):
+        def with_metadata(*arguments, source=soapy.source):
+            return source(*arguments[:4], "meta=meta", *arguments[5:])
+
+        with mock.patch.object(soapy, "source", with_metadata):
+            self.assertTrue(self.overflow_is_printed("bladerf", flush=70_000))
+
+    def test_the_summary_shows_that_samples_are_missing(self):
+        for example, listener, rate in ((self.listener, self.ends("")[1], 1e6),
+                                        (self.wifi, self.wifi_listener(""), 20e6)):
+            with self.subTest(listener.name()):
+                self.start_with_wifi_frames(listener, 40, mcs=8)  # any samples will do
+                wait_until(lambda: listener.radio.nitems_written(0) >= rate / 100)
+                listener.stop()
+                listener.wait()
+                summary = io.StringIO()
+                with mock.patch("time.monotonic", side_effect=[100, 110]), \
+                        contextlib.redirect_stdout(summary):
+                    example["snippets_main_after_start"](listener)
+                    example["snippets_main_after_stop"](listener)
+                seconds = listener.radio.nitems_written(0) / rate
+                self.assertIn(f"{seconds:.2f} s of samples in 10.00 s", summary.getvalue())
 
     def test_a_bladerf_loses_nothing_in_a_pause(self):
         sender, listener = self.ends("bladerf", f"pause={PAUSE}", flush=70_000)
