@@ -188,6 +188,8 @@ public:
             tune_filter(direction, channel, rate);
     }
 
+    double getSampleRate(int, std::size_t) const override { return d_sample_rate; }
+
     SoapySDR::RangeList getSampleRateRange(int, std::size_t) const override
     {
         return { { 1e3, 1e8 } };
