@@ -19,14 +19,6 @@ double refine_cfo(const frame_format& f, const sample_history& samples, frame_st
     return start.cfo + std::remainder(std::arg(covariance) / two_pi - start.cfo, 1);
 }
 
-//! A later start could need samples that the frame does not have.
-training_place no_later(const frame_training& training)
-{
-    training_place place = training.place;
-    place.latest = training.position;
-    return place;
-}
-
 //! The known symbols, taken to begin at `start`.
 measured_channel look_at(const sample_history& samples,
                          const training_place& place,
@@ -85,8 +77,6 @@ frame_training measure_training(const sample_history& samples,
     if (f.repeats == 2)
         late += avoid_isi(
             f, samples, start.position + late, phasor(-two_pi * start.cfo), seen.dc);
-    late = std::min(start.position + late, place.latest) - start.position;
-
     channel_estimate estimate(f, seen, late + f.training_advance(), overfit);
     return { place,           start.position + late,       start.cfo,          seen.dc,
              std::move(seen), late + f.training_advance(), std::move(estimate) };
@@ -146,7 +136,7 @@ frame_training retrain(const sample_history& samples,
                        const std::optional<stream_images>& sender_image,
                        fourier& fft)
 {
-    training_place place = no_later(before);
+    training_place place = before.place;
     place.sender_image = sender_image;
     frame_training again = train(samples, place, !before.is_hasty, fft);
     again.delay = before.delay;
@@ -165,7 +155,7 @@ without_canceller(const sample_history& samples, const frame_training& with, fou
 {
     if (!with.canceller || with.cancelled > certain_gain)
         return {};
-    frame_training plain = measure_training(samples, no_later(with), fft);
+    frame_training plain = measure_training(samples, with.place, fft);
     plain.delay = with.delay;
     return plain;
 }

@@ -12,8 +12,7 @@ namespace gr::lrmimo::ofdm {
 struct training_place {
     const frame_format* format;
     frame_start start;
-    sample_span pause;               //!< before it; no frame is known to lie there
-    std::int64_t latest = INT64_MAX; //!< that the start may be moved to
+    sample_span pause; //!< before it; no frame is known to lie there
     std::optional<stream_images> sender_image{}; //!< which the gains are then freed of
 
     //! How far the training may move the start, and so read outside the frame.

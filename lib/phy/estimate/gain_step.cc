@@ -22,6 +22,10 @@ struct pair_sums {
     //! From a sample to its repeat, and what that leaves unexplained.
     std::complex<double> ratio() const { return product / early; }
     double noise() const { return late - std::norm(product) / early; }
+
+    //! The same, if only the CFO may differ between them.
+    std::complex<double> turn() const { return product / std::abs(product); }
+    double steady_noise() const { return early + late - 2 * std::abs(product); }
 };
 
 struct gain_step {
@@ -29,7 +33,7 @@ struct gain_step {
     cfloat ratio;
 };
 
-//! The pairs that have the step between them show another ratio than the rest.
+//! The pairs that have the step between them change in size, and the others only turn.
 std::optional<gain_step> find_step(const cfloat* first, int pairs, int lag, cfloat dc)
 {
     buffer<pair_sums> sums(pairs + 1, pair_sums());
@@ -41,20 +45,20 @@ std::optional<gain_step> find_step(const cfloat* first, int pairs, int lag, cflo
                            sums[pair].late + std::norm(late) };
     }
     const pair_sums& all = sums.back();
-    const double as_it_is = all.early + all.late - 2 * std::abs(all.product);
     std::optional<gain_step> best;
     double least_noise = INFINITY;
     for (int at = 1; at < pairs + lag; at++) {
         const int begin = std::max(at - lag, 0), end = std::min(at, pairs);
         const pair_sums across = sums[end] - sums[begin], spared = all - across;
-        if (const double noise = across.noise() + spared.noise();
+        if (const double noise = across.noise() + spared.steady_noise();
             pairs - (end - begin) >= least_pairs && noise < least_noise) {
             least_noise = noise;
-            best = { at, cfloat(across.ratio() / spared.ratio()) };
+            best = { at, cfloat(across.ratio() / spared.turn()) };
         }
     }
     return best && std::isnormal(std::norm(best->ratio)) &&
-                   step_evidence * least_noise + noise_floor * all.late < as_it_is
+                   step_evidence * least_noise + noise_floor * all.late <
+                       all.steady_noise()
                ? best
                : std::nullopt;
 }

@@ -133,7 +133,8 @@ frame_report report_on(const demodulated_frame& frame,
 
     const int count =
         std::min<std::int64_t>(std::int64_t(symbols) * f.symbol_len(), level_samples);
-    const std::int64_t end = training.origin() + f.symbol_start(frame.symbols());
+    const std::int64_t end = // a second training may have moved the frame
+        std::min(training.origin() + f.symbol_start(frame.symbols()), samples.end());
     for (int antenna = 0; antenna < frame.n_rx(); antenna++) {
         const cfloat* latest = samples.at(antenna, end - count);
         report.level_db.push_back(decibels(energy_of(latest, count) / count));

@@ -184,8 +184,8 @@ reported_channel decoded_channel(const demodulated_frame& frame,
 {
     const frame_training& training = frame.training();
     const frame_format& f = frame.format();
-    const payload_coding& coding = description.coding;
-    const int known = coding.symbols - (coding.padding_bit ? 0 : description.span());
+    // The last symbols may have unknown padding, or reach beyond the samples.
+    const int known = description.coding.symbols - description.span();
     observations seen(f, frame.n_rx(), f.n_tx + std::min(known, most_symbols));
     add_training(training, seen);
     add_payload(frame, samples, description, points, fft, seen);
