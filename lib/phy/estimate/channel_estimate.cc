@@ -88,19 +88,6 @@ measure_channel(const frame_format& f, const buffer<cfloat>& spectra, bool own_o
     return channel;
 }
 
-void remove_sender_image(const frame_format& f,
-                         const stream_images& images,
-                         buffer<cfloat>& gains)
-{
-    buffer<cfloat> factors(f.image_pattern.size());
-    for (std::size_t at = 0; at < factors.size(); at++) {
-        const cfloat seen = 1.0F + images[at / f.n_used()] * f.image_pattern[at];
-        factors[at] = std::conj(seen) / std::norm(seen);
-    }
-    for (std::size_t first = 0; first < gains.size(); first += factors.size())
-        multiply(&gains[first], factors.data(), &gains[first], factors.size());
-}
-
 channel_estimate::channel_estimate(const frame_format& f,
                                    const measured_channel& measured,
                                    int shift,

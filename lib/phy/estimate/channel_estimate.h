@@ -3,7 +3,7 @@
 
 // The gains and the noise on each subcarrier, from one frame's known symbols. A path is a
 // stream at an antenna, and has the number antenna * n_tx + stream.
-#include "phy/frame/sent_symbols.h"
+#include "phy/frame/frame_format.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -20,10 +20,6 @@ struct measured_channel {
 //! turn by a CFO of its own.
 measured_channel
 measure_channel(const frame_format& f, const buffer<cfloat>& spectra, bool own_offsets);
-
-void remove_sender_image(const frame_format& f,
-                         const stream_images& images,
-                         buffer<cfloat>& gains);
 
 //! Smoothed and whitened: it describes the samples times weights(), with noise of
 //! variance 1.

@@ -44,9 +44,26 @@ measured_channel look_at(const sample_history& samples,
     }
     measured_channel channel = measure_channel(f, spectra, own_offsets);
     channel.dc = std::move(dc);
-    if (place.sender_image)
-        remove_sender_image(f, *place.sender_image, channel.gains);
+    if (place.image)
+        place.image->remove_from(f, channel.gains);
     return channel;
+}
+
+//! By how many samples the frame starts later than was thought.
+int lateness_of(const frame_format& f, const buffer<cfloat>& gains, fourier& fft)
+{
+    buffer<float> profile(f.fft_len, 0);
+    fft.clear_bins();
+    for (int path = 0, paths = gains.size() / f.n_used(); path < paths; path++) {
+        for (int place = 0; place < f.n_used(); place++)
+            fft.bins()[f.bins[place]] = gains[path * f.n_used() + place];
+        const cfloat* echoes = fft.inverse();
+        const int delay = f.bin(f.stream_delays[path % f.n_tx]); // moves no symbol's edge
+        add_powers(echoes + delay, profile.data(), f.fft_len - delay);
+        add_powers(echoes, profile.data() + f.fft_len - delay, delay);
+    }
+    const int first = best_window(profile, f.cp_len + 1).first;
+    return nearest_alias(first - f.training_advance(), f.fft_len);
 }
 
 //! New noise is `overfit` times the training's.
@@ -84,22 +101,6 @@ frame_training measure_training(const sample_history& samples,
 
 } // namespace
 
-int lateness_of(const frame_format& f, const buffer<cfloat>& gains, fourier& fft)
-{
-    buffer<float> profile(f.fft_len, 0);
-    fft.clear_bins();
-    for (int path = 0, paths = gains.size() / f.n_used(); path < paths; path++) {
-        for (int place = 0; place < f.n_used(); place++)
-            fft.bins()[f.bins[place]] = gains[path * f.n_used() + place];
-        const cfloat* echoes = fft.inverse();
-        const int delay = f.bin(f.stream_delays[path % f.n_tx]); // moves no symbol's edge
-        add_powers(echoes + delay, profile.data(), f.fft_len - delay);
-        add_powers(echoes, profile.data() + f.fft_len - delay, delay);
-    }
-    const int first = best_window(profile, f.cp_len + 1).first;
-    return nearest_alias(first - f.training_advance(), f.fft_len);
-}
-
 frame_training train(const sample_history& samples,
                      const training_place& place,
                      bool may_cancel,
@@ -124,6 +125,10 @@ frame_training train(const sample_history& samples,
         return plain;
 
     // The samples as they came may be too disturbed to show the timing and the CFO.
+    const buffer<cfloat>& passed = filtered.heard.gains;
+    filtered.passed_signal =
+        energy_of(passed.data(), passed.size()) /
+        (filtered.heard.noise.size() * canceller->mean_gain(samples.n_rx()));
     filtered.heard = measure_like(samples, filtered, fft);
     filtered.heard_lead = place.format->training_advance();
     filtered.canceller = std::move(canceller);
@@ -133,11 +138,11 @@ frame_training train(const sample_history& samples,
 
 frame_training retrain(const sample_history& samples,
                        const frame_training& before,
-                       const std::optional<stream_images>& sender_image,
+                       const std::optional<sender_image>& image,
                        fourier& fft)
 {
     training_place place = before.place;
-    place.sender_image = sender_image;
+    place.image = image;
     frame_training again = train(samples, place, !before.is_hasty, fft);
     again.delay = before.delay;
     return again;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "phy/estimate/channel_estimate.h"
-#include "phy/frame/sent_symbols.h"
+#include "phy/frame/sender_image.h"
 #include "phy/math/fourier.h"
 #include "phy/whiten/interference_canceller.h"
 
@@ -12,8 +12,8 @@ namespace gr::lrmimo::ofdm {
 struct training_place {
     const frame_format* format;
     frame_start start;
-    sample_span pause; //!< before it; no frame is known to lie there
-    std::optional<stream_images> sender_image{}; //!< which the gains are then freed of
+    sample_span pause;                   //!< before it; no frame is known to lie there
+    std::optional<sender_image> image{}; //!< which the gains are then freed of
 
     //! How far the training may move the start, and so read outside the frame.
     static int max_retiming(const frame_format& f) { return f.fft_len; }
@@ -39,6 +39,7 @@ struct frame_training {
     //! If there is one, the DC and the estimate are those of its output.
     std::optional<whitening_filter> canceller = {};
     double cancelled = 0;        //!< about how much it adds to the SNR, in nats
+    double passed_signal = 0;    //!< at an antenna, as what gets through it suggests
     bool is_noise_white = false; //!< so that no canceller was tried
     bool is_hasty = false;       //!< no effort is to be spent on interference
     int delay = 0; //!< of the symbols behind their usual place, as after a second head
@@ -69,16 +70,12 @@ frame_training train(const sample_history& samples,
 //! The same training again, from samples that have been mended.
 frame_training retrain(const sample_history& samples,
                        const frame_training& before,
-                       const std::optional<stream_images>& sender_image,
+                       const std::optional<sender_image>& image,
                        fourier& fft);
 
 //! What other samples show with this training's timing and CFO. It is linear in them.
 measured_channel
 measure_like(const sample_history& samples, const frame_training& training, fourier& fft);
-
-//! By how many samples these gains' paths lie later than mid-way in the training's
-//! prefix.
-int lateness_of(const frame_format& f, const buffer<cfloat>& gains, fourier& fft);
 
 /*!
  * \brief The same training with no canceller, unless it has none or one clearly right.

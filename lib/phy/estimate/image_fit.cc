@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/image_fit.h"
+#include "phy/estimate/impulse_response.h"
 #include "phy/estimate/tuning.h"
 #include <Eigen/Cholesky>
 
@@ -13,24 +14,6 @@ using stream_matrix =
 using stream_vector = Eigen::Matrix<cfloat, Eigen::Dynamic, 1, Eigen::ColMajor, most, 1>;
 
 constexpr float alike_delays = 2.5; // the taper makes so many share one value
-
-//! Falls to zero at each gap in the band, which would otherwise spread over all delays.
-buffer<float> taper_of(const numerology& f)
-{
-    buffer<float> taper(f.n_used());
-    for (int first = 0, end = 1; end <= f.n_used(); end++) {
-        if (end < f.n_used() &&
-            f.subcarriers[f.ascending[end]] == f.subcarriers[f.ascending[end - 1]] + 1)
-            continue;
-        const float step = 1.0F / (end - first + 1);
-        for (int rank = first; rank < end; rank++) {
-            const float along = step * (rank - first + 1), arch = 4 * along * (1 - along);
-            taper[f.ascending[rank]] = arch * arch;
-        }
-        first = end;
-    }
-    return taper;
-}
 
 //! Weighted least squares over the delays of all paths, a Gauss-Newton step at a time.
 class image_fit
@@ -53,7 +36,7 @@ public:
     {
         const int n_tx = d_format.n_tx;
         d_normal = stream_matrix::Identity(n_tx, n_tx) / likely_image;
-        d_moments = -stream_vector::Map(d_sender.data(), n_tx) / likely_image;
+        d_moments = -stream_vector::Map(d_sender.of_streams.data(), n_tx) / likely_image;
         d_couplings.assign(d_receiver.size() * n_tx, 0);
         d_antenna_moments.resize(d_receiver.size());
         for (std::size_t antenna = 0; antenna < d_receiver.size(); antenna++) {
@@ -73,7 +56,7 @@ public:
     {
         bool any = false;
         for (int stream = 0; stream < d_format.n_tx; stream++)
-            any |= sender_image(stream).evidence() > promising_image;
+            any |= image_of(stream).evidence() > promising_image;
         for (const image_estimate& image : d_receiver)
             any |= image.evidence() > promising_image;
         return any;
@@ -83,15 +66,15 @@ public:
     {
         fitted_images found{ {}, d_receiver };
         for (int stream = 0; stream < d_format.n_tx; stream++)
-            if (sender_image(stream).is_clear())
+            if (image_of(stream).is_clear())
                 found.sender = d_sender;
         return found;
     }
 
 private:
-    image_estimate sender_image(int stream) const
+    image_estimate image_of(int stream) const
     {
-        return { d_sender[stream], d_normal(stream, stream).real() };
+        return { d_sender.of_streams[stream], d_normal(stream, stream).real() };
     }
 
     buffer<cfloat> corrected_gains() const
@@ -107,43 +90,16 @@ private:
                              own,
                              size);
         }
-        if (d_sender != stream_images{})
-            remove_sender_image(d_format, d_sender, gains);
+        if (d_sender.of_streams != sender_image().of_streams)
+            d_sender.remove_from(d_format, gains);
         return gains;
-    }
-
-    //! Antennas x delays, of a stream's gains times a factor for each place.
-    template <class Factor>
-    buffer<cfloat>
-    responses(const buffer<cfloat>& gains, int stream, const Factor& factor)
-    {
-        const frame_format& f = d_format;
-        const std::size_t used = f.n_used();
-        buffer<cfloat> all;
-        all.reserve(gains.size() / (f.n_tx * used) * f.fft_len);
-        d_fft.clear_bins();
-        cfloat* const bins = d_fft.bins();
-        for (std::size_t first = stream * used; first < gains.size();
-             first += f.n_tx * used) {
-            for (std::size_t place = 0; place < used; place++)
-                bins[f.bins[place]] = gains[first + place] * factor[place];
-            const cfloat* const echoes = d_fft.inverse();
-            all.insert(all.end(), echoes, echoes + f.fft_len);
-        }
-        return all;
     }
 
     //! One over the power around each delay at one antenna. The empty ones count alike.
     buffer<float> weights_of(const buffer<cfloat>& echoes) const
     {
         const int size = d_format.fft_len;
-        buffer<float> profile(size + 2, 0), weights(size);
-        for (std::size_t first = 0; first < echoes.size(); first += size)
-            add_powers(&echoes[first], &profile[1], size);
-        profile.front() = profile[size];
-        profile.back() = profile[1];
-        for (int delay = 0; delay < size; delay++)
-            weights[delay] = profile[delay] + profile[delay + 1] + profile[delay + 2];
+        buffer<float> weights = delay_profile_of(echoes, size);
         const float floor = median_of(weights.data(), size),
                     scale = 3 * echoes.size() / (size * alike_delays);
         for (float& weight : weights)
@@ -161,9 +117,11 @@ private:
         for (int place = 0; place < used; place++)
             jagged[place] = (pattern[place] - mean) * d_taper[place];
 
-        const buffer<cfloat> echoes = responses(gains, stream, d_taper),
-                             sent = responses(gains, stream, jagged),
-                             heard = responses(d_of_conjugate, stream, d_taper);
+        const buffer<cfloat> echoes =
+                                 responses_of(d_format, gains, stream, d_taper, d_fft),
+                             sent = responses_of(d_format, gains, stream, jagged, d_fft),
+                             heard = responses_of(
+                                 d_format, d_of_conjugate, stream, d_taper, d_fft);
         const buffer<float> weights = weights_of(echoes);
         buffer<cfloat> weighted(size);
         for (std::size_t first = 0; first < echoes.size(); first += size) {
@@ -200,7 +158,7 @@ private:
             d_moments -= scaled * d_antenna_moments[antenna];
         }
         const stream_vector change = reduced.llt().solve(d_moments);
-        stream_vector::Map(d_sender.data(), n_tx) += change;
+        stream_vector::Map(d_sender.of_streams.data(), n_tx) += change;
         for (std::size_t antenna = 0; antenna < d_receiver.size(); antenna++)
             d_receiver[antenna].share +=
                 (d_antenna_moments[antenna] - coupling(antenna).dot(change)) /
@@ -213,7 +171,7 @@ private:
     const antenna_images& d_known;
     fourier& d_fft;
     buffer<float> d_taper = taper_of(d_format);
-    stream_images d_sender{};
+    sender_image d_sender;
     antenna_images d_receiver = d_known;
 
     // The normal equations of a step. The antennas' diagonal is their precision.

@@ -6,7 +6,7 @@
 namespace gr::lrmimo::ofdm {
 
 struct fitted_images {
-    std::optional<stream_images> sender; //!< if any stream clearly has one
+    std::optional<sender_image> sender; //!< if any stream clearly has one
     antenna_images receiver;
 };
 

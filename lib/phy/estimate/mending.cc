@@ -2,6 +2,7 @@
 #include "phy/estimate/mending.h"
 #include "phy/estimate/gain_step.h"
 #include "phy/estimate/image_fit.h"
+#include "phy/estimate/path_images.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -62,6 +63,27 @@ std::optional<mended_frame> mend(sample_history samples,
     if (!mended)
         return {};
     return mended_frame{ std::move(samples), std::move(*mended), std::move(undone) };
+}
+
+bool mend_paths(std::optional<mended_frame>& mended,
+                const sample_history& samples,
+                const frame_training& training,
+                fourier& fft)
+{
+    frame_training plain = mended ? mended->training : training;
+    if (!is_jagged(plain))
+        return false;
+    plain.place.image.reset();
+    const auto image =
+        fit_path_images(plain.format(),
+                        measure_like(mended ? mended->samples : samples, plain, fft),
+                        fft);
+    if (!image)
+        return false;
+    if (!mended)
+        mended = mended_frame{ samples, plain, {} };
+    mended->training = retrain(mended->samples, plain, image, fft);
+    return true;
 }
 
 } // namespace gr::lrmimo::ofdm

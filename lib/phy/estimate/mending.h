@@ -24,4 +24,11 @@ std::optional<mended_frame> mend(sample_history samples,
                                  const antenna_images& known,
                                  fourier& fft);
 
+//! If the gains are still jagged, gives the sender's image a value for each path.
+//! `mended` is what mend() gave for these. Returns whether it has changed.
+bool mend_paths(std::optional<mended_frame>& mended,
+                const sample_history& samples,
+                const frame_training& training,
+                fourier& fft);
+
 } // namespace gr::lrmimo::ofdm

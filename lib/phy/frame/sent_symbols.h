@@ -6,14 +6,6 @@
 
 namespace gr::lrmimo::ofdm {
 
-/*!
- * \brief The I/Q imbalance of each stream's sender.
- *
- * In place of x, a chain sends x plus this multiple of conj(x). That is its image, in
- * which each subcarrier lands on its negative.
- */
-using stream_images = std::array<cfloat, max_ofdm_streams>;
-
 inline void write_pilots(const frame_format& f, int symbol, cfloat* sent)
 {
     for (int stream = 0; stream < f.n_tx; stream++)
@@ -34,25 +26,6 @@ sent_in(const frame_description& frame, const buffer<cfloat>& points, int symbol
                 frame.point_on_air(points, stream, symbol, place);
     write_pilots(f, frame.header_symbols + symbol, sent.data());
     return sent;
-}
-
-inline buffer<cfloat>
-image_of(const numerology& f, const buffer<cfloat>& sent, const stream_images& images)
-{
-    buffer<cfloat> image(sent.size(), 0);
-    for (std::size_t row = 0, stream = 0; row < sent.size(); row += f.n_used(), stream++)
-        for (int place = 0; place < f.n_used(); place++)
-            if (f.mirrors[place] >= 0)
-                image[row + place] =
-                    images[stream] * std::conj(sent[row + f.mirrors[place]]);
-    return image;
-}
-
-inline void
-add_image(const numerology& f, buffer<cfloat>& sent, const stream_images& images)
-{
-    combine_linearly(
-        sent.data(), 1, image_of(f, sent, images).data(), 1, sent.data(), sent.size());
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -44,6 +44,9 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
                       d_fft);
     if (mended)
         try_with(mended->samples, mended->training);
+    if (!best().payload.is_whole &&
+        mend_paths(mended, job.samples, attempts[0].frame.training(), d_fft))
+        try_with(mended->samples, mended->training);
     for (attempt& tried : attempts)
         if (settings.iterations > 1 && !best().payload.is_whole)
             iterate(job, settings, tried);
@@ -117,9 +120,9 @@ demodulated_frame frame_decoder::track(const frame_job& job,
                             d_fft,
                             description.span() == 1 ? &decider
                                                     : nullptr); // single symbols
-    if (const auto& images = frame.training().place.sender_image) {
+    if (const auto& images = frame.training().place.image) {
         float image = 0;
-        for (const cfloat share : *images)
+        for (const cfloat share : images->of_streams)
             image = std::max(image, std::norm(share));
         double left = image * frame.training().channel.whitened_snr();
         for (int pass = 0; pass < most_image_passes && left > harmless_image;

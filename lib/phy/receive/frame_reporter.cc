@@ -44,8 +44,7 @@ frame_result frame_reporter::on(const demodulated_frame& frame,
     if (!mended && d_settings.streams && is_distorted(report))
         mended = &(own = mend_head(frame.training()));
     if (mended && *mended)
-        add_images(
-            report, (*mended)->training.place.sender_image, (*mended)->receiver_image);
+        add_images(report, (*mended)->training.place.image, (*mended)->receiver_image);
     else
         add_images(report, {}, d_job.receiver_image);
 
@@ -66,11 +65,11 @@ frame_result frame_reporter::on(const demodulated_frame& frame,
 std::optional<mended_frame>
 frame_reporter::mend_head(const frame_training& training) const
 {
-    return mend(d_job.samples.copy({ d_job.samples.begin(), training.place.reach().end }),
-                d_job.head,
-                training,
-                d_job.receiver_image,
-                d_fft);
+    const sample_history head =
+        d_job.samples.copy({ d_job.samples.begin(), training.place.reach().end });
+    auto mended = mend(head, d_job.head, training, d_job.receiver_image, d_fft);
+    mend_paths(mended, head, training, d_fft);
+    return mended;
 }
 
 bool frame_reporter::shows_image(const frame_training& training) const
@@ -79,17 +78,15 @@ bool frame_reporter::shows_image(const frame_training& training) const
            fit_images(training.format(), training.heard.gains, d_fft).sender;
 }
 
-//! Beside a strong interferer, the training alone cannot even tell the SNR.
 std::optional<reported_channel>
 frame_reporter::channel_of(const demodulated_frame& frame,
                            const frame_training& shown,
                            const std::optional<proof>& decoded) const
 {
-    if (!d_settings.channel && !frame.training().canceller)
+    if (!d_settings.channel)
         return {};
     reported_channel trained = trained_channel(shown);
-    if (!decoded || frame.moves() ||
-        trained.error < (d_settings.channel ? poor_channel : poor_snr))
+    if (!decoded || trained.error < poor_channel)
         return trained;
     return decoded_channel(frame,
                            decoded->samples,

@@ -19,6 +19,5 @@ constexpr int most_image_passes = 4;
 // The payload is used to measure the channel where the training's error is above
 // this share of its power.
 constexpr double poor_channel = 0.03;
-constexpr double poor_snr = 0.5; // if only the SNR is wanted
 
 } // namespace gr::lrmimo::ofdm

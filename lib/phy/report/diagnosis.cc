@@ -96,8 +96,9 @@ std::array<std::string, fault_kinds> diagnose(const frame_report& report)
     if (const std::string list = silent_among(report.channel.antenna_snr); !list.empty())
         found[dead_antenna] = "dead antenna: the signal does not reach input " + list +
                               "; check its cable and its gain";
-    found[sender_image] = image_among(report.sender_image_db, "transmitter", "stream");
-    found[receiver_image] = receiver_image_of(report);
+    found[imbalanced_sender] =
+        image_among(report.sender_image_db, "transmitter", "stream");
+    found[imbalanced_receiver] = receiver_image_of(report);
     found[clipping] = clipping_of(report);
     if (found[dead_stream].empty() && found[dead_antenna].empty() &&
         has_rank_one(report.channel))

@@ -10,8 +10,8 @@ enum fault {
     dead_antenna,
     clipping,
     rank_one,
-    sender_image,
-    receiver_image,
+    imbalanced_sender,
+    imbalanced_receiver,
     fault_kinds
 };
 

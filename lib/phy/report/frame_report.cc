@@ -8,6 +8,7 @@ namespace {
 
 constexpr int picked_subcarriers = 5;
 constexpr double least_snr = 0.01; // the training cannot measure less
+constexpr double drowned_snr = 0.5;
 constexpr double no_image = 1e-10;
 constexpr int level_samples = 1024; // at the frame's end
 constexpr float flat_top = 0.9999;  // of the peak
@@ -34,7 +35,8 @@ void append_matrix(const frame_format& f,
         matrices.push_back(gains[at] * gain_scale(f));
 }
 
-channel_figures measure_snr(const frame_training& training)
+channel_figures measure_snr(const frame_training& training,
+                            std::optional<double> decoded_snr)
 {
     const frame_format& f = training.format();
     const auto& [gains, noise, erased, least_noise, dc] = training.heard;
@@ -57,7 +59,10 @@ channel_figures measure_snr(const frame_training& training)
         }
     }
     const double mean_noise = std::max(least_noise, all_noise / noise.size());
-    figures.snr_db = decibels(signal / mean_noise - f.estimate_noise, least_snr);
+    // An interferer that drowns the frame leaves the training too little to measure.
+    const double snr = decoded_snr.value_or(signal / mean_noise - f.estimate_noise);
+    const double passed = std::min(training.passed_signal / mean_noise, drowned_snr);
+    figures.snr_db = decibels(std::max(snr, passed), least_snr);
     figures.singular_noise = gain_scale(f) *
                              std::sqrt(mean_noise * f.estimate_noise / f.n_tx) *
                              (std::sqrt(n_rx) + std::sqrt(f.n_tx));
@@ -104,10 +109,8 @@ frame_report report_on(const demodulated_frame& frame,
     report.cfo = training.cfo;
     report.sfo = frame.sfo();
     report.cancelled_db = training.cancelled * 10 / M_LN10;
-    report.channel = measure_snr(training);
-    if (channel && channel->snr)
-        report.channel.snr_db = decibels(*channel->snr, least_snr);
-    if (channel && wishes.channel) {
+    report.channel = measure_snr(training, channel ? channel->snr : std::nullopt);
+    if (channel) {
         report.channel.matrices.reserve(channel->gains.size());
         for (int rank = 0; rank < f.n_used(); rank++)
             append_matrix(f, channel->gains, rank, report.channel.matrices);
@@ -144,13 +147,13 @@ frame_report report_on(const demodulated_frame& frame,
 }
 
 void add_images(frame_report& report,
-                const std::optional<stream_images>& sender,
+                const std::optional<sender_image>& sender,
                 const antenna_images& receiver)
 {
     for (std::size_t stream = 0; sender && stream < report.channel.stream_snr.size();
          stream++)
         report.sender_image_db.push_back(
-            decibels(std::norm((*sender)[stream]), no_image));
+            decibels(std::norm(sender->of_streams[stream]), no_image));
     if (any_clear(receiver))
         for (const image_estimate& image : receiver)
             report.receiver_image_db.push_back(

@@ -49,14 +49,14 @@ struct report_wishes {
         false; //!< the singular values and the steady SINR, of the payload alone
 };
 
-//! All but the EVM and the images. The `channel` is needed if its matrices are wished.
+//! All but the EVM and the images. It has matrices if it is given a `channel`.
 frame_report report_on(const demodulated_frame& frame,
                        const sample_history& samples,
                        report_wishes wishes,
                        const std::optional<reported_channel>& channel);
 
 void add_images(frame_report& report,
-                const std::optional<stream_images>& sender,
+                const std::optional<sender_image>& sender,
                 const antenna_images& receiver);
 
 //! The EVM of each stream, for a frame with no payload.

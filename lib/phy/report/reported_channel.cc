@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/report/reported_channel.h"
 #include "phy/estimate/smoothing.h"
+#include "phy/frame/sent_symbols.h"
 #include "phy/math/least_squares.h"
 
 namespace gr::lrmimo::ofdm {
@@ -8,15 +9,35 @@ namespace gr::lrmimo::ofdm {
 namespace {
 
 constexpr int most_symbols = 64; // bounds the work
-constexpr float bend = 0.01;     // of a gain's power: what its neighbours cannot tell
+constexpr int moving_symbols = 16;
+constexpr double search_degrees = 2; // what it costs to let the gains choose their degree
+constexpr float bend = 0.01;         // of a gain's power: what its neighbours cannot tell
 
 //! To an FFT that starts so many samples later.
-void shift(const numerology& f, int samples, buffer<cfloat>& gains)
+void shift(const numerology& f, double samples, buffer<cfloat>& gains)
 {
     buffer<cfloat> turns(f.n_used());
     f.shift_phasors(samples, 1, turns.data(), f.n_used());
     for (std::size_t first = 0; first < gains.size(); first += f.n_used())
         multiply(&gains[first], turns.data(), &gains[first], f.n_used());
+}
+
+//! The mean is by power, over all paths, and without the streams' cyclic delays.
+void remove_mean_delay(const frame_format& f, buffer<cfloat>& gains)
+{
+    const int used = f.n_used();
+    cfloat step = 0;
+    for (std::size_t first = 0, path = 0; first < gains.size(); first += used, path++) {
+        cfloat own = 0;
+        for (int rank = 1; rank < used; rank++)
+            if (const int place = f.ascending[rank], below = f.ascending[rank - 1];
+                f.subcarriers[place] == f.subcarriers[below] + 1)
+                own += gains[first + place] * std::conj(gains[first + below]);
+        const int delay = f.stream_delays[path % f.n_tx];
+        step += delay == 0 ? own : own * phasor(two_pi * delay / f.fft_len);
+    }
+    if (std::isfinite(std::norm(step)))
+        shift(f, -std::arg(step) * f.fft_len / two_pi, gains);
 }
 
 double share_of(double error, const buffer<cfloat>& gains)
@@ -70,8 +91,8 @@ void add_payload(const demodulated_frame& frame,
     for (int row = f.n_tx; row < seen.rows; row++) {
         const int symbol = frame.header_symbols() + row - f.n_tx;
         buffer<cfloat> sent = sent_in(description, points, row - f.n_tx);
-        if (training.place.sender_image)
-            add_image(f, sent, *training.place.sender_image);
+        if (training.place.image)
+            training.place.image->add_to(f, sent);
         for (int stream = 0; stream < f.n_tx; stream++) {
             const buffer<cfloat> turns = frame.turns_of(symbol, stream);
             for (int place = 0; place < f.n_used(); place++)
@@ -156,8 +177,10 @@ double smooth_path(const frame_format& f, cfloat* gains, buffer<float> variances
     for (int place = 0; place < f.n_used(); place++)
         weights[place] = std::sqrt(f.estimate_noise / f.n_tx /
                                    (f.smoother ? total / f.n_used() : variances[place]));
-    return total *
-           (1 - (f.smoother ? fit_gains : smooth_gains)(f, weights.data(), gains));
+    if (!f.smoother)
+        return total * (1 - smooth_gains(f, weights.data(), gains));
+    const double kept = 1 - fit_gains(f, weights.data(), gains);
+    return total * std::min(kept + search_degrees / f.n_used(), 1.0);
 }
 
 } // namespace
@@ -172,7 +195,7 @@ reported_channel trained_channel(const frame_training& training)
     reported_channel channel{ heard.gains,
                               share_of(noise * f.estimate_noise, heard.gains),
                               {} };
-    shift(f, training.heard_lead + f.cp_len / 2, channel.gains);
+    remove_mean_delay(f, channel.gains);
     return channel;
 }
 
@@ -186,7 +209,10 @@ reported_channel decoded_channel(const demodulated_frame& frame,
     const frame_format& f = frame.format();
     // The last symbols may have unknown padding, or reach beyond the samples.
     const int known = description.coding.symbols - description.span();
-    observations seen(f, frame.n_rx(), f.n_tx + std::min(known, most_symbols));
+    observations seen(f,
+                      frame.n_rx(),
+                      f.n_tx +
+                          std::min(known, frame.moves() ? moving_symbols : most_symbols));
     add_training(training, seen);
     add_payload(frame, samples, description, points, fft, seen);
     auto [gains, noise, exposure] = solve(training, seen);
@@ -202,9 +228,7 @@ reported_channel decoded_channel(const demodulated_frame& frame,
         signal -= total_of(variances.data(), used);
         error += smooth_path(f, &gains[path * used], std::move(variances));
     }
-    // A canceller's taps delay the frame, so the gains must show their own timing.
-    shift(f, -f.training_advance(), gains);
-    shift(f, lateness_of(f, gains, fft) + f.training_advance() + f.cp_len / 2, gains);
+    remove_mean_delay(f, gains);
     const double share = share_of(error, gains);
     return { std::move(gains), share, signal / total_of(noise.data(), noise.size()) };
 }

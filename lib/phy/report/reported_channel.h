@@ -2,7 +2,7 @@
 #pragma once
 
 // The channel that users are given: that of the samples as they came, before any
-// canceller, and with its paths centred on a delay of zero.
+// canceller, and with a mean delay of zero.
 #include "phy/track/demodulated_frame.h"
 
 namespace gr::lrmimo::ofdm {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/track/channel_tracker.h"
-#include "phy/frame/description.h"
+#include "phy/frame/sent_symbols.h"
 #include "phy/track/tap_tracker.h"
 #include "phy/track/tuning.h"
 
@@ -54,8 +54,8 @@ public:
         else
             decide_header(symbol, received, matrices);
         write_pilots(f, symbol, d_sent.data());
-        if (const auto& image = d_training.place.sender_image)
-            add_image(f, d_sent, *image);
+        if (const auto& image = d_training.place.image)
+            image->add_to(f, d_sent);
         subtract(received, matrices);
         const float misfit = error_power(f.n_data) / d_training.channel.noise_var();
         learn(received, matrices);

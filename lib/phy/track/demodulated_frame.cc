@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/track/demodulated_frame.h"
+#include "phy/frame/sent_symbols.h"
 #include "phy/track/misfit.h"
 #include "phy/track/tuning.h"
 
@@ -156,19 +157,18 @@ void demodulated_frame::correct(int symbol, cfloat* const* out, std::size_t offs
                        d_training.channel.weights(antenna),
                        out[antenna] + offset,
                        f.n_data);
-    if (!d_images.empty() && symbol >= d_header_symbols)
+    if (!d_mirrored.empty() && symbol >= d_header_symbols)
         subtract_image(symbol, out, offset);
 }
 
 void demodulated_frame::cancel_image(const frame_description& description,
                                      const buffer<cfloat>& points)
 {
-    d_images.clear();
+    d_mirrored.clear();
     for (int symbol = 0; symbol < description.coding.symbols; symbol++) {
-        const buffer<cfloat> image = image_of(format(),
-                                              sent_in(description, points, symbol),
-                                              d_training.place.sender_image.value());
-        d_images.insert(d_images.end(), image.begin(), image.end());
+        const buffer<cfloat> image =
+            mirrored(format(), sent_in(description, points, symbol));
+        d_mirrored.insert(d_mirrored.end(), image.begin(), image.end());
     }
 }
 
@@ -178,14 +178,16 @@ void demodulated_frame::subtract_image(int symbol,
 {
     const frame_format& f = format();
     const cfloat* image =
-        &d_images[std::size_t(symbol - d_header_symbols) * f.n_tx * f.n_used()];
+        &d_mirrored[std::size_t(symbol - d_header_symbols) * f.n_tx * f.n_used()];
     const buffer<cfloat> matrices = channel(symbol, 1);
+    const sender_image& shares = d_training.place.image.value();
     const cfloat* gain = matrices.data();
     for (int place = 0; place < f.n_data; place++)
         for (int antenna = 0; antenna < n_rx(); antenna++)
             for (int stream = 0; stream < f.n_tx; stream++)
-                out[antenna][offset + place] -=
-                    *gain++ * image[stream * f.n_used() + place];
+                out[antenna][offset + place] -= *gain++ *
+                                                shares.share(f, antenna, stream, place) *
+                                                image[stream * f.n_used() + place];
 }
 
 buffer<cfloat> demodulated_frame::turns_of(int symbol, int stream) const

@@ -77,9 +77,8 @@ private:
     buffer<cfloat> d_data; //!< symbols x antennas x data subcarriers, not yet aligned
     phase_track d_pilots;
     std::optional<channel_track> d_movement;
-    buffer<cfloat>
-        d_images;          //!< payload symbols x streams x places, if the sender has any
-    buffer<float> d_noise; //!< of each symbol, as a multiple of the training's
+    buffer<cfloat> d_mirrored; //!< decisions: payload symbols x streams x places
+    buffer<float> d_noise;     //!< of each symbol, as a multiple of the training's
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -69,7 +69,7 @@ public:
     pilot_fit(const frame_training& training, const cfloat* pilots, int ignored)
         : d_format(training.format()),
           d_channel(training.channel),
-          d_sender_image(training.place.sender_image),
+          d_image(training.place.image),
           d_pilots(pilots),
           d_ignored(ignored),
           d_mean_time(std::accumulate(d_format.training_time.begin(),
@@ -138,15 +138,16 @@ private:
         return symbol % d_patterns * d_rows * d_oscillators;
     }
 
-    cfloat pilot_on_air(int pattern, int pilot, int stream) const
+    //! Before the channel's gain, and with the sender's image of its mirror.
+    cfloat pilot_at(int antenna, int pattern, int pilot, int stream) const
     {
         const frame_format& f = d_format;
-        const int mirror = f.mirrors[f.n_data + pilot] - f.n_data;
         const cfloat own = f.pilot_of(pattern, pilot, stream);
-        if (!d_sender_image || mirror < 0)
+        const int place = f.n_data + pilot, mirror = f.mirrors[place] - f.n_data;
+        if (!d_image || mirror < 0)
             return own;
-        return own +
-               (*d_sender_image)[stream] * std::conj(f.pilot_of(pattern, mirror, stream));
+        return own + d_image->share(f, antenna, stream, place) *
+                         std::conj(f.pilot_of(pattern, mirror, stream));
     }
 
     //! The drift since the streams' mean training time is taken off the pilots instead.
@@ -160,11 +161,11 @@ private:
                 const double drift = d_sfo * (f.training_time[stream] - d_mean_time);
                 const cfloat turn = drift == 0 ? 1 : phasor(-f.turn(place) * drift);
                 for (int pattern = 0; pattern < d_patterns; pattern++) {
-                    const cfloat sent = pilot_on_air(pattern, pilot, stream) * turn;
                     cfloat* table = &d_model[table_of(pattern) + stream % d_oscillators];
                     for (int antenna = 0; antenna < d_channel.n_rx(); antenna++)
                         table[(antenna * f.n_pilots + pilot) * d_oscillators] +=
-                            d_channel.gains(antenna, stream)[place] * sent;
+                            d_channel.gains(antenna, stream)[place] *
+                            (pilot_at(antenna, pattern, pilot, stream) * turn);
                 }
             }
         for (int pattern = 0; pattern < d_patterns; pattern++)
@@ -272,7 +273,7 @@ private:
 
     const frame_format& d_format;
     const channel_estimate& d_channel;
-    const std::optional<stream_images>& d_sender_image;
+    const std::optional<sender_image>& d_image;
     const cfloat* d_pilots;
     int d_ignored;
     double d_mean_time; //!< of the streams' training

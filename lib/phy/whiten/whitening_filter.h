@@ -42,6 +42,12 @@ public:
     //! By what factor the output is stronger on new noise than on that it was fitted to.
     double overfit() const { return d_overfit; }
 
+    //! In power, for a signal from any direction and at any frequency.
+    double mean_gain(int n_rx) const
+    {
+        return energy_of(d_taps.data(), d_taps.size()) / n_rx;
+    }
+
     //! Writes this span of `out`. It reads up to the statistics' order before it.
     void apply(const sample_history& in, sample_span span, sample_history& out) const;
     sample_history apply(const sample_history& in, sample_span span) const

@@ -111,3 +111,41 @@ def gain_steps(rng, link, places, step_db, after_noise=False):
         gain = np.where(np.arange(heard.shape[1]) < 400 + place, amplitude(step_db), 1)
         frames.append(in_noise(rng, heard) * gain if after_noise else in_noise(rng, heard * gain))
     return packets, np.hstack(frames)
+
+
+class ChannelReport(NamedTuple):
+    """For each frame that decoded. Errors are in dB against the reported channel's power."""
+
+    error_db: np.ndarray
+    stated_db: np.ndarray
+    delay: np.ndarray  # in samples, beyond that of the taps
+    metadata: list
+
+
+def reported_channels(rng, link, taps, snr_db=30, neighbour_db=-np.inf, sender_db=-np.inf,
+                      receiver_db=-np.inf, length=300):
+    bursts = link.send(rng, 20, length)[1]
+    heard = in_a_row([arrive(with_image(rng, burst, sender_db), taps, snr_db, 0.16)
+                      for burst in bursts], 600)
+    heard += arrive(air.gaussian(rng, 1, heard.shape[1]) * air.AMPLITUDE,
+                    link._replace(n_tx=1).echoes(rng), neighbour_db)[:, :heard.shape[1]]
+    metadata = link.metadata(with_image(rng, in_noise(rng, heard), receiver_db),
+                             report_channel=True)
+    found = np.array([entries["channel" if link.wifi is None else "csi"] for entries in metadata])
+    found = found.reshape(len(metadata), -1, link.n_rx, link.n_tx)
+    edge = found.shape[1] // 2
+    subcarriers = np.r_[-edge:0, 1:edge + 1]
+    true = np.moveaxis(np.fft.fft(taps, 64)[..., subcarriers], 2, 0)
+    true *= amplitude(snr_db) / np.sqrt(link.n_tx)
+    if link.wifi is not None:
+        true *= tone(1, 64)[np.outer(subcarriers, [0, 8, 4, 12][:link.n_tx]) % 64][:, None]
+
+    # Each frame has a phase and a delay of its own.
+    delays = np.arange(-20, 20, 1 / 256)
+    matches = np.einsum("fkrt,krt->fk", found, true.conj()) @ np.exp(
+        2j * np.pi * np.outer(subcarriers, delays) / 64)
+    power = (abs(found) ** 2).sum(axis=(1, 2, 3), dtype=float)
+    error = abs(power + (abs(true) ** 2).sum() - 2 * abs(matches).max(axis=1))
+    return ChannelReport(10 * np.log10(error / power),
+                         np.array([entries["csi_error_db"] for entries in metadata]),
+                         delays[abs(matches).argmax(axis=1)], metadata)
