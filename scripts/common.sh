@@ -16,7 +16,7 @@ if [[ $(realpath -m "$(command -v grcc || echo /usr/bin/grcc)") == /usr/bin/grcc
 fi
 bench_packages=("${module_packages[@]}" libbenchmark-dev libfplll-dev libitpp-dev libntl-dev)
 test_packages=("${bench_packages[@]}" fplll-tools libcppunit-dev libsoapysdr-dev
-    python3-{distributed,pandas,scikit-rf} tshark xauth xvfb)
+    python3-{distributed,pandas,scikit-rf} sox tshark xauth xvfb)
 
 say() { echo "${0##*/}: $*" >&2; }
 

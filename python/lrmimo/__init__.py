@@ -2,7 +2,7 @@
 """Lattice-reduction-aided MIMO detection for GNU Radio."""
 
 import importlib as _importlib
-from types import ModuleType as _ModuleType
+from typing import Any as _Any
 
 from .lrmimo_python import *  # noqa: F401,F403
 from ._version import __version__  # noqa: F401
@@ -14,8 +14,10 @@ from .lattice_analysis import (  # noqa: F401
     basis_quality, closest_point, count_operations, orthogonality_defect, quality_bounds)
 
 
-def __getattr__(name: str) -> _ModuleType:
+def __getattr__(name: str) -> _Any:
     """Imports these on first use, so that flowgraphs do not wait for SciPy."""
     if name in ("simulation", "companion"):
         return _importlib.import_module(f"{__name__}.{name}")
+    if name == "recording_source":
+        return _importlib.import_module(f"{__name__}.recordings.source").recording_source
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

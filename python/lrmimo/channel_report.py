@@ -2,11 +2,12 @@
 """Condition numbers of channel matrices before and after reduction, as text and as a plot."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import reduce
+from .capture_plot import draw_capture
 from .channel_files import ChannelFile
 from .channel_files.common import describe_shape, listing
 
@@ -84,13 +85,24 @@ def _condition_table(survey: Survey) -> list[str]:
     return lines
 
 
-def save_plot(image: str, path: str, survey: Survey) -> None:
-    """Condition numbers along the file, and their distribution."""
+def save_plot(image: str, path: str, survey: Survey, wifi_streams: int = 0) -> None:
+    """Condition numbers; for a Wi-Fi capture, the gains of its frames of so many streams too."""
     try:
         from matplotlib.figure import Figure
     except ImportError as error:
         raise ValueError("plots need the Debian package python3-matplotlib") from error
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    heights = [6] * (wifi_streams > 0) + [3.6] * (wifi_streams != 1)  # one stream has no condition
+    figure = Figure(figsize=(9, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    if wifi_streams:
+        draw_capture(parts[0], Path(path), wifi_streams)
+    if wifi_streams != 1:
+        _draw_conditions(parts[-1], path, survey)
+    figure.savefig(image, dpi=100)
+
+
+def _draw_conditions(figure: Any, path: str, survey: Survey) -> None:
+    """Along the file, and their distribution."""
     along, spread = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
     usable, unusable = np.flatnonzero(survey.status == 0), np.flatnonzero(survey.status)
     shown = _thinned(usable)
@@ -109,7 +121,6 @@ def save_plot(image: str, path: str, survey: Survey) -> None:
         axes.grid(alpha=0.3)
     handles = [*spread.get_lines(), *along.get_legend_handles_labels()[0]]
     spread.legend(handles=handles, loc="upper left")
-    figure.savefig(image, dpi=100)
 
 
 def _thinned(values: np.ndarray) -> np.ndarray:

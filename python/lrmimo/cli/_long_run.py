@@ -9,7 +9,7 @@ import signal
 import sys
 import time
 import warnings
-from typing import Any, Callable, Iterator
+from typing import Any, Callable, Iterator, Optional
 
 _WIDTH = 30
 
@@ -28,13 +28,15 @@ class ProgressBar:
         self.results = results
         self.show(share, lambda: f"{sum(point.vectors for point in results.points):,} vectors")
 
-    def show(self, share: float, describe: Callable[[], str]) -> None:
+    def show(self, share: Optional[float], describe: Callable[[], str]) -> None:
+        """A pipe has no known length, and so no share."""
         now = time.monotonic()
         if self._quiet or now < self._shown + (0.2 if self._on_terminal else 30):
             return
         self._shown, self._is_on_screen = now, self._on_terminal
         elapsed = datetime.timedelta(seconds=round(now - self._started))
-        line = f"[{'#' * int(share * _WIDTH):{_WIDTH}}] {share:4.0%} {elapsed} {describe()}"
+        bar = "" if share is None else f"[{'#' * int(share * _WIDTH):{_WIDTH}}] {share:4.0%} "
+        line = f"{bar}{elapsed} {describe()}"
         print(f"\r{line}\x1b[K" if self._on_terminal else line + "\n",
               end="", file=sys.stderr, flush=True)
 

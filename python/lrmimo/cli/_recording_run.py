@@ -1,57 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs recordings through wifi_rx, no faster than its PDUs are taken."""
+"""What the commands that decode a recording share: their options, the run and its summary."""
 
+import argparse
+import contextlib
 import queue
 import threading
-import time
-from fractions import Fraction
+from pathlib import Path
 from typing import Any, Callable, Generator, Optional, Sequence
 
-import numpy as np
 import pmt
-from gnuradio import filter, gr
+from gnuradio import gr
 
-from ..recordings import Capture, Recording
+from .. import lrmimo_python as lrmimo
+from ..recordings import open_recordings
+from ..recordings.request import Request
+from ._long_run import ProgressBar
+from ._outputs import print_line
 
-WIFI_RATE = 20e6
 _BACKLOG = 1000  # PDUs
-_FLUSH = 6e-3  # seconds of zeros behind the last sample, in which any frame ends
+_FLUSH = 120_000  # zeros behind the last sample, in which any Wi-Fi frame ends
 _PORT = pmt.intern("pdus")
 
 
-class _Source(gr.sync_block):
-    def __init__(self, recordings: Sequence[Recording], flush: int,
-                 is_held: Callable[[], bool]) -> None:
-        super().__init__("recordings", None, [np.complex64] * sum(r.antennas for r in recordings))
-        self.recordings, self.is_held = recordings, is_held
-        self.done, self.length = 0, min(map(len, recordings))
-        self.end = self.length + flush
-        self.captures = sorted(recordings[0].captures, key=lambda capture: -capture.sample)
+def _counts(text: str) -> tuple[int, ...]:
+    return tuple(map(int, text.split(",")))
 
-    def work(self, _: Any, outputs: Sequence[np.ndarray]) -> int:
-        if self.done >= self.end:
-            return -1
-        if self.is_held():
-            time.sleep(0.005)
-            return 0
-        count = min(len(outputs[0]), self.end - self.done)
-        while self.captures and self.captures[-1].sample < self.done + count:
-            self._tag(self.captures.pop())
-        real = max(0, min(count, self.length - self.done))
-        rows = [row for recording in self.recordings for row in recording.read(self.done, real)]
-        with np.errstate(all="ignore"):
-            for output, row in zip(outputs, rows):
-                output[:real], output[real:count] = row, 0
-        self.done += count
-        return count
 
-    def _tag(self, capture: Capture) -> None:
-        if capture.time is not None:
-            self.add_item_tag(0, capture.sample, pmt.intern("rx_time"), pmt.make_tuple(
-                pmt.from_uint64(int(capture.time)), pmt.from_double(capture.time % 1)))
-        if capture.frequency:
-            self.add_item_tag(0, capture.sample, pmt.intern("rx_freq"),
-                              pmt.from_double(capture.frequency))
+def add_recording_arguments(parser: argparse.ArgumentParser, rates: str, bandwidths: str) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE",
+                        help="one for each antenna, or one for all: raw samples, SigMF, WAV, text or "
+                        "the file of a File Meta Sink; - is standard input")
+    group = parser.add_argument_group("reading a recording")
+    group.add_argument("--dtype", help="of raw files, such as complex64, sc16, cs8 or cu8 (default: "
+                       "by the extension, or else complex64)")
+    group.add_argument("--antennas", type=int, metavar="N", help="interleaved in each file")
+    group.add_argument("--rate", type=float, metavar="HZ",
+                       help=f"the sample rate (default: the file's, or else {rates})")
+    group.add_argument("--bandwidth", type=float, metavar="HZ", help=bandwidths)
+    group.add_argument("--offset", type=float, default=0, metavar="HZ",
+                       help="the channel's centre, from the middle of the recording (default: 0)")
+    group.add_argument("--swap-iq", action="store_true", help="exchange I and Q")
+    group.add_argument("--skip", type=_counts, default=(), metavar="N,N",
+                       help="samples to leave out at the start of each antenna, to bring them in step")
+    parser.add_argument("-d", "--method", choices=lrmimo.METHODS, default="auto",
+                        help="the detector for several streams (default: auto)")
+    parser.add_argument("--iterations", type=int, default=1, metavar="N",
+                        help="the most passes of detection and decoding for a frame, up to 20 "
+                             "(default: 1)")
+    parser.add_argument("--threads", type=int, default=1, metavar="N",
+                        help="that decode frames, up to 64; the output is the same (default: 1)")
+    parser.add_argument("--overwrite", action="store_true", help="replace existing files")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def entry_of(pdu: Any, key: str) -> Any:
+    return pmt.to_python(pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL))
 
 
 class _Inbox(gr.basic_block):
@@ -66,39 +69,83 @@ class _Inbox(gr.basic_block):
 
 
 class RecordingRun:
-    def __init__(self, recordings: Sequence[Recording], sample_rate: float, rx: Any,
-                 sinks: Sequence[Any], is_held: Callable[[], bool]) -> None:
-        self._graph, self._inbox, self._taken = gr.top_block(), _Inbox(), 0
-        self._source = _Source(recordings, int(_FLUSH * sample_rate),
-                               lambda: is_held() or rx.delivered() - self._taken > _BACKLOG)
-        ratio = Fraction(WIFI_RATE / sample_rate).limit_denominator(4000)
-        for port in range(sum(recording.antennas for recording in recordings)):
-            # The outermost subcarriers lie at 0.44 of the rate.
-            resampler = [filter.rational_resampler_ccf(
-                ratio.numerator, ratio.denominator, fractional_bw=0.45)] if ratio != 1 else []
-            self._graph.connect((self._source, port), *resampler, (rx, port))
-        for sink in (*sinks, self._inbox):
-            self._graph.msg_connect(rx, "pdus", sink, "pdus")
+    """Runs the recordings through a receiver, no faster than its PDUs are taken."""
 
-    @property
-    def share_done(self) -> float:
-        return min(1, self._source.done / self._source.length)
+    def __init__(self, args: argparse.Namespace, widths: Sequence[float], usual_rate: float) -> None:
+        from ..recordings.source import Playback
 
-    def pdus(self) -> Generator[Optional[Any], None, None]:
-        """Each PDU in turn, and None whenever a tenth of a second brings none."""
-        self._graph.start()
-        waiter = threading.Thread(target=self._graph.wait, daemon=True)
-        waiter.start()
+        self.recordings = open_recordings(args.files, args.dtype, args.antennas)
+        asked = Request(**{name: getattr(args, name) for name in Request._fields})
+        self.request, self.assumed = asked.settled(self.recordings, widths, usual_rate)
+        self.rate, self.bandwidth = self.request.rate or 1, self.request.bandwidth or 1
+        self.antennas = sum(recording.antennas for recording in self.recordings)
+        self.files = [*args.files, *(path for recording in self.recordings
+                                     for path in (recording.path, *recording.companions))]
+        self._playback = Playback(self.recordings, self.request, _FLUSH)
+        self.samples = self._playback.samples
+        self.samples.logs_errors = False
+        self._is_complete = False
+
+    def decode(self, rx: Any, sinks: Sequence[Any], bar: ProgressBar, take: Callable[[Any], None],
+               is_held: Callable[[], bool] = bool, is_unwanted: Callable[[], bool] = bool) -> None:
+        """Hands each PDU to `take`, until the recording ends or is unwanted."""
+        graph, inbox, taken = gr.top_block(), _Inbox(), 0
+        self.samples.is_held = lambda: is_held() or rx.delivered() - taken > _BACKLOG
+        for port in range(self.antennas):
+            graph.connect((self._playback, port), (rx, port))
+        for sink in (*sinks, inbox):
+            graph.msg_connect(rx, "pdus", sink, "pdus")
+        stream = self.recordings[0].stream
+        with contextlib.closing(_pdus_of(graph, inbox)) as pdus:
+            for pdu in pdus:
+                if pdu is not None:
+                    bar.make_way()
+                    take(pdu)
+                    taken += 1
+                bar.show(stream.size and stream.position / stream.size, lambda: f"{rx.detected():,} frames")
+                if is_unwanted():
+                    return
+        self._is_complete = True
+
+    def summarize(self, bar: ProgressBar, lines: Sequence[str]) -> None:
+        """After Ctrl-C too."""
+        bar.clear()
+        assumed = [f"Assumed: {'; '.join(self.assumed)}."] * bool(self.assumed)
+        stopped = [f"Interrupted after {self.samples.heard / self.rate:.3f} s of the recording; the "
+                   "rest was not read."] * (not self._is_complete)
+        print_line("\n".join(["", *assumed, *lines, *stopped]), True, flush=True)
+
+    def explain(self, link: Any, **counts: Any) -> None:
+        """Raises what ended the recording early. Otherwise says why few frames were decoded."""
+        from ..recordings.troubleshooting import explain
+
+        if self.samples.error:
+            raise self.samples.error
+        if not self._is_complete:
+            return
+        level = gr.logging().default_level()
+        gr.logging().set_default_level(gr.log_levels.off)  # the trials' receivers would complain
         try:
-            while waiter.is_alive() or not self._inbox.pdus.empty():
-                try:
-                    yield self._inbox.pdus.get(timeout=0.1)
-                    self._taken += 1
-                except queue.Empty:
-                    yield None
-            # The news that the receiver has finished can overtake its last PDUs.
-            while not self._inbox.empty_p(_PORT):
-                yield self._inbox.delete_head_nowait(_PORT)
+            if advice := explain(self.recordings, self.request, link, **counts):
+                print_line(advice, True, flush=True)
         finally:
-            self._graph.stop()
-            waiter.join()
+            gr.logging().set_default_level(level)
+
+
+def _pdus_of(graph: gr.top_block, inbox: _Inbox) -> Generator[Optional[Any], None, None]:
+    """Each PDU in turn, and None whenever a tenth of a second brings none."""
+    graph.start()
+    waiter = threading.Thread(target=graph.wait, daemon=True)
+    waiter.start()
+    try:
+        while waiter.is_alive() or not inbox.pdus.empty():
+            try:
+                yield inbox.pdus.get(timeout=0.1)
+            except queue.Empty:
+                yield None
+        # The news that the receiver has finished can overtake its last PDUs.
+        while not inbox.empty_p(_PORT):
+            yield inbox.delete_head_nowait(_PORT)
+    finally:
+        graph.stop()
+        waiter.join()

@@ -16,12 +16,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..channel_files.formats.wifi_records import WIFI_FORMAT
     from ..channel_report import describe, measure, save_plot
 
     loaded = _channel_file.read(args.file, args)
     survey = measure(loaded.matrices, args.delta)
     print(describe(args.file, loaded, survey))
     if args.plot:
-        save_plot(args.plot, args.file, survey)
+        is_capture = loaded.format == WIFI_FORMAT and not args.index
+        save_plot(args.plot, args.file, survey, loaded.matrices.shape[2] if is_capture else 0)
         print(f"\nThe plot is in {args.plot}")
     return 0

@@ -248,6 +248,13 @@ RULES: dict[str, list[Rule]] = {
              lambda v: not v.stbc or v.mcs < 8 * (v.n_tx - 1)),
     ],
     "wifi_rx": [_within("n_rx", 1, 64), _BANDWIDTH, _METHOD, *_RECEIVING],
+    "recording_source": [
+        _PATH, _N_RX, _within("rate", 0, 10**10),
+        Rule("bandwidth", "0, or above 0 and at most the Sample Rate",
+             lambda v: 0 <= v.bandwidth <= (v.rate or math.inf)),
+        Rule("offset", "within half the Sample Rate",
+             lambda v: abs(v.offset) <= (v.rate or math.inf) / 2),
+    ],
     "wifi_pcap_sink": [_PATH],
     "wifi_channel_sink": [_PATH],
 }

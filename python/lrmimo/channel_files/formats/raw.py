@@ -13,10 +13,13 @@ from ..labelled import Contents, Labelled
 TYPED_SUFFIXES = {
     **dict.fromkeys((".c128", ".cf64", ".fc64"), "cf64"),
     **dict.fromkeys((".ci16", ".cs16", ".sc16"), "ci16"),
+    **dict.fromkeys((".ci8", ".cs8", ".sc8"), "ci8"),
+    ".cu8": "cu8",
 }
 RAW_SUFFIXES = {".c64", ".cf32", ".fc32", ".cfile", ".iq", ".sigmf-data", *TYPED_SUFFIXES}
 _GENERIC_SUFFIXES = {"", ".bin", ".dat", ".raw"}
-_UHD_NAMES = {"fc32": "cf32", "fc64": "cf64", "sc16": "ci16", "sc8": "ci8"}
+_OTHER_NAMES = {"fc32": "cf32", "fc64": "cf64", "sc16": "ci16", "sc8": "ci8", "cs16": "ci16",
+                "cs8": "ci8"}
 _SIGMF_NAME = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?")
 _SAMPLED_VALUES = 1 << 16
 
@@ -47,8 +50,8 @@ def sigmf_type(name: str) -> Optional[SampleType]:
 
 
 def parse_dtype(dtype: Any, notes: list[str]) -> SampleType:
-    """Take NumPy's, SigMF's or UHD's name of a type."""
-    if isinstance(dtype, str) and (named := sigmf_type(_UHD_NAMES.get(dtype, dtype))):
+    """Take NumPy's, SigMF's, UHD's or Soapy's name of a type."""
+    if isinstance(dtype, str) and (named := sigmf_type(_OTHER_NAMES.get(dtype, dtype))):
         return named
     try:
         whole = np.dtype(dtype)

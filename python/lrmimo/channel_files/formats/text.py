@@ -38,7 +38,7 @@ _SPACED_SUM = re.compile(r" +([-+]) +(?=\S*[ijIJ])| +(\+)(?=\S*[ijIJ])")
 _SAMPLE_LINES = 200
 
 
-def _encoding(head: bytes) -> str:
+def encoding_of(head: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
@@ -49,7 +49,7 @@ def _encoding(head: bytes) -> str:
 
 
 def looks_like_text(head: bytes) -> bool:
-    text = head.decode(_encoding(head), "replace")
+    text = head.decode(encoding_of(head), "replace")
     return not _CONTROL.search(text) and sum(map(str.isascii, text)) > 0.7 * len(text)
 
 
@@ -87,10 +87,14 @@ def read_text(path: Path) -> Contents:
 
 def decode_text(data: bytes) -> str:
     # Numbers are ASCII in every legacy code page, so only titles can be garbled.
-    text = data.decode(_encoding(data[:4096]), "replace")
+    text = without_typography(data.decode(encoding_of(data[:4096]), "replace"))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def without_typography(text: str) -> str:
     for fancy, plain in _TYPOGRAPHY.items():
         text = text.replace(fancy, plain)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def _split_lines(text: str) -> list[tuple[int, str, bool]]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..common import ChannelFileError, listing
 from ..labelled import Contents, Cut, Labelled, placeholder
 
+WIFI_FORMAT = "Wi-Fi frames"
 _HT_SUBCARRIERS, _LEGACY_SUBCARRIERS = 56, 52
 
 
@@ -31,7 +32,7 @@ def read_wifi_records(path: Path) -> Contents:
         others = [f"{count:,} of n_tx={n_tx}" for n_tx, count in counts.items() if n_tx != streams]
         notes = [f"only the frames of n_tx={streams} were read; the file also has "
                  f"{listing(others)}"] * bool(others)
-        contents = Contents("Wi-Fi frames", {"": _frames_with(records, streams, notes)}, notes,
+        contents = Contents(WIFI_FORMAT, {"": _frames_with(records, streams, notes)}, notes,
                             alternative=contents)
     assert contents
     return contents

@@ -5,39 +5,29 @@ import contextlib
 import io
 import json
 import os
+import signal as signals
+import socket
 import struct
 import subprocess
-import sys
-import tempfile
 import unittest
-from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import ofdm_air as air
 import wifi_harness as wifi
 from gnuradio.lrmimo import cli
+from recording_harness import PROGRAM, RecordingTest, as_integers
 from scipy import signal
 
 FRAMES = 6
 
 
-class Wifi(unittest.TestCase):
+class Wifi(RecordingTest):
     def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder, rng = Path(folder.name), np.random.default_rng(7)
+        super().setUp()
+        rng = self.rng
         self.packets = [wifi.data_frame(rng, 300) for _ in range(FRAMES)]
         self.samples = air.indoors(rng, wifi.transmit(self.packets, 2, mcs=13), 2, 40) / 8
-
-    def command(self, *words):
-        out, errors = io.StringIO(), io.StringIO()
-        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(errors):
-            return cli.main(list(map(str, words))), out.getvalue(), errors.getvalue()
-
-    def save(self, name, values):
-        np.ascontiguousarray(values).tofile(self.folder / name)
-        return self.folder / name
 
     def pair(self, suffix, convert=np.complex64):
         return [self.save(f"{antenna}{suffix}", convert(row))
@@ -105,7 +95,7 @@ class Wifi(unittest.TestCase):
     def test_readers_that_leave_early(self):
         self.samples = np.tile(self.samples, 100)
         os.mkfifo(self.folder / "fifo")
-        command = [sys.executable, "-m", "gnuradio.lrmimo.cli", "wifi", *self.pair(".cf32"),
+        command = [*PROGRAM, "wifi", *self.pair(".cf32"),
                    "--pcap", self.folder / "fifo", "--channels", self.folder / "a.npy"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as program:
             program.stdout.close()
@@ -113,6 +103,51 @@ class Wifi(unittest.TestCase):
                 self.assertIn(self.packets[0], fifo.read(1000))
             self.assertEqual(program.wait(60), 0)
         self.assertEqual(len(np.load(self.folder / "a.npy")), 100 * FRAMES)
+
+    def test_pcap_on_standard_output_is_clean(self):
+        words = [*PROGRAM, "wifi", *self.pair(".cf32"), "--pcap"]
+        subprocess.run([*words, self.folder / "a.pcap"], capture_output=True, check=True)
+        expected = (self.folder / "a.pcap").read_bytes()
+        for name in ("-", "/dev/stdout"):
+            result = subprocess.run([*words, name], capture_output=True, check=True)
+            self.assertEqual((result.stdout, result.stderr.count(b"good")), (expected, FRAMES))
+        ours, theirs = socket.socketpair()
+        with ours, theirs, open(self.folder / "b.pcap", "wb") as file:
+            for output in (theirs, file):
+                subprocess.run([*words, "-"], stdout=output, stderr=subprocess.DEVNULL, check=True)
+            self.assertEqual(ours.recv(1 << 20), expected)
+        self.assertEqual((self.folder / "b.pcap").read_bytes(), expected)
+
+    def test_an_interrupted_run_says_so_even_on_a_silent_pipe(self):
+        with subprocess.Popen([*PROGRAM, "wifi", "-", "--antennas", "2", "--pcap", "-"],
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                              stderr=subprocess.PIPE) as program:
+            program.stdin.write(self.samples.T.tobytes())
+            program.stdin.flush()
+            self.assertIn(self.packets[0], program.stdout.read(1000))
+            program.send_signal(signals.SIGTERM)
+            self.assertEqual(program.wait(60), 130)
+            self.assertIn(b"Interrupted after", program.stderr.read())
+
+    def test_a_slow_file_implies_a_narrow_channel(self):
+        for rate, megabits in ((10e6, " 52.0 "), (5e6, " 26.0 ")):
+            table = self.command("wifi", self.sigmf(self.samples, **{"core:sample_rate": rate}))[1]
+            self.assertEqual(table.count(megabits), FRAMES)
+            self.assertNotIn("Assumed", table)
+        self.assertIn("Assumed: the type complex64 (--dtype); a sample rate of 20e6 (--rate).",
+                      self.command("wifi", *self.pair(".dat"))[1])
+
+    def test_the_plot_of_a_capture_shows_its_gains(self):
+        channels = self.folder / "a.npy"
+        self.command("wifi", *self.pair(".cf32"), "--channels", channels)
+        with mock.patch("matplotlib.figure.Figure.savefig", autospec=True) as save:
+            self.command("inspect", channels, "--plot", "unused.png")
+        axes = {one.get_ylabel(): one for one in save.call_args[0][0].axes if one.lines}
+        records = np.load(channels)
+        gains = records["H"][records["snr_db"].argmax(), :, 1, 0]
+        np.testing.assert_allclose(np.delete(axes["Magnitude (dB)"].lines[2].get_ydata(), 28),
+                                   20 * np.log10(abs(gains)), atol=1e-3)
+        self.assertLessEqual({"Phase (radians)", "Condition number"}, set(axes))
 
     def test_one_antenna_says_what_it_cannot_decode(self):
         self.assertIn(f"{FRAMES} with more streams than antennas",
@@ -135,13 +170,20 @@ class Wifi(unittest.TestCase):
 
     def test_bad_input_is_named_and_replaces_nothing(self):
         good, kept = self.pair(".cf32")[0], self.save("kept", np.ones(3))
+        os.link(good, link := self.folder / "link")
         np.save(self.folder / "array.npy", self.samples)
         for words, message in (
                 ([self.folder / "missing"], "No such file"), ([self.folder], "not a regular file"),
                 ([self.save("empty", np.zeros(0))], "no samples"), ([good, good], "named twice"),
                 ([self.pair(".dat", as_int16)[0]], "--dtype sc16"),
                 ([self.folder / "array.npy"], "NumPy file"), ([good, "--dtype", "rf32"], "real"),
-                ([good, "--dtype", "x"], "--dtype 'x'"), ([good, "--rate", "10e6"], "from 20e6"),
+                ([good, "--dtype", "x"], "--dtype 'x'"), ([good, "--rate", "4e6"], "from 5e6"),
+                ([good, "--offset", "2.4e9"], "middle"), ([good, "--bandwidth", "7e6"], "5e6, 10e6"),
+                ([good, "--skip", "1,2"], "one for each"), ([good, "--antennas", "0"], "from 1"),
+                ([self.sigmf(self.samples), "--antennas", "3"], "has 2 antennas"),
+                ([good, "--channels", link], "another name"), ([good, link], "named twice"),
+                ([self.folder / "a.sigmf-data", "--channels", self.folder / "a.sigmf-meta"],
+                 "another name"),
                 ([self.sigmf(self.samples, **{"core:sample_rate": 25e6}), "--rate", "20e6"],
                  "differ"),
                 ([good, "--channels", good], "named twice"),
@@ -152,7 +194,7 @@ class Wifi(unittest.TestCase):
 
 
 def as_int16(samples):
-    return np.round(samples.astype(np.complex64).view(np.float32) * 32767).astype("<i2")
+    return as_integers(samples, "<i2")
 
 
 if __name__ == "__main__":

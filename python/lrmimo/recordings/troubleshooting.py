@@ -1,0 +1,216 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Why few frames decode. Each likely cause is tried on the first part of the recording."""
+
+import io
+import itertools
+import warnings
+from typing import Any, Iterator, NamedTuple, Optional, Protocol, Sequence
+
+import numpy as np
+from gnuradio import gr
+
+from ..channel_files.formats.raw import parse_dtype
+from . import signs
+from .formats.raw import TYPES, likeliest_type
+from .recording import Recording, as_samples
+from .request import Request, in_hertz
+from .source import Playback
+from .stream import ByteStream
+
+_EXCERPT = 1 << 19  # samples that each trial decodes
+_ALIGNMENT = 192  # bytes, which hold whole samples of any type on up to 4 antennas
+_CENTRES = 48
+_COMMON_RATES = (25e6, 30e6, 30.72e6, 40e6, 50e6, 56e6, 60e6, 61.44e6, 80e6, 100e6, 122.88e6)
+_CAUSES = {"dtype": "the samples have another type", "antennas": "antennas are interleaved",
+           "rate": "the sample rate is another", "bandwidth": "the channel is narrower",
+           "offset": "the channel is off the centre", "swap_iq": "I and Q are swapped",
+           "skip": "the antennas are out of step"}
+
+Changes = dict[str, Any]
+
+
+class Link(Protocol):
+    """A kind of frame. Its fields are options of the command, like those of a Request."""
+
+    @property
+    def widths(self) -> Sequence[float]:
+        """The only bandwidths that it has, if it has such."""
+
+    def receiver(self, antennas: int, bandwidth: float) -> Any:
+        """The block, or a ValueError."""
+
+    def alternatives(self, antennas: int) -> list[Changes]:
+        """Other values that its own fields may need."""
+
+    def _replace(self, **changes: Any) -> "Link":
+        ...
+
+
+class _Trials(NamedTuple):
+    recordings: Sequence[Recording]
+    request: Request  # settled
+    link: Link
+
+    def samples(self, changes: Changes) -> np.ndarray:
+        """Of the first part, with anything that is not finite made 0."""
+        parts = [as_samples(bytes(one.first_part), self._type_of(one, changes), one.antennas)
+                 for one in self.recordings]
+        count = min(part.shape[1] for part in parts)
+        samples = np.vstack([part[:, :count] for part in parts])
+        with np.errstate(all="ignore"):
+            return np.where(abs(samples) < 1e15, samples, 0)
+
+    @staticmethod
+    def _type_of(recording: Recording, changes: Changes) -> Any:
+        return parse_dtype(changes["dtype"], []) if "dtype" in changes else recording.sample_type
+
+    def loudest(self, changes: Changes) -> slice:
+        powers = signs.powers_of(self.samples(changes), _EXCERPT // 8)
+        first = int(np.convolve(powers, np.ones(6), "valid").argmax()) if len(powers) > 8 else 0
+        first = max(first - 1, 0) * (_EXCERPT // 8) // _ALIGNMENT * _ALIGNMENT
+        return slice(first, first + _EXCERPT)
+
+    def delivered(self, changes: Changes, excerpt: slice, basis: Changes) -> int:
+        """The packets in that span of the samples, counted in the type that `basis` gives."""
+        own = {name: value for name, value in changes.items() if name in Request._fields}
+        request = self.request._replace(**own)
+        link = self.link._replace(**{name: changes[name] for name in changes.keys() - own})
+        recordings = []
+        for one in self.recordings:
+            step = self._type_of(one, basis).itemsize * one.antennas
+            data = one.first_part[excerpt.start * step:excerpt.stop * step]
+            stream = ByteStream(io.BytesIO(data), None)
+            recordings.append(Recording(one.path, stream, stream.pieces(), self._type_of(one, changes),
+                                        changes.get("antennas", one.antennas)))
+        antennas = sum(one.antennas for one in recordings)
+        try:
+            request = request.settled(recordings)[0]
+            rx = link.receiver(antennas, request.bandwidth or 1)
+        except ValueError:
+            return 0
+        graph, playback = gr.top_block(), Playback(recordings, request, zeros=1000)
+        for port in range(antennas):
+            graph.connect((playback, port), (rx, port))
+        graph.run()
+        return int(rx.delivered())
+
+    def is_open(self, name: str) -> bool:
+        return not any(name in recording.stated for recording in self.recordings)
+
+    def families(self, samples: np.ndarray, excerpt: slice) -> Iterator[list[Changes]]:
+        """The likelier causes first. Within a family, the first of equals is chosen."""
+        rate, bandwidth = self.request.rate or 1, self.request.bandwidth or 1
+        yield [{}]
+        if self.is_open("dtype"):
+            yield [{"dtype": name} for name in TYPES]
+        if self.is_open("antennas"):
+            yield [{"antennas": count} for count in (1, 2, 3, 4)]
+        yield self.link.alternatives(len(samples))
+        if len(samples) > 1 and max(skews := signs.skews_of(samples[:, :4 * _EXCERPT])) > 2:
+            yield [{"skip": skews}]
+        widths = self.link.widths or [rate / factor for factor in (1, 2, 2.5, 3, 4, 5, 8, 10)]
+        other_rates = [{"bandwidth": width} for width in widths if width != bandwidth]
+        if self.link.widths and not any(one.sample_rate for one in self.recordings):
+            other_rates[:0] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
+        yield other_rates
+        for changes, count in (({}, _CENTRES), *((other, 3) for other in other_rates)):
+            yield [changes | {"offset": centre} for centre in _centres(
+                samples[:, excerpt], changes.get("rate", rate), changes.get("bandwidth", bandwidth), count)]
+
+    def remedy(self, basis: Changes) -> Optional[Changes]:
+        """What decodes clearly more than the request does, if anything."""
+        samples, excerpt = self.samples(basis), self.loudest(basis)
+        needed = 2 * self.delivered({}, excerpt, basis)
+        for family in self.families(samples, excerpt):
+            for is_swapped in (False, True):
+                trials = [basis | (_mirrored(changes, self.request) if is_swapped else changes)
+                          for changes in family]
+                counts = [self.delivered(changes, slice(0, 4 * _EXCERPT) if "skip" in changes
+                                         else excerpt, basis) for changes in trials]
+                if max(counts, default=0) > needed:
+                    return trials[int(np.argmax(counts))]
+        return None
+
+
+def _centres(samples: np.ndarray, rate: float, bandwidth: float, count: int) -> list[float]:
+    """Round ones first."""
+    step = bandwidth / 40
+    found = signs.loudest_centres(samples, 0.82 * bandwidth / rate, step / rate, count)
+    steps = sorted((round(centre * rate / step) for centre in found), key=lambda n: (n % 5 > 0, n % 2))
+    return [number * step for number in steps]
+
+
+def _mirrored(changes: Changes, request: Request) -> Changes:
+    """The centres were found in the samples as they came."""
+    is_swapped = not request.swap_iq
+    if "offset" in changes and is_swapped:
+        changes = changes | {"offset": -changes["offset"]}
+    return changes | {"swap_iq": is_swapped}
+
+
+def _as_flag(name: str, value: Any) -> str:
+    flag = "--" + name.replace("_", "-")
+    if isinstance(value, bool):
+        return flag if value else f"no {flag}"
+    if isinstance(value, float):
+        return f"{flag}{'=' if value < 0 else ' '}{in_hertz(value)}"
+    return f"{flag} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
+
+
+def _advice(changes: Changes, request: Request, link: Link) -> str:
+    changes = {name: value for name, value in changes.items()
+               if name not in Request._fields or value != getattr(request, name)}
+    causes = dict.fromkeys(_CAUSES.get(name, "the link has other settings") for name in changes)
+    advice = (f"It seems that {' and '.join(causes)}. The first part decodes with: "
+              + " ".join(itertools.starmap(_as_flag, changes.items())))
+    if "rate" in changes and (width := request.rate * request.bandwidth / changes["rate"]) in link.widths:  # type: ignore[operator]
+        advice += f"\nIf the rate is right, the channel is narrower: --bandwidth {in_hertz(width)}"
+    return advice
+
+
+def _description(samples: np.ndarray, request: Request, link: Link, found: int) -> str:
+    if not samples.any():
+        return "The first part holds only zeros. Did the radio deliver any samples?"
+    if not samples.real.any() or not samples.imag.any():
+        return "I or Q is always 0. The samples must be complex."
+    if 20e6 in link.widths and (request.rate or 0) >= 11e6 and signs.has_barker_code(
+            samples[:, :4 * _EXCERPT], request.rate or 0):
+        return ("The recording holds 802.11b, which this receiver does not read. Networks at 5 GHz "
+                "never send it.")
+    parts = np.maximum(abs(samples.real), abs(samples.imag))
+    if samples.shape[1] > 1000 and (share := np.mean(parts == parts.max())) > 0.02 and len(
+            np.unique(parts[:, :_EXCERPT])) > 16:
+        return f"The converter clips on {share:.0%} of the samples. Record with less gain."
+    if found:
+        return ("No other option decodes more. The frames are probably too weak or distorted; try "
+                "--iterations 3, or record with another gain.")
+    if bursts := signs.count_bursts(samples):
+        return (f"The first part has {bursts:,} burst{'s' * (bursts > 1)}, but of no frames that any "
+                "likely option decodes. Check --rate and --offset against the radio's settings.")
+    return (f"The first {samples.shape[1]:,} samples hold only noise or a steady signal. Check the "
+            "antenna, the gain and the frequency, and that something was sending.")
+
+
+def explain(recordings: Sequence[Recording], request: Request, link: Link, *, decoded: int,
+            found: int, are_foreign: bool = False) -> Optional[str]:
+    """The cause or the option to try, if few frames were decoded. `request` is a settled one.
+
+    `found` counts the frames of a kind that can be read, and `are_foreign` says that most were
+    of other kinds, which is cause enough.
+    """
+    trials = _Trials(recordings, request, link)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        if are_foreign or decoded and 2 * decoded >= found and (
+                2 * decoded >= signs.count_bursts(trials.samples({}))):
+            return None
+        basis: Changes = {}
+        name = likeliest_type(bytes(recordings[0].first_part[:1 << 20]))
+        if trials.is_open("dtype") and parse_dtype(name, []) != recordings[0].sample_type:
+            basis = {"dtype": name}
+        if (count := trials.samples({}).shape[1]) < 400:
+            return f"The recording has only {count} samples, which is less than a frame."
+        for start in (basis, {}) if basis else ({},):
+            if trials.samples(start).any() and (changes := trials.remedy(start)):
+                return _advice(changes, request, link)
+        return _description(trials.samples({}), request, link, found)
