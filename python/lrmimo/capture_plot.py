@@ -50,8 +50,9 @@ def draw_capture(figure: Any, path: Path, streams: int) -> None:
     times = frames["time"] - frames["time"][0]
     best = frames["snr_db"].argmax()
     figure.suptitle(f"{path.name}: {title}", parse_math=False)
-    rows = (("Magnitude (dB)", 20 * np.log10(abs(gains)), {}),
-            ("Phase (radians)", np.angle(gains), dict(cmap="twilight", vmin=-np.pi, vmax=np.pi)))
+    rows: Any = (
+        ("Magnitude (dB)", 20 * np.log10(abs(gains)), {}),
+        ("Phase (radians)", np.angle(gains), dict(cmap="twilight", vmin=-np.pi, vmax=np.pi)))
     grid = figure.subplots(2, 2, sharex="col", width_ratios=(2, 3))
     for (across, along), (label, values, colours) in zip(grid, rows):
         for antenna, stream in list(np.ndindex(values.shape[2:]))[:_MOST_PATHS]:

@@ -451,15 +451,23 @@ class tx_impairments(gr.sync_block, gr.block, gr.basic_block):
         leak_db: Optional[float] = None,
         clip_db: Optional[float] = None,
         gain_db: Sequence[float] = [],
+        image_db: Optional[float] = None,
     ) -> None:
         """Args:
             amplitude: the RMS of one input stream, which is 0 dB for leak_db and clip_db.
-            seed: fixes the phase of each chain's leak.
+            seed: fixes the phase of each chain's leak and image.
             lost_samples: a slow switch zeroes this many from each "tx_sob" tag on input 0.
             leak_db: the oscillator's leak, a constant on each chain. None turns it off.
             clip_db: the amplifiers limit the magnitude to this. None turns it off.
             gain_db: a gain for each chain, or an empty list. -inf is a dead chain.
+            image_db: I/Q imbalance adds each chain's conjugate at this level. None turns it off.
         """
+
+    def image_db(self) -> Optional[float]:
+        """The I/Q image in dB, or None."""
+
+    def set_image_db(self, image_db: Optional[float]) -> None:
+        """Change image_db, even while the flowgraph runs."""
 
     def lost_samples(self) -> int:
         """Samples zeroed at the start of each burst."""
@@ -509,6 +517,7 @@ class rx_impairments(gr.sync_block, gr.block, gr.basic_block):
         noise_db: Sequence[float] = [],
         dc_db: Optional[float] = None,
         clip_db: Optional[float] = None,
+        image_db: Optional[float] = None,
     ) -> None:
         """Args:
             n_tx, amplitude: the number of streams sent and the RMS of each. 0 dB is the power
@@ -523,7 +532,14 @@ class rx_impairments(gr.sync_block, gr.block, gr.basic_block):
             noise_db: noise to add at each antenna, after the gain. -inf adds none.
             dc_db: a constant at each antenna.
             clip_db: the converters limit I and Q to this much above the signal's RMS in each.
+            image_db: I/Q imbalance adds each antenna's conjugate, this far below its samples.
         """
+
+    def image_db(self) -> Optional[float]:
+        """The I/Q image in dB, or None."""
+
+    def set_image_db(self, image_db: Optional[float]) -> None:
+        """Change image_db, even while the flowgraph runs."""
 
     def tone_db(self) -> Optional[float]:
         """The tone in dB, or None."""
@@ -1123,7 +1139,7 @@ def read_lr_basis(value: pmt.pmt_base, n_tx: int, n_rx: int) -> dict:
     """
 
 class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
-    """Sends each PDU on the port "pdus" as one 802.11a/g/n frame, at 20 MS/s.
+    """Sends each PDU on the port "pdus" as one 802.11a/g/n frame.
 
     A PDU is an MPDU. Its FCS is appended, unless its metadata have crc_included. They may
     also give mcs, short_gi and stbc, or a legacy rate in Mb/s, and a scrambler_seed. Bursts
@@ -1137,18 +1153,21 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
         mcs: int = 0,
         short_gi: bool = False,
         stbc: bool = False,
-        legacy_rate: int = 0,
+        legacy_rate: float = 0,
         amplitude: float = 0.15,
         gap: int = 320,
         length_tag: str = 'packet_len',
         sample_rate: float = 0.0,
         lead_time: float = 0.1,
+        bandwidth: float = 20000000.0,
     ) -> None:
         """n_tx: antennas, 1 to 4. All of them send every frame.
         mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams.
         short_gi: whether the guard interval is 400 ns instead of 800.
         stbc: whether spare antennas send the space-time block code.
         legacy_rate: 6 to 54 to send 802.11a/g at so many Mb/s instead; 0 for 802.11n.
+        bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate. All rates in Mb/s shrink
+        with it, so legacy_rate is 3 to 27 at 10e6.
         The other parameters are those of ofdm_tx.
         """
 
@@ -1162,7 +1181,10 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
         """Whether spare antennas send STBC."""
 
     def legacy_rate(self) -> int:
-        """In Mb/s, or 0 for 802.11n."""
+        """In whole Mb/s, or 0 for 802.11n."""
+
+    def bandwidth(self) -> float:
+        """Of the channel, in Hz."""
 
     def set_mcs(self, mcs: int) -> None:
         """Acts from the next burst on."""
@@ -1173,11 +1195,11 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
     def set_stbc(self, stbc: bool) -> None:
         """Acts on the frames that leave an antenna spare."""
 
-    def set_legacy_rate(self, legacy_rate: int) -> None:
+    def set_legacy_rate(self, legacy_rate: float) -> None:
         """Acts from the next burst on."""
 
 class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
-    """The 802.11a/g/n receiver: 20 MS/s for each antenna in, PDUs out on "pdus".
+    """The 802.11a/g/n receiver: a stream for each antenna in, PDUs out on "pdus".
 
     It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at most
     n_rx streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
@@ -1194,6 +1216,7 @@ class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
         report_channel: bool = False,
         iterations: int = 1,
         threads: int = 1,
+        bandwidth: float = 20000000.0,
     ) -> None:
         """n_rx: antennas, 1 to 64.
         method: the detector for frames of several streams; "zf" is soft MMSE.
@@ -1203,7 +1226,11 @@ class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
         iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
         the first run only while an FCS is wrong.
         threads: that decode frames, 1 to 64. The output does not depend on it.
+        bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate.
         """
+
+    def bandwidth(self) -> float:
+        """Of the channel, in Hz."""
 
     def method(self) -> str:
         """The detector for frames of several streams."""

@@ -32,11 +32,14 @@ bool start_arbiter::heeds_peak(search in,
              unrepeated(metric, energy) > noise_margin * own.noise);
 }
 
-//! One stream alone may be as strong as all that share the preamble.
+//! One stream alone may be as strong as all that share the preamble. Without one, a frame
+//! opens with its first stream, which says nothing of the others.
 bool start_arbiter::drowns_burst(search in, double energy) const
 {
+    const frame_format& f = *d_format;
     const double of_burst = d_bursts[in].energy;
-    return of_burst > 0 && energy > stronger_frame * d_format->n_tx * of_burst;
+    return (f.n_tx == 1 || !f.preamble.empty()) && of_burst > 0 &&
+           energy > stronger_frame * f.n_tx * of_burst;
 }
 
 bool start_arbiter::admits(search in, const sighting& seen, bool is_contested)

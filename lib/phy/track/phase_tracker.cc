@@ -267,6 +267,8 @@ private:
             curvature += weight * curvatures[fit];
         }
         const double step = gradient / curvature;
+        if (!std::isfinite(step)) // the training was exact zeros
+            return 0;
         d_sfo += step;
         return std::abs(step) * f.symbol_window(horizon - 1);
     }

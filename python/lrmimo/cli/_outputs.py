@@ -16,11 +16,14 @@ _STANDARD_OUTPUT = Path("/dev/stdout")
 
 
 def is_standard_output(path: Optional[Path]) -> bool:
-    return path is not None and (str(path) == "-" or (
-        not path.is_char_device() or path == _STANDARD_OUTPUT) and identity_of(path) == identity_of(_STANDARD_OUTPUT))
+    if path in (Path("-"), _STANDARD_OUTPUT):
+        return True
+    return (path is not None and not path.is_char_device()  # both may be /dev/null
+            and identity_of(path) == identity_of(_STANDARD_OUTPUT))
 
 
-def check_outputs(outputs: Iterable[Optional[Path]], inputs: Iterable[Path], overwrite: bool) -> None:
+def check_outputs(outputs: Iterable[Optional[Path]], inputs: Iterable[Path],
+                  overwrite: bool) -> None:
     """Before any is opened, so that a refusal replaces nothing."""
     taken = set(map(identity_of, inputs))
     for path in filter(None, outputs):

@@ -28,11 +28,11 @@ def _counts(text: str) -> tuple[int, ...]:
 
 def add_recording_arguments(parser: argparse.ArgumentParser, rates: str, bandwidths: str) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE",
-                        help="one for each antenna, or one for all: raw samples, SigMF, WAV, text or "
-                        "the file of a File Meta Sink; - is standard input")
+                        help="one for each antenna, or one for all: raw samples, SigMF, WAV, text "
+                        "or the file of a File Meta Sink; - is standard input")
     group = parser.add_argument_group("reading a recording")
-    group.add_argument("--dtype", help="of raw files, such as complex64, sc16, cs8 or cu8 (default: "
-                       "by the extension, or else complex64)")
+    group.add_argument("--dtype", help="of raw files, such as complex64, sc16, cs8 or cu8 "
+                       "(default: by the extension, or else complex64)")
     group.add_argument("--antennas", type=int, metavar="N", help="interleaved in each file")
     group.add_argument("--rate", type=float, metavar="HZ",
                        help=f"the sample rate (default: the file's, or else {rates})")
@@ -41,7 +41,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser, rates: str, bandwid
                        help="the channel's centre, from the middle of the recording (default: 0)")
     group.add_argument("--swap-iq", action="store_true", help="exchange I and Q")
     group.add_argument("--skip", type=_counts, default=(), metavar="N,N",
-                       help="samples to leave out at the start of each antenna, to bring them in step")
+                       help="samples to leave out at each antenna's start, to bring them in step")
     parser.add_argument("-d", "--method", choices=lrmimo.METHODS, default="auto",
                         help="the detector for several streams (default: auto)")
     parser.add_argument("--iterations", type=int, default=1, metavar="N",
@@ -71,7 +71,8 @@ class _Inbox(gr.basic_block):
 class RecordingRun:
     """Runs the recordings through a receiver, no faster than its PDUs are taken."""
 
-    def __init__(self, args: argparse.Namespace, widths: Sequence[float], usual_rate: float) -> None:
+    def __init__(self, args: argparse.Namespace, widths: Sequence[float],
+                 usual_rate: float) -> None:
         from ..recordings.source import Playback
 
         self.recordings = open_recordings(args.files, args.dtype, args.antennas)
@@ -102,7 +103,8 @@ class RecordingRun:
                     bar.make_way()
                     take(pdu)
                     taken += 1
-                bar.show(stream.size and stream.position / stream.size, lambda: f"{rx.detected():,} frames")
+                bar.show(stream.size and stream.position / stream.size,
+                         lambda: f"{rx.detected():,} frames")
                 if is_unwanted():
                     return
         self._is_complete = True
@@ -111,8 +113,8 @@ class RecordingRun:
         """After Ctrl-C too."""
         bar.clear()
         assumed = [f"Assumed: {'; '.join(self.assumed)}."] * bool(self.assumed)
-        stopped = [f"Interrupted after {self.samples.heard / self.rate:.3f} s of the recording; the "
-                   "rest was not read."] * (not self._is_complete)
+        stopped = [f"Interrupted after {self.samples.heard / self.rate:.3f} s of the recording; "
+                   "the rest was not read."] * (not self._is_complete)
         print_line("\n".join(["", *assumed, *lines, *stopped]), True, flush=True)
 
     def explain(self, link: Any, **counts: Any) -> None:

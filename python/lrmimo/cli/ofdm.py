@@ -39,7 +39,7 @@ class _Link(NamedTuple):
                    if count != self.streams(antennas)]
         sizes = [{"fft_len": 1 << bits} for bits in range(5, 12) if 1 << bits != self.fft_len]
         orders = [{"qam": order} for order in _ORDERS if order != self.qam]
-        return [layout | order for order in ({}, *orders) for layout in ({}, *streams, *sizes)]
+        return [layout | order for order in [{}] + orders for layout in [{}] + streams + sizes]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +55,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _row(pdu: Any, spacing: float) -> str:
-    return _ROW.format(*(entry_of(pdu, key) for key in ("sample", "sequence", "length", "bits_per_symbol")),
+    counts = (entry_of(pdu, key) for key in ("sample", "sequence", "length", "bits_per_symbol"))
+    return _ROW.format(*counts,
                        f"{entry_of(pdu, 'snr_db'):.1f}", f"{max(entry_of(pdu, 'evm_db')):.1f}",
                        f"{entry_of(pdu, 'carrier_offset') * spacing:.0f}")
 
@@ -63,13 +64,16 @@ def _row(pdu: Any, spacing: float) -> str:
 def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
     link = _Link(args.n_tx, args.qam or 16, args.fft_len, args.cp_len)
     decoding = RecordingRun(args, link.widths, 1e6)
-    decoding.assumed += [f"{link.streams(decoding.antennas)} streams (--n-tx)"] * (not args.n_tx and decoding.antennas > 1)
-    decoding.assumed += ["16-QAM, unless the frames say otherwise (--qam)"] * (not args.qam)
+    if not args.n_tx and decoding.antennas > 1:
+        decoding.assumed.append(f"{link.streams(decoding.antennas)} streams (--n-tx)")
+    if not args.qam:
+        decoding.assumed.append("16-QAM (--qam)")
     rx = link.receiver(decoding.antennas, decoding.bandwidth, method=args.method,
                        iterations=args.iterations, threads=args.threads)
     check_outputs([args.output], decoding.files, args.overwrite)
     with relay_for(args.output) as relay, contextlib.ExitStack() as files:
-        output = args.output and files.enter_context(open(relay.path if relay else args.output, "wb"))
+        output = args.output and files.enter_context(open(relay.path if relay else args.output,
+                                                          "wb"))
 
         def take(pdu: Any) -> None:
             print_line(_row(pdu, decoding.bandwidth / link.fft_len), bool(output))

@@ -64,7 +64,8 @@ def _row(pdu: Any, start_time: float) -> str:
         f"MCS {entry('mcs')}" + " SGI" * entry("short_gi") + " STBC" * (entry("stbc") > 0))
     sender = "" if head[0] in _WITHOUT_SENDER else head[10:16].hex(":")
     return _ROW.format(
-        f"{entry('time') - start_time:.6f}", mode, f"{entry('rate'):.{2 if entry('rate') == 2.25 else 1}f}", f"{entry('snr'):.1f}",
+        f"{entry('time') - start_time:.6f}", mode,
+        f"{entry('rate'):.{2 if entry('rate') == 2.25 else 1}f}", f"{entry('snr'):.1f}",
         f"{entry('frequency offset') / 1e3:.1f}", entry("frame bytes"),
         "good" if entry("fcs_ok") else "BAD", _SUBTYPES.get(head[0], _TYPES[head[0] >> 2 & 3]),
         sender or "-", head[4:10].hex(":") or "-")
@@ -125,7 +126,7 @@ def run(args: argparse.Namespace) -> int:
                               keep_bad=args.keep_bad, report_channel=bool(args.channels),
                               iterations=args.iterations, threads=args.threads)
         if args.channels and (args.channels.is_fifo() or is_standard_output(args.channels)):
-            raise ValueError(f"{args.channels} is a FIFO or standard output; --channels needs a file")
+            raise ValueError(f"{args.channels} is a FIFO or a pipe; --channels needs a file")
         check_outputs([args.pcap, args.channels], decoding.files, args.overwrite)
         with relay_for(args.pcap) as relay:
             return _decode(args, decoding, rx, relay, bar)

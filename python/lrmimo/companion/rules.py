@@ -7,6 +7,7 @@ from typing import Any, Callable, NamedTuple, Sequence
 import numpy as np
 
 from .. import lrmimo_python as compiled
+from ..channel_files.formats.raw import parse_dtype
 
 ORDERS = {"qam": (4, 16, 64, 256, 1024), "pam": (2, 4, 8, 16, 32)}
 
@@ -66,6 +67,13 @@ def _has_valid_sweeps(v: Any) -> bool:
 def _is_legacy_rate(v: Any) -> bool:
     rates = np.array([0, 6, 9, 12, 18, 24, 36, 48, 54]) * getattr(v, "bandwidth", 20e6) / 20e6
     return v.legacy_rate in (*rates, *np.floor(rates))
+
+
+def _is_sample_type(name: Any) -> bool:
+    try:
+        return name is None or parse_dtype(str(name), []).is_complex
+    except ValueError:
+        return False
 
 
 def _has_paths(v: Any) -> bool:
@@ -250,10 +258,13 @@ RULES: dict[str, list[Rule]] = {
     "wifi_rx": [_within("n_rx", 1, 64), _BANDWIDTH, _METHOD, *_RECEIVING],
     "recording_source": [
         _PATH, _N_RX, _within("rate", 0, 10**10),
+        _alone("sample_type", "None, or a type such as 'sc16'", _is_sample_type),
         Rule("bandwidth", "0, or above 0 and at most the Sample Rate",
-             lambda v: 0 <= v.bandwidth <= (v.rate or math.inf)),
+             lambda v: 0 <= v.bandwidth <= (v.rate if v.rate > 0 else 10**10)),
         Rule("offset", "within half the Sample Rate",
-             lambda v: abs(v.offset) <= (v.rate or math.inf) / 2),
+             lambda v: abs(v.offset) <= (v.rate if v.rate > 0 else 10**10) / 2),
+        Rule("skip", "empty, or a list of {n_rx} counts of 0 or more",
+             lambda v: len(v.skip) in (0, v.n_rx) and min(v.skip, default=0) >= 0),
     ],
     "wifi_pcap_sink": [_PATH],
     "wifi_channel_sink": [_PATH],

@@ -15,6 +15,11 @@ CPP_BLOCK_IDS = [definition["id"] for definition in DEFINITIONS.values()
                  if "cpp" in definition.get("flags", [])]
 
 
+def write_default_recording(folder):
+    """The file that a Recording Source names at first."""
+    Path(folder, "antenna0.cf32").write_bytes(bytes(8000))
+
+
 def add_block(graph, block_id, **parameters):
     block = graph.new_block(block_id)
     for name, value in {"id": f"{block_id}_{len(graph.blocks)}", **parameters}.items():

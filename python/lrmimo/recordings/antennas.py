@@ -9,7 +9,8 @@ import numpy as np
 from .recording import Recording
 
 
-def side_by_side(recordings: Sequence[Recording], skip: Sequence[int]) -> Iterator[list[np.ndarray]]:
+def side_by_side(recordings: Sequence[Recording],
+                 skip: Sequence[int]) -> Iterator[list[np.ndarray]]:
     """Equally long rows, one for each antenna, until the shortest recording ends."""
     readers = [recording.blocks() for recording in recordings]
     owners = [owner for owner, one in enumerate(recordings) for _ in range(one.antennas)]

@@ -70,8 +70,8 @@ class Request(NamedTuple):
             return
         least, most = self.bandwidth, self.bandwidth * _MOST_DECIMATION
         if not least * (1 - _TOLERANCE) <= self.rate <= most:
-            raise ValueError(f"the sample rate is {in_hertz(self.rate)}; for this bandwidth it must "
-                             f"be from {in_hertz(least)} to {in_hertz(most)} (--rate)")
+            raise ValueError(f"the sample rate is {in_hertz(self.rate)}; for this bandwidth it "
+                             f"must be from {in_hertz(least)} to {in_hertz(most)} (--rate)")
         if not abs(self.offset) <= self.rate / 2:
             raise ValueError(f"--offset is {in_hertz(self.offset)}; it is counted from the middle "
                              f"of the recording, which reaches to {in_hertz(self.rate / 2)}")

@@ -29,15 +29,25 @@ def loudest_centres(samples: np.ndarray, width: float, step: float, count: int) 
     size = min(1024, samples.shape[1])
     spectrum = signal.welch(samples, nperseg=size, noverlap=0, return_onesided=False)[1].sum(axis=0)
     centres = np.arange(-int(0.5 / step), int(0.5 / step) + 1) * step
-    distances = (np.fft.fftfreq(size) - centres[:, None] + 0.5) % 1 - 0.5
+    distances = (np.fft.fftfreq(size, 1) - centres[:, None] + 0.5) % 1 - 0.5
     levels = (abs(distances) < width / 2) @ np.sqrt(spectrum)
     return centres[np.argsort(-levels)[:count]].tolist()
+
+
+def is_oversampled(samples: np.ndarray) -> bool:
+    """Whether the loudest blocks leave about half of the band empty, or more."""
+    powers = powers_of(samples)
+    blocks = samples[:, :len(powers) * _BLOCK].reshape(len(samples), -1, _BLOCK)
+    loud = blocks[:, powers >= powers.max(initial=0) / 2]
+    spectrum = (abs(np.fft.fft(loud * np.hanning(_BLOCK))) ** 2).sum(axis=(0, 1))
+    return bool(np.quantile(spectrum, 0.45) < spectrum.mean() / 10)
 
 
 def skews_of(samples: np.ndarray) -> tuple[int, ...]:
     """The samples by which each antenna's envelope lags the earliest."""
     envelopes = abs(samples) - abs(samples).mean(axis=1, keepdims=True)
-    lags = np.array([signal.correlate(row, envelopes[0], method="fft").argmax() for row in envelopes])
+    lags = np.array([signal.correlate(row, envelopes[0], method="fft").argmax()
+                     for row in envelopes])
     return tuple((lags - lags.min()).tolist())
 
 
@@ -45,7 +55,8 @@ def has_barker_code(samples: np.ndarray, rate: float) -> bool:
     """802.11b sends an 11-chip code in every microsecond, which a matched filter makes a peak."""
     period = rate / 1e6
     code = _BARKER[(np.arange(round(period)) * 11 / period).astype(int).clip(max=10)]
-    peaks = sum(abs(signal.oaconvolve(row - row.mean(), code[::-1], "same")) ** 2 for row in samples)
+    peaks = sum(abs(signal.oaconvolve(row - row.mean(), code[::-1], "same")) ** 2
+                for row in samples)
     chips = np.interp(np.arange(0, len(peaks) - 1, period / 22), np.arange(len(peaks)), peaks)
     runs = chips[:len(chips) // (22 * _FOLDED_SYMBOLS) * 22 * _FOLDED_SYMBOLS].reshape(
         -1, _FOLDED_SYMBOLS, 22)

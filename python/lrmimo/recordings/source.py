@@ -27,7 +27,8 @@ Rows = list[np.ndarray]
 Name = Union[str, "os.PathLike[str]"]
 
 
-def _read_ahead(blocks: Iterator[Rows], ready: "queue.Queue[Any]", unwanted: threading.Event) -> None:
+def _read_ahead(blocks: Iterator[Rows], ready: "queue.Queue[Any]",
+                unwanted: threading.Event) -> None:
     """In a thread, because a pipe may keep it waiting. The last item is None or the error."""
     def with_end() -> Iterator[Any]:
         try:
@@ -66,7 +67,8 @@ class _Samples(gr.sync_block):
         unwanted = threading.Event()
         weakref.finalize(self, unwanted.set)
         self._reader = threading.Thread(
-            target=_read_ahead, args=(side_by_side(recordings, request.skip), self._ready, unwanted),
+            target=_read_ahead, args=(side_by_side(recordings, request.skip), self._ready,
+                                      unwanted),
             daemon=True)
 
     def work(self, _: Any, outputs: Sequence[np.ndarray]) -> int:
@@ -174,7 +176,7 @@ class recording_source(Playback):
                  dtype: Optional[str] = None, rate: Optional[float] = None,
                  bandwidth: Optional[float] = None, offset: float = 0, swap_iq: bool = False,
                  skip: Sequence[int] = ()) -> None:
-        paths = [Path(name) for name in ([files] if isinstance(files, (str, os.PathLike)) else files)]
+        paths = [Path(files)] if isinstance(files, (str, os.PathLike)) else list(map(Path, files))
         if not paths:
             raise ValueError("files is empty; it must name a recording")
         recordings = open_recordings(paths, dtype or None)

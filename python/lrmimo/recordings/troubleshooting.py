@@ -80,7 +80,8 @@ class _Trials(NamedTuple):
             step = self._type_of(one, basis).itemsize * one.antennas
             data = one.first_part[excerpt.start * step:excerpt.stop * step]
             stream = ByteStream(io.BytesIO(data), None)
-            recordings.append(Recording(one.path, stream, stream.pieces(), self._type_of(one, changes),
+            recordings.append(Recording(one.path, stream, stream.pieces(),
+                                        self._type_of(one, changes),
                                         changes.get("antennas", one.antennas)))
         antennas = sum(one.antennas for one in recordings)
         try:
@@ -103,8 +104,10 @@ class _Trials(NamedTuple):
         yield [{}]
         if self.is_open("dtype"):
             yield [{"dtype": name} for name in TYPES]
-        if self.is_open("antennas"):
-            yield [{"antennas": count} for count in (1, 2, 3, 4)]
+        # The even and the odd samples of an oversampled signal would pass for two antennas.
+        interleaved = [{"antennas": count} for count in (1, 2, 3, 4) if self.is_open("antennas")]
+        if not signs.is_oversampled(samples[:, excerpt]):
+            yield interleaved
         yield self.link.alternatives(len(samples))
         if len(samples) > 1 and max(skews := signs.skews_of(samples[:, :4 * _EXCERPT])) > 2:
             yield [{"skip": skews}]
@@ -113,9 +116,11 @@ class _Trials(NamedTuple):
         if self.link.widths and not any(one.sample_rate for one in self.recordings):
             other_rates[:0] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
         yield other_rates
-        for changes, count in (({}, _CENTRES), *((other, 3) for other in other_rates)):
-            yield [changes | {"offset": centre} for centre in _centres(
-                samples[:, excerpt], changes.get("rate", rate), changes.get("bandwidth", bandwidth), count)]
+        for changes in [Changes(), *other_rates]:
+            centres = _centres(samples[:, excerpt], changes.get("rate", rate),
+                               changes.get("bandwidth", bandwidth), 3 if changes else _CENTRES)
+            yield [changes | {"offset": centre} for centre in centres]
+        yield interleaved
 
     def remedy(self, basis: Changes) -> Optional[Changes]:
         """What decodes clearly more than the request does, if anything."""
@@ -136,7 +141,8 @@ def _centres(samples: np.ndarray, rate: float, bandwidth: float, count: int) -> 
     """Round ones first."""
     step = bandwidth / 40
     found = signs.loudest_centres(samples, 0.82 * bandwidth / rate, step / rate, count)
-    steps = sorted((round(centre * rate / step) for centre in found), key=lambda n: (n % 5 > 0, n % 2))
+    steps = sorted((round(centre * rate / step) for centre in found),
+                   key=lambda n: (n % 5 > 0, n % 2))
     return [number * step for number in steps]
 
 
@@ -163,7 +169,8 @@ def _advice(changes: Changes, request: Request, link: Link) -> str:
     causes = dict.fromkeys(_CAUSES.get(name, "the link has other settings") for name in changes)
     advice = (f"It seems that {' and '.join(causes)}. The first part decodes with: "
               + " ".join(itertools.starmap(_as_flag, changes.items())))
-    if "rate" in changes and (width := request.rate * request.bandwidth / changes["rate"]) in link.widths:  # type: ignore[operator]
+    width = (request.rate or 0) * (request.bandwidth or 0) / changes.get("rate", np.inf)
+    if width in link.widths:
         advice += f"\nIf the rate is right, the channel is narrower: --bandwidth {in_hertz(width)}"
     return advice
 
@@ -185,8 +192,8 @@ def _description(samples: np.ndarray, request: Request, link: Link, found: int) 
         return ("No other option decodes more. The frames are probably too weak or distorted; try "
                 "--iterations 3, or record with another gain.")
     if bursts := signs.count_bursts(samples):
-        return (f"The first part has {bursts:,} burst{'s' * (bursts > 1)}, but of no frames that any "
-                "likely option decodes. Check --rate and --offset against the radio's settings.")
+        return (f"The first part has {bursts:,} burst{'s' * (bursts > 1)}, but of no frames that "
+                "any likely option decodes. Compare --rate and --offset with the radio's own.")
     return (f"The first {samples.shape[1]:,} samples hold only noise or a steady signal. Check the "
             "antenna, the gain and the frequency, and that something was sending.")
 
@@ -210,7 +217,7 @@ def explain(recordings: Sequence[Recording], request: Request, link: Link, *, de
             basis = {"dtype": name}
         if (count := trials.samples({}).shape[1]) < 400:
             return f"The recording has only {count} samples, which is less than a frame."
-        for start in (basis, {}) if basis else ({},):
+        for start in [basis, {}] if basis else [basis]:
             if trials.samples(start).any() and (changes := trials.remedy(start)):
                 return _advice(changes, request, link)
         return _description(trials.samples({}), request, link, found)

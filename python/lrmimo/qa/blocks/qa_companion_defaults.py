@@ -13,7 +13,7 @@ import pmt
 from every_block import BLOCK_IDS, add_block
 from flat_link import QAM16, captured_log, collect, connect, sources
 from gnuradio import blocks, gr, lrmimo
-from wifi_harness import data_frame
+from wifi_harness import data_frame, transmit
 
 POINTS = np.array(QAM16.points())
 SENT = np.random.default_rng(1).integers(16, size=(100_000, 2))
@@ -125,6 +125,16 @@ class Defaults(unittest.TestCase):
             _, log = send_packet([dragged_in("wifi_tx"), dragged_in("wifi_rx")], pcap, channels)
         self.assertEqual(pcap.written(), 1)
         self.assertIn("report_channel", log)
+
+    def test_a_recording(self):
+        packet = data_frame(np.random.default_rng(1), 500)
+        with contextlib.chdir(self.folder):
+            transmit([packet], 1)[0].tofile("antenna0.cf32")
+            source, rx = dragged_in("recording_source"), dragged_in("wifi_rx", n_rx=1)
+        graph = gr.top_block()
+        graph.connect(source, rx)
+        graph.run()
+        self.assertEqual(rx.delivered(), 1)
 
     def test_no_block_is_left_out(self):
         source = Path(__file__).read_text()

@@ -106,7 +106,8 @@ class Reports(unittest.TestCase):
             for options in ({}, dict(snr_db=8), dict(neighbour_db=25), dict(neighbour_db=40),
                             dict(sender_db=-20), dict(receiver_db=-20)):
                 with self.subTest(link=link, **options), captured_log():
-                    report = scenes.reported_channels(self.rng, link, link.echoes(self.rng), **options)
+                    report = scenes.reported_channels(self.rng, link, link.echoes(self.rng),
+                                                      **options)
                     self.assertGreaterEqual(len(report.metadata), 18)
                     self.assertLess(abs(np.median(report.error_db - report.stated_db)), 2)
                     self.assertLess(np.median(report.error_db),

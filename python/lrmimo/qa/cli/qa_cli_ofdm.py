@@ -20,7 +20,8 @@ class Ofdm(RecordingTest):
 
     def test_the_table_and_the_packets(self):
         paths = [self.save(f"{antenna}.cf32", row) for antenna, row in enumerate(self.samples)]
-        status, table, errors = self.command("ofdm", *paths, "--rate", 2e6, "-o", self.folder / "out")
+        status, table, errors = self.command("ofdm", *paths, "--rate", 2e6, "-o",
+                                             self.folder / "out")
         rows = np.array([line.split() for line in table.splitlines()[1:4]], float)
         self.assertEqual((status, errors, rows[:, 1:4].tolist()),
                          (0, "", [[0, 100, 4], [1, 700, 4], [2, 1, 4]]))

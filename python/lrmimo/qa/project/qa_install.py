@@ -25,6 +25,7 @@ class InstallTestCase(NewUserTestCase):
         self.assertIn(f"finds {len(every_block.BLOCK_IDS)} blocks in {prefix}/share", report)
 
         graph = every_block.write_flowgraph(self.folder / "all_blocks.grc", every_block.BLOCK_IDS)
+        every_block.write_default_recording(self.folder)
         companion.share_cache(self.home)
         self.call("grcc", graph)
         self.call(sys.executable, "-c", "import all_blocks; all_blocks.all_blocks()")

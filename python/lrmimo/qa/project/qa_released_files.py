@@ -35,10 +35,11 @@ class ReleasedFiles(unittest.TestCase):
         self.assertEqual(metadata[0]["frame_version"], 2)
 
     def test_wifi_channels(self):
-        path = STORED / "wifi_channels_v1.npy"
-        np.testing.assert_allclose(abs(lrmimo.load_channels(path)),
-                                   [np.array([[1, 0.5], [0.3, 0.8]]) / np.sqrt(2)] * 56, atol=0.01)
-        self.assertEqual(list(np.load(path)["source"]), ["02:00:00:00:00:01"])
+        gains = np.array([[1, 0.5], [0.3, 0.8]]) / np.sqrt(2)
+        for path in (STORED / f"wifi_channels_v{version}.npy" for version in (1, 2)):
+            np.testing.assert_allclose(abs(lrmimo.load_channels(path)), [gains] * 56, atol=0.01)
+            self.assertEqual(list(np.load(path)["source"]), ["02:00:00:00:00:01"])
+        self.assertLess(np.load(path)["csi_error_db"][0], -40)
 
     def test_results(self):
         for path in (STORED / f"results_v{version}.csv" for version in (1, 2, 3)):

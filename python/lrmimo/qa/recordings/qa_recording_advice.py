@@ -52,12 +52,14 @@ class Advice(RecordingTest):
         samples = self.wifi_frames()
         for name, dtype, expected in (("a.sc16", "i1", "cs8"), ("a.cs8", "u1", "cu8"),
                                       ("a.cu8", "<i2", "sc16"), ("a.sc16", ">i2", "ci16_be")):
-            self.assert_advice(f"--dtype {expected}", "wifi", self.save(name, as_integers(samples, dtype)))
+            self.assert_advice(f"--dtype {expected}", "wifi",
+                               self.save(name, as_integers(samples, dtype)))
 
     def test_swapped_parts(self):
         samples = swapped(self.wifi_frames())
         self.assert_advice("--swap-iq", "wifi", self.save("a.cf32", samples))
-        self.assert_advice("--dtype cs8 --swap-iq", "wifi", self.save("a.sc16", as_integers(samples, "i1")))
+        self.assert_advice("--dtype cs8 --swap-iq", "wifi",
+                           self.save("a.sc16", as_integers(samples, "i1")))
 
     def test_another_centre(self):
         samples = self.wifi_frames()
@@ -73,7 +75,8 @@ class Advice(RecordingTest):
         self.assert_advice("--rate 25e6", "wifi", self.save("a.cf32", widened(samples, 1.25)))
         path = self.save("a.cf32", widened(samples, 2))
         self.assertIn("--bandwidth 10e6", self.command("wifi", path)[1])
-        self.assertIn(" 13.0 ", self.assert_advice("--bandwidth 10e6", "wifi", path, "--rate", 20e6))
+        self.assertIn(" 13.0 ",
+                      self.assert_advice("--bandwidth 10e6", "wifi", path, "--rate", 20e6))
 
     def test_interleaved_antennas(self):
         self.assert_advice("--antennas 2", "wifi", self.save("a.cf32", self.wifi_frames(2).T))
@@ -81,7 +84,8 @@ class Advice(RecordingTest):
     def test_antennas_out_of_step(self):
         first, second = self.wifi_frames(2)
         for late in (40, 5000):
-            words = "wifi", self.save("a.cf32", np.pad(first, (late, 99))), self.save("b.cf32", np.pad(second, (0, 99)))
+            words = ("wifi", self.save("a.cf32", np.pad(first, (late, 99))),
+                     self.save("b.cf32", np.pad(second, (0, 99))))
             skip = re.search(r"out of step.* --skip (\d+),0", self.command(*words)[1])
             self.assertAlmostEqual(int(skip[1]), late, delta=3)
             self.assert_advice(f"--skip {skip[1]},0", *words)
@@ -91,7 +95,8 @@ class Advice(RecordingTest):
         barker = np.kron(self.rng.choice([-1, 1], 500), [1, -1, 1, 1, -1, 1, 1, 1, -1, -1, -1])
         dsss = np.pad(widened(barker[None], 20 / 11, 0.003)[0], (25_000, 25_000))
         bursts = noise * np.float32(1 + 9 * (np.arange(len(noise)) % 10_000 < 3000))
-        for samples, cause in ((noise, "only noise"), (noise * 0, "only zeros"), (noise[:99], "only 99"),
+        for samples, cause in ((noise, "only noise"), (noise * 0, "only zeros"),
+                               (noise[:99], "only 99"),
                                (noise.real + 0j, "I or Q is always 0"), (bursts, "6 bursts"),
                                (noise + 4 * dsss, "802.11b")):
             status, table, _ = self.command("wifi", self.save("a.cf32", np.complex64(samples)))
@@ -104,7 +109,8 @@ class Advice(RecordingTest):
                 (2, 64, 64, np.copy, "--qam 64"), (1, 16, 64, np.copy, "--n-tx 1"),
                 (2, 4, 256, np.copy, "--fft-len 256 --qam 4"), (2, 16, 64, swapped, "--swap-iq"),
                 (2, 16, 64, lambda samples: widened(samples, 2), "--bandwidth 0.5e6")):
-            bursts = harness.transmit(packets, n_tx, lrmimo.qam(order), layout=lrmimo.ofdm_layout(fft_len))
+            bursts = harness.transmit(packets, n_tx, lrmimo.qam(order),
+                                      layout=lrmimo.ofdm_layout(fft_len))
             path = self.save("a.cf32", change(air.indoors(self.rng, bursts, 2, 40)).T)
             self.assert_advice(expected, "ofdm", path, "--antennas", 2)
 

@@ -163,7 +163,8 @@ class Sox(Formats):
 
     def test_wav_that_holds_no_i_and_q(self):
         self.assertRaisesRegex(ValueError, "1 channel;", play, self.convert("a.wav", channels=1))
-        self.assertRaisesRegex(ValueError, "uncompressed", play, self.convert("a.wav", "-e", "u-law"))
+        self.assertRaisesRegex(ValueError, "uncompressed", play,
+                               self.convert("a.wav", "-e", "u-law"))
 
 
 class Wav(Formats):
@@ -188,7 +189,8 @@ class FileMeta(Formats):
         sink = blocks.file_meta_sink(8, str(path), 20e6, 1, blocks.GR_FILE_FLOAT, True, 700,
                                      pmt.make_dict(), is_detached)
         sink.set_unbuffered(True)
-        times = [tag(offset, pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(0.25)), "rx_time")
+        times = [tag(offset, pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(0.25)),
+                     "rx_time")
                  for offset, seconds in ((0, 1000), (1500, 2000))]
         self.write_with(sink, tags=[tag(0, pmt.from_double(5.18e9), "rx_freq"), *times])
         if closes:
@@ -231,7 +233,8 @@ class Sigmf(Formats):
         return path
 
     def test_from_gnu_radio(self):
-        self.write_with(blocks.sigmf_sink_minimal(8, str(self.folder / "a"), 5e6, 9e8, "", "", "", True))
+        self.write_with(blocks.sigmf_sink_minimal(8, str(self.folder / "a"), 5e6, 9e8, "", "", "",
+                                                  True))
         tags = self.assert_plays(1, self.folder / "a.sigmf-data")
         self.assertEqual(tags, {"rx_rate": [(0, 5e6)], "rx_freq": [(0, 9e8)]})
 
@@ -254,7 +257,8 @@ class Sigmf(Formats):
     def test_a_file_that_starts_at_an_offset(self):
         when = "2001-09-09T01:46:40Z"
         for start, expected in ((5000, 1e9), (0, 1e9), (6000, 1e9 - 1e-3)):
-            path = self.pair("a", self.samples[0], [dict(sample_start=start, datetime=when)], offset=5000)
+            path = self.pair("a", self.samples[0], [dict(sample_start=start, datetime=when)],
+                             offset=5000)
             offset, seconds = self.assert_plays(1, path)["rx_time"][0]
             self.assertEqual((offset, round(seconds - expected, 6)), (0, 0))
 
@@ -268,7 +272,8 @@ class Sigmf(Formats):
             assert_allclose([times[1000] - start, times[2000] - start], [1.001, 1.502], atol=1e-6)
 
     def test_headers_among_the_samples(self):
-        data = b"head" + self.samples[0, :1000].tobytes() + b"more" + self.samples[0, 1000:].tobytes()
+        data = b"head" + self.samples[0, :1000].tobytes() + b"more" + self.samples[0,
+                                                                                   1000:].tobytes()
         self.assert_plays(1, self.pair(
             "a", np.frombuffer(data + b"end", np.uint8),
             [dict(sample_start=start, header_bytes=4) for start in (50, 1050)], offset=50,
@@ -283,7 +288,8 @@ class Text(Formats):
     def test_columns_from_pandas_with_any_separator_and_line_end(self):
         table = pandas.DataFrame(self.parts, columns=["I0", "Q0", "I1", "Q1"])
         for (sep, decimal), end, index in itertools.product(
-                (",.", ";,", "\t.", "\t,", " .", " ,", "|.", ",,"), ("\n", "\r\n", "\r"), (False, True)):
+                (",.", ";,", "\t.", "\t,", " .", " ,", "|.", ",,"), ("\n", "\r\n", "\r"), (False,
+                                                                                           True)):
             with self.subTest(sep=sep, decimal=decimal, end=end, index=index):
                 self.assert_plays(2, self.written(table.to_csv(
                     sep=sep, decimal=decimal, lineterminator=end, index=index)))
@@ -301,7 +307,8 @@ class Text(Formats):
         values = self.samples.view(np.float32)[0].tolist()
         texts = [separator.join(map(str, values)) for separator in (",", ", ", " ", ";", "\n")]
         texts += [texts[2].replace(".", ","), texts[4].replace(".", ","), f"x = {values}",
-                  " ".join(f"{z.real} {'+-'[z.imag < 0]} {abs(z.imag)}i" for z in self.samples[0].tolist())]
+                  " ".join(f"{z.real} {'+-'[z.imag < 0]} {abs(z.imag)}i"
+                           for z in self.samples[0].tolist())]
         for text in texts:
             with self.subTest(text[:60]):
                 assert_allclose(play(self.written(text))[0], self.samples, atol=1e-6)
@@ -314,7 +321,8 @@ class Text(Formats):
 
     def test_damage_is_named_with_its_line(self):
         lines = ["I,Q", *(f"{i:.3f},{q:.3f}" for i, q in self.parts[:, :2])]
-        for damaged, message in (("0.1,", "line 2,001 has 1 of the 2"), ("0.1,x", "line 2,001: 'x'")):
+        for damaged, message in (("0.1,", "line 2,001 has 1 of the 2"),
+                                 ("0.1,x", "line 2,001: 'x'")):
             path = self.written("\n".join([*lines[:2000], damaged, *lines[2000:]]))
             with self.assertRaisesRegex(ValueError, message):
                 list(open_recordings([path])[0].blocks())

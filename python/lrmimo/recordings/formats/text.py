@@ -38,7 +38,8 @@ def _blocks(stream: ByteStream) -> Iterator[str]:
         ends = block.rfind("\n") + 1
         if not ends:
             last = re.match(r"(?s).*(?:[;\t|]|[ij][ ,]|,(?=-)|\d (?=-?[\d.,]+ -?\d))", block)
-            ends = last.end() if last else block.rfind(",") + 1 or block.rfind(" ") + 1 or len(block)
+            ends = last.end() if last else block.rfind(",") + 1 or block.rfind(" ") + 1
+            ends = ends or len(block)
         yield block[:ends]
         spare = block[ends:]
     yield spare

@@ -50,7 +50,8 @@ class Kinds(unittest.TestCase):
         frame = model.frame(model.Mode(3), model.with_fcs(bytes(100)))
         samples = np.hstack([np.pad(frame[:, :end], ((0, 0), (500, 3000)))
                              for end in range(160, 900, 40)])
-        graph, rx, store = gr.top_block(), lrmimo.wifi_rx(1, report_channel=True), blocks.message_debug()
+        graph, store = gr.top_block(), blocks.message_debug()
+        rx = lrmimo.wifi_rx(1, report_channel=True)
         connect_sources(graph, file_sources(samples), rx)
         graph.msg_connect(rx, "failures", store, "store")
         graph.run()
@@ -69,7 +70,8 @@ class Widths(unittest.TestCase):
         for bandwidth in (5e6, 10e6):
             rates = [rate * bandwidth / 20e6 for rate in model.LEGACY_RATES]
             tx = lrmimo.wifi_tx(1, legacy_rate=rates[1], gap=0, bandwidth=bandwidth)
-            bursts = wifi.run_bursts(tx, [wifi.pdu(self.packet, scrambler_seed=93, **choice) for choice
+            bursts = wifi.run_bursts(tx,
+                                     [wifi.pdu(self.packet, scrambler_seed=93, **choice) for choice
                                           in (*({"rate": rate} for rate in rates), {})])
             for index, burst in zip([*range(8), 1], bursts, strict=True):
                 expected = model.frame(model.Mode(index, ht=False), model.with_fcs(self.packet))
@@ -89,7 +91,8 @@ class Widths(unittest.TestCase):
                     self.assertAlmostEqual(entries["time"] * bandwidth, 10_000, delta=8)
 
     def test_the_sinks_save_the_width(self):
-        entries = {"rate": 4.5, "bandwidth": 10e6, "nominal frequency": 5.89e9, "csi_error_db": -20.0,
+        entries = {"rate": 4.5, "bandwidth": 10e6, "nominal frequency": 5.89e9,
+                   "csi_error_db": -20.0,
                    "cancelled_db": 3.0, "csi": np.ones(52, np.complex64)}
         with tempfile.TemporaryDirectory() as folder:
             pcap, channels = Path(folder, "a.pcap"), Path(folder, "a.npy")
@@ -97,7 +100,8 @@ class Widths(unittest.TestCase):
                 sink._post(pmt.intern("pdus"), wifi.pdu(self.packet, **entries))
                 sink.stop()
             self.assertEqual(struct.unpack_from("<BHH", pcap.read_bytes(), 49), (9, 5890, 0x4140))
-            self.assertEqual(np.load(channels)[["bandwidth", "csi_error_db", "cancelled_db"]].tolist(),
+            self.assertEqual(np.load(channels)[["bandwidth", "csi_error_db",
+                                                "cancelled_db"]].tolist(),
                              [(10e6, -20, 3)])
 
     def test_other_widths_and_rates_are_refused(self):

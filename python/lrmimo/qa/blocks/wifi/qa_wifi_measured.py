@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Other people's signals: real devices as Jinghao Shi recorded them for openofdm, and the
-waveforms of gr-ieee80211's generator."""
+"""Other people's signals: real devices as Jinghao Shi recorded them for openofdm and Tian Teng for
+PicoScenes, and the waveforms of two generators, gr-ieee80211's and the 802.11n task group's."""
 
+import itertools
 import os
 import unittest
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import ofdm_air as air
 import wifi_harness as wifi
 import wifi_model as model
-from gnuradio import gr_unittest
+from gnuradio import gr_unittest, lrmimo
 
 FOLDER = Path(os.environ.get("LRMIMO_TEST_DATA", "/nonexistent"), "wifi")
 # The legacy and the HT frames that a plain NumPy decoder finds.
@@ -42,6 +43,27 @@ class qa_wifi_measured(gr_unittest.TestCase):
                 self.assertGreaterEqual(formats.count("ht"), least[1])
                 self.assertEqual([model.with_fcs(mpdu[:-4]) for mpdu in received], received)
                 self.assertIn(float(name[2:]), {round(entries["rate"], 1) for entries in metadata})
+
+    def test_a_real_card_with_an_image(self):
+        samples = np.fromfile(FOLDER / "n210_sender_image.cf32", np.complex64)[None]
+        (mpdu,), (entries,), _ = wifi.receive(samples, keep_fcs=True)
+        self.assertEqual((len(mpdu), model.with_fcs(mpdu[:-4])), (78, mpdu))
+        self.assertAlmostEqual(entries["sender_image_db"][0], -20, delta=1)
+
+    def test_the_task_groups_waveforms_are_received_and_sent(self):
+        reference = self.enterContext(np.load(FOLDER / "wifi_reference.npz"))
+        for mcs, short_gi in itertools.product(range(8), (False, True)):
+            name = f"ht20_mcs{mcs}" + "_sgi" * short_gi
+            theirs, psdu = reference[name] @ [1, 1j], bytes(reference[f"{name}_psdu"])
+            with self.subTest(name):
+                self.assertEqual(wifi.receive(np.complex64(theirs), keep_fcs=True)[0], [psdu])
+                tx = lrmimo.wifi_tx(1, mcs, short_gi=short_gi, gap=0)
+                (ours,) = wifi.run_bursts(tx, [wifi.pdu(psdu, crc_included=True,
+                                                        scrambler_seed=93)])
+                edges = np.r_[0:720:80, 720:ours.shape[1]:80 - 8 * short_gi]
+                ours, theirs = (np.delete(samples[0, :ours.shape[1]], edges)
+                                for samples in (ours, theirs))
+                np.testing.assert_allclose(ours / ours.std(), theirs / theirs.std(), atol=2e-3)
 
     def test_the_peer_is_received_through_echoes_an_offset_and_noise(self):
         cases = [(f"mcs{mcs}", [f"psdu{mcs}"]) for mcs in range(8, 32)]
