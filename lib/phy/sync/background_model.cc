@@ -23,18 +23,21 @@ whitening_filter background_model::fit(const sample_history& samples,
     return whitening_filter(noise);
 }
 
-void background_model::rest(const sample_history& samples,
-                            sample_span pause,
-                            double frame_power)
+void background_model::rest(double frame_power)
 {
     d_hops = d_louder_blocks = d_blocks_of_frame = 0;
     d_power_sum = 0;
-    const double loudest = frame_power / alarming_level;
-    if (d_filter.power() > loudest) // it has learnt frames
+    if (d_filter.power() > frame_power / alarming_level) // it has learnt frames
         d_filter = {};
+}
+
+bool background_model::learn_pause(const sample_history& samples,
+                                   sample_span pause,
+                                   double frame_power)
+{
     const int count = pause.length();
     if (count < least_block_len / 4)
-        return;
+        return false;
     double power = 0;
     for (int antenna = 0; antenna < samples.n_rx(); antenna++) {
         const cfloat* first = samples.at(antenna, pause.begin);
@@ -43,10 +46,13 @@ void background_model::rest(const sample_history& samples,
     // A filter that helps follows the pauses itself, and a louder one may hold a frame.
     const bool is_stale = !d_filter.helps() && (power > steady_level * d_filter.power() ||
                                                 ++d_age >= blocks_between_looks);
-    if (power < loudest && (is_stale || power < d_filter.power() / steady_level)) {
-        d_filter = fit(samples, pause);
-        d_age = 0;
-    }
+    const bool is_news = is_stale || power < d_filter.power() / steady_level;
+    if (!is_news || !(power < frame_power / alarming_level))
+        return false;
+    d_filter = fit(samples, pause);
+    d_age = d_hops = 0;
+    d_power_sum = 0;
+    return true;
 }
 
 bool background_model::learn(const sample_history& samples, std::int64_t end)

@@ -30,9 +30,13 @@ public:
 
     void note_frame() { d_blocks_of_frame = blocks_of_a_frame; }
 
-    //! At a clean frame of this power, which it will not be shown. Whatever is too weak
-    //! to harm that frame may still hide others, so it learns from the pause before.
-    void rest(const sample_history& samples, sample_span pause, double frame_power);
+    //! At a clean frame of this power, which it will not be shown.
+    void rest(double frame_power);
+
+    //! Whatever is too weak to harm a frame of this power may still hide others, and the
+    //! pauses may be shorter than a block. Returns whether the filter has changed.
+    bool
+    learn_pause(const sample_history& samples, sample_span pause, double frame_power);
 
     //! After each hop. `power` is that of the filter's output if it helps, or else of the
     //! samples. Returns whether the filter has changed.

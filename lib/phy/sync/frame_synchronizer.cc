@@ -89,20 +89,28 @@ void frame_synchronizer::whiten_ahead(const sample_history& samples)
 void frame_synchronizer::judge_air(const sample_history& samples, const sighting& seen)
 {
     const double power = d_plain_search.power_of(seen.energy);
-    if (seen.is_clean && seen.start) {
+    if (seen.start) {
         const std::int64_t position = seen.start->position;
         const int within_reach =
             position - d_format.cp_len / 2 - (d_scanned - max_sync_lag(d_format));
-        d_background.rest(
-            samples, d_arbiter.pause_before(position, std::max(within_reach, 0)), power);
-        d_rest = rest{ power, d_scanned + trusted_symbols * d_format.fft_len };
-    } else if (d_rest && (seen.start || (power > alarming_repeat * d_rest->clean_power &&
-                                         !d_arbiter.is_in_frame(d_scanned)))) {
-        d_rest->until = 0;
-    } else if (d_rest && !d_arbiter.is_in_frame(d_scanned)) { // a faint tone
-        d_background.rest(samples,
-                          { d_scanned - 2 * d_format.fft_len, d_scanned },
-                          d_rest->clean_power);
+        const sample_span pause =
+            d_arbiter.pause_before(position, std::max(within_reach, 0));
+        if (seen.is_clean) {
+            d_background.rest(power);
+            d_background.learn_pause(samples, pause, power);
+            d_rest = rest{ power, d_scanned + trusted_symbols * d_format.fft_len };
+        } else if (d_rest) {
+            d_rest->until = 0;
+        } else if (!is_whitening() && d_background.learn_pause(samples, pause, power)) {
+            resume_whitening(samples, false);
+        }
+    } else if (d_rest && !d_arbiter.is_in_frame(d_scanned)) { // a tone
+        if (power > alarming_repeat * d_rest->clean_power)
+            d_rest->until = 0;
+        else
+            d_background.learn_pause(samples,
+                                     { d_scanned - 2 * d_format.fft_len, d_scanned },
+                                     d_rest->clean_power);
     }
 }
 

@@ -45,7 +45,8 @@ bool start_arbiter::drowns_burst(search in, double energy) const
 bool start_arbiter::admits(search in, const sighting& seen, bool is_contested)
 {
     const frame_format& f = *d_format;
-    const bool may_be_own_slot = seen.is_slot && !drowns_burst(in, seen.energy);
+    const bool may_be_own_slot =
+        (seen.is_slot || f.preamble.empty()) && !drowns_burst(in, seen.energy);
     d_bursts[in] = { seen.spent_until,
                      seen.energy,
                      unrepeated(seen.metric, seen.energy) };
