@@ -86,7 +86,8 @@ frame_decoder::demodulate(const frame_job& job, const decode_settings& settings)
     };
     if (auto plain = without_canceller(job.samples, best.second.training(), d_fft))
         offer(measured(job.samples, std::move(*plain)));
-    if (has_harmful_image(best.first.report))
+    if (reporter.shows_image(best.second.training()) ||
+        has_harmful_image(best.first.report))
         mended = mend(
             job.samples, job.head, best.second.training(), job.receiver_image, d_fft);
     if (mended)

@@ -53,9 +53,11 @@ public:
                     const std::optional<mended_frame>* mended = nullptr,
                     const std::optional<proof>& decoded = {}) const;
 
+    //! Far quicker than mend().
+    bool shows_image(const frame_training& training) const;
+
 private:
     std::optional<mended_frame> mend_head(const frame_training& training) const;
-    bool shows_image(const frame_training& training) const;
     std::optional<reported_channel> channel_of(const demodulated_frame& frame,
                                                const frame_training& shown,
                                                const std::optional<proof>& decoded) const;

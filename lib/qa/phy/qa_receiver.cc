@@ -182,7 +182,7 @@ class qa_receiver : public CppUnit::TestFixture
     {
         for (const auto& [sent, noise_var] : { std::pair(mode{ true, 12 }, 0.045),
                                                { { true, 13 }, 0.018 },
-                                               { { true, 15 }, 0.007 } }) {
+                                               { { true, 15 }, 0.009 } }) {
             const auto air = wifi_air({ sent }, 30, 300, noise_var);
             const auto good_after = [&](int iterations) {
                 qa::reception receiver(wifi, n_rx);

@@ -85,6 +85,7 @@ class RecordingRun:
         self._playback = Playback(self.recordings, self.request, _FLUSH)
         self.samples = self._playback.samples
         self.samples.logs_errors = False
+        self._lacks_rate = not asked.rate and not any(one.sample_rate for one in self.recordings)
         self._is_complete = False
 
     def decode(self, rx: Any, sinks: Sequence[Any], bar: ProgressBar, take: Callable[[Any], None],
@@ -128,7 +129,7 @@ class RecordingRun:
         level = gr.logging().default_level()
         gr.logging().set_default_level(gr.log_levels.off)  # the trials' receivers would complain
         try:
-            if advice := explain(self.recordings, self.request, link, **counts):
+            if advice := explain(self.recordings, self.request, link, self._lacks_rate, **counts):
                 print_line(advice, True, flush=True)
         finally:
             gr.logging().set_default_level(level)

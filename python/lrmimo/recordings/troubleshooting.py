@@ -50,6 +50,7 @@ class _Trials(NamedTuple):
     recordings: Sequence[Recording]
     request: Request  # settled
     link: Link
+    is_rate_assumed: bool
 
     def samples(self, changes: Changes) -> np.ndarray:
         """Of the first part, with anything that is not finite made 0."""
@@ -114,7 +115,8 @@ class _Trials(NamedTuple):
         widths = self.link.widths or [rate / factor for factor in (1, 2, 2.5, 3, 4, 5, 8, 10)]
         other_rates = [{"bandwidth": width} for width in widths if width != bandwidth]
         if self.link.widths and not any(one.sample_rate for one in self.recordings):
-            other_rates[:0] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
+            at = 0 if self.is_rate_assumed else len(other_rates)
+            other_rates[at:at] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
         yield other_rates
         for changes in [Changes(), *other_rates]:
             centres = _centres(samples[:, excerpt], changes.get("rate", rate),
@@ -125,7 +127,7 @@ class _Trials(NamedTuple):
     def remedy(self, basis: Changes) -> Optional[Changes]:
         """What decodes clearly more than the request does, if anything."""
         samples, excerpt = self.samples(basis), self.loudest(basis)
-        needed = 2 * self.delivered({}, excerpt, basis)
+        needed = 1.5 * self.delivered({}, excerpt, basis)
         for family in self.families(samples, excerpt):
             for is_swapped in (False, True):
                 trials = [basis | (_mirrored(changes, self.request) if is_swapped else changes)
@@ -163,15 +165,19 @@ def _as_flag(name: str, value: Any) -> str:
     return f"{flag} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
 
 
-def _advice(changes: Changes, request: Request, link: Link) -> str:
+def _advice(changes: Changes, trials: _Trials) -> str:
+    request = trials.request
     changes = {name: value for name, value in changes.items()
                if name not in Request._fields or value != getattr(request, name)}
     causes = dict.fromkeys(_CAUSES.get(name, "the link has other settings") for name in changes)
+    width = (request.rate or 0) * (request.bandwidth or 0) / changes.get("rate", np.inf)
+    if "bandwidth" in changes and trials.is_rate_assumed:  # or it would follow the bandwidth
+        changes = {"rate": request.rate} | changes
     advice = (f"It seems that {' and '.join(causes)}. The first part decodes with: "
               + " ".join(itertools.starmap(_as_flag, changes.items())))
-    width = (request.rate or 0) * (request.bandwidth or 0) / changes.get("rate", np.inf)
-    if width in link.widths:
-        advice += f"\nIf the rate is right, the channel is narrower: --bandwidth {in_hertz(width)}"
+    if width in trials.link.widths:
+        advice += ("\nIf the rate is right, the channel is narrower: --rate "
+                   f"{in_hertz(request.rate or 0)} --bandwidth {in_hertz(width)}")
     return advice
 
 
@@ -198,18 +204,17 @@ def _description(samples: np.ndarray, request: Request, link: Link, found: int) 
             "antenna, the gain and the frequency, and that something was sending.")
 
 
-def explain(recordings: Sequence[Recording], request: Request, link: Link, *, decoded: int,
-            found: int, are_foreign: bool = False) -> Optional[str]:
+def explain(recordings: Sequence[Recording], request: Request, link: Link, is_rate_assumed: bool,
+            *, decoded: int, found: int, are_foreign: bool = False) -> Optional[str]:
     """The cause or the option to try, if few frames were decoded. `request` is a settled one.
 
     `found` counts the frames of a kind that can be read, and `are_foreign` says that most were
     of other kinds, which is cause enough.
     """
-    trials = _Trials(recordings, request, link)
+    trials = _Trials(recordings, request, link, is_rate_assumed)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        if are_foreign or decoded and 2 * decoded >= found and (
-                2 * decoded >= signs.count_bursts(trials.samples({}))):
+        if are_foreign or 2 * decoded > max(found, signs.count_bursts(trials.samples({}))):
             return None
         basis: Changes = {}
         name = likeliest_type(bytes(recordings[0].first_part[:1 << 20]))
@@ -219,5 +224,5 @@ def explain(recordings: Sequence[Recording], request: Request, link: Link, *, de
             return f"The recording has only {count} samples, which is less than a frame."
         for start in [basis, {}] if basis else [basis]:
             if trials.samples(start).any() and (changes := trials.remedy(start)):
-                return _advice(changes, request, link)
+                return _advice(changes, trials)
         return _description(trials.samples({}), request, link, found)
