@@ -1,12 +1,13 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks that resident memory stays flat over a long run, under a flood of estimates, while
-a large file is sent, on noise and damaged Wi-Fi frames, and while each block is made, run and
-dropped many times."""
+a large file is sent, on noise and damaged Wi-Fi frames, while a large recording is decoded, and
+while each block is made, run and dropped many times."""
 
 import argparse
 import gc
 import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -20,7 +21,8 @@ from short_runs import short_runs
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "lrmimo" / "qa"))
 from ofdm_harness import file_sources  # noqa: E402
-from wifi_harness import damaged_air  # noqa: E402
+from recording_harness import PROGRAM  # noqa: E402
+from wifi_harness import damaged_air, transmit  # noqa: E402
 
 ANTENNAS = 2
 READINGS = 10
@@ -34,9 +36,9 @@ class Reading(NamedTuple):
     segments: int  # of shared memory, in which GNU Radio keeps its buffers
 
 
-def read_memory() -> Reading:
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
-    mappings = Path("/proc/self/maps").read_text().splitlines()
+def read_memory(process: object = "self") -> Reading:
+    pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+    mappings = Path(f"/proc/{process}/maps").read_text().splitlines()
     return Reading(pages * os.sysconf("SC_PAGESIZE") / 2**20,
                    sum(line.split()[1] in ("rw-s", "r--s") for line in mappings))
 
@@ -121,6 +123,24 @@ def wifi_air(samples: int, damaged: bool) -> Iterator[Reading]:
         sys.exit("good frames were lost" if damaged else "noise gave a frame")
 
 
+def large_recording(size: int, piped: bool) -> Iterator[Reading]:
+    """Readings of gr_lrmimo wifi, at even steps through the frames that it lists."""
+    period = np.pad(transmit([bytes(PACKET_BYTES)], 1, mcs=3)[0][0], (0, 10_000)).tobytes()
+    frames = size // len(period)
+    with tempfile.NamedTemporaryFile(suffix=".cf32") as file:
+        file.writelines([period] * frames)
+        file.flush()
+        feeder = subprocess.Popen(["cat", file.name], stdout=subprocess.PIPE) if piped else None
+        with subprocess.Popen([*PROGRAM, "wifi", "-" if piped else file.name, "-q"], text=True,
+                              stdin=feeder and feeder.stdout, stdout=subprocess.PIPE) as program:
+            listed = 0
+            for listed, _ in enumerate((row for row in program.stdout or () if "good" in row), 1):
+                if listed % (frames // (READINGS + 1)) == 0 and listed < 0.95 * frames:
+                    yield read_memory(program.pid)
+    if listed != frames:
+        sys.exit(f"{listed:,} of {frames:,} frames were listed")
+
+
 def lives(run_once: Callable[[], object], count: int) -> Iterator[Reading]:
     """Readings at even steps through that many flowgraphs, each dropped when it has run."""
     for life in range(1, count + 1):
@@ -154,6 +174,8 @@ def main() -> int:
         "a file of 300 MB, packetizer to ofdm_rx": large_file(300_000, received=True),
         "a minute of noise into wifi_rx": wifi_air(60 * 20_000_000, damaged=False),
         "ten seconds of damaged frames into wifi_rx": wifi_air(10 * 20_000_000, damaged=True),
+        "a recording of 2 GB in a file": large_recording(2 * 10**9, piped=False),
+        "a recording of 2 GB through a pipe": large_recording(2 * 10**9, piped=True),
         "1,000,000 far-future estimates of one matrix": flood(1_000_000, 1),
         "20,000 far-future estimates of 2,048 matrices": flood(20_000, 2048),
     }

@@ -30,7 +30,7 @@ struct pair_sums {
 
 struct gain_step {
     int at; //!< the first sample with the new gain
-    cfloat ratio;
+    std::complex<double> ratio;
 };
 
 //! The pairs that have the step between them change in size, and the others only turn.
@@ -53,10 +53,10 @@ std::optional<gain_step> find_step(const cfloat* first, int pairs, int lag, cflo
         if (const double noise = across.noise() + spared.steady_noise();
             pairs - (end - begin) >= least_pairs && noise < least_noise) {
             least_noise = noise;
-            best = { at, cfloat(across.ratio() / spared.turn()) };
+            best = { at, across.ratio() / spared.turn() };
         }
     }
-    return best && std::isnormal(std::norm(best->ratio)) &&
+    return best && std::isnormal(std::norm(cfloat(best->ratio))) &&
                    step_evidence * least_noise + noise_floor * all.late <
                        all.steady_noise()
                ? best
@@ -79,10 +79,11 @@ bool undo_gain_steps(sample_history& samples, const frame_training& head)
             if (!step)
                 continue;
             has_any = true;
-            std::for_each(
-                samples.at(antenna, samples.begin()),
-                first + step->at,
-                [&](cfloat& sample) { sample = dc + (sample - dc) * step->ratio; });
+            std::for_each(samples.at(antenna, samples.begin()),
+                          first + step->at,
+                          [&](cfloat& sample) {
+                              sample = dc + (sample - dc) * cfloat(step->ratio);
+                          });
         }
     return has_any;
 }

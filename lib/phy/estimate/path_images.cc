@@ -38,6 +38,13 @@ bool is_jagged(const frame_training& training)
            training.channel.whitened_snr() * likely_image > 1;
 }
 
+bool is_smooth(const frame_training& training)
+{
+    const frame_format& f = training.format();
+    return f.has_brief_training &&
+           training.channel.noise_var() < 1 + smooth_share * f.estimate_noise;
+}
+
 std::optional<sender_image>
 fit_path_images(const frame_format& f, const measured_channel& measured, fourier& fft)
 {

@@ -7,6 +7,8 @@ namespace gr::lrmimo::ofdm {
 
 //! Whether a brief training's gains are far less smooth than its noise explains.
 bool is_jagged(const frame_training& training);
+//! Whether they are so smooth that no stream can have an image above that noise.
+bool is_smooth(const frame_training& training);
 
 /*!
  * \brief The sender's image on each path, if it stands out from the noise.

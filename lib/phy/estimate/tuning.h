@@ -33,6 +33,7 @@ constexpr float image_memory = 64;       // frames, over which the receiver's is
 constexpr float promising_image = 3;     // of that significance, for another round
 constexpr int image_rounds = 4;
 constexpr float jagged_share = 0.6;   // of the noise that smoothing leaves in the gains
+constexpr float smooth_share = 0.3;   // likewise
 constexpr float echo_over_median = 3; // in a delay profile
 constexpr float step_evidence = 3;    // by which undoing it must lower the noise
 

@@ -88,6 +88,7 @@ acquirer::jobs acquirer::end_stream()
     d_starts.clear();
     d_frame.reset();
     d_receiver_image.assign(d_samples.n_rx(), {});
+    d_next_image_look = 0;
     d_arbiter = start_arbiter(d_format);
     if (d_synchronizer)
         d_synchronizer->restart();
@@ -131,7 +132,10 @@ void acquirer::examine(const queued_start& queued)
         if (d_frame)
             interrupt(*d_frame, begin, queued.due);
         d_frames++;
-        follow_receiver_image(d_samples, head, d_receiver_image);
+        if (queued.due >= d_next_image_look) {
+            follow_receiver_image(d_samples, head, d_receiver_image);
+            d_next_image_look = queued.due + symbols_between_image_looks * f.symbol_len();
+        }
         return await(
             d_frame.emplace(open_frame{ std::move(head), std::move(read), begin }));
     }

@@ -88,6 +88,7 @@ private:
     std::optional<open_frame> d_frame;
     std::optional<frame_job> d_doubtful;
     antenna_images d_receiver_image;
+    std::int64_t d_next_image_look = 0;
     jobs d_done;
     std::atomic<std::uint64_t> d_frames{ 0 }, d_spare_starts{ 0 };
 };

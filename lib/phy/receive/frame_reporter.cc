@@ -2,6 +2,7 @@
 #include "phy/receive/frame_reporter.h"
 #include "phy/coding/packet_codec.h"
 #include "phy/estimate/image_fit.h"
+#include "phy/estimate/path_images.h"
 #include "phy/receive/tuning.h"
 #include "phy/report/diagnosis.h"
 
@@ -75,7 +76,8 @@ frame_reporter::mend_head(const frame_training& training) const
 bool frame_reporter::shows_image(const frame_training& training) const
 {
     return any_clear(d_job.receiver_image) ||
-           fit_images(training.format(), training.heard.gains, d_fft).sender;
+           (!is_smooth(training) &&
+            fit_images(training.format(), training.heard.gains, d_fft).sender);
 }
 
 std::optional<reported_channel>

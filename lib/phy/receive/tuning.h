@@ -16,6 +16,9 @@ constexpr int evm_symbols = 3;  // [0, 0] spread over the payload
 constexpr double harmless_image = 0.3;
 constexpr int most_image_passes = 4;
 
+// The receiver's image changes slowly, so not every short frame need pay for a look.
+constexpr int symbols_between_image_looks = 32;
+
 // The payload is used to measure the channel where the training's error is above
 // this share of its power.
 constexpr double poor_channel = 0.03;
