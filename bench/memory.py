@@ -130,9 +130,9 @@ def large_recording(size: int, piped: bool) -> Iterator[Reading]:
     with tempfile.NamedTemporaryFile(suffix=".cf32") as file:
         file.writelines([period] * frames)
         file.flush()
-        feeder = subprocess.Popen(["cat", file.name], stdout=subprocess.PIPE) if piped else None
+        pipe = piped and subprocess.Popen(["cat", file.name], stdout=subprocess.PIPE).stdout
         with subprocess.Popen([*PROGRAM, "wifi", "-" if piped else file.name, "-q"], text=True,
-                              stdin=feeder and feeder.stdout, stdout=subprocess.PIPE) as program:
+                              stdin=pipe or None, stdout=subprocess.PIPE) as program:
             listed = 0
             for listed, _ in enumerate((row for row in program.stdout or () if "good" in row), 1):
                 if listed % (frames // (READINGS + 1)) == 0 and listed < 0.95 * frames:

@@ -39,7 +39,8 @@ class _Link(NamedTuple):
                    if count != self.streams(antennas)]
         sizes = [{"fft_len": 1 << bits} for bits in range(5, 12) if 1 << bits != self.fft_len]
         orders = [{"qam": order} for order in _ORDERS if order != self.qam]
-        return [layout | order for order in [{}] + orders for layout in [{}] + streams + sizes]
+        same: list[dict[str, int]] = [{}]
+        return [layout | order for order in same + orders for layout in same + streams + sizes]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -113,7 +113,8 @@ class _Trials(NamedTuple):
         if len(samples) > 1 and max(skews := signs.skews_of(samples[:, :4 * _EXCERPT])) > 2:
             yield [{"skip": skews}]
         widths = self.link.widths or [rate / factor for factor in (1, 2, 2.5, 3, 4, 5, 8, 10)]
-        other_rates = [{"bandwidth": width} for width in widths if width != bandwidth]
+        other_rates: list[Changes] = [{"bandwidth": other} for other in widths
+                                      if other != bandwidth]
         if self.link.widths and not any(one.sample_rate for one in self.recordings):
             at = 0 if self.is_rate_assumed else len(other_rates)
             other_rates[at:at] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
@@ -222,7 +223,7 @@ def explain(recordings: Sequence[Recording], request: Request, link: Link, is_ra
             basis = {"dtype": name}
         if (count := trials.samples({}).shape[1]) < 400:
             return f"The recording has only {count} samples, which is less than a frame."
-        for start in [basis, {}] if basis else [basis]:
+        for start in [basis] + [Changes()] * bool(basis):
             if trials.samples(start).any() and (changes := trials.remedy(start)):
                 return _advice(changes, trials)
         return _description(trials.samples({}), request, link, found)

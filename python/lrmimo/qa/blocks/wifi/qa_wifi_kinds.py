@@ -70,9 +70,9 @@ class Widths(unittest.TestCase):
         for bandwidth in (5e6, 10e6):
             rates = [rate * bandwidth / 20e6 for rate in model.LEGACY_RATES]
             tx = lrmimo.wifi_tx(1, legacy_rate=rates[1], gap=0, bandwidth=bandwidth)
-            bursts = wifi.run_bursts(tx,
-                                     [wifi.pdu(self.packet, scrambler_seed=93, **choice) for choice
-                                          in (*({"rate": rate} for rate in rates), {})])
+            choices = [*({"rate": rate} for rate in rates), {}]
+            bursts = wifi.run_bursts(
+                tx, [wifi.pdu(self.packet, scrambler_seed=93, **choice) for choice in choices])
             for index, burst in zip([*range(8), 1], bursts, strict=True):
                 expected = model.frame(model.Mode(index, ht=False), model.with_fcs(self.packet))
                 np.testing.assert_allclose(burst, wifi.as_burst(expected), atol=1e-5)
