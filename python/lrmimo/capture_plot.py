@@ -64,6 +64,10 @@ def draw_capture(figure: Any, path: Path, streams: int) -> None:
         along.set(ylabel="Subcarrier")
     grid[0, 0].set_title("The frame with the best SNR", loc="left", fontsize="medium")
     grid[0, 1].set_title("Antenna 0, stream 0", loc="left", fontsize="medium")
-    grid[0, 0].legend(fontsize="x-small", ncols=2)
+    if gains[0, 0].size > 1:
+        figure.legend(handles=grid[0, 0].get_lines(), fontsize="x-small", loc="lower center",
+                      ncols=_MOST_PATHS, frameon=False)
+        figure.supxlabel(" ")  # makes room for it
+    grid[1, 1].locator_params(axis="x", nbins=5)
     grid[1, 0].set(xlabel="Subcarrier")
     grid[1, 1].set(xlabel="Time (s)")

@@ -70,6 +70,33 @@ def long_run(args: argparse.Namespace) -> Iterator[ProgressBar]:
         bar.clear()
 
 
+@contextlib.contextmanager
+def winding_down(begin: Callable[[], None]) -> Iterator[None]:
+    """The first Ctrl-C only calls `begin`, and is raised at the end. A second is raised at once."""
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    was_interrupted = False
+
+    def restore() -> None:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+    def note(*_: Any) -> None:
+        nonlocal was_interrupted
+        was_interrupted = True
+        restore()
+        begin()
+
+    for number, handler in before.items():
+        if handler is signal.default_int_handler:
+            signal.signal(number, note)
+    try:
+        yield
+    finally:
+        restore()
+    if was_interrupted:
+        raise KeyboardInterrupt
+
+
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("running")
     group.add_argument("--seed", type=int, default=0, help="fixes the counts (default 0)")

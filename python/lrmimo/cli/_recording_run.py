@@ -14,7 +14,7 @@ from gnuradio import gr
 from .. import lrmimo_python as lrmimo
 from ..recordings import open_recordings
 from ..recordings.request import Request
-from ._long_run import ProgressBar
+from ._long_run import ProgressBar, winding_down
 from ._outputs import print_line
 
 _BACKLOG = 1000  # PDUs
@@ -38,7 +38,8 @@ def add_recording_arguments(parser: argparse.ArgumentParser, rates: str, bandwid
                        help=f"the sample rate (default: the file's, or else {rates})")
     group.add_argument("--bandwidth", type=float, metavar="HZ", help=bandwidths)
     group.add_argument("--offset", type=float, default=0, metavar="HZ",
-                       help="the channel's centre, from the middle of the recording (default: 0)")
+                       help="the channel's centre, from the middle of the recording; write a "
+                       "negative one as --offset=-5e6 (default: 0)")
     group.add_argument("--swap-iq", action="store_true", help="exchange I and Q")
     group.add_argument("--skip", type=_counts, default=(), metavar="N,N",
                        help="samples to leave out at each antenna's start, to bring them in step")
@@ -98,7 +99,8 @@ class RecordingRun:
         for sink in (*sinks, inbox):
             graph.msg_connect(rx, "pdus", sink, "pdus")
         stream = self.recordings[0].stream
-        with contextlib.closing(_pdus_of(graph, inbox)) as pdus:
+        with (winding_down(lambda: setattr(self.samples, "is_unwanted", True)),
+              contextlib.closing(_pdus_of(graph, inbox)) as pdus):
             for pdu in pdus:
                 if pdu is not None:
                     bar.make_way()

@@ -30,6 +30,9 @@ class _Link(NamedTuple):
         return min(antennas, _MOST_STREAMS) if self.n_tx is None else self.n_tx
 
     def receiver(self, antennas: int, bandwidth: float, **options: Any) -> Any:
+        if self.streams(antennas) > antennas:
+            raise ValueError(f"--n-tx is {self.n_tx}, and each stream needs an antenna; the "
+                             f"recording has {antennas}")
         constellation = lrmimo.pam(2) if self.qam == 2 else lrmimo.qam(self.qam)
         return lrmimo.ofdm_rx(self.streams(antennas), antennas, constellation,
                               lrmimo.ofdm_layout(self.fft_len, self.cp_len), **options)
@@ -38,6 +41,7 @@ class _Link(NamedTuple):
         streams = [{"n_tx": count} for count in range(1, min(antennas, _MOST_STREAMS) + 1)
                    if count != self.streams(antennas)]
         sizes = [{"fft_len": 1 << bits} for bits in range(5, 12) if 1 << bits != self.fft_len]
+        sizes += [{"cp_len": self.fft_len // share} for share in (4, 8, 16)]
         orders = [{"qam": order} for order in _ORDERS if order != self.qam]
         same: list[dict[str, int]] = [{}]
         return [layout | order for order in same + orders for layout in same + streams + sizes]

@@ -4,6 +4,7 @@
 import math
 import os
 import queue
+import re
 import threading
 import time
 import weakref
@@ -55,6 +56,7 @@ class _Samples(gr.sync_block):
         antennas = sum(recording.antennas for recording in recordings)
         super().__init__("recording_source", None, [np.complex64] * antennas)
         self.is_held: Callable[[], bool] = lambda: False
+        self.is_unwanted = False  # ends the stream where it is
         self.error: Optional[Exception] = None
         self.logs_errors = True
         self.done = self.heard = 0  # samples given, and those of them that were recorded
@@ -72,6 +74,8 @@ class _Samples(gr.sync_block):
             daemon=True)
 
     def work(self, _: Any, outputs: Sequence[np.ndarray]) -> int:
+        if self.is_unwanted:
+            return -1
         if self.is_held():
             time.sleep(0.005)
             return 0
@@ -185,8 +189,11 @@ class recording_source(Playback):
                 recording.antennas = max(n_rx // len(recordings), 1)
         if n_rx is not None and n_rx != (found := sum(one.antennas for one in recordings)):
             raise ValueError(f"n_rx is {n_rx}, but the files have {found} antennas")
-        request, self.assumed = Request(dtype, None, rate or None, bandwidth or None, offset,
-                                        swap_iq, tuple(skip)).settled(recordings)
+        asked = Request(dtype, None, rate or None, bandwidth or None, offset, swap_iq, tuple(skip))
+        try:
+            request, self.assumed = asked.settled(recordings)
+        except ValueError as error:  # it names the options of the commands
+            raise ValueError(re.sub(r"(?<![^ (])--", "", str(error))) from None
         super().__init__(recordings, request)
         for note in self.assumed:
             gr.logger("recording_source").info(f"assumed {note.rpartition(' (--')[0] or note}")

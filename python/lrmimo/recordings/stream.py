@@ -3,6 +3,7 @@
 
 import io
 import os
+import select
 import stat
 from pathlib import Path
 from typing import IO, Iterator, Optional
@@ -18,21 +19,28 @@ class ByteStream(io.RawIOBase):
     def __init__(self, file: IO[bytes], size: Optional[int], archive: object = None) -> None:
         self.size, self.position = size, 0
         self._file, self._ahead = file, b""
+        self._awaits_writer = False
         self._archive = archive  # which must outlive its member
 
     @classmethod
     def open(cls, path: Path) -> "ByteStream":
         if path.is_dir():
             raise ChannelFileError("it is a folder, not a regular file or a pipe")
-        file = open(os.dup(0) if path == STANDARD_INPUT else path, "rb", buffering=0)
-        status = os.fstat(file.fileno())
+        # Without waiting for a FIFO's writer, which may be waiting for us to open another.
+        handle = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        os.set_blocking(handle, True)
+        file, status = open(handle, "rb", buffering=0), os.fstat(handle)
         stream = cls(file, status.st_size if stat.S_ISREG(status.st_mode) else None)
+        stream._awaits_writer = stat.S_ISFIFO(status.st_mode)
         if file.isatty():
             raise ChannelFileError("it is a terminal; pipe the samples in")
         return stream
 
     def peek(self, count: int) -> bytes:
         """Fewer only at the end."""
+        if self._awaits_writer:
+            select.select([self._file], [], [])
+            self._awaits_writer = False
         while len(self._ahead) < count and (more := self._file.read(PIECE_BYTES)):
             self._ahead += more
         return self._ahead[:count]

@@ -21,7 +21,8 @@ _EXCERPT = 1 << 19  # samples that each trial decodes
 _ALIGNMENT = 192  # bytes, which hold whole samples of any type on up to 4 antennas
 _CENTRES = 48
 _COMMON_RATES = (25e6, 30e6, 30.72e6, 40e6, 50e6, 56e6, 60e6, 61.44e6, 80e6, 100e6, 122.88e6)
-_CAUSES = {"dtype": "the samples have another type", "antennas": "antennas are interleaved",
+_CAUSES = {"dtype": "the samples have another type",
+           "antennas": "a file has another number of antennas",
            "rate": "the sample rate is another", "bandwidth": "the channel is narrower",
            "offset": "the channel is off the centre", "swap_iq": "I and Q are swapped",
            "skip": "the antennas are out of step"}
@@ -119,7 +120,8 @@ class _Trials(NamedTuple):
             at = 0 if self.is_rate_assumed else len(other_rates)
             other_rates[at:at] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
         yield other_rates
-        for changes in [Changes(), *other_rates]:
+        as_asked: Changes = {}
+        for changes in (as_asked, *other_rates):
             centres = _centres(samples[:, excerpt], changes.get("rate", rate),
                                changes.get("bandwidth", bandwidth), 3 if changes else _CENTRES)
             yield [changes | {"offset": centre} for centre in centres]
@@ -128,13 +130,16 @@ class _Trials(NamedTuple):
     def remedy(self, basis: Changes) -> Optional[Changes]:
         """What decodes clearly more than the request does, if anything."""
         samples, excerpt = self.samples(basis), self.loudest(basis)
-        needed = 1.5 * self.delivered({}, excerpt, basis)
+        before = self.delivered({}, excerpt, basis)
         for family in self.families(samples, excerpt):
             for is_swapped in (False, True):
                 trials = [basis | (_mirrored(changes, self.request) if is_swapped else changes)
                           for changes in family]
-                counts = [self.delivered(changes, slice(0, 4 * _EXCERPT) if "skip" in changes
-                                         else excerpt, basis) for changes in trials]
+                span, needed = excerpt, 1.5 * before
+                if any("skip" in changes for changes in family):  # it was measured, not guessed
+                    span = slice(0, 4 * _EXCERPT)
+                    needed = self.delivered({}, span, basis)
+                counts = [self.delivered(changes, span, basis) for changes in trials]
                 if max(counts, default=0) > needed:
                     return trials[int(np.argmax(counts))]
         return None
@@ -166,6 +171,10 @@ def _as_flag(name: str, value: Any) -> str:
     return f"{flag} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
 
 
+def _flags(changes: Changes) -> str:
+    return " ".join(itertools.starmap(_as_flag, changes.items()))
+
+
 def _advice(changes: Changes, trials: _Trials) -> str:
     request = trials.request
     changes = {name: value for name, value in changes.items()
@@ -174,11 +183,11 @@ def _advice(changes: Changes, trials: _Trials) -> str:
     width = (request.rate or 0) * (request.bandwidth or 0) / changes.get("rate", np.inf)
     if "bandwidth" in changes and trials.is_rate_assumed:  # or it would follow the bandwidth
         changes = {"rate": request.rate} | changes
-    advice = (f"It seems that {' and '.join(causes)}. The first part decodes with: "
-              + " ".join(itertools.starmap(_as_flag, changes.items())))
+    advice = f"It seems that {' and '.join(causes)}. The first part decodes with: {_flags(changes)}"
     if width in trials.link.widths:
-        advice += ("\nIf the rate is right, the channel is narrower: --rate "
-                   f"{in_hertz(request.rate or 0)} --bandwidth {in_hertz(width)}")
+        slower = {name: value * width / request.bandwidth if name in ("rate", "offset") else value
+                  for name, value in changes.items()} | {"bandwidth": width}
+        advice += f"\nIf the rate is right, the channel is narrower: {_flags(slower)}"
     return advice
 
 
@@ -195,14 +204,17 @@ def _description(samples: np.ndarray, request: Request, link: Link, found: int) 
     if samples.shape[1] > 1000 and (share := np.mean(parts == parts.max())) > 0.02 and len(
             np.unique(parts[:, :_EXCERPT])) > 16:
         return f"The converter clips on {share:.0%} of the samples. Record with less gain."
+    part = f"The first {samples.shape[1]:,} samples"
     if found:
-        return ("No other option decodes more. The frames are probably too weak or distorted; try "
-                "--iterations 3, or record with another gain.")
+        return (f"{part} decode no better with any likely option. The frames may be too weak or "
+                "distorted" + ", or have more streams than there are antennas" * (not link.widths)
+                + "; try --iterations 3, or record with another gain.")
+    others = "\ngr_lrmimo wifi reads Wi-Fi, and gr_lrmimo ofdm reads the frames of ofdm_tx."
     if bursts := signs.count_bursts(samples):
-        return (f"The first part has {bursts:,} burst{'s' * (bursts > 1)}, but of no frames that "
-                "any likely option decodes. Compare --rate and --offset with the radio's own.")
-    return (f"The first {samples.shape[1]:,} samples hold only noise or a steady signal. Check the "
-            "antenna, the gain and the frequency, and that something was sending.")
+        return (f"{part} hold {bursts:,} burst{'s' * (bursts > 1)}, but no likely option decodes "
+                f"any. Compare --rate and --offset with the radio's own.{others}")
+    return (f"{part} hold only noise, or a signal with no pauses. Check the antenna, the gain and "
+            f"the frequency, and that something was sending.{others}")
 
 
 def explain(recordings: Sequence[Recording], request: Request, link: Link, is_rate_assumed: bool,

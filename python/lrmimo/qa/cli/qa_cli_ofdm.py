@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_lrmimo ofdm. It reads recordings as gr_lrmimo wifi does."""
 
+import re
 import subprocess
 import unittest
 
@@ -29,6 +30,17 @@ class Ofdm(RecordingTest):
         self.assertRegex(table, r"Assumed: 2 streams \(--n-tx\); 16-QAM")
         self.assertEqual((self.folder / "out").read_bytes(), b"".join(self.packets))
         self.assertIn("exists", self.command("ofdm", *paths, "-o", self.folder / "out")[2])
+
+    def test_an_interrupted_run_saves_every_packet_that_it_counts(self):
+        path, output = self.save("a.cf32", np.tile(self.samples, 1000).T), self.folder / "out"
+        with subprocess.Popen([*PROGRAM, "ofdm", path, "--antennas", "2", "-o", output],
+                              stdout=subprocess.PIPE, text=True) as program:
+            table = program.stdout.read(10_000)
+            program.terminate()
+            table += program.stdout.read()
+        count = int(re.search(r"listed: ([\d,]+)", table)[1].replace(",", ""))
+        self.assertEqual((program.returncode, count < 3000), (130, True))
+        self.assertEqual(output.read_bytes(), b"".join((self.packets * 1000)[:count]))
 
     def test_from_standard_input_to_standard_output(self):
         result = subprocess.run([*PROGRAM, *"ofdm - --dtype sc16 --antennas 2 -o -".split()],

@@ -69,6 +69,8 @@ class Advice(RecordingTest):
         self.assert_advice("--offset=-25e6 --swap-iq", "wifi", self.save("a.cf32", swapped(wide)),
                            "--rate", 80e6)
         self.assert_advice("--rate 80e6 --offset=-25e6", "wifi", self.save("a.cf32", wide))
+        self.assertIn("narrower: --rate 20e6 --offset=-6.25e6 --bandwidth 5e6",
+                      self.command("wifi", self.folder / "a.cf32")[1])
 
     def test_another_rate_or_width(self):
         samples = self.wifi_frames()

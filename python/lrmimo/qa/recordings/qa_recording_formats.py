@@ -98,6 +98,15 @@ class Raw(Formats):
         paths = [self.save(f"{antenna}.cf32", row) for antenna, row in enumerate(self.samples)]
         assert_allclose(play(self.through_fifo(*paths))[0], self.samples)
 
+    def test_pipes_that_their_writer_opens_in_another_order(self):
+        fifos = [self.folder / name for name in ("a.cf32", "b.cf32")]
+        for fifo in fifos:
+            os.mkfifo(fifo)
+        rows = [self.save(f"row{antenna}", row) for antenna, row in enumerate(self.samples)]
+        script = 'exec 4>"$1" 3>"$0"; cat "$2" >&3 & cat "$3" >&4; wait'
+        with subprocess.Popen(["sh", "-c", script, *fifos, *rows]):
+            assert_allclose(play(fifos)[0], self.samples)
+
     def test_a_silent_pipe_does_not_keep_a_flowgraph_from_stopping(self):
         reader, writer = os.pipe()
         os.write(writer, self.samples[0].tobytes())
