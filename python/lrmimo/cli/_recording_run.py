@@ -19,6 +19,7 @@ from ._outputs import print_line
 
 _BACKLOG = 1000  # PDUs
 _FLUSH = 120_000  # zeros behind the last sample, in which any Wi-Fi frame ends
+_KEPT_BYTES = 32 << 20  # of each recording, on which other options are tried
 _PORT = pmt.intern("pdus")
 
 
@@ -77,6 +78,8 @@ class RecordingRun:
         from ..recordings.source import Playback
 
         self.recordings = open_recordings(args.files, args.dtype, args.antennas)
+        for recording in self.recordings:
+            recording.kept_bytes = _KEPT_BYTES
         asked = Request(**{name: getattr(args, name) for name in Request._fields})
         self.request, self.assumed = asked.settled(self.recordings, widths, usual_rate)
         self.rate, self.bandwidth = self.request.rate or 1, self.request.bandwidth or 1

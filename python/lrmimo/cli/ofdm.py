@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser, "1e6", "the link's sample rate (default: the recording's)")
     group = parser.add_argument_group("the link")
     group.add_argument("--n-tx", type=int, metavar="N", help="streams (default: one an antenna)")
-    group.add_argument("--qam", type=int, choices=_ORDERS, default=None, metavar="ORDER",
+    group.add_argument("--qam", type=int, choices=_ORDERS, metavar="ORDER",
                        help="the constellation's points, where 2 is BPSK (default: 16)")
     group.add_argument("--fft-len", type=int, default=64, metavar="N", help="default: 64")
     group.add_argument("--cp-len", type=int, metavar="N", help="default: a quarter of that")

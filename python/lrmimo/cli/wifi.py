@@ -6,6 +6,7 @@ It reads 802.11a/g/n frames of 5, 10 or 20 MHz, with as many streams as the reco
 
 import argparse
 import functools
+import math
 import sys
 import time
 from pathlib import Path
@@ -71,14 +72,16 @@ def _row(pdu: Any, start_time: float) -> str:
         sender or "-", head[4:10].hex(":") or "-")
 
 
-def _summary(rx: Any, images: list[float]) -> list[str]:
+def _summary(rx: Any, image_db: float) -> list[str]:
     if not rx.detected():
         return ["No frames were found."]
     lost = [f"{n:,} {_CAUSES[cause]}" for cause, n in rx.dropped_by_cause().items() if n]
-    return [f"Frames found: {rx.detected():,}. MPDUs listed: {rx.delivered():,}. "
-            f"Frames lost: {', '.join(lost) or 'none'}.",
-            *(f"A sender has I/Q imbalance, with an image at {level:.0f} dB, which was undone."
-              for level in images if level > _NOTABLE_IMAGE_DB)]
+    lines = [f"Frames found: {rx.detected():,}. MPDUs listed: {rx.delivered():,}. "
+             f"Frames lost: {', '.join(lost) or 'none'}."]
+    if image_db > _NOTABLE_IMAGE_DB:
+        lines.append(f"A sender has I/Q imbalance, with an image at {image_db:.0f} dB, which was "
+                     "undone.")
+    return lines
 
 
 def _decode(args: argparse.Namespace, decoding: RecordingRun, rx: Any, relay: Optional[Relay],
@@ -92,14 +95,15 @@ def _decode(args: argparse.Namespace, decoding: RecordingRun, rx: Any, relay: Op
             print(f"Waiting for a reader of {args.pcap}; Ctrl-C gives up.", file=sys.stderr)
         while not pcap.has_reader():
             time.sleep(0.01)
-    worst_image: list[float] = []
+    worst_image = -math.inf
 
     def is_unread(frames: int) -> bool:
         return bool(pcap and pcap.has_reader() and pcap.waiting() > frames)
 
     def take(pdu: Any) -> None:
+        nonlocal worst_image
         print_line(_row(pdu, decoding.samples.start_time), bool(sinks))
-        worst_image[:] = sorted([*worst_image, *(entry_of(pdu, "sender_image_db") or ())])[-1:]
+        worst_image = max([worst_image, *(entry_of(pdu, "sender_image_db") or ())])
 
     try:
         print_line(_ROW.format(*_HEADS), bool(sinks))

@@ -13,8 +13,6 @@ from ..channel_files.common import ChannelFileError, reporting_damage
 from ..channel_files.formats import raw
 from .stream import ByteStream
 
-_KEPT_BYTES = 32 << 20
-
 
 class Capture(NamedTuple):
     """What changes at a sample."""
@@ -53,6 +51,7 @@ class Recording:
     stated: frozenset[str] = frozenset()  # of "dtype" and "antennas", by the file
     assumed: list[str] = field(default_factory=list)
     companions: tuple[Path, ...] = ()  # the other files that belong to it
+    kept_bytes: int = 0  # the most that first_part holds
     first_part: bytearray = field(default_factory=bytearray)  # of the pieces read so far
     reopen: Optional[Callable[[], "Recording"]] = None
     _cursor: Optional[tuple[Iterator[np.ndarray], int, np.ndarray]] = None
@@ -67,7 +66,7 @@ class Recording:
         try:
             with reporting_damage(), self.stream:
                 for piece in self.pieces:
-                    self.first_part += piece[:_KEPT_BYTES - len(self.first_part)]
+                    self.first_part += piece[:self.kept_bytes - len(self.first_part)]
                     data = spare + piece
                     spare = data[len(data) - len(data) % self.step:]
                     yield as_samples(data, self.sample_type, self.antennas)

@@ -24,12 +24,16 @@ def count_bursts(samples: np.ndarray) -> int:
     return int(np.count_nonzero(np.diff(lasts.astype(int), prepend=0) > 0))
 
 
-def loudest_centres(samples: np.ndarray, width: float, step: float, count: int) -> list[float]:
-    """The multiples of `step` around which `width` holds the most power, in cycles a sample."""
+def spectrum_of(samples: np.ndarray) -> np.ndarray:
+    """The power in each FFT bin, over all antennas."""
     size = min(1024, samples.shape[1])
-    spectrum = signal.welch(samples, nperseg=size, noverlap=0, return_onesided=False)[1].sum(axis=0)
+    return signal.welch(samples, nperseg=size, noverlap=0, return_onesided=False)[1].sum(axis=0)
+
+
+def loudest_centres(spectrum: np.ndarray, width: float, step: float, count: int) -> list[float]:
+    """The multiples of `step` around which `width` holds the most power, in cycles a sample."""
     centres = np.arange(-int(0.5 / step), int(0.5 / step) + 1) * step
-    distances = (np.fft.fftfreq(size, 1) - centres[:, None] + 0.5) % 1 - 0.5
+    distances = (np.fft.fftfreq(len(spectrum), 1) - centres[:, None] + 0.5) % 1 - 0.5
     levels = (abs(distances) < width / 2) @ np.sqrt(spectrum)
     return centres[np.argsort(-levels)[:count]].tolist()
 

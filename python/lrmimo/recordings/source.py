@@ -68,10 +68,9 @@ class _Samples(gr.sync_block):
         self._ready: queue.Queue[Any] = queue.Queue(4)
         unwanted = threading.Event()
         weakref.finalize(self, unwanted.set)
-        self._reader = threading.Thread(
-            target=_read_ahead, args=(side_by_side(recordings, request.skip), self._ready,
-                                      unwanted),
-            daemon=True)
+        rows = side_by_side(recordings, request.skip)
+        self._reader = threading.Thread(target=_read_ahead, args=(rows, self._ready, unwanted),
+                                        daemon=True)
 
     def work(self, _: Any, outputs: Sequence[np.ndarray]) -> int:
         if self.is_unwanted:

@@ -66,12 +66,6 @@ class _Trials(NamedTuple):
     def _type_of(recording: Recording, changes: Changes) -> Any:
         return parse_dtype(changes["dtype"], []) if "dtype" in changes else recording.sample_type
 
-    def loudest(self, changes: Changes) -> slice:
-        powers = signs.powers_of(self.samples(changes), _EXCERPT // 8)
-        first = int(np.convolve(powers, np.ones(6), "valid").argmax()) if len(powers) > 8 else 0
-        first = max(first - 1, 0) * (_EXCERPT // 8) // _ALIGNMENT * _ALIGNMENT
-        return slice(first, first + _EXCERPT)
-
     def delivered(self, changes: Changes, excerpt: slice, basis: Changes) -> int:
         """The packets in that span of the samples, counted in the type that `basis` gives."""
         own = {name: value for name, value in changes.items() if name in Request._fields}
@@ -108,7 +102,8 @@ class _Trials(NamedTuple):
             yield [{"dtype": name} for name in TYPES]
         # The even and the odd samples of an oversampled signal would pass for two antennas.
         interleaved = [{"antennas": count} for count in (1, 2, 3, 4) if self.is_open("antennas")]
-        if not signs.is_oversampled(samples[:, excerpt]):
+        is_oversampled = signs.is_oversampled(samples[:, excerpt])
+        if not is_oversampled:
             yield interleaved
         yield self.link.alternatives(len(samples))
         if len(samples) > 1 and max(skews := signs.skews_of(samples[:, :4 * _EXCERPT])) > 2:
@@ -120,35 +115,44 @@ class _Trials(NamedTuple):
             at = 0 if self.is_rate_assumed else len(other_rates)
             other_rates[at:at] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
         yield other_rates
+        spectrum = signs.spectrum_of(samples[:, excerpt])
         as_asked: Changes = {}
         for changes in (as_asked, *other_rates):
-            centres = _centres(samples[:, excerpt], changes.get("rate", rate),
+            centres = _centres(spectrum, changes.get("rate", rate),
                                changes.get("bandwidth", bandwidth), 3 if changes else _CENTRES)
             yield [changes | {"offset": centre} for centre in centres]
-        yield interleaved
+        if is_oversampled:
+            yield interleaved
 
-    def remedy(self, basis: Changes) -> Optional[Changes]:
+    def remedy(self, basis: Changes, samples: np.ndarray) -> Optional[Changes]:
         """What decodes clearly more than the request does, if anything."""
-        samples, excerpt = self.samples(basis), self.loudest(basis)
+        excerpt = _loudest(samples)
         before = self.delivered({}, excerpt, basis)
         for family in self.families(samples, excerpt):
+            span, needed = excerpt, 1.5 * before
+            if any("skip" in changes for changes in family):  # it was measured, not guessed
+                span = slice(0, 4 * _EXCERPT)
+                needed = self.delivered({}, span, basis)
             for is_swapped in (False, True):
                 trials = [basis | (_mirrored(changes, self.request) if is_swapped else changes)
                           for changes in family]
-                span, needed = excerpt, 1.5 * before
-                if any("skip" in changes for changes in family):  # it was measured, not guessed
-                    span = slice(0, 4 * _EXCERPT)
-                    needed = self.delivered({}, span, basis)
                 counts = [self.delivered(changes, span, basis) for changes in trials]
                 if max(counts, default=0) > needed:
                     return trials[int(np.argmax(counts))]
         return None
 
 
-def _centres(samples: np.ndarray, rate: float, bandwidth: float, count: int) -> list[float]:
+def _loudest(samples: np.ndarray) -> slice:
+    powers = signs.powers_of(samples, _EXCERPT // 8)
+    first = int(np.convolve(powers, np.ones(6), "valid").argmax()) if len(powers) > 8 else 0
+    first = max(first - 1, 0) * (_EXCERPT // 8) // _ALIGNMENT * _ALIGNMENT
+    return slice(first, first + _EXCERPT)
+
+
+def _centres(spectrum: np.ndarray, rate: float, bandwidth: float, count: int) -> list[float]:
     """Round ones first."""
     step = bandwidth / 40
-    found = signs.loudest_centres(samples, 0.82 * bandwidth / rate, step / rate, count)
+    found = signs.loudest_centres(spectrum, 0.82 * bandwidth / rate, step / rate, count)
     steps = sorted((round(centre * rate / step) for centre in found),
                    key=lambda n: (n % 5 > 0, n % 2))
     return [number * step for number in steps]
@@ -224,18 +228,22 @@ def explain(recordings: Sequence[Recording], request: Request, link: Link, is_ra
     `found` counts the frames of a kind that can be read, and `are_foreign` says that most were
     of other kinds, which is cause enough.
     """
+    if are_foreign:
+        return None
     trials = _Trials(recordings, request, link, is_rate_assumed)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        if are_foreign or 2 * decoded > max(found, signs.count_bursts(trials.samples({}))):
+        samples = trials.samples({})
+        if 2 * decoded > max(found, signs.count_bursts(samples)):
             return None
-        basis: Changes = {}
-        name = likeliest_type(bytes(recordings[0].first_part[:1 << 20]))
-        if trials.is_open("dtype") and parse_dtype(name, []) != recordings[0].sample_type:
-            basis = {"dtype": name}
-        if (count := trials.samples({}).shape[1]) < 400:
-            return f"The recording has only {count} samples, which is less than a frame."
-        for start in [basis] + [Changes()] * bool(basis):
-            if trials.samples(start).any() and (changes := trials.remedy(start)):
+        if samples.shape[1] < 400:
+            return f"The recording has only {samples.shape[1]} samples, which is less than a frame."
+        readings: list[tuple[Changes, np.ndarray]] = [({}, samples)]
+        if trials.is_open("dtype"):
+            name = likeliest_type(bytes(recordings[0].first_part[:1 << 20]))
+            if parse_dtype(name, []) != recordings[0].sample_type:
+                readings.insert(0, ({"dtype": name}, trials.samples({"dtype": name})))
+        for basis, read in readings:
+            if read.any() and (changes := trials.remedy(basis, read)):
                 return _advice(changes, trials)
-        return _description(trials.samples({}), request, link, found)
+        return _description(samples, request, link, found)

@@ -19,12 +19,16 @@ def describe(path: Path, dtype: Any) -> tuple[Path, dict[str, Any], Optional[Sam
     is_meta = path.suffix.lower() == META
     meta_path = path if is_meta else path.with_suffix(META)
     meta = _read_metadata(meta_path)
-    stated = meta.get("global", {})
     if is_meta:
-        path = path.with_name(Path(stated.get("core:dataset", path.stem + DATA)).name)
+        path = data_path_of(path, meta)
         if not path.is_file():
             raise ChannelFileError(f"its data file, {path.name}, is missing")
     return path, meta, stated_type(meta_path.name, meta, dtype)
+
+
+def data_path_of(meta_path: Path, meta: dict[str, Any]) -> Path:
+    name = meta.get("global", {}).get("core:dataset", meta_path.stem + DATA)
+    return meta_path.with_name(Path(name).name)
 
 
 def stated_type(name: str, meta: dict[str, Any], dtype: Any) -> Optional[SampleType]:

@@ -281,8 +281,8 @@ class Sigmf(Formats):
             assert_allclose([times[1000] - start, times[2000] - start], [1.001, 1.502], atol=1e-6)
 
     def test_headers_among_the_samples(self):
-        data = b"head" + self.samples[0, :1000].tobytes() + b"more" + self.samples[0,
-                                                                                   1000:].tobytes()
+        row = self.samples[0]
+        data = b"head" + row[:1000].tobytes() + b"more" + row[1000:].tobytes()
         self.assert_plays(1, self.pair(
             "a", np.frombuffer(data + b"end", np.uint8),
             [dict(sample_start=start, header_bytes=4) for start in (50, 1050)], offset=50,
@@ -297,8 +297,8 @@ class Text(Formats):
     def test_columns_from_pandas_with_any_separator_and_line_end(self):
         table = pandas.DataFrame(self.parts, columns=["I0", "Q0", "I1", "Q1"])
         for (sep, decimal), end, index in itertools.product(
-                (",.", ";,", "\t.", "\t,", " .", " ,", "|.", ",,"), ("\n", "\r\n", "\r"), (False,
-                                                                                           True)):
+                (",.", ";,", "\t.", "\t,", " .", " ,", "|.", ",,"), ("\n", "\r\n", "\r"),
+                (False, True)):
             with self.subTest(sep=sep, decimal=decimal, end=end, index=index):
                 self.assert_plays(2, self.written(table.to_csv(
                     sep=sep, decimal=decimal, lineterminator=end, index=index)))

@@ -12,8 +12,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Callable, Iterator, Optional
 
 from ...channel_files.common import MAX_TEXT_BYTES, ChannelFileError, check_size
-from ...channel_files.formats.sigmf import (DATA, META, first_index, parse_metadata, sample_spans,
-                                            stated_type)
+from ...channel_files.formats.sigmf import (DATA, META, data_path_of, first_index, parse_metadata,
+                                            sample_spans, stated_type)
 from ..recording import Capture, Recording
 from ..stream import ByteStream
 from .raw import read_raw
@@ -120,7 +120,7 @@ def _read_pair(meta_path: Path, open_file: Opener, dtype: Optional[str],
                path: Optional[Path] = None) -> Recording:
     meta = _json_of(meta_path, open_file)
     stated = meta.setdefault("global", {})
-    path = path or meta_path.with_name(Path(stated.get("core:dataset", meta_path.stem + DATA)).name)
+    path = path or data_path_of(meta_path, meta)
     stream = open_file(path)
     if sample_type := stated_type(meta_path.name, meta, dtype):
         recording = Recording(path, stream, iter(()), sample_type, stated=frozenset({"dtype"}))
