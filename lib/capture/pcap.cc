@@ -21,7 +21,8 @@ public:
         channel = 3,
         signal_db = 12,
         mcs = 19,
-        aggregate = 20
+        aggregate = 20,
+        vht = 21
     };
 
     bytes& begin(field bit, std::size_t alignment = 1)
@@ -43,11 +44,26 @@ private:
     std::uint32_t d_present = 0;
 };
 
+void append_vht(const ofdm::ieee80211::mode& sent, const ofdm::ieee80211::vht_options& vht, bytes& out)
+{
+    constexpr int stbc = 0x01, txop_ps_not_allowed = 0x02, short_gi = 0x04, beamformed = 0x20;
+    constexpr int width = 0x40, group = 0x80, partial_aid = 0x100;
+    append_little<std::uint16_t>(
+        out, stbc | txop_ps_not_allowed | short_gi | beamformed | width | group | partial_aid);
+    out.push_back((sent.stbc > 0 ? stbc : 0) | (vht.txop_ps_not_allowed ? txop_ps_not_allowed : 0) |
+                  (sent.short_gi ? short_gi : 0) | (vht.beamformed ? beamformed : 0));
+    out.push_back(std::array{ 0, 1, 4 }[sent.width / 2]);
+    append_little<std::uint32_t>(out, sent.index << 4 | sent.streams()); // the first of four users
+    out.push_back(sent.ldpc);
+    out.push_back(vht.group_id);
+    append_little<std::uint16_t>(out, vht.partial_aid);
+}
+
 bytes radiotap_of(const capture_info& info)
 {
     constexpr int fcs_included = 0x10, fcs_bad = 0x40;
     constexpr int ofdm_channel = 0x40, at_2_ghz = 0x80, at_5_ghz = 0x100;
-    constexpr int mcs_all_known = 0x7f, short_gi = 0x04, stbc_shift = 5;
+    constexpr int mcs_all_known = 0x7f, at_40_mhz = 0x01, short_gi = 0x04, ldpc = 0x10, stbc_shift = 5;
     constexpr int last_is_known = 0x04, is_last = 0x08;
 
     constexpr int half_rate = 0x4000, quarter_rate = 0x8000;
@@ -59,7 +75,7 @@ bytes radiotap_of(const capture_info& info)
     header.begin(header.flags)
         .push_back((info.has_fcs || info.fcs ? fcs_included : 0) |
                    (info.fcs_ok ? 0 : fcs_bad));
-    if (info.sent && !info.sent->is_ht)
+    if (info.sent && info.sent->is_legacy())
         header.begin(header.rate)
             .push_back(std::lround(2 * info.sent->megabits(info.bandwidth)));
     if (const double megahertz = info.frequency.value_or(0) / 1e6;
@@ -73,11 +89,11 @@ bytes radiotap_of(const capture_info& info)
     if (info.snr_db && std::isfinite(*info.snr_db))
         header.begin(header.signal_db)
             .push_back(std::lround(std::clamp(*info.snr_db, 0.0, 255.0)));
-    if (info.sent && info.sent->is_ht) {
+    if (info.sent && info.sent->is_ht()) {
         bytes& out = header.begin(header.mcs);
         out.push_back(mcs_all_known);
-        out.push_back((info.sent->short_gi ? short_gi : 0) | info.sent->stbc
-                                                                 << stbc_shift);
+        out.push_back((info.sent->width > 1 ? at_40_mhz : 0) | (info.sent->short_gi ? short_gi : 0) |
+                      (info.sent->ldpc ? ldpc : 0) | info.sent->stbc << stbc_shift);
         out.push_back(info.sent->index);
     }
     if (info.is_last_subframe) {
@@ -86,6 +102,8 @@ bytes radiotap_of(const capture_info& info)
         append_little<std::uint32_t>(
             out, last_is_known | (*info.is_last_subframe ? is_last : 0));
     }
+    if (info.sent && info.sent->is_vht())
+        append_vht(*info.sent, info.vht, header.begin(header.vht, 2));
     return header.finish();
 }
 

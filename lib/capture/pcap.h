@@ -4,7 +4,7 @@
 // The pcap file format with radiotap headers; see www.radiotap.org.
 
 #include "capture/little_endian.h"
-#include "tags/wifi_metadata.h"
+#include "tags/wifi_request.h"
 
 namespace gr::lrmimo::capture {
 

@@ -4,6 +4,8 @@
 #include "capture/little_endian.h"
 #include <cerrno>
 #include <fcntl.h>
+#include <filesystem>
+#include <fstream>
 #include <system_error>
 #include <unistd.h>
 
@@ -50,6 +52,35 @@ public:
             fail(error);
     }
 
+    //! Gives it another header, and converts its `count` records of `size` bytes. A copy takes
+    //! its place when that is whole, so nothing is lost on the way.
+    template <class Convert>
+    void rewrite(const bytes& header, std::uint64_t count, std::size_t size, const Convert& convert)
+    {
+        namespace fs = std::filesystem;
+        const fs::path path = fs::canonical(d_place);
+        if (!fs::is_regular_file(path)) // such as /dev/null, which keeps nothing
+            return;
+        const fs::path draft = path.string() + "." + std::to_string(getpid()) + ".part";
+        try {
+            record_file copy(draft, header);
+            std::ifstream old(path, std::ios::binary);
+            old.seekg(d_size - count * size);
+            for (bytes record(size); count > 0; count--) {
+                if (!old.read(reinterpret_cast<char*>(record.data()), size))
+                    fail(EIO);
+                copy.append(convert(record));
+            }
+            fs::permissions(draft, fs::status(path).permissions());
+            fs::rename(draft, path);
+            std::swap(d_file, copy.d_file);
+            d_size = copy.d_size;
+        } catch (const std::system_error&) {
+            unlink(draft.c_str());
+            throw;
+        }
+    }
+
 private:
     //! Returns the error's number, or 0.
     int write_at(off_t place, const bytes& data) const
@@ -71,6 +102,7 @@ private:
     }
 
     std::string d_path;
+    std::filesystem::path d_place = std::filesystem::current_path() / d_path;
     int d_file;
     off_t d_size = 0;
 };

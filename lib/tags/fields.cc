@@ -93,6 +93,55 @@ std::optional<std::uint64_t> entries::count(const key& wanted) const
     return static_cast<std::uint64_t>(real);
 }
 
+std::optional<int> entries::whole(const key& wanted, int low, int high) const
+{
+    const auto value = count(wanted);
+    if (value)
+        check_range(wanted.name, *value, low, high);
+    return value;
+}
+
+std::optional<std::vector<int>> entries::wholes(const key& wanted, int low, int high) const
+{
+    const pmt::pmt_t& list = find(wanted);
+    if (!list)
+        return {};
+    const auto item = [&](std::size_t at) {
+        return pmt::is_tuple(list)       ? pmt::tuple_ref(list, at)
+               : pmt::is_vector(list)    ? pmt::vector_ref(list, at)
+               : pmt::is_s32vector(list) ? pmt::from_long(pmt::s32vector_ref(list, at))
+                                         : pmt::from_long(pmt::s64vector_ref(list, at));
+    };
+    if (!pmt::is_tuple(list) && !pmt::is_vector(list) && !pmt::is_s32vector(list) && !pmt::is_s64vector(list))
+        refuse(wanted.name, describe(list), "a list of integers");
+    std::vector<int> values;
+    for (std::size_t at = 0; at < pmt::length(list); at++) {
+        const pmt::pmt_t alone = pmt::list1(pmt::cons(wanted.symbol, item(at)));
+        values.push_back(entries(alone).whole(wanted, low, high).value_or(low));
+    }
+    return values;
+}
+
+std::optional<bool> entries::flag(const key& wanted) const
+{
+    const pmt::pmt_t& value = find(wanted);
+    if (!value)
+        return {};
+    if (pmt::is_bool(value))
+        return pmt::to_bool(value);
+    if (!pmt::is_integer(value))
+        refuse(wanted.name, describe(value), "true or false");
+    return pmt::to_long(value) != 0;
+}
+
+std::optional<std::string> entries::text(const key& wanted) const
+{
+    const pmt::pmt_t& value = find(wanted);
+    if (value && !pmt::is_symbol(value))
+        refuse(wanted.name, describe(value), "a string");
+    return value ? std::optional(pmt::symbol_to_string(value)) : std::nullopt;
+}
+
 pmt::pmt_t find(const pmt::pmt_t& dict, const key& wanted)
 {
     pmt::pmt_t found;

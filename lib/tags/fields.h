@@ -5,6 +5,7 @@
 // only.
 
 #include <boost/container/small_vector.hpp>
+#include <gnuradio/lrmimo/kernel/types.h>
 #include <optional>
 #include <pmt/pmt.h>
 #include <string>
@@ -42,6 +43,21 @@ public:
 
     //! A whole number from 0 up, however the PMT stores it.
     std::optional<std::uint64_t> count(const key& wanted) const;
+    //! One within these limits, and a list of such of any kind.
+    std::optional<int> whole(const key& wanted, int low, int high) const;
+    std::optional<std::vector<int>> wholes(const key& wanted, int low, int high) const;
+
+    //! True or false, or an integer that stands for one.
+    std::optional<bool> flag(const key& wanted) const;
+
+    std::optional<std::string> text(const key& wanted) const;
+
+    template <class Choice>
+    std::optional<Choice> choice(const key& wanted) const
+    {
+        const auto name = text(wanted);
+        return name ? std::optional(parse_choice<Choice>(*name)) : std::nullopt;
+    }
 
 private:
     boost::container::small_vector<std::pair<pmt::pmt_t, pmt::pmt_t>, 12> d_entries;

@@ -16,6 +16,8 @@ const fields::key symbols_key("symbols");
 const fields::key length_key("length");
 const fields::key sequence_key("sequence");
 const fields::key coded_key("coded");
+const fields::key code_key("code");
+const fields::key code_rate_key("code_rate");
 const fields::key bits_per_symbol_key("bits_per_symbol");
 const fields::key frame_version_key("frame_version");
 const fields::key sinr_db_key("sinr_db");
@@ -38,6 +40,19 @@ bounded(const fields::entries& entries, const fields::key& key, double low, doub
     const double value = entries.require_number(key);
     check_range(key.name, value, low, high);
     return value;
+}
+
+//! Interning takes a lock, so it is done once.
+template <class Choice>
+const pmt::pmt_t& symbol_of(Choice choice)
+{
+    static const auto symbols = [] {
+        std::vector<pmt::pmt_t> all;
+        for (const char* name : choices<Choice>::names)
+            all.push_back(pmt::intern(name));
+        return all;
+    }();
+    return symbols[int(choice)];
 }
 
 } // namespace
@@ -75,13 +90,28 @@ frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol
     const fields::entries entries(value);
     if (entries.find(bits_per_symbol_key))
         bits_per_symbol = bounded(entries, bits_per_symbol_key, 1, max_bits_per_symbol);
-    return { int(bounded(entries, length_key, 0, max_packet_bytes)),
-             int(bounded(entries, sequence_key, 0, sequence_period - 1)),
-             pmt::is_true(entries.require(coded_key)),
-             bits_per_symbol,
-             entries.find(frame_version_key)
-                 ? int(bounded(entries, frame_version_key, 1, latest_frame_version))
-                 : 1 };
+    frame_header head{ int(bounded(entries, length_key, 0, max_packet_bytes)),
+                       int(bounded(entries, sequence_key, 0, sequence_period - 1)),
+                       pmt::is_true(entries.require(coded_key)),
+                       bits_per_symbol };
+    if (entries.find(frame_version_key))
+        head.heads = (int(bounded(entries, frame_version_key, 1, latest_frame_version)) - 1) % max_heads + 1;
+    head.code = entries.choice<code_t>(code_key).value_or(head.code);
+    head.rate = entries.choice<code_rate_t>(code_rate_key).value_or(head.rate);
+    return head;
+}
+
+frame_header requested_header(const pmt::pmt_t& metadata, frame_header preset)
+{
+    const fields::entries entries(metadata);
+    const auto code = entries.choice<code_t>(code_key);
+    const auto rate = entries.choice<code_rate_t>(code_rate_key);
+    preset.coded = entries.flag(coded_key).value_or(preset.coded || code || rate);
+    preset.code = code.value_or(preset.code);
+    preset.rate = rate.value_or(preset.rate);
+    preset.bits_per_symbol =
+        entries.whole(bits_per_symbol_key, 1, max_bits_per_symbol).value_or(preset.bits_per_symbol);
+    return preset;
 }
 
 void add_shared_entries(pmt::pmt_t& value, const frame_result& frame)
@@ -122,10 +152,14 @@ pmt::pmt_t frame_tag::write(const frame_result& frame)
     fields::add(value, condition_number_key, pmt::from_double(channel.condition_number));
     fields::add(value, symbols_key, pmt::from_long(frame.description.coding.symbols));
     if (const auto head = ofdm::read_header(frame.description.header)) {
-        fields::add(value, frame_version_key, pmt::from_long(head->version));
+        fields::add(value, frame_version_key, pmt::from_long(head->version()));
         fields::add(value, length_key, pmt::from_long(head->length));
         fields::add(value, sequence_key, pmt::from_long(head->sequence));
         fields::add(value, coded_key, pmt::from_bool(head->coded));
+        if (head->coded) {
+            fields::add(value, code_key, symbol_of(head->code));
+            fields::add(value, code_rate_key, symbol_of(head->rate));
+        }
         fields::add(value, bits_per_symbol_key, pmt::from_long(head->bits_per_symbol));
     }
     return value;

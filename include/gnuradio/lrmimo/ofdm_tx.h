@@ -3,6 +3,7 @@
 
 #include <gnuradio/lrmimo/burst_settings.h>
 #include <gnuradio/lrmimo/constellation_setting.h>
+#include <gnuradio/lrmimo/kernel/code_choice.h>
 #include <gnuradio/lrmimo/kernel/ofdm_layout.h>
 #include <gnuradio/sync_block.h>
 
@@ -13,12 +14,15 @@ struct ofdm_tx_options : burst_options {
     ofdm_layout layout = {};
     bool coded = true;
     int frame_version = 1;
+    code_t code = code_t::convolutional;
+    code_rate_t code_rate = code_rate_t::one_half;
 };
 
 /*!
  * \brief Sends each PDU on the port "pdus" as one MIMO-OFDM burst, a stream an antenna.
  *
- * A PDU must have 1 to 65,535 bytes. See burst_settings for the tags of a burst.
+ * A PDU must have 1 to 65,535 bytes. Its metadata may give `bits_per_symbol`, `coded`, `code`
+ * and `code_rate`. See burst_settings for the tags of a burst.
  */
 class LRMIMO_API ofdm_tx : virtual public gr::sync_block,
                            virtual public constellation_setting,
@@ -33,7 +37,7 @@ public:
      * \param n_tx streams, 1 to 8
      * \param constellation any whose points fill a rectangular grid
      * \param layout the subcarriers and the known symbols
-     * \param coded whether the payload has the convolutional code of rate 1/2
+     * \param coded whether the payload has a code; at first the convolutional one of rate 1/2
      * \param amplitude the RMS of each stream, 0.001 to 0.5; peaks are limited to 1
      * \param gap zeros at the end of each burst, which flush a radio's filters
      * \param length_tag the key of the tag with a burst's length; empty for none
@@ -64,6 +68,8 @@ public:
                           o.sample_rate,
                           o.lead_time);
         block->set_frame_version(o.frame_version);
+        block->set_code(o.code);
+        block->set_code_rate(o.code_rate);
         return block;
     }
 
@@ -72,7 +78,14 @@ public:
     //! It acts from the next burst on.
     virtual void set_coded(bool coded) = 0;
 
-    //! 1, the default, or 2, which survives impulses. It acts from the next burst on.
+    //! These too. A receiver learns them from the frame's header.
+    virtual void set_code(code_t code) = 0;
+    virtual void set_code_rate(code_rate_t code_rate) = 0;
+    virtual code_t code() const = 0;
+    virtual code_rate_t code_rate() const = 0;
+
+    //! 1, the default, or 2, which survives impulses. It acts from the next burst on. With
+    //! any code but the default, the frames are their versions 3 and 4.
     virtual void set_frame_version(int version) = 0;
     virtual int frame_version() const = 0;
 };

@@ -16,16 +16,18 @@ struct wifi_rx_options {
     bool report_channel = false;
     int iterations = 1;
     int threads = 1;         //!< that decode frames, 1 to 64; no output depends on it
-    double bandwidth = 20e6; //!< 5e6, 10e6 or 20e6, which is also the sample rate
+    double bandwidth = 20e6; //!< 5e6, 10e6, 20e6, 40e6 or 80e6; also the sample rate
+    int primary = 0; //!< which 20 MHz of a wider band have the headers, from the lowest
 };
 
 /*!
- * \brief The 802.11a/g/n receiver: a stream for each antenna in, PDUs out.
+ * \brief The 802.11a/g/n/ac receiver: a stream for each antenna in, PDUs out.
  *
- * It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at
- * most as many streams as it has antennas. Each MPDU goes out on the port "pdus". The
- * metadata of each frame that lost anything go out on "failures", with the cause. If
- * "symbols" is connected, it gets each frame's first symbols before slicing.
+ * It reads legacy, HT-mixed and single-user VHT frames with either code, and at most as many
+ * streams as it has antennas. Each MPDU goes out on the port "pdus". The metadata of each
+ * frame that lost anything go out on "failures", with the cause. With report_channel,
+ * "channels" gets a PDU for each frame whose training was read, decoded or not. If "symbols"
+ * is connected, it gets each frame's first symbols before slicing.
  */
 class LRMIMO_API wifi_rx : virtual public gr::sync_block, virtual public receiver_settings
 {
@@ -49,6 +51,7 @@ public:
 
     virtual method_t method() const = 0;
     virtual double bandwidth() const = 0;
+    virtual int primary() const = 0;
     virtual bool keep_fcs() const = 0;
     virtual bool keep_bad() const = 0;
     virtual bool report_channel() const = 0;
@@ -60,6 +63,9 @@ public:
 
     //! The frames found so far, whatever became of them.
     virtual std::uint64_t detected() const = 0;
+
+    //! The null data packets among them, which have only a channel to give.
+    virtual std::uint64_t soundings() const = 0;
 
     //! The frames that lost all or some of their MPDUs, in all and by cause.
     virtual std::uint64_t dropped() const = 0;

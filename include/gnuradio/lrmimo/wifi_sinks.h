@@ -46,7 +46,8 @@ public:
 /*!
  * \brief Saves each frame's H with its time and source address, as NumPy records.
  *
- * It needs wifi_rx's `report_channel`, and leaves out frames with a wrong FCS.
+ * It needs wifi_rx's `report_channel`. From the port "channels" it gets every frame whose
+ * training was read, and from "pdus" those with a good FCS.
  */
 class LRMIMO_API wifi_channel_sink : virtual public wifi_sink
 {

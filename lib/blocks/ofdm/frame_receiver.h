@@ -46,7 +46,7 @@ public:
     }
 
 protected:
-    frame_receiver(frame_feed& feed, int fft_len, int threads)
+    frame_receiver(frame_feed& feed, int fft_len, int threads, int widest = 1)
         : d_pdus(*this, this->d_logger),
           d_feed(feed),
           d_pool(threads,
@@ -56,7 +56,8 @@ protected:
                    [this](const std::exception& error) {
                        d_error_log.warn(*this->d_logger,
                                         std::string("lost a frame: ") + error.what());
-                   } })
+                   } },
+                 widest)
     {
         ask_for_long_inputs(*this);
         this->set_msg_handler(this->d_system_port, [this](const pmt::pmt_t& message) {

@@ -15,8 +15,11 @@ native_front::native_front(gr::block& owner,
       frame_feed(owner,
                  std::make_unique<native_reader>(
                      format,
-                     [this](int bits) {
-                         return bits > 0 ? grid_with_bits(bits) : latest_grid();
+                     [this, is_whole = search.has_value()](int bits) {
+                         // A separate detector has one constellation at a time.
+                         return bits == 0  ? latest_grid()
+                                : is_whole ? grid_in_family(bits)
+                                           : grid_with_bits(bits);
                      },
                      payload_symbols),
                  search),

@@ -88,7 +88,8 @@ private:
             return;
         ofdm::soft_payload soft(d_coding);
         soft.set(0, d_coding.symbols, d_llrs.data());
-        d_packets.publish(d_metadata, d_coding, soft.decode());
+        const ofdm::checked_payload payload = soft.decode();
+        d_packets.publish(d_metadata, d_coding, payload, !payload.is_whole && soft.is_clear());
     }
 
     const ofdm::native_payloads d_payloads;

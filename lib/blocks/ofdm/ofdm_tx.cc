@@ -2,6 +2,7 @@
 #include "blocks/live_constellation.h"
 #include "blocks/ofdm/burst_source.h"
 #include "phy/transmit/native_transmitter.h"
+#include "tags/ofdm_tags.h"
 #include <gnuradio/lrmimo/ofdm_tx.h>
 
 namespace gr::lrmimo {
@@ -26,11 +27,15 @@ public:
 
     bool coded() const override { return d_coded; }
     void set_coded(bool coded) override { d_coded = coded; }
+    code_t code() const override { return d_code; }
+    void set_code(code_t code) override { d_code = code; }
+    code_rate_t code_rate() const override { return d_rate; }
+    void set_code_rate(code_rate_t rate) override { d_rate = rate; }
     int frame_version() const override { return d_frame_version; }
 
     void set_frame_version(int version) override
     {
-        check_range("frame_version", version, 1, ofdm::latest_frame_version);
+        check_range("frame_version", version, 1, ofdm::max_heads);
         d_frame_version = version;
     }
 
@@ -38,7 +43,7 @@ private:
     ofdm::frame_header
     header_for(int length, int sequence, const kernel::grid& grid) const
     {
-        return { length, sequence, d_coded, grid.bits, d_frame_version };
+        return { length, sequence, d_coded, grid.bits, d_frame_version, false, d_code, d_rate };
     }
 
     std::int64_t frame_len(int length) const override
@@ -46,11 +51,17 @@ private:
         return d_transmitter.frame_len(header_for(length, 0, *latest_grid()));
     }
 
-    std::int64_t build_frame(const pmt::pmt_t&, ofdm::bytes packet) override
+    std::int64_t build_frame(const pmt::pmt_t& metadata, ofdm::bytes packet) override
     {
-        const grid_ptr grid = latest_grid();
-        const ofdm::frame_header head =
-            header_for(packet.size(), sent() % ofdm::sequence_period, *grid);
+        const grid_ptr usual = latest_grid();
+        const ofdm::frame_header head = ofdm::requested_header(
+            metadata, header_for(packet.size(), sent() % ofdm::sequence_period, *usual));
+        const grid_ptr grid = grid_in_family(head.bits_per_symbol);
+        if (!grid)
+            refuse("bits_per_symbol",
+                   head.bits_per_symbol,
+                   std::to_string(usual->bits) +
+                       ", as in the constellation, or with one from qam() any of 1, 2, 4, 6, 8 and 10");
         d_transmitter.build(head, packet, grid);
         return d_transmitter.samples(0).size();
     }
@@ -62,6 +73,8 @@ private:
 
     ofdm::native_transmitter d_transmitter;
     std::atomic<bool> d_coded{ true };
+    std::atomic<code_t> d_code{ code_t::convolutional };
+    std::atomic<code_rate_t> d_rate{ code_rate_t::one_half };
     std::atomic<int> d_frame_version{ 1 };
 };
 

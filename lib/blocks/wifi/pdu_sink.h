@@ -3,7 +3,7 @@
 
 #include "blocks/ports.h"
 #include "blocks/throttled_log.h"
-#include "tags/wifi_metadata.h"
+#include "tags/wifi_request.h"
 #include <atomic>
 
 namespace gr::lrmimo {
@@ -33,11 +33,15 @@ protected:
     virtual void save(const ofdm::ieee80211::capture_info& info,
                       const ofdm::bytes& mpdu) = 0;
 
+    //! Whether this is the empty PDU of a frame that gave no MPDU, and is of use here.
+    virtual bool tells_of_loss(const pmt::pmt_t& /*pdu*/) const { return false; }
+
 private:
     void accept(const pmt::pmt_t& pdu)
     {
         try {
-            check_pdu(pdu);
+            if (!tells_of_loss(pdu))
+                check_pdu(pdu);
             save(ofdm::ieee80211::capture_info(pmt::car(pdu)),
                  pmt::u8vector_elements(pmt::cdr(pdu)));
         } catch (const std::exception& error) {

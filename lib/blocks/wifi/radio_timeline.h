@@ -53,7 +53,7 @@ public:
     void forget() { d_changes = { { 0, {} } }; }
 
 private:
-    static constexpr std::int64_t memory = 1 << 18; // samples; twice the longest frame
+    static constexpr std::int64_t memory = 1 << 20; // samples; twice the longest frame
 
     const double d_sample_rate;
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");

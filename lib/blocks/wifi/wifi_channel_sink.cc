@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/wifi/pdu_sink.h"
 #include "capture/channel_records.h"
+#include "tags/wifi_keys.h"
 #include <gnuradio/lrmimo/wifi_sinks.h>
 
 namespace gr::lrmimo {
@@ -18,10 +19,16 @@ public:
     std::uint64_t written() const override { return d_written; }
 
 private:
+    bool tells_of_loss(const pmt::pmt_t& pdu) const override
+    {
+        return pmt::is_pair(pdu) && pmt::is_u8vector(pmt::cdr(pdu)) &&
+               fields::find(pmt::car(pdu), ofdm::ieee80211::keys::stage);
+    }
+
     void save(const ofdm::ieee80211::capture_info& info, const ofdm::bytes& mpdu) override
     {
         // A wrong FCS may mean a wrong address. The MPDUs of an aggregate share one H.
-        const bool is_known = info.is_last_subframe.has_value() &&
+        const bool is_known = (info.is_last_subframe.has_value() || info.stage) &&
                               d_latest == std::pair(info.time, info.sample);
         if (!info.fcs_ok || is_known)
             return;

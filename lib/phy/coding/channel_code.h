@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/frame/code_block.h"
 #include "phy/math/buffer.h"
-#include <optional>
+#include <gnuradio/lrmimo/kernel/code_choice.h>
 
 namespace gr::lrmimo::ofdm {
 
@@ -12,8 +13,20 @@ constexpr float soft_steps = 12; //!< to an LLR of 1, so that those clipped at 1
 
 //! So many bits of the message for so many that are sent.
 struct code_rate {
+    constexpr code_rate(code_rate_t name)
+        : plain(name == code_rate_t::five_sixths ? 5 : int(name) + 1), sent(plain + 1), name(name)
+    {
+    }
+
     int plain;
     int sent;
+    code_rate_t name;
+};
+
+struct hard_decision {
+    bit_buffer plain;
+    //! The likeliest bits sent, if they are no codeword. Otherwise encode() gives them.
+    bit_buffer sent{};
 };
 
 struct soft_decision {
@@ -27,14 +40,15 @@ class channel_code
 public:
     virtual ~channel_code() = default;
 
-    virtual int sent_length(int plain_bits) const = 0;
-    virtual bit_buffer encode(const bit_buffer& plain) const = 0;
+    virtual int sent_length(const code_block& block) const = 0;
+    //! Any bits beyond the block's are padding, which a code may send or leave out.
+    virtual bit_buffer encode(const bit_buffer& plain, const code_block& block) const = 0;
 
     //! `soft` begins with the soft bits of those that were sent.
-    virtual bit_buffer decode(const bit_buffer& soft, int plain_bits) const = 0;
+    virtual hard_decision decode(const bit_buffer& soft, const code_block& block) const = 0;
     //! Nothing if the code has no soft output.
     virtual std::optional<soft_decision> decode_softly(const bit_buffer& /*soft*/,
-                                                       int /*plain_bits*/) const
+                                                       const code_block& /*block*/) const
     {
         return {};
     }
@@ -44,14 +58,14 @@ public:
 class no_code final : public channel_code
 {
 public:
-    int sent_length(int plain_bits) const override { return plain_bits; }
-    bit_buffer encode(const bit_buffer& plain) const override { return plain; }
-    bit_buffer decode(const bit_buffer& soft, int plain_bits) const override
+    int sent_length(const code_block& block) const override { return block.plain_bits; }
+    bit_buffer encode(const bit_buffer& plain, const code_block&) const override { return plain; }
+    hard_decision decode(const bit_buffer& soft, const code_block& block) const override
     {
-        bit_buffer plain(plain_bits);
-        for (int bit = 0; bit < plain_bits; bit++)
+        bit_buffer plain(block.plain_bits);
+        for (int bit = 0; bit < block.plain_bits; bit++)
             plain[bit] = soft[bit] >= soft_zero;
-        return plain;
+        return { std::move(plain) };
     }
 };
 

@@ -6,7 +6,10 @@
 
 namespace gr::lrmimo::ofdm {
 
-//! The code of trellis.h at rate 1/2, or punctured to 2/3, 3/4 or 5/6 as in 802.11.
-const channel_code& convolutional_code(code_rate rate = { 1, 2 });
+constexpr int max_encoders = 3;
+
+//! The code of trellis.h at rate 1/2, or punctured as in 802.11. Several encoders take
+//! turns bit by bit, and each has a tail; their number must divide that of the bits.
+const channel_code& convolutional_code(code_rate_t rate = code_rate_t::one_half, int encoders = 1);
 
 } // namespace gr::lrmimo::ofdm

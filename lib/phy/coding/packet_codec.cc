@@ -10,6 +10,10 @@ namespace {
 
 constexpr float header_llr = 4; // the mean magnitude that a header's are given
 
+// The share of wrong bits that a code of rate R surely corrects is about this (1 - R)^2.
+constexpr double easy_error_rate = 0.04;
+constexpr double clipped_error_rate = 3e-5; // what the surest soft bits stand for
+
 //! Moves each bit to the same place in another symbol, or back.
 template <class Bit>
 buffer<Bit> across_symbols(const payload_coding& c, const buffer<Bit>& bits, bool back)
@@ -49,6 +53,36 @@ buffer<Bit> interleave(const payload_coding& c, buffer<Bit> sent, Bit zero, Bit 
     return run;
 }
 
+buffer<cfloat> map_bits(const kernel::grid& grid, const bit_buffer& bits)
+{
+    const float amplitude = std::sqrt(grid.power);
+    buffer<cfloat> points(bits.size() / grid.bits);
+    auto bit = bits.begin();
+    for (cfloat& point : points) {
+        int label = 0;
+        for (int taken = 0; taken < grid.bits; taken++)
+            label = label << 1 | *bit++;
+        point = grid.points[label] / amplitude;
+    }
+    return points;
+}
+
+//! For each soft bit, a function of the chance that its sign is wrong.
+template <class Function>
+std::array<float, 256> table_of_doubt(const Function& of_chance)
+{
+    std::array<float, 256> table{};
+    for (int soft = 0; soft < 256; soft++)
+        table[soft] = of_chance(1 / (1 + std::exp(std::abs(soft + 0.5 - soft_zero) / soft_steps)));
+    return table;
+}
+
+double mean_of(const std::array<float, 256>& table, const std::uint8_t* soft, std::size_t count)
+{
+    const auto add = [&](double sum, std::uint8_t bit) { return sum + table[bit]; };
+    return std::accumulate(soft, soft + count, 0.0, add) / count;
+}
+
 } // namespace
 
 bit_buffer encode_header(header_bits header)
@@ -56,7 +90,7 @@ bit_buffer encode_header(header_bits header)
     bit_buffer plain(header.count);
     for (int bit = 0; bit < header.count; bit++)
         plain[bit] = header.word >> bit & 1;
-    return convolutional_code().encode(plain);
+    return convolutional_code().encode(plain, { header.count });
 }
 
 header_bits decode_header(const buffer<float>& llrs)
@@ -70,36 +104,34 @@ header_bits decode_header(const buffer<float>& llrs)
 
     header_bits header;
     const int count = (llrs.size() - coded_length(0)) / inverse_rate;
-    for (const std::uint64_t bit : convolutional_code().decode(soft, count))
+    const hard_decision decided = convolutional_code().decode(soft, { count });
+    for (const std::uint64_t bit : decided.plain)
         header.word |= bit << header.count++;
     return header;
 }
 
-int symbols_for(const payload_coding& coding, int multiple)
+void count_symbols(payload_coding& coding, int multiple)
 {
-    const int block = multiple * coding.bits_a_symbol();
-    return (coding.code->sent_length(coding.plain_bits) + block - 1) / block * multiple;
+    const int granule = coding.granule = multiple * coding.bits_a_symbol();
+    coding.symbols = (coding.code->sent_length(coding) + granule - 1) / granule * multiple;
 }
 
 bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain)
 {
-    return interleave<std::uint8_t>(coding, coding.code->encode(plain), 0, 1);
+    return interleave<std::uint8_t>(coding, coding.code->encode(plain, coding), 0, 1);
 }
 
 buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain)
 {
-    const kernel::grid& grid = *frame.constellation;
-    const bit_buffer bits = encode_payload(frame.coding, plain);
-    const float amplitude = std::sqrt(grid.power);
-    buffer<cfloat> points(bits.size() / grid.bits);
-    auto bit = bits.begin();
-    for (cfloat& point : points) {
-        int label = 0;
-        for (int taken = 0; taken < grid.bits; taken++)
-            label = label << 1 | *bit++;
-        point = grid.points[label] / amplitude;
-    }
-    return points;
+    return map_bits(*frame.constellation, encode_payload(frame.coding, plain));
+}
+
+buffer<cfloat> map_payload(const frame_description& frame, const hard_decision& decided)
+{
+    if (decided.sent.empty())
+        return map_payload(frame, decided.plain);
+    return map_bits(*frame.constellation,
+                    interleave<std::uint8_t>(frame.coding, decided.sent, 0, 1));
 }
 
 //! Quantises and deinterleaves a symbol at a time, while its bits are in the cache.
@@ -125,24 +157,44 @@ void soft_payload::set(int first_symbol, int symbols, const float* llrs)
 checked_payload soft_payload::decode()
 {
     const payload_coding& c = d_coding;
-    d_plain = c.spans_symbols
-                  ? c.code->decode(across_symbols(c, d_soft, true), c.plain_bits)
-                  : c.code->decode(d_soft, c.plain_bits);
-    return c.unpack(c, d_plain);
+    d_decision = c.spans_symbols ? c.code->decode(across_symbols(c, d_soft, true), c)
+                                 : c.code->decode(d_soft, c);
+    return c.unpack(c, d_decision.plain);
 }
 
 checked_payload soft_payload::decode(buffer<float>& priors)
 {
     const payload_coding& c = d_coding;
     std::optional<soft_decision> decided = c.code->decode_softly(
-        c.spans_symbols ? across_symbols(c, d_soft, true) : d_soft, c.plain_bits);
+        c.spans_symbols ? across_symbols(c, d_soft, true) : d_soft, c);
     priors.clear();
     if (!decided)
         return decode();
     priors =
         interleave(c, std::move(decided->priors), -kernel::max_prior, kernel::max_prior);
-    d_plain = std::move(decided->plain);
-    return c.unpack(c, d_plain);
+    d_decision = { std::move(decided->plain) };
+    return c.unpack(c, d_decision.plain);
+}
+
+double soft_payload::information_margin() const
+{
+    static const auto information = table_of_doubt(
+        [](double p) { return 1 + p * std::log2(p) + (1 - p) * std::log2(1 - p); });
+    return mean_of(information, d_soft.data(), d_soft.size()) *
+           d_coding.code->sent_length(d_coding) / d_coding.plain_bits;
+}
+
+bool soft_payload::is_clear() const
+{
+    static const auto errors = table_of_doubt([](double p) { return p; });
+    const double redundancy =
+        1 - double(d_coding.plain_bits) / d_coding.code->sent_length(d_coding);
+    const double limit = easy_error_rate * redundancy * redundancy + clipped_error_rate;
+    const std::size_t block = d_coding.bits_a_symbol();
+    for (std::size_t first = 0; first < d_soft.size(); first += block)
+        if (mean_of(errors, &d_soft[first], block) > limit)
+            return false;
+    return true;
 }
 
 } // namespace gr::lrmimo::ofdm

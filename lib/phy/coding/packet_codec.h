@@ -13,14 +13,15 @@ bit_buffer encode_header(header_bits header);
 //! The LLRs are in the order of that code, and may have any scale.
 header_bits decode_header(const buffer<float>& llrs);
 
-//! The symbols that these bits need, as a multiple of `multiple`.
-int symbols_for(const payload_coding& coding, int multiple = 1);
+//! Sets the symbols that the bits need, as a multiple of `multiple`, and the granule.
+void count_symbols(payload_coding& coding, int multiple = 1);
 
 //! Codes, pads and interleaves scrambled bits. Any beyond plain_bits are padding too.
 bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain);
 
 //! The points of a payload at a power of 1: streams x symbols x data subcarriers.
 buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain);
+buffer<cfloat> map_payload(const frame_description& frame, const hard_decision& decided);
 
 //! The soft bits of a payload, collected run by run.
 class soft_payload
@@ -42,12 +43,18 @@ public:
     checked_payload decode(buffer<float>& priors);
 
     //! Of the latest decoding, still scrambled.
-    const bit_buffer& plain_bits() const { return d_plain; }
+    const hard_decision& decision() const { return d_decision; }
+
+    //! What the soft bits claim to tell of the bits sent, over what the message needs.
+    //! No code can work below 1.
+    double information_margin() const;
+    //! Whether they are so sure, in every symbol, that noise cannot explain a failure.
+    bool is_clear() const;
 
 private:
     const payload_coding& d_coding;
     bit_buffer d_soft; //!< each symbol's in the order of the code
-    bit_buffer d_plain;
+    hard_decision d_decision;
 };
 
 } // namespace gr::lrmimo::ofdm

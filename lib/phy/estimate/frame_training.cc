@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/estimate/frame_training.h"
 #include "phy/estimate/dc_offset.h"
+#include "phy/estimate/smoothing.h"
 #include "phy/estimate/tuning.h"
 #include "phy/frame/repeats.h"
 #include "phy/sync/symbol_timing.h"
@@ -46,6 +47,8 @@ measured_channel look_at(const sample_history& samples,
     channel.dc = std::move(dc);
     if (place.image)
         place.image->remove_from(f, channel.gains);
+    if (f.shares_pilots)
+        separate_pilots(f, channel.gains);
     return channel;
 }
 

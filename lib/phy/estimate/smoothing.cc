@@ -156,4 +156,27 @@ double fit_gains(const frame_format& f, const float* weights, cfloat* gains)
     return removed;
 }
 
+void separate_pilots(const frame_format& f, buffer<cfloat>& gains)
+{
+    const int used = f.n_used();
+    buffer<cfloat> excess(gains.size() / (used * f.n_tx) * f.n_pilots, 0);
+    for (std::size_t path = 0; path * used < gains.size(); path++) {
+        const buffer<cfloat> ascending = from_lowest_up(f, &gains[path * used]);
+        const cfloat turn = phasor(step_of(ascending));
+        for (int rank = 0; rank < used; rank++)
+            if (const int place = f.ascending[rank]; place >= f.n_data) {
+                const cfloat* const at = &ascending[rank];
+                const auto pair = [&](int apart, cfloat step) {
+                    return at[-apart] * step + at[apart] * std::conj(step);
+                };
+                const cfloat cubic = (4.0F * pair(1, turn) - pair(2, turn * turn)) / 6.0F;
+                excess[path / f.n_tx * f.n_pilots + place - f.n_data] += *at - cubic;
+                gains[path * used + place] = cubic;
+            }
+    }
+    for (std::size_t path = 0; path * used < gains.size(); path++)
+        for (int pilot = 0; pilot < f.n_pilots; pilot++)
+            gains[path * used + f.n_data + pilot] += excess[path / f.n_tx * f.n_pilots + pilot] / float(f.n_tx);
+}
+
 } // namespace gr::lrmimo::ofdm

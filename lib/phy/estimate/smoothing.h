@@ -33,4 +33,8 @@ double smooth_gains(const frame_format& f, const float* weights, cfloat* gains);
 //! The same by the format's polynomial smoother, in white noise.
 double fit_gains(const frame_format& f, const float* weights, cfloat* gains);
 
+//! If the streams share their pilots: gives each path what its neighbours suggest there,
+//! and keeps the sum that was measured at each antenna.
+void separate_pilots(const frame_format& f, buffer<cfloat>& gains);
+
 } // namespace gr::lrmimo::ofdm

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phy/frame/description.h"
+#include "phy/frame/wide_band.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -25,6 +26,7 @@ public:
 
     //! The format in which every frame opens.
     virtual const frame_format& head_format() const = 0;
+    virtual wide_band band() const { return {}; }
     virtual int header_symbols() const { return head_format().header_symbols(); }
 
     virtual heading read(const header_cells& cells) const = 0;

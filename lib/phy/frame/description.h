@@ -3,6 +3,7 @@
 
 // What a format makes of a frame's headers. It is all that the decoder knows of the
 // frame.
+#include "phy/frame/code_block.h"
 #include "phy/frame/frame_format.h"
 #include <gnuradio/lrmimo/kernel/grid.h>
 
@@ -41,11 +42,10 @@ struct checked_payload {
 };
 
 //! The way from a payload's bytes to the bits of its symbols.
-struct payload_coding {
+struct payload_coding : code_block {
     int length = 0;     //!< in bytes, as the header gives it
     int seed = 0;       //!< of the scrambler
-    int plain_bits = 0; //!< that the code is given
-    //! Descrambles those, and checks them.
+    //! Descrambles the bits that the code gives, and checks them.
     checked_payload (*unpack)(const payload_coding&, const bit_buffer& plain) = nullptr;
     const channel_code* code = nullptr;
     //! What fills the last symbol, by its place among the bits sent; null if unknown.
@@ -80,7 +80,13 @@ struct frame_description {
     header_bits header; //!< for the metadata; none if it says nothing of the payload
     //! The payload's. If it is not the head's, the payload has a training of its own.
     const frame_format* format = nullptr;
-    int offset = 0;         //!< of that format's start from the head's
+    int offset = 0;         //!< of that format's start from the head's, in its samples
+    //! If the payload's band is so many times as wide as the head's, the head is sent in
+    //! each part of it, and this is the format of them all.
+    int width = 1;
+    const frame_format* wide_head = nullptr;
+    //! Whether the payload's training is of use even if the payload is not.
+    bool has_useful_training = false;
     int header_symbols = 0; //!< between its training and the payload
     int stbc = 0;           //!< the streams that the space-time block code doubles
     grid_ptr constellation; //!< at any power: the air has it at a power of 1
@@ -103,8 +109,12 @@ struct frame_description {
         return !alamouti ? point : std::conj(symbol % 2 == 0 ? -point : point);
     }
 
-    //! In samples, from the head's start.
-    std::int64_t length() const { return offset + format->symbol_start(symbols()); }
+    //! From the head's start and in its samples: to this symbol, and to the end.
+    std::int64_t time_to(int symbol) const
+    {
+        return (offset + format->symbol_start(symbol) + width - 1) / width;
+    }
+    std::int64_t length() const { return time_to(symbols()); }
 };
 
 //! A data subcarrier of a header symbol, by maximum ratio combining: the sums of

@@ -25,14 +25,20 @@ struct known_symbols {
     std::vector<cfloat> pilots;          //!< patterns, used in turn, x n_tx x n_pilots
     std::vector<float> polarity;         //!< of each symbol's pilots, used in turn
     std::vector<header_cell> header_map; //!< header symbols x data subcarriers
+    //! What turns each data subcarrier, if anything. The spectra and pilots include it.
+    std::vector<cfloat> rotations;
 
     int cyclic_delay = 0; //!< of each stream's preamble behind the one before
     std::array<int, max_ofdm_streams> stream_delays{}; //!< cyclic, from the training on
     int interlude = 0;                  //!< samples between the preamble and the training
+    int postlude = 0;                   //!< samples between the training and the symbols
     int timing_reach = 2 * max_fft_len; //!< how far the training may move a frame's start
     bool has_one_oscillator = false;    //!< so that all streams have the same phase error
+    //! All streams send the same on the pilots, in the training too, which then shows only
+    //! the sum of their gains. Each pilot needs two data subcarriers on each side.
+    bool shares_pilots = false;
     //! Then the estimate takes the noise to be white unless it is clearly not, and fits
-    //! polynomials to the gains. That suits at most a hundred subcarriers or so.
+    //! polynomials to the gains. That suits at most a few hundred subcarriers.
     bool has_brief_training = false;
 };
 
@@ -75,7 +81,7 @@ public:
     //! Symbols count from the first behind the training.
     std::int64_t symbol_start(std::int64_t symbol) const
     {
-        return slot_start(slots) + symbol * symbol_len();
+        return slot_start(slots) + postlude + symbol * symbol_len();
     }
     std::int64_t symbol_window(int symbol) const { return symbol_start(symbol) + cp_len; }
     int header_symbols() const { return int(header_map.size()) / n_data; }
@@ -92,6 +98,8 @@ public:
     {
         return preamble.empty() ? first_slot() : preamble;
     }
+
+    cfloat rotation(int place) const { return rotations.empty() ? 1 : rotations[place]; }
 
     int pilot_patterns() const { return int(pilots.size()) / (n_tx * n_pilots); }
     float pilot_sign(int symbol) const { return polarity[symbol % int(polarity.size())]; }

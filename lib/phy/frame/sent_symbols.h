@@ -23,7 +23,7 @@ sent_in(const frame_description& frame, const buffer<cfloat>& points, int symbol
     for (int stream = 0; stream < f.n_tx; stream++)
         for (int place = 0; place < f.n_data; place++)
             sent[stream * f.n_used() + place] =
-                frame.point_on_air(points, stream, symbol, place);
+                frame.point_on_air(points, stream, symbol, place) * f.rotation(place);
     write_pilots(f, frame.header_symbols + symbol, sent.data());
     return sent;
 }

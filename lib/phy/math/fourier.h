@@ -3,6 +3,7 @@
 
 #include "phy/math/vector_math.h"
 #include <gnuradio/fft/fft.h>
+#include <map>
 
 namespace gr::lrmimo::ofdm {
 
@@ -41,6 +42,22 @@ private:
     int d_size;
     fft::fft_complex_fwd d_forward;
     fft::fft_complex_rev d_inverse;
+};
+
+//! Those of a size, and of its multiples by the powers of two up to `widest`.
+class fourier_set
+{
+public:
+    fourier_set(int size, int widest)
+    {
+        for (int multiple = 1; multiple <= widest; multiple *= 2)
+            d_all.try_emplace(multiple * size, multiple * size);
+    }
+
+    fourier& of_size(int size) { return d_all.at(size); }
+
+private:
+    std::map<int, fourier> d_all;
 };
 
 } // namespace gr::lrmimo::ofdm

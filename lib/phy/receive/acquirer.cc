@@ -30,6 +30,8 @@ acquirer::acquirer(const header_reader& reader,
                    std::optional<search_options> search)
     : d_reader(reader), d_samples(n_rx, {})
 {
+    if (reader.band().parts > 1)
+        d_channelizer.emplace(reader.band(), n_rx);
     if (search)
         d_synchronizer.emplace(d_format, n_rx, *search, d_arbiter, d_fft);
     end_stream();
@@ -41,8 +43,15 @@ acquirer::take(const std::vector<const void*>& streams, int first, int count)
     const std::int64_t oldest = d_samples.end() - d_start_lag - d_format.fft_len;
     d_samples.release_before(std::min(oldest, d_frame ? d_frame->begin : never) -
                              lookback(d_format));
-    d_samples.append(streams, first, count);
+    if (d_channelizer)
+        d_channelizer->append(streams, first, count, d_samples);
+    else
+        d_samples.append(streams, first, count);
+    return run_due_steps();
+}
 
+acquirer::jobs acquirer::run_due_steps()
+{
     while (true) {
         const std::int64_t start_due = d_starts.empty() ? never : d_starts.front().due,
                            frame_due = d_frame ? d_frame->due : never,
@@ -81,8 +90,12 @@ acquirer::jobs acquirer::hurry()
 
 acquirer::jobs acquirer::end_stream()
 {
+    if (d_channelizer && d_channelizer->flush(d_samples))
+        d_done = run_due_steps();
     report_doubt();
     jobs last = hurry();
+    if (d_channelizer)
+        d_channelizer->restart();
     d_samples = sample_history::lead_in(d_samples.n_rx(),
                                         max_sync_lag(d_format) + lookback(d_format));
     d_starts.clear();
@@ -166,16 +179,16 @@ void acquirer::await(open_frame& frame)
     const frame_format& f = d_format;
     const frame_description& payload = frame.read.frame;
     d_arbiter.expect(frame.end(), frame.read.heads);
+    // A training of its own, or a slow clock, may move the payload.
+    const int reach = payload.format == &f ? 0 : payload.format->timing_reach / payload.width;
     if (frame.read.refusal)
-        frame.due = 0;
+        frame.due = payload.has_useful_training ? frame.head.origin() + payload.time_to(0) + reach : 0;
     else if (frame.read.telling_symbols > 0)
         frame.due = frame.head.origin() + f.symbol_start(frame.read.telling_symbols);
     else if (!frame.awaits_payload())
         frame.due = frame.head.origin() + f.head_len() + d_head_reach;
-    else // a training of its own, or a slow clock, may move the payload's end
-        frame.due = frame.end() +
-                    (payload.format == &f ? 0 : payload.format->timing_reach) +
-                    std::int64_t(likely_sfo * payload.length());
+    else
+        frame.due = frame.end() + reach + std::int64_t(likely_sfo * payload.length());
 }
 
 void acquirer::advance(open_frame& frame)
@@ -215,26 +228,44 @@ void acquirer::interrupt(open_frame& frame, std::int64_t position, std::int64_t 
     }
     d_arbiter.note_failure(now);
     frame_description& whole = frame.read.frame;
-    const int symbols = (position - frame.end()) / whole.format->symbol_len() - 1;
+    const int symbols = (position - frame.end()) * whole.width / whole.format->symbol_len() - 1;
     const auto part = d_reader.shortened(whole, whole.coding.symbols + symbols);
     whole = part.value_or(whole);
+    whole.has_useful_training = false;
     await(frame);
     d_done.push_back(job_of(std::move(frame), cut_short, part.has_value()));
 }
 
 //! The windows of a short channel lie half a cyclic prefix early.
-frame_job
-acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_payload) const
+frame_job acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_payload)
 {
+    const bool goes_on = has_payload || frame.read.frame.has_useful_training;
     const sample_span reach = frame.head.place.reach();
-    const std::int64_t end =
-        has_payload ? frame.due : frame.head.origin() + d_format.head_len();
-    return { { frame.begin + d_format.cp_len / 2, std::move(frame.read.frame), loss, {} },
+    const std::int64_t end = goes_on ? frame.due : frame.head.origin() + d_format.head_len();
+    frame_job job{ { frame.begin + d_format.cp_len / 2, std::move(frame.read.frame), loss, {} },
              has_payload,
              std::move(frame.head),
              d_samples.copy(
                  { reach.begin - head_noise::max_order, std::max(reach.end, end) }),
              d_receiver_image };
+    job.sample *= d_reader.band().parts;
+    if (goes_on && job.description.width > 1)
+        widen(job);
+    return job;
+}
+
+//! Makes it the job of a receiver that is as wide as its frame.
+void acquirer::widen(frame_job& job)
+{
+    const int width = job.description.width;
+    const frame_format& f = *job.description.wide_head;
+    const std::int64_t position = job.head.position * width;
+    const auto [begin, end] = job.head.place.pause;
+    const training_place place{ &f, { position, position, job.head.cfo }, { begin * width, end * width } };
+    job.samples = d_channelizer.value().cut_out(
+        width, { place.reach().begin - head_noise::max_order, job.samples.end() * width });
+    job.head = train(job.samples, place, !job.head.is_hasty, d_ffts.of_size(f.fft_len));
+    job.receiver_image.assign(job.samples.n_rx(), {}); // that of a part says nothing of it
 }
 
 void acquirer::report_doubt()

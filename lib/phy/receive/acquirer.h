@@ -3,6 +3,7 @@
 
 #include "phy/formats/header_reader.h"
 #include "phy/receive/frame_job.h"
+#include "phy/sync/channelizer.h"
 #include "phy/sync/frame_synchronizer.h"
 
 namespace gr::lrmimo::ofdm {
@@ -14,6 +15,9 @@ namespace gr::lrmimo::ofdm {
  * been cut short, so a length that lies holds nothing up. Each step is due at a sample of
  * the stream, and they are taken in that order. The jobs therefore do not depend on how
  * the samples are cut.
+ *
+ * In a wide band, all this happens in the primary part and counts its samples. Only the job
+ * of a wider frame has more.
  */
 class acquirer
 {
@@ -60,13 +64,15 @@ private:
         bool awaits_payload() const;
     };
 
+    jobs run_due_steps();
     void enqueue(const frame_start& start, bool is_retry);
     void examine(const queued_start& queued);
     header_cells cells_of(const frame_training& head, int symbols);
     void await(open_frame& frame);
     void advance(open_frame& frame);
     void interrupt(open_frame& frame, std::int64_t position, std::int64_t now);
-    frame_job job_of(open_frame frame, std::optional<int> loss, bool has_payload) const;
+    frame_job job_of(open_frame frame, std::optional<int> loss, bool has_payload);
+    void widen(frame_job& job);
     void report_doubt();
 
     const header_reader& d_reader;
@@ -80,7 +86,9 @@ private:
     bool d_has_short_periods =
         known_symbol::period_of(d_format.opening()) < d_format.fft_len;
 
-    fourier d_fft{ d_format.fft_len };
+    fourier_set d_ffts{ d_format.fft_len, d_reader.band().parts };
+    fourier& d_fft = d_ffts.of_size(d_format.fft_len);
+    std::optional<channelizer> d_channelizer;
     start_arbiter d_arbiter{ d_format };
     std::optional<frame_synchronizer> d_synchronizer;
     sample_history d_samples;

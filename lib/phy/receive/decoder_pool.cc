@@ -26,12 +26,12 @@ decoder_pool::entry::entry(frame_job given)
 {
 }
 
-decoder_pool::decoder_pool(int threads, int fft_len, client served)
+decoder_pool::decoder_pool(int threads, int fft_len, client served, int widest)
     : d_client(std::move(served))
 {
     check_range("threads", threads, 1, kernel::max_threads);
     while (int(d_decoders.size()) < threads)
-        d_decoders.emplace_back(fft_len);
+        d_decoders.emplace_back(fft_len, widest);
 }
 
 decoder_pool::~decoder_pool() { end_workers(); }

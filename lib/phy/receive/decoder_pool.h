@@ -28,7 +28,7 @@ public:
         std::function<void(const std::exception&)> complain;
     };
 
-    decoder_pool(int threads, int fft_len, client served);
+    decoder_pool(int threads, int fft_len, client served, int widest = 1);
     ~decoder_pool();
 
     int threads() const { return d_decoders.size(); }

@@ -8,7 +8,9 @@ namespace gr::lrmimo::ofdm {
 
 frame_result frame_decoder::decode(const frame_job& job, const decode_settings& settings)
 {
-    const frame_reporter reporter(job, settings, d_detectors, d_fft);
+    const frame_reporter reporter(job, settings, d_detectors, fft_of(job));
+    if (!job.has_payload && job.description.has_useful_training && settings.channel)
+        return reporter.on_training(payload_training(job));
     if (!job.has_payload)
         return reporter.on_head();
     buffer<attempt> attempts;
@@ -23,7 +25,7 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
         attempts.push_back(first_pass(job, samples, std::move(training), settings));
         if (!best().payload.is_whole)
             if (auto plain =
-                    without_canceller(samples, attempts.back().frame.training(), d_fft))
+                    without_canceller(samples, attempts.back().frame.training(), fft_of(job)))
                 attempts.push_back(first_pass(job, samples, std::move(*plain), settings));
     };
     try_with(job.samples, payload_training(job));
@@ -41,11 +43,11 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
                       job.head,
                       attempts[0].frame.training(),
                       job.receiver_image,
-                      d_fft);
+                      fft_of(job));
     if (mended)
         try_with(mended->samples, mended->training);
     if (!best().payload.is_whole &&
-        mend_paths(mended, job.samples, attempts[0].frame.training(), d_fft))
+        mend_paths(mended, job.samples, attempts[0].frame.training(), fft_of(job)))
         try_with(mended->samples, mended->training);
     for (attempt& tried : attempts)
         if (settings.iterations > 1 && !best().payload.is_whole)
@@ -54,11 +56,13 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
     attempt& chosen = best();
     std::optional<frame_reporter::proof> proof;
     if (chosen.payload.is_whole)
-        proof.emplace(frame_reporter::proof{ *chosen.samples, chosen.soft.plain_bits() });
+        proof.emplace(frame_reporter::proof{ *chosen.samples, chosen.soft.decision().plain });
     frame_result result =
         reporter.on(chosen.frame, needs_more ? &mended : nullptr, proof);
-    if (!chosen.payload.is_whole && !result.loss)
+    if (!chosen.payload.is_whole && !result.loss) {
         result.loss = bad_checksum;
+        result.is_clear = chosen.soft.is_clear();
+    }
     result.payload = std::move(chosen.payload);
     result.iterations = chosen.iterations;
     return result;
@@ -67,7 +71,7 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
 std::pair<frame_result, std::optional<demodulated_frame>>
 frame_decoder::demodulate(const frame_job& job, const decode_settings& settings)
 {
-    const frame_reporter reporter(job, settings, d_detectors, d_fft);
+    const frame_reporter reporter(job, settings, d_detectors, fft_of(job));
     if (!job.has_payload)
         return { reporter.on_head(), {} };
     std::optional<mended_frame> mended;
@@ -84,12 +88,12 @@ frame_decoder::demodulate(const frame_job& job, const decode_settings& settings)
         if (total(other.first.report.evm_db) < total(best.first.report.evm_db))
             best = std::move(other);
     };
-    if (auto plain = without_canceller(job.samples, best.second.training(), d_fft))
+    if (auto plain = without_canceller(job.samples, best.second.training(), fft_of(job)))
         offer(measured(job.samples, std::move(*plain)));
     if (reporter.shows_image(best.second.training()) ||
         has_harmful_image(best.first.report))
         mended = mend(
-            job.samples, job.head, best.second.training(), job.receiver_image, d_fft);
+            job.samples, job.head, best.second.training(), job.receiver_image, fft_of(job));
     if (mended)
         offer(measured(mended->samples, mended->training));
     return best;
@@ -105,7 +109,7 @@ frame_training frame_decoder::payload_training(const frame_job& job)
         job.samples,
         { job.description.format, { position, position, head.cfo }, head.place.pause },
         !head.is_noise_white,
-        d_fft);
+        fft_of(job));
 }
 
 demodulated_frame frame_decoder::track(const frame_job& job,
@@ -118,7 +122,7 @@ demodulated_frame frame_decoder::track(const frame_job& job,
                             std::move(training),
                             description.header_symbols,
                             description.symbols(),
-                            d_fft,
+                            fft_of(job),
                             description.span() == 1 ? &decider
                                                     : nullptr); // single symbols
     if (const auto& images = frame.training().place.image) {

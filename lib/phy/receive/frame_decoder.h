@@ -10,7 +10,8 @@ namespace gr::lrmimo::ofdm {
 class frame_decoder
 {
 public:
-    explicit frame_decoder(int fft_len) : d_fft(fft_len) {}
+    //! `widest` is the most that a frame's width may be.
+    explicit frame_decoder(int fft_len, int widest = 1) : d_ffts(fft_len, widest) {}
 
     //! An interruption_scope can cut it short.
     frame_result decode(const frame_job& job, const decode_settings& settings);
@@ -31,6 +32,7 @@ private:
         int iterations = 1;
     };
 
+    fourier& fft_of(const frame_job& job) { return d_ffts.of_size(job.head.format().fft_len); }
     frame_training payload_training(const frame_job& job);
     demodulated_frame
     track(const frame_job& job, const sample_history& samples, frame_training training);
@@ -44,7 +46,7 @@ private:
                 const float* priors,
                 attempt& tried);
 
-    fourier d_fft;
+    fourier_set d_ffts;
     detector_bank d_detectors;
 };
 

@@ -22,6 +22,14 @@ frame_result frame_reporter::on_head() const
     return on({ d_job.samples, d_job.head, symbols, symbols, d_fft }, &as_it_is);
 }
 
+frame_result frame_reporter::on_training(const frame_training& training) const
+{
+    frame_result result = on_head();
+    const auto mended = shows_image(training) ? mend_head(training) : std::nullopt;
+    result.report.channel = figures_of(training, trained_channel(mended ? mended->training : training));
+    return result;
+}
+
 frame_result frame_reporter::on(const demodulated_frame& frame,
                                 const std::optional<mended_frame>* mended,
                                 const std::optional<proof>& decoded) const

@@ -25,6 +25,7 @@ struct frame_result : found_frame {
     checked_payload payload;
     int iterations = 1;       //!< that the payload took
     buffer<cfloat> equalized; //!< streams x symbols x data subcarriers, before slicing
+    bool is_clear = false;    //!< the payload failed, and noise cannot explain that
 };
 
 //! Works out as much about a job's frame as the settings ask for.
@@ -47,6 +48,8 @@ public:
     }
 
     frame_result on_head() const;
+    //! The same, but with the channel of the payload's own training.
+    frame_result on_training(const frame_training& training) const;
 
     //! `mended` is null if nobody has looked for faults of the radios.
     frame_result on(const demodulated_frame& frame,

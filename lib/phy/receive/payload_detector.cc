@@ -164,8 +164,10 @@ void payload_detector::decide(const cfloat* matrices,
 {
     const frame_format& f = *d_description.format;
     buffer<cfloat> scaled(std::size_t(f.n_data) * d_n_rx * f.n_tx);
-    for (cfloat& gain : scaled)
-        gain = *matrices++ * d_scale;
+    cfloat* gain = scaled.data();
+    for (int place = 0; place < f.n_data; place++)
+        for (int path = 0; path < d_n_rx * f.n_tx; path++)
+            *gain++ = *matrices++ * (f.rotation(place) * d_scale);
     set_channel(std::move(scaled), noise_var);
 
     buffer<const cfloat*> in(d_n_rx);
@@ -176,7 +178,8 @@ void payload_detector::decide(const cfloat* matrices,
         out[stream] = sent + std::size_t(stream) * f.n_used();
     d_detector.detect(0, in.data(), out.data(), f.n_data);
     for (int stream = 0; stream < f.n_tx; stream++, sent += f.n_used())
-        std::for_each(sent, sent + f.n_data, [this](cfloat& point) { point *= d_scale; });
+        for (int place = 0; place < f.n_data; place++)
+            sent[place] *= f.rotation(place) * d_scale;
 }
 
 bool payload_detector::knows_channel(const demodulated_frame& frame, int symbol) const

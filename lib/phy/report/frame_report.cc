@@ -98,6 +98,17 @@ double share_clipped(const cfloat* samples, int count)
 
 } // namespace
 
+channel_figures figures_of(const frame_training& training, const reported_channel& channel)
+{
+    const frame_format& f = training.format();
+    channel_figures figures = measure_snr(training, channel.snr);
+    figures.matrices.reserve(channel.gains.size());
+    for (int rank = 0; rank < f.n_used(); rank++)
+        append_matrix(f, channel.gains, rank, figures.matrices);
+    figures.error_db = decibels(channel.error);
+    return figures;
+}
+
 frame_report report_on(const demodulated_frame& frame,
                        const sample_history& samples,
                        report_wishes wishes,
@@ -109,13 +120,7 @@ frame_report report_on(const demodulated_frame& frame,
     report.cfo = training.cfo;
     report.sfo = frame.sfo();
     report.cancelled_db = training.cancelled * 10 / M_LN10;
-    report.channel = measure_snr(training, channel ? channel->snr : std::nullopt);
-    if (channel) {
-        report.channel.matrices.reserve(channel->gains.size());
-        for (int rank = 0; rank < f.n_used(); rank++)
-            append_matrix(f, channel->gains, rank, report.channel.matrices);
-        report.channel.error_db = decibels(channel->error);
-    }
+    report.channel = channel ? figures_of(training, *channel) : measure_snr(training, {});
 
     // The header has less to clip than the payload, so a diagnosis leaves it out.
     const bool has_payload = frame.symbols() > frame.header_symbols();

@@ -49,6 +49,9 @@ struct report_wishes {
         false; //!< the singular values and the steady SINR, of the payload alone
 };
 
+//! All but the singular values.
+channel_figures figures_of(const frame_training& training, const reported_channel& channel);
+
 //! All but the EVM and the images. It has matrices if it is given a `channel`.
 frame_report report_on(const demodulated_frame& frame,
                        const sample_history& samples,

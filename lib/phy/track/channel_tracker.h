@@ -5,7 +5,7 @@
 
 namespace gr::lrmimo::ofdm {
 
-//! Decides the data of one symbol, at unit power.
+//! Decides the data of one symbol, as they are on the air and at unit power.
 class symbol_decider
 {
 public:

@@ -159,6 +159,9 @@ void demodulated_frame::correct(int symbol, cfloat* const* out, std::size_t offs
                        f.n_data);
     if (!d_mirrored.empty() && symbol >= d_header_symbols)
         subtract_image(symbol, out, offset);
+    for (int antenna = 0; !f.rotations.empty() && antenna < n_rx(); antenna++)
+        volk_32fc_x2_multiply_conjugate_32fc(
+            out[antenna] + offset, out[antenna] + offset, f.rotations.data(), f.n_data);
 }
 
 void demodulated_frame::cancel_image(const frame_description& description,

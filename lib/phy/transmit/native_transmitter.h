@@ -18,7 +18,7 @@ public:
     //! Any thread may call this.
     std::int64_t frame_len(const frame_header& head) const
     {
-        return std::int64_t(head.heads() - 1) * d_payloads.format().head_len() +
+        return std::int64_t(head.heads - 1) * d_payloads.format().head_len() +
                d_payloads.describe(head, nullptr).length();
     }
 
@@ -34,7 +34,7 @@ public:
                 f, stream, f.cyclic_delay * stream, d_fft, out
             },
                 rest{ f, stream, f.stream_delays[stream], d_fft, out };
-            for (int sent = 0; sent < head.heads(); sent++) {
+            for (int sent = 0; sent < head.heads; sent++) {
                 head.second_head = sent > 0;
                 opening.append_preamble();
                 rest.append_training();

@@ -10,7 +10,7 @@ void symbol_modulator::append_symbol(int symbol, const Data& data_at) const
     fft.clear_bins();
     cfloat* const bins = fft.bins();
     for (int place = 0; place < f.n_data; place++)
-        bins[f.bins[place]] = data_at(place);
+        bins[f.bins[place]] = data_at(place) * f.rotation(place);
     for (int pilot = 0; pilot < f.n_pilots; pilot++)
         bins[f.bins[f.n_data + pilot]] = f.pilot_value(symbol, pilot, stream);
     append_transform(f.symbol_len());
@@ -36,17 +36,20 @@ void symbol_modulator::append_training() const
 
 void symbol_modulator::append_header(header_bits header,
                                      int first_symbol,
-                                     cfloat turn) const
+                                     std::array<cfloat, 2> turns) const
 {
     const bit_buffer coded = encode_header(header);
-    const std::size_t cells = format.header_map.size();
-    for (std::size_t first = 0; first < coded.size(); first += format.n_data)
-        append_symbol(first_symbol++, [&](int place) {
-            const header_cell& cell = format.header_map[first % cells + place];
-            const float value =
-                coded[first / cells * cells + cell.bit] ? cell.one : -cell.one;
-            return cell.stream == stream ? value * turn : 0;
-        });
+    const std::vector<header_cell>& map = format.header_map;
+    const int laid_out = 1 + std::max_element(map.begin(), map.end(), [](const auto& a, const auto& b) {
+                                 return a.bit < b.bit;
+                             })->bit;
+    for (std::size_t first_bit = 0; first_bit < coded.size(); first_bit += laid_out)
+        for (std::size_t first = 0; first < map.size(); first += format.n_data)
+            append_symbol(first_symbol++, [&](int place) {
+                const header_cell& cell = map[first + place];
+                const float value = coded[first_bit + cell.bit] ? cell.one : -cell.one;
+                return cell.stream == stream ? value * turns[first_bit > 0] : 0;
+            });
 }
 
 void symbol_modulator::append_payload(const frame_description& frame,
@@ -54,7 +57,7 @@ void symbol_modulator::append_payload(const frame_description& frame,
 {
     for (int symbol = 0; symbol < frame.coding.symbols; symbol++)
         append_symbol(frame.header_symbols + symbol, [&](int place) {
-            return frame.point_on_air(points, stream, symbol, place);
+            return frame.point_on_air(points, stream, symbol, place % frame.format->n_data);
         });
 }
 

@@ -13,8 +13,10 @@ struct symbol_modulator {
     void append_preamble() const;
     void append_training() const;
 
-    //! A header that is longer than the format's is laid out like it again.
-    void append_header(header_bits header, int first_symbol = 0, cfloat turn = 1) const;
+    //! A header that is longer than the format's is laid out like it again, and has the
+    //! second turn there.
+    void append_header(header_bits header, int first_symbol = 0, std::array<cfloat, 2> turns = { 1, 1 }) const;
+    //! One that is narrower than the format is repeated across it.
     void append_payload(const frame_description& frame,
                         const buffer<cfloat>& points) const;
 

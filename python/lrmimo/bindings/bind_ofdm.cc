@@ -142,8 +142,8 @@ void bind_ofdm_tx(py::module& module)
 
 A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
 metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
-counted and left out.)")
-        .def(init_and_set(&ofdm_tx::make, &ofdm_tx::set_frame_version),
+counted and left out. Its metadata may give bits_per_symbol, coded, code and code_rate.)")
+        .def(init_and_set(&ofdm_tx::make, &ofdm_tx::set_frame_version, &ofdm_tx::set_code, &ofdm_tx::set_code_rate),
              "n_tx"_a,
              "constellation"_a,
              layout_argument(),
@@ -154,19 +154,27 @@ counted and left out.)")
              "sample_rate"_a = 0.0,
              "lead_time"_a = ofdm_tx::default_lead_time,
              "frame_version"_a = 1,
+             "code"_a = code_t::convolutional,
+             "code_rate"_a = code_rate_t::one_half,
              R"(n_tx: streams, 1 to 8.
-coded: whether the payload has the convolutional code of rate 1/2.
+coded: whether the payload has a code.
 amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
 gap: zeros at the end of each burst.
 length_tag: the key of the tag with a burst's length; "" for none.
 sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
-frame_version: 1, or 2 for a longer frame that survives impulses.)")
+frame_version: 1, or 2 for a longer frame that survives impulses.
+code: "convolutional" or "ldpc". The receiver need not be told.
+code_rate: "1/2", "2/3", "3/4" or "5/6".)")
+        .def("code", &ofdm_tx::code, "That of a PDU that names none.")
+        .def("code_rate", &ofdm_tx::code_rate, "That of a PDU that names none.")
+        .def("set_code", &ofdm_tx::set_code, "code"_a, "Acts from the next burst on.")
+        .def("set_code_rate", &ofdm_tx::set_code_rate, "code_rate"_a, "Acts from the next burst on.")
         .def("frame_version", &ofdm_tx::frame_version, "1 or 2.")
         .def("set_frame_version",
              &ofdm_tx::set_frame_version,
              "frame_version"_a,
              "Acts from the next burst on.")
-        .def("coded", &ofdm_tx::coded, "Whether the payload has the convolutional code.")
+        .def("coded", &ofdm_tx::coded, "Whether the payload has a code.")
         .def("set_coded", &ofdm_tx::set_coded, "coded"_a, "Acts from the next burst on.");
 }
 

@@ -17,10 +17,11 @@ void bind_wifi_tx(py::module& module)
     block_class<wifi_tx, burst_settings, gr::sync_block>(
         module,
         "wifi_tx",
-        R"(Sends each PDU on the port "pdus" as one 802.11a/g/n frame.
+        R"(Sends each PDU on the port "pdus" as one 802.11a/g/n/ac frame.
 
 A PDU is an MPDU. Its FCS is appended, unless its metadata have crc_included. They may
-also give mcs, short_gi and stbc, or a legacy rate in Mb/s, and a scrambler_seed. Bursts
+also give format, mcs, streams, ldpc, short_gi and stbc, or a legacy rate in Mb/s, and a
+scrambler_seed. With subframes, a list of lengths, the PDU is several MPDUs. Bursts
 have the tags that ofdm_tx gives them. A PDU that cannot be sent is logged, counted and
 left out.)")
         .def(py::init(&wifi_tx::make),
@@ -35,19 +36,30 @@ left out.)")
              "sample_rate"_a = 0.0,
              "lead_time"_a = wifi_tx::default_lead_time,
              "bandwidth"_a = 20e6,
+             "ldpc"_a = false,
+             "format"_a = wifi_format_t::ht,
+             "streams"_a = 1,
              R"(n_tx: antennas, 1 to 4. All of them send every frame.
-mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams.
+mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams. In VHT, 0 to 9.
 short_gi: whether the guard interval is 400 ns instead of 800.
 stbc: whether spare antennas send the space-time block code.
 legacy_rate: 6 to 54 to send 802.11a/g at so many Mb/s instead; 0 for 802.11n.
-bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate. All rates in Mb/s shrink
-with it, so legacy_rate is 3 to 27 at 10e6.
+bandwidth: 5e6, 10e6, 20e6, 40e6 or 80e6, which is also the sample rate. Below 20e6 all
+rates in Mb/s shrink, so legacy_rate is 3 to 27 at 10e6. HT goes up to 40e6.
+ldpc: whether HT and VHT frames have the LDPC code instead of the convolutional one.
+format: "ht" for 802.11n, "vht" for 802.11ac, or "legacy".
+streams: of a VHT frame, 1 to n_tx.
 The other parameters are those of ofdm_tx.)")
         .def("mcs", &wifi_tx::mcs, "The MCS of a PDU that names none.")
         .def("short_gi", &wifi_tx::short_gi, "Whether the guard interval is 400 ns.")
         .def("stbc", &wifi_tx::stbc, "Whether spare antennas send STBC.")
         .def("legacy_rate", &wifi_tx::legacy_rate, "In whole Mb/s, or 0 for 802.11n.")
         .def("bandwidth", &wifi_tx::bandwidth, "Of the channel, in Hz.")
+        .def("ldpc", &wifi_tx::ldpc, "Whether frames have the LDPC code.")
+        .def("format", &wifi_tx::format, "That of a PDU that names none.")
+        .def("streams", &wifi_tx::streams, "In HT, those of the MCS.")
+        .def("set_ldpc", &wifi_tx::set_ldpc, "ldpc"_a, from_next)
+        .def("set_streams", &wifi_tx::set_streams, "streams"_a, "Acts on VHT frames.")
         .def("set_mcs", &wifi_tx::set_mcs, "mcs"_a, from_next)
         .def("set_short_gi", &wifi_tx::set_short_gi, "short_gi"_a, from_next)
         .def("set_stbc",
@@ -63,11 +75,12 @@ void bind_wifi_rx(py::module& module)
     block_class<wifi_rx, receiver_settings, gr::sync_block>(
         module,
         "wifi_rx",
-        R"(The 802.11a/g/n receiver: a stream for each antenna in, PDUs out on "pdus".
+        R"(The 802.11a/g/n/ac receiver: a stream for each antenna in, PDUs out on "pdus".
 
-It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at most
-n_rx streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
-"failures", with the cause. If "symbols" is connected, it gets each frame's first symbols
+It reads legacy, HT-mixed and single-user VHT frames with either code and at most n_rx
+streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
+"failures", with the cause. With report_channel, "channels" gets a PDU for each frame
+whose training was read. If "symbols" is connected, it gets each frame's first symbols
 before slicing.)")
         .def(py::init([](int n_rx,
                          method_t method,
@@ -76,7 +89,7 @@ before slicing.)")
                          bool report_channel,
                          int iterations,
                          int threads,
-                         double bandwidth) {
+                         double bandwidth, int primary) {
                  return wifi_rx::make_with(n_rx,
                                            { method,
                                              keep_fcs,
@@ -84,7 +97,7 @@ before slicing.)")
                                              report_channel,
                                              iterations,
                                              threads,
-                                             bandwidth });
+                                             bandwidth, primary });
              }),
              "n_rx"_a,
              "method"_a = method_t::automatic,
@@ -94,6 +107,7 @@ before slicing.)")
              "iterations"_a = 1,
              "threads"_a = 1,
              "bandwidth"_a = 20e6,
+             "primary"_a = 0,
              R"(n_rx: antennas, 1 to 64.
 method: the detector for frames of several streams; "zf" is soft MMSE.
 keep_fcs: whether a PDU ends with its frame check sequence (FCS).
@@ -102,7 +116,9 @@ report_channel: whether the metadata include H for each subcarrier, as csi.
 iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
 the first run only while an FCS is wrong.
 threads: that decode frames, 1 to 64. The output does not depend on it.
-bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate.)")
+bandwidth: 5e6, 10e6, 20e6, 40e6 or 80e6, which is also the sample rate.
+primary: which 20 MHz of a wider band are the primary channel, from 0 for the lowest.)")
+        .def("primary", &wifi_rx::primary, "The primary channel, from 0 for the lowest.")
         .def("bandwidth", &wifi_rx::bandwidth, "Of the channel, in Hz.")
         .def("method", &wifi_rx::method, "The detector for frames of several streams.")
         .def("keep_fcs", &wifi_rx::keep_fcs, "Whether a PDU ends with its FCS.")
@@ -117,6 +133,7 @@ bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate.)")
              "report_channel"_a,
              from_next)
         .def("detected", &wifi_rx::detected, "The frames found so far.")
+        .def("soundings", &wifi_rx::soundings, "The null data packets among them.")
         .def("dropped", &wifi_rx::dropped, "The frames that lost all or some MPDUs.")
         .def("dropped_by_cause", &wifi_rx::dropped_by_cause, "The same, as a dict.");
 }
@@ -168,7 +185,8 @@ The file is complete after every frame, and a restart adds to it.)")
         "wifi_channel_sink",
         R"(Saves each frame's H with its time and source address.
 
-It needs wifi_rx's report_channel. Both load_channels and numpy.load read the file.)")
+It needs wifi_rx's report_channel, and takes its port "channels", or "pdus" for only the
+frames that were decoded. Both load_channels and numpy.load read the file.)")
         .def(init_with_path<wifi_channel_sink>(),
              "path"_a,
              "path: a .npy file, which is replaced.");

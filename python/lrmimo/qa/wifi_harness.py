@@ -52,10 +52,25 @@ def receive(samples, **options):
     return packets, metadata, {cause: n for cause, n in rx.dropped_by_cause().items() if n}
 
 
-def run_into(sink, rx, samples):
+def messages_on(port, rx, samples):
+    """The PDUs and their metadata."""
+    top, store = gr.top_block(), blocks.message_debug()
+    harness.connect_sources(top, harness.file_sources(samples), rx)
+    top.msg_connect(rx, port, store, "store")
+    top.run()
+    return harness.stored_pdus(store)
+
+
+def in_a_room(rng, bursts, n_rx, width=1, snr_db=45):
+    """As `air.indoors`, for a channel of `width` times 20 MHz, and with the worst offsets."""
+    return air.indoors(rng, bursts, n_rx, snr_db, [400 * width] * len(bursts), fft_len=64 * width,
+                       carrier_offset=WORST_OFFSET, clock_ppm=WORST_PPM)
+
+
+def run_into(sink, rx, samples, port="pdus"):
     top = gr.top_block()
     harness.connect_sources(top, harness.file_sources(samples), rx)
-    top.msg_connect(rx, "pdus", sink, "pdus")
+    top.msg_connect(rx, port, sink, "pdus")
     top.run()
 
 

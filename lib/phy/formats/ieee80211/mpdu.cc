@@ -6,7 +6,6 @@ namespace gr::lrmimo::ofdm::ieee80211 {
 
 namespace {
 
-constexpr int delimiter_bytes = 4;
 constexpr std::uint8_t delimiter_signature = 0x4e;
 
 checked_payload::piece checked(const std::uint8_t* psdu, int first, int length)
@@ -14,24 +13,45 @@ checked_payload::piece checked(const std::uint8_t* psdu, int first, int length)
     return { first, length, ends_with_crc32(psdu + first, length) };
 }
 
-//! The length that the delimiter at this place gives, if there is one.
-std::optional<int> delimited_length(const std::uint8_t* psdu, int at)
+struct delimiter {
+    int length = -1; //!< if it is damaged
+    bool is_end = false;
+};
+
+//! VHT has the end of the frame (EOF) and two more bits of the length where HT has zeros.
+delimiter delimiter_at(const std::uint8_t* psdu, int at, framing kind)
 {
-    if (psdu[at + 3] != delimiter_signature)
-        return {};
     const unsigned word = boost::endian::load_little_u16(&psdu[at]);
-    return psdu[at + 2] == crc8(word, 16) ? std::optional<int>(word >> 4) : std::nullopt;
+    if (psdu[at + 3] != delimiter_signature || psdu[at + 2] != crc8(word, 16))
+        return {};
+    const unsigned added = kind == framing::vht_aggregate ? word : 0;
+    return { int(word >> 4 | (added & 12) << 10), (added & 1) == 1 };
 }
 
 } // namespace
 
-checked_payload find_mpdus(buffer<std::uint8_t> data, bool is_aggregate)
+void append_delimiter(bytes& psdu, unsigned length, bool is_end)
+{
+    const unsigned word = (length << 4 & 0xffff) | (length >> 10 & 12) | is_end;
+    psdu.resize((psdu.size() + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes);
+    for (const unsigned byte : { word, word >> 8, crc8(word, 16), unsigned(delimiter_signature) })
+        psdu.push_back(byte);
+}
+
+void pad_aggregate(bytes& psdu, std::size_t length)
+{
+    while (psdu.size() + delimiter_bytes <= length / delimiter_bytes * delimiter_bytes)
+        append_delimiter(psdu, 0, true);
+    psdu.resize(length);
+}
+
+checked_payload find_mpdus(buffer<std::uint8_t> data, framing kind)
 {
     const std::uint8_t* const psdu = data.data();
     const int size = data.size();
     if (size <= fcs_bytes)
         return {};
-    if (!is_aggregate) {
+    if (kind == framing::single) {
         const auto only = checked(psdu, 0, size);
         return { std::move(data), { only }, only.is_good };
     }
@@ -41,7 +61,9 @@ checked_payload find_mpdus(buffer<std::uint8_t> data, bool is_aggregate)
     for (int at = 0, doubted_until = 0; at + delimiter_bytes <= size;
          at += delimiter_bytes) {
         const int first = at + delimiter_bytes;
-        const int length = delimited_length(psdu, at).value_or(-1);
+        const auto [length, is_end] = delimiter_at(psdu, at, kind);
+        if (length == 0 && is_end && !is_damaged)
+            break;
         if (length <= fcs_bytes || first + length > size) {
             is_damaged |= length != 0;
             continue;
@@ -54,6 +76,8 @@ checked_payload find_mpdus(buffer<std::uint8_t> data, bool is_aggregate)
             found.pop_back();
         }
         found.push_back(subframe);
+        if (is_end && !is_damaged)
+            break;
         // Damaged bytes can pass for a delimiter, whose length would hide good frames. So
         // only a good FCS lets the search skip ahead.
         doubted_until = subframe.is_good ? 0 : first + length;
@@ -61,6 +85,8 @@ checked_payload find_mpdus(buffer<std::uint8_t> data, bool is_aggregate)
             at += (length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
     }
     const bool is_whole = !is_damaged && !found.empty();
+    if (found.empty() && kind == framing::vht_aggregate)
+        found.push_back({ 0, size, false });
     return { std::move(data), std::move(found), is_whole };
 }
 

@@ -10,13 +10,22 @@
 namespace gr::lrmimo::ofdm::ieee80211 {
 
 constexpr int fcs_bytes = crc32_bytes;
+constexpr int delimiter_bytes = 4;
+
+enum class framing { single, ht_aggregate, vht_aggregate };
 
 /*!
  * \brief The MPDUs of any PSDU at all, in order. Each has a byte or more before its FCS.
  *
  * An aggregate (A-MPDU) has a delimiter before each. After a damaged delimiter, the next
- * is found by searching.
+ * is found by searching. A VHT PSDU in which none is found counts as one damaged MPDU.
  */
-checked_payload find_mpdus(buffer<std::uint8_t> psdu, bool is_aggregate);
+checked_payload find_mpdus(buffer<std::uint8_t> psdu, framing kind);
+
+//! Adds a delimiter to an aggregate, on a multiple of four bytes. Its MPDU must follow.
+void append_delimiter(bytes& psdu, unsigned length, bool is_end = false);
+
+//! Fills a VHT aggregate up to this length.
+void pad_aggregate(bytes& psdu, std::size_t length);
 
 } // namespace gr::lrmimo::ofdm::ieee80211

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The scrambler, the interleaver and the constellations of Wi-Fi.
+// The scrambler and the constellations of Wi-Fi, and the description of a payload.
 #include "phy/coding/bit_packing.h"
-#include "phy/coding/convolutional_code.h"
+#include "phy/coding/codes.h"
 #include "phy/coding/packet_codec.h"
 #include "phy/formats/ieee80211/mpdu.h"
 #include "phy/formats/ieee80211/wifi_format.h"
@@ -13,7 +13,7 @@ namespace {
 constexpr int register_bits = 7;
 
 //! The first bits are zeros, and so show the register.
-template <bool IsAggregate>
+template <framing Framing>
 checked_payload descramble(const payload_coding& coding, const bit_buffer& plain)
 {
     // Every seed gives the same cycle, so a table holds its bytes from each of them on.
@@ -40,26 +40,7 @@ checked_payload descramble(const payload_coding& coding, const bit_buffer& plain
         byte = pack_lowest_first(std::exchange(in, in + 8)) ^ cycle[place];
         place = place + 1 < scrambler_period ? place + 1 : 0;
     }
-    return find_mpdus(std::move(psdu), IsAggregate);
-}
-
-//! Deals the bits to the streams, and then permutes each stream's three times.
-std::vector<int> interleaver_of(const mode& sent)
-{
-    const int bits = sent.coding().bits_per_symbol, streams = sent.streams();
-    const int size = sent.data_subcarriers() * bits, columns = sent.is_ht ? 13 : 16;
-    const int axis = std::max(1, bits / 2);
-    std::vector<int> places;
-    for (int coded = 0; coded < streams * size; coded++) {
-        const int stream = coded / axis % streams;
-        const int bit = coded / (axis * streams) * axis + coded % axis;
-        const int spread = size / columns * (bit % columns) + bit / columns;
-        const int alternated =
-            spread / axis * axis + (spread + size - columns * spread / size) % axis;
-        const int rotation = 11 * bits * (2 * stream % 3 + 3 * (stream / 3));
-        places.push_back(stream * size + (alternated + size - rotation) % size);
-    }
-    return places;
+    return find_mpdus(std::move(psdu), Framing);
 }
 
 //! BPSK or Gray QAM of unit power. A label's highest bit is sent first.
@@ -68,7 +49,8 @@ grid_ptr constellation_of(const mode& sent)
     static const std::array grids{ kernel::grid(kernel::pam_points(2)),
                                    kernel::grid(kernel::qam_points(4)),
                                    kernel::grid(kernel::qam_points(16)),
-                                   kernel::grid(kernel::qam_points(64)) };
+                                   kernel::grid(kernel::qam_points(64)),
+ kernel::grid(kernel::qam_points(256)) };
     return { grid_ptr(), &grids[sent.coding().bits_per_symbol / 2] }; // needs no owner
 }
 
@@ -85,50 +67,63 @@ std::array<std::uint8_t, scrambler_period> scrambler_sequence(unsigned seed)
     return bits;
 }
 
-bit_buffer scramble(const mode& sent, const bytes& psdu, int seed)
+bit_buffer scramble(const payload_field& field, const bytes& psdu, int seed, unsigned check)
 {
-    const payload_coding coding = describe(sent, psdu.size()).coding;
-    bit_buffer bits(std::size_t(coding.symbols) * sent.data_bits(), 0);
+    const payload_coding coding = describe(field).coding;
+    bit_buffer bits(std::size_t(coding.symbols) * field.sent.data_bits(), 0);
+    for (int bit = 0; bit < 8; bit++)
+        bits[service_bits - 8 + bit] = check >> bit & 1;
     for (int bit = 0; bit < 8 * coding.length; bit++)
         bits[service_bits + bit] = psdu[bit / 8] >> bit % 8 & 1;
     const auto sequence = scrambler_sequence(seed);
     for (std::size_t bit = 0; bit < bits.size(); bit++)
         bits[bit] ^= sequence[bit % scrambler_period];
-    std::fill_n(&bits[coding.plain_bits], tail_bits, 0);
+    std::fill_n(bits.begin() + coding.plain_bits, field.sent.tail_bits(), 0);
     return bits;
 }
 
-const std::vector<int>& bit_order_of(const mode& sent)
+int psdu_room(const mode& sent, int symbols)
 {
-    static const auto orders = [] {
-        std::vector<std::vector<int>> all;
-        for (int index = -schemes; index <= max_mcs; index++)
-            all.push_back(
-                interleaver_of({ index >= 0, index < 0 ? index + schemes : index }));
-        return all;
-    }();
-    return orders[sent.index + (sent.is_ht ? schemes : 0)];
+    return (symbols * sent.data_bits() - service_bits - sent.tail_bits()) / 8;
 }
 
-frame_description describe(const mode& sent, int length, bool is_aggregate)
+int least_symbols(const mode& sent, int length)
 {
+    const int bits = service_bits + 8 * length + sent.tail_bits();
+    return ((bits - 1) / (sent.span() * sent.data_bits()) + 1) * sent.span();
+}
+
+frame_description describe(const payload_field& field)
+{
+    const mode& sent = field.sent;
     frame_description frame;
     frame.format = &format_of(sent);
-    // The middle of the places at which the windows of the HT part may start. The legacy
-    // fields' cyclic delays make the frame seem up to two samples early.
-    frame.offset = sent.is_ht ? ht_origin + frame.format->training_advance() + 1 : 0;
+    frame.width = sent.width;
+    frame.wide_head = &legacy_format(sent.width);
+    // The middle of the places at which the windows behind the legacy fields may start. The
+    // cyclic delays of those make the frame seem up to two samples early.
+    if (!sent.is_legacy())
+        frame.offset = (ht_origin + 1) * sent.width + frame.format->training_advance();
     frame.header_symbols = frame.format->header_symbols();
     frame.stbc = sent.stbc;
     frame.constellation = constellation_of(sent);
+    if (field.length == 0)
+        return frame;
 
     payload_coding& coding = frame.coding;
-    coding.length = length;
-    coding.plain_bits = service_bits + 8 * length;
-    coding.unpack = is_aggregate ? descramble<true> : descramble<false>;
-    coding.code = &convolutional_code(sent.coding().rate);
+    coding.length = field.length;
+    // VHT pads before it encodes, and has its tail last.
+    coding.plain_bits = sent.is_vht() ? least_symbols(sent, field.length) * sent.data_bits() - sent.tail_bits()
+                                      : service_bits + 8 * field.length;
+    coding.is_extended = field.is_extended;
+    coding.unpack = sent.is_vht()        ? descramble<framing::vht_aggregate>
+                    : field.is_aggregate ? descramble<framing::ht_aggregate>
+                                         : descramble<framing::single>;
+    const code_rate_t rate = sent.coding().rate.name;
+    coding.code = sent.ldpc ? &ldpc_code(rate) : &convolutional_code(rate, sent.encoders());
     coding.streams = sent.streams();
     coding.bit_order = &bit_order_of(sent);
-    coding.symbols = symbols_for(coding, frame.span());
+    count_symbols(coding, frame.span());
     return frame;
 }
 

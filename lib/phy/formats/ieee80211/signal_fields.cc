@@ -20,11 +20,36 @@ constexpr bit_field rate_field{ 0, 4 }, reserved_field{ 4, 1 }, length_field{ 5,
 constexpr std::array<int, schemes> rate_codes{ 11, 15, 10, 14, 9, 13, 8, 12 };
 
 constexpr bit_field mcs_field{ 0, 7 }, width_field{ 7, 1 }, ht_length_field{ 8, 16 };
-constexpr bit_field advice_field{ 24, 3 }; // smoothing, not sounding, and a reserved 1
+constexpr bit_field smoothing_field{ 24, 1 }, not_sounding_field{ 25, 1 }, ht_ones{ 26, 1 };
 constexpr bit_field aggregate_field{ 27, 1 }, stbc_field{ 28, 2 }, ldpc_field{ 30, 1 };
 constexpr bit_field short_gi_field{ 31, 1 }, extension_field{ 32, 2 }, crc_field{ 34, 8 };
 
-constexpr int legacy_bits = 18, ht_bits = 42;
+constexpr bit_field vht_width_field{ 0, 2 }, vht_stbc_field{ 3, 1 }, group_field{ 4, 6 },
+    streams_field{ 10, 3 }, aid_field{ 13, 9 }, txop_field{ 22, 1 }, vht_gi_field{ 24, 1 },
+    ambiguity_field{ 25, 1 }, vht_ldpc_field{ 26, 1 }, extra_field{ 27, 1 },
+    vht_mcs_field{ 28, 4 }, beamformed_field{ 32, 1 }, appended_length{ signal_bits, 12 };
+constexpr std::uint64_t vht_ones = 1ULL << 2 | 1ULL << 23 | 1ULL << 33;
+constexpr int user_positions = 4;
+
+//! VHT-SIG-B at each width: its length, and its bits in a null data packet.
+struct signal_b_plan {
+    int length_bits;
+    std::string_view sounding;
+};
+constexpr std::array<signal_b_plan, 3> signal_b_plans{ {
+    { 17, "00000111010001000010" },
+    { 19, "101001011010001000011" },
+    { 21, "01010011001011111110010" },
+} };
+
+constexpr int legacy_bits = 18;
+constexpr int bytes_a_legacy_symbol = 3;
+constexpr int vht_head_symbols = 4; // VHT-SIG-A, VHT-STF and VHT-SIG-B
+
+header_bits with_crc(std::uint64_t word)
+{
+    return { word | crc_field.with(crc8(word, crc_field.first)), signal_bits };
+}
 
 bool has_odd_parity(std::uint64_t word) { return std::bitset<64>(word).count() % 2 == 1; }
 
@@ -52,56 +77,124 @@ static std::optional<signal_field> read_legacy_signal(std::uint64_t word)
     if (has_odd_parity(word) || code == rate_codes.end() ||
         reserved_field.of(word) != 0 || length_field.of(word) == 0)
         return {};
-    return signal_field{ { false, int(code - rate_codes.begin()) },
-                         length_field.of(word) };
+    return signal_field{ { { wifi_format_t::legacy, int(code - rate_codes.begin()) },
+                           length_field.of(word) } };
 }
 
 header_bits write_ht_signal(const signal_field& field)
 {
     const mode& sent = field.sent;
-    const std::uint64_t word =
-        mcs_field.with(sent.index) | width_field.with(field.is_40_mhz) |
-        ht_length_field.with(field.length) | advice_field.with(7) |
-        aggregate_field.with(field.is_aggregate) | stbc_field.with(sent.stbc) |
-        ldpc_field.with(field.has_ldpc) | short_gi_field.with(sent.short_gi) |
-        extension_field.with(field.extension_streams);
-    return { word | crc_field.with(crc8(word, crc_field.first)), ht_bits };
+    return with_crc(mcs_field.with(sent.index) | width_field.with(sent.width - 1) |
+                    ht_length_field.with(field.length) | smoothing_field.with(1) |
+                    not_sounding_field.with(!field.is_sounding) | ht_ones.with(1) |
+                    aggregate_field.with(field.is_aggregate) | stbc_field.with(sent.stbc) |
+                    ldpc_field.with(sent.ldpc) | short_gi_field.with(sent.short_gi) |
+                    extension_field.with(field.extension_streams));
 }
 
-static std::optional<signal_field> read_ht_signal(std::uint64_t word)
+static signal_field read_ht_signal(std::uint64_t word)
 {
-    if (crc_field.of(word) != int(crc8(word, crc_field.first)))
+    const mode sent{ wifi_format_t::ht,        mcs_field.of(word),       stbc_field.of(word),
+                     short_gi_field.of(word) == 1, ldpc_field.of(word) == 1, width_field.of(word) + 1 };
+    const int length = ht_length_field.of(word);
+    return { { sent, length, aggregate_field.of(word) == 1 },
+             length == 0 && not_sounding_field.of(word) == 0,
+             extension_field.of(word) };
+}
+
+header_bits with_legacy_length(header_bits signal_a, int length)
+{
+    return { signal_a.word | appended_length.with(length), signal_bits + appended_length.count };
+}
+
+header_bits write_vht_signal(const signal_field& field)
+{
+    const mode& sent = field.sent;
+    const int symbols = describe(field).coding.symbols;
+    const bool is_extended = field.length > 0 && symbols > least_symbols(sent, field.length);
+    const auto& [group, aid, txop, beamformed] = field.vht;
+    return with_legacy_length(
+        with_crc(vht_ones | vht_width_field.with(sent.width / 2) | vht_stbc_field.with(sent.stbc > 0) |
+                 group_field.with(group) | streams_field.with(sent.space_time_streams() - 1) |
+                 aid_field.with(aid) | txop_field.with(txop) | vht_gi_field.with(sent.short_gi) |
+                 ambiguity_field.with(sent.short_gi && symbols % 10 == 9) |
+                 vht_ldpc_field.with(sent.ldpc) | extra_field.with(is_extended) |
+                 vht_mcs_field.with(sent.index) | beamformed_field.with(beamformed)),
+        legacy_length(field));
+}
+
+static std::optional<signal_field> read_vht_signal(std::uint64_t word)
+{
+    signal_field field;
+    mode& sent = field.sent = { wifi_format_t::vht };
+    sent.width = 1 << vht_width_field.of(word);
+    field.vht.group_id = group_field.of(word);
+    if (field.vht.is_multi_user()) { // of which only the training is read
+        sent.vht_streams = 0;
+        for (int position = 0; position < user_positions; position++)
+            sent.vht_streams += streams_field.of(word >> position * streams_field.count);
+        return sent.vht_streams > 0 ? std::optional(field) : std::nullopt;
+    }
+
+    const int on_air = streams_field.of(word) + 1, span = vht_stbc_field.of(word) + 1;
+    if (on_air % span != 0)
         return {};
-    return signal_field{
-        { true, mcs_field.of(word), stbc_field.of(word), short_gi_field.of(word) == 1 },
-        ht_length_field.of(word),
-        aggregate_field.of(word) == 1,
-        width_field.of(word) == 1,
-        ldpc_field.of(word) == 1,
-        extension_field.of(word)
-    };
+    sent.vht_streams = on_air / span;
+    sent.stbc = on_air - sent.vht_streams;
+    field.vht = { field.vht.group_id, aid_field.of(word), txop_field.of(word) == 1, beamformed_field.of(word) == 1 };
+    const int long_symbols = (appended_length.of(word) - 1) / bytes_a_legacy_symbol + 2 -
+                             vht_head_symbols - sent.training_symbols();
+    field.is_sounding = long_symbols == 0;
+    if (field.is_sounding)
+        return field;
+
+    sent.index = vht_mcs_field.of(word);
+    sent.short_gi = vht_gi_field.of(word) == 1;
+    sent.ldpc = vht_ldpc_field.of(word) == 1;
+    field.is_aggregate = true;
+    field.is_extended = sent.ldpc && extra_field.of(word) == 1;
+    const int symbols = (sent.short_gi ? 10 * long_symbols / 9 - ambiguity_field.of(word) : long_symbols) -
+                        (*field.is_extended ? span : 0);
+    if (symbols > 0 && symbols % span == 0 && sent.width <= max_width && sent.has_valid_mcs())
+        field.length = psdu_room(sent, symbols);
+    return field;
+}
+
+header_bits write_vht_signal_b(const signal_field& field, int aggregate_length)
+{
+    const auto [length_bits, sounding] = signal_b_plans[field.sent.width / 2];
+    header_bits bits{ field.is_sounding ? 0 : std::uint64_t(aggregate_length + 3) / 4 };
+    for (const char fixed : sounding) {
+        const bool is_one = field.is_sounding ? fixed == '1' : bits.count >= length_bits;
+        bits.word |= std::uint64_t(is_one) << bits.count++;
+    }
+    return bits;
 }
 
 std::optional<signal_field> read_signal(header_bits bits)
 {
-    return bits.count == ht_bits ? read_ht_signal(bits.word)
-                                 : read_legacy_signal(bits.word);
+    if (bits.count < signal_bits)
+        return read_legacy_signal(bits.word);
+    if (crc_field.of(bits.word) != int(crc8(bits.word, crc_field.first)))
+        return {};
+    return bits.count == signal_bits ? read_ht_signal(bits.word) : read_vht_signal(bits.word);
 }
 
-std::int64_t frame_len(const mode& sent, int length)
+std::int64_t frame_len(const payload_field& field)
 {
-    const frame_description frame = describe(sent, length);
-    return (sent.is_ht ? ht_origin : 0) + frame.format->symbol_start(frame.symbols());
+    const frame_description frame = describe(field);
+    return (field.sent.is_legacy() ? 0 : ht_origin * field.sent.width) +
+           frame.format->symbol_start(frame.symbols());
 }
 
-int legacy_length(const mode& sent, int length)
+int legacy_length(const payload_field& field)
 {
-    if (!sent.is_ht)
-        return length;
+    if (field.sent.is_legacy())
+        return field.length;
     const frame_format& f = legacy_format();
     const int symbols =
-        (frame_len(sent, length) - f.head_len() + f.symbol_len() - 1) / f.symbol_len();
-    return (symbols * mode().data_bits() - service_bits - tail_bits) / 8;
+        (frame_len(field) / field.sent.width - f.head_len() + f.symbol_len() - 1) / f.symbol_len();
+    return psdu_room({}, symbols);
 }
 
 } // namespace gr::lrmimo::ofdm::ieee80211

@@ -84,19 +84,20 @@ header_bits decode_pair(symbol first, bool is_first_rotated)
     return decode_header(llrs);
 }
 
-std::optional<int> fault_of(const signal_field& field, int n_rx)
+//! One that leaves the training unknown, or of no use.
+std::optional<int> fault_of(const signal_field& field, int width)
 {
     const mode& sent = field.sent;
-    if (field.is_40_mhz)
-        return wide;
-    if (field.has_ldpc)
-        return ldpc;
-    if (sent.index > max_mcs || field.extension_streams > 0 || field.length == 0)
+    if (sent.width > width)
+        return sent.width == 2 ? wide_40 : sent.width == 4 ? wide_80 : wide_160;
+    if (sent.is_vht() && sent.space_time_streams() > max_streams)
+        return field.vht.is_multi_user() ? multi_user : too_many_streams;
+    if (!sent.has_valid_mcs() || field.extension_streams > 0 ||
+        (field.length == 0 && !field.is_sounding && !field.vht.is_multi_user()))
         return unsupported;
-    if (sent.stbc > sent.most_stbc() ||
-        legacy_length(sent, field.length) > max_legacy_length)
+    if (sent.stbc > sent.most_stbc() || (sent.is_ht() && legacy_length(field) > max_legacy_length))
         return damaged_header;
-    return sent.streams() > n_rx ? std::optional(too_many_streams) : std::nullopt;
+    return {};
 }
 
 //! It has an HT-SIG in place of the L-SIG.
@@ -104,8 +105,8 @@ heading read_greenfield(heading found, symbol cells)
 {
     const auto field = read_signal(decode_pair(cells, true));
     found.refusal = field ? int(greenfield) : damaged_header;
-    if (field && !fault_of(*field, max_streams)) {
-        found.frame = describe(field->sent, field->length);
+    if (field && !fault_of(*field, 1)) {
+        found.frame = describe(*field);
         found.frame.offset -= greenfield_saving;
     }
     return found;
@@ -117,7 +118,7 @@ heading signal_reader::read(const header_cells& cells) const
 {
     heading found;
     if (is_clearly_rotated(cells.data())) {
-        found.frame = describe({}, 1);
+        found.frame = describe({ {}, 1 });
         found.clarity = unchecked_clarity;
         found.telling_symbols = 2;
         return found;
@@ -126,7 +127,7 @@ heading signal_reader::read(const header_cells& cells) const
     write_llrs(cells.data(), false, llrs.data());
     const header_bits bits = decode_header(llrs);
     if (const auto field = read_signal(bits)) {
-        found.frame = describe(field->sent, field->length);
+        found.frame = describe(*field);
         found.clarity = correlation_of(cells.data(), bits);
         if (field->sent.index == 0) // all later standards claim to be 6 Mb/s
             found.telling_symbols = 3;
@@ -149,35 +150,59 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
     // L-SIG.
     const float early = rotation_of(first), late = rotation_of(second);
     const bool is_ht = early > 0 && early + late > 0;
-    header_bits bits = is_ht || late > 0 ? decode_pair(first, is_ht) : header_bits();
-    const auto field = read_signal(bits);
-    if (is_ht)
-        found.refusal = field ? fault_of(*field, d_n_rx) : damaged_header;
-    else if (repeats(legacy, first)) // a legacy payload can do that by chance
+    const int length = so_far.frame.coding.length;
+    if (is_ht || late > 0) {
+        const header_bits pair = decode_pair(first, is_ht);
+        const header_bits bits = is_ht ? pair : with_legacy_length(pair, length);
+        if (const auto field = read_signal(bits)) {
+            follow(found, bits, *field);
+            return found;
+        }
+    }
+    if (is_ht || is_clearly_rotated(second))
+        found.refusal = damaged_header;
+    else
+        found.frame.header = write_legacy_signal(0, length);
+    if (!found.refusal && repeats(legacy, first)) // a legacy payload can do that by chance
         found.frame.suspected_loss = he;
-    else if (field)
-        found.refusal = vht;
-    if (!is_ht)
-        bits = write_legacy_signal(0, so_far.frame.coding.length);
-    if (is_ht && field && !found.refusal)
-        found.frame = describe(field->sent, field->length, field->is_aggregate);
-    if (!found.refusal || found.refusal == too_many_streams)
-        found.frame.header = bits;
     return found;
+}
+
+//! A frame that is refused with no more ado keeps the length that its L-SIG gave it.
+void signal_reader::follow(heading& found, header_bits bits, const signal_field& field) const
+{
+    found.refusal = fault_of(field, d_band.parts);
+    if (found.refusal)
+        return;
+    const std::int64_t length = found.frame.length();
+    frame_description& frame = found.frame = describe(field);
+    frame.header = bits;
+    if (field.vht.is_multi_user()) {
+        found.refusal = multi_user;
+        frame.coding.symbols = std::max<int>(length - frame.length(), 0) / head_format().symbol_len();
+    } else if (field.is_sounding) {
+        found.refusal = sounding;
+    } else if (field.sent.streams() > d_n_rx) {
+        found.refusal = too_many_streams;
+    }
+    frame.has_useful_training = found.refusal.has_value();
 }
 
 //! The subframes of an aggregate that came in time are as good as any.
 std::optional<frame_description> signal_reader::shortened(const frame_description& whole,
                                                           int symbols) const
 {
-    const auto field = read_signal(whole.header);
-    if (!field || !field->is_aggregate || symbols < 2)
+    auto field = read_signal(whole.header);
+    if (!field || !field->is_aggregate || whole.has_useful_training || symbols < 2)
         return {};
-    const int bits = symbols / whole.span() * whole.span() * field->sent.data_bits();
-    frame_description part =
-        describe(field->sent,
-                 std::min(field->length, (bits - service_bits - tail_bits) / 8),
-                 true);
+    symbols = symbols / whole.span() * whole.span();
+    field->length = std::min(field->length, psdu_room(field->sent, symbols));
+    if (field->sent.ldpc) { // whose codewords are cut to fit the whole
+        frame_description part = whole;
+        part.coding.symbols = std::min(symbols, whole.coding.symbols);
+        return part;
+    }
+    frame_description part = describe(*field);
     part.header = whole.header;
     return part;
 }

@@ -10,8 +10,9 @@ namespace gr::lrmimo::ofdm::ieee80211 {
 class signal_reader final : public header_reader
 {
 public:
-    explicit signal_reader(int n_rx) : d_n_rx(n_rx) {}
+    explicit signal_reader(int n_rx, wide_band band = {}) : d_n_rx(n_rx), d_band(band) {}
 
+    wide_band band() const override { return d_band; }
     const frame_format& head_format() const override { return legacy_format(); }
 
     /*!
@@ -26,7 +27,10 @@ public:
                                                int symbols) const override;
 
 private:
+    void follow(heading& found, header_bits bits, const signal_field& field) const;
+
     int d_n_rx;
+    wide_band d_band;
 };
 
 } // namespace gr::lrmimo::ofdm::ieee80211

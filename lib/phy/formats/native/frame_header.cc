@@ -12,7 +12,8 @@ namespace {
 using boost::endian::load_big_u16, boost::endian::store_big_u16;
 using header_bytes = std::array<std::uint8_t, frame_header::size / 8>;
 
-constexpr int second_head_flag = 4; // added to the version
+constexpr int second_head_flag = 4; // flips that bit of the version
+constexpr int rate_mask = 0x5555;   // times the rate, flips the CRC of versions 3 and 4
 constexpr int length_at = 1, sequence_at = 3, crc_at = 5;
 
 int crc16(const header_bytes& packed)
@@ -28,11 +29,12 @@ int crc16(const header_bytes& packed)
 header_bits write_header(const frame_header& head)
 {
     header_bytes packed;
-    const int version = head.version + (head.second_head ? second_head_flag : 0);
-    packed[0] = version << 5 | int(head.coded) << 4 | head.bits_per_symbol;
+    const int version = head.version() ^ (head.second_head ? second_head_flag : 0);
+    const bool flag = head.names_code() ? head.code == code_t::ldpc : head.coded;
+    packed[0] = version << 5 | int(flag) << 4 | head.bits_per_symbol;
     store_big_u16(&packed[length_at], head.length);
     store_big_u16(&packed[sequence_at], head.sequence);
-    store_big_u16(&packed[crc_at], crc16(packed));
+    store_big_u16(&packed[crc_at], crc16(packed) ^ (head.names_code() ? rate_mask * int(head.rate) : 0));
 
     header_bits bits;
     for (const std::uint64_t byte : packed)
@@ -46,17 +48,24 @@ std::optional<frame_header> read_header(header_bits bits)
     header_bytes packed{};
     for (int bit = 0; bit < frame_header::size; bit++)
         packed[bit / 8] |= (bits.word >> bit & 1) << (7 - bit % 8);
-    const bool second_head = packed[0] >> 5 == latest_frame_version + second_head_flag;
-    const int version = second_head ? latest_frame_version : packed[0] >> 5;
-    if (load_big_u16(&packed[crc_at]) != crc16(packed) || version < 1 ||
-        version > latest_frame_version)
+    frame_header head{ load_big_u16(&packed[length_at]), load_big_u16(&packed[sequence_at]) };
+    head.bits_per_symbol = packed[0] & 15;
+    int version = packed[0] >> 5;
+    head.second_head = version < 1 || version > latest_frame_version;
+    version ^= head.second_head ? second_head_flag : 0;
+    head.heads = (version - 1) % max_heads + 1;
+    const bool flag = (packed[0] & 16) != 0;
+    const int flipped = load_big_u16(&packed[crc_at]) ^ crc16(packed);
+    if (version > max_heads) {
+        head.code = flag ? code_t::ldpc : code_t::convolutional;
+        head.rate = code_rate_t(flipped / rate_mask);
+    } else {
+        head.coded = flag;
+    }
+    if (flipped != rate_mask * int(head.rate) || head.version() != version ||
+        (head.second_head && head.heads == 1))
         return {};
-    return frame_header{ load_big_u16(&packed[length_at]),
-                         load_big_u16(&packed[sequence_at]),
-                         (packed[0] & 16) != 0,
-                         packed[0] & 15,
-                         version,
-                         second_head };
+    return head;
 }
 
 heading native_reader::read(const header_cells& cells) const
@@ -80,7 +89,7 @@ heading native_reader::read(const header_cells& cells) const
         found.frame =
             d_payloads.describe(*head, bits > 0 ? d_constellations(bits) : nullptr);
         found.clarity = 1;
-        found.heads = head->heads();
+        found.heads = head->heads;
         found.head = head->second_head;
         if (!found.frame.constellation)
             found.refusal = unknown_constellation;

@@ -3,11 +3,13 @@
 
 // Our own frame.
 #include "phy/frame/description.h"
+#include <gnuradio/lrmimo/kernel/code_choice.h>
 
 namespace gr::lrmimo::ofdm {
 
 constexpr int sequence_period = 65536;
-constexpr int latest_frame_version = 2;
+constexpr int max_heads = 2;
+constexpr int latest_frame_version = 2 * max_heads;
 constexpr int max_bits_per_symbol = 10;
 
 struct frame_header {
@@ -17,12 +19,19 @@ struct frame_header {
     int sequence = 0;
     bool coded = true;
     int bits_per_symbol = 0;
-    //! Against impulses, version 2 sends its head (preamble, training and header) twice,
-    //! and interleaves the payload across its symbols.
-    int version = 1;
+    //! Against impulses, a frame may send its head (preamble, training and header) twice. It
+    //! then also interleaves the payload across its symbols.
+    int heads = 1;
     bool second_head = false;
+    code_t code = code_t::convolutional;
+    code_rate_t rate = code_rate_t::one_half;
 
-    int heads() const { return version; }
+    //! Versions 1 and 2 have so many heads. Versions 3 and 4 are the same with another code.
+    bool names_code() const
+    {
+        return coded && (code != code_t::convolutional || rate != code_rate_t::one_half);
+    }
+    int version() const { return heads + (names_code() ? max_heads : 0); }
 };
 
 header_bits write_header(const frame_header& head);

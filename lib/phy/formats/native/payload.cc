@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The checksum, the scrambler and the interleaver of our frame.
 #include "phy/coding/bit_packing.h"
-#include "phy/coding/convolutional_code.h"
+#include "phy/coding/codes.h"
 #include "phy/coding/crc32.h"
 #include "phy/coding/golden_interleaver.h"
 #include "phy/coding/packet_codec.h"
@@ -104,12 +104,12 @@ frame_description native_payloads::describe(const frame_header& head,
     coding.seed = head.sequence;
     coding.plain_bits = 8 * (head.length + crc32_bytes);
     coding.unpack = descramble;
-    coding.code = head.coded ? &convolutional_code() : &uncoded;
+    coding.code = head.coded ? &code_of(head.code, head.rate) : &uncoded;
     coding.padding_bit = padding_bit;
     coding.streams = d_format->n_tx;
     coding.bit_order = &d_bit_orders[head.bits_per_symbol - 1];
-    coding.spans_symbols = head.version > 1;
-    coding.symbols = symbols_for(coding);
+    coding.spans_symbols = head.heads > 1;
+    count_symbols(coding);
     return frame;
 }
 
