@@ -39,6 +39,10 @@ public:
     {
         return &d_gains[(antenna * d_n_tx + stream) * d_places];
     }
+    cfloat* gains(int antenna, int stream)
+    {
+        return &d_gains[(antenna * d_n_tx + stream) * d_places];
+    }
     //! One over the noise's standard deviation, for each place.
     const float* weights(int antenna) const { return &d_weights[antenna * d_places]; }
 

@@ -3,6 +3,7 @@
 #include "kernel/interruption.h"
 #include "phy/receive/tuning.h"
 #include "phy/report/diagnosis.h"
+#include "phy/track/refinement.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -37,6 +38,7 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
         result.description.header = {};
         return result;
     }
+    const bool is_clear = needs_more && attempts[0].soft.is_clear(); // before any priors
     std::optional<mended_frame> mended;
     if (needs_more)
         mended = mend(job.samples,
@@ -49,6 +51,10 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
     if (!best().payload.is_whole &&
         mend_paths(mended, job.samples, attempts[0].frame.training(), fft_of(job)))
         try_with(mended->samples, mended->training);
+    if (!best().payload.is_whole)
+        retry_refined(job, settings, *std::max_element(attempts.begin(), attempts.end(), [](const attempt& a, const attempt& b) {
+            return a.soft.information_margin() < b.soft.information_margin();
+        }));
     for (attempt& tried : attempts)
         if (settings.iterations > 1 && !best().payload.is_whole)
             iterate(job, settings, tried);
@@ -61,7 +67,7 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
         reporter.on(chosen.frame, needs_more ? &mended : nullptr, proof);
     if (!chosen.payload.is_whole && !result.loss) {
         result.loss = bad_checksum;
-        result.is_clear = chosen.soft.is_clear();
+        result.is_clear = is_clear;
     }
     result.payload = std::move(chosen.payload);
     result.iterations = chosen.iterations;
@@ -153,6 +159,18 @@ frame_decoder::attempt frame_decoder::first_pass(const frame_job& job,
     return tried;
 }
 
+void frame_decoder::retry_refined(const frame_job& job, const decode_settings& settings, attempt& tried)
+{
+    for (int round = 0; round < most_refinements && !tried.payload.is_whole &&
+                        tried.soft.information_margin() > hopeful_margin && !tried.soft.is_clear();
+         round++) {
+        if (!refine(tried.frame, job.description, map_payload(job.description, tried.soft.decision())))
+            return;
+        detect(job, settings, nullptr, tried);
+        tried.keep_if_better(tried.soft.decode());
+    }
+}
+
 //! Iterative detection and decoding (Hochwald and ten Brink, 2003).
 void frame_decoder::iterate(const frame_job& job,
                             const decode_settings& settings,
@@ -164,11 +182,8 @@ void frame_decoder::iterate(const frame_job& job,
          pass <= settings.iterations && !priors.empty() && !tried.payload.is_whole;
          pass++) {
         detect(job, settings, priors.data(), tried);
-        checked_payload payload = tried.soft.decode(priors);
-        if (payload.is_whole || payload.good_pieces() > tried.payload.good_pieces()) {
-            tried.payload = std::move(payload);
+        if (tried.keep_if_better(tried.soft.decode(priors)))
             tried.iterations = pass;
-        }
     }
 }
 

@@ -30,6 +30,14 @@ private:
         soft_payload soft;
         checked_payload payload;
         int iterations = 1;
+
+        bool keep_if_better(checked_payload other)
+        {
+            const bool is_better = other.is_whole || other.good_pieces() > payload.good_pieces();
+            if (is_better)
+                payload = std::move(other);
+            return is_better;
+        }
     };
 
     fourier& fft_of(const frame_job& job) { return d_ffts.of_size(job.head.format().fft_len); }
@@ -40,6 +48,7 @@ private:
                        const sample_history& samples,
                        frame_training training,
                        const decode_settings& settings);
+    void retry_refined(const frame_job& job, const decode_settings& settings, attempt& tried);
     void iterate(const frame_job& job, const decode_settings& settings, attempt& tried);
     void detect(const frame_job& job,
                 const decode_settings& settings,

@@ -16,6 +16,11 @@ constexpr int evm_symbols = 3;  // [0, 0] spread over the payload
 constexpr double harmless_image = 0.3;
 constexpr int most_image_passes = 4;
 
+// A payload that fails is tried again with the channel that its decisions suggest, unless
+// its soft bits hold less than this share of the information that it needs.
+constexpr double hopeful_margin = 0.85;
+constexpr int most_refinements = 2;
+
 // The receiver's image changes slowly, so not every short frame need pay for a look.
 constexpr int symbols_between_image_looks = 32;
 

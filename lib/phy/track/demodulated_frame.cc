@@ -164,6 +164,28 @@ void demodulated_frame::correct(int symbol, cfloat* const* out, std::size_t offs
             out[antenna] + offset, out[antenna] + offset, f.rotations.data(), f.n_data);
 }
 
+void demodulated_frame::turn_by(int symbol, double angle)
+{
+    for (int each = 0; each < d_pilots.oscillators && std::isfinite(angle); each++)
+        d_pilots.phases[each * symbols() + symbol] += angle;
+}
+
+void demodulated_frame::add_to_sfo(double step)
+{
+    d_pilots.sfo += std::isfinite(step) ? step : 0;
+}
+
+void demodulated_frame::add_to_gain(int antenna, int stream, int place, cfloat step)
+{
+    d_training.channel.gains(antenna, stream)[place] += std::isfinite(std::norm(step)) ? step : 0;
+}
+
+void demodulated_frame::scale_noise(double factor)
+{
+    for (float& noise : d_noise)
+        noise *= std::isnormal(factor) && factor > 0 ? factor : 1;
+}
+
 void demodulated_frame::cancel_image(const frame_description& description,
                                      const buffer<cfloat>& points)
 {
@@ -204,7 +226,6 @@ buffer<cfloat> demodulated_frame::turns_of(int symbol, int stream) const
     return turns;
 }
 
-//! What a still channel's estimate is multiplied by: streams x data subcarriers.
 buffer<cfloat> demodulated_frame::stream_turns(int symbol, float scale) const
 {
     const frame_format& f = format();

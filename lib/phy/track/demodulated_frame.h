@@ -46,6 +46,15 @@ public:
     //! What turns a stream's estimate into its gains in this symbol, for every place.
     buffer<cfloat> turns_of(int symbol, int stream) const;
 
+    //! What of those correct() leaves, times `scale`: streams x data subcarriers.
+    buffer<cfloat> stream_turns(int symbol, float scale) const;
+
+    //! Corrections to a still channel. One that is not finite is ignored.
+    void turn_by(int symbol, double angle);
+    void add_to_sfo(double step);
+    void add_to_gain(int antenna, int stream, int place, cfloat step);
+    void scale_noise(double factor);
+
     //! From now on, correct() takes off the sender's image of these decisions.
     void cancel_image(const frame_description& description, const buffer<cfloat>& points);
 
@@ -70,7 +79,6 @@ private:
     buffer<cfloat> whitened_spectra(const buffer<cfloat>& pilots) const;
     void subtract_image(int symbol, cfloat* const* out, std::size_t offset) const;
     double common_phase(int symbol) const;
-    buffer<cfloat> stream_turns(int symbol, float scale) const;
 
     frame_training d_training;
     int d_header_symbols;

@@ -29,6 +29,9 @@ constexpr float growth_deviations = 3; // [-1, 0] or this much beyond chance
 constexpr float ample_header_snr = 4;  // above it, a header's symbols count alike
 constexpr double clear_gain = 0.1;     // [+2, -6] nats
 
+// Refining by decisions.
+constexpr double least_gain_error = 0.1; // of the noise: smoothing is never trusted further
+
 // A moving channel.
 constexpr double fastest_doppler = 0.15; // [-364, +8] radians a symbol; more is damage
 constexpr double phase_gain = 0.6;       // [-108, +34]

@@ -106,9 +106,9 @@ def damaged_air(rng, count):
     return packets, samples + air.noise(rng, samples.shape, 30)
 
 
-def at_worst_offsets(bursts):
+def at_worst_offsets(bursts, width=1):
     """One-stream bursts at unit power, from a transmitter that is fast and slow by turns."""
-    return [air.propagate(burst, np.ones((1, 1, 1)), sign * WORST_OFFSET, sign * WORST_PPM)
+    return [air.propagate(burst, np.ones((1, 1, 1)), sign * WORST_OFFSET, sign * WORST_PPM, 64 * width)
             for burst, sign in zip(bursts, itertools.cycle([1, -1]))]
 
 
@@ -137,3 +137,32 @@ def ideal_share_lost(rng, mode, packets, bursts, snr_db):
         plain = row[16:] ^ model.scrambler(row[:7] @ (1 << np.arange(7))[::-1], len(row))[9:-7]
         lost += bytes(np.packbits(plain, bitorder="little")) != model.with_fcs(packet)
     return lost / len(packets)
+
+
+def ideal_vht_share_lost(rng, bursts, mcs, length, snr_db):
+    """Of one-stream VHT frames with LDPC, whose MPDUs have this length with their FCS.
+
+    A frame is lost if its service field or its MPDU differs from those of its clean burst.
+    """
+    width = 1 if mcs < 9 else 2
+    bits, n = [*model.HT_CODING, (8, 4), (8, 6)][mcs]
+    edge, pilots, distance = {1: (28, [0, 7, 21], 4), 2: (58, [0, 1, 11, 25, 53], 6)}[width]
+    data = np.array([k for k in range(-edge, edge + 1) if abs(k) not in pilots])
+    used, point = len(data) + 2 + 2 * width, np.arange(len(data))
+    data = data[distance * point % len(data) + distance * point // len(data)]
+    symbol_bits, needed = len(data) * bits, 16 + 8 * (4 + length)
+    data_bits = symbol_bits * (n - 1) // n
+    coder = lrmimo.lrmimo_python._frame_coder("ldpc", f"{n - 1}/{n}",
+                                              -(-needed // data_bits) * data_bits, symbol_bits)
+
+    def decode(level_db):
+        rows, turns = in_white_noise(rng, [burst / air.AMPLITUDE for burst in bursts], level_db, 0)
+        windows = rows[:, 800 * width:].reshape(len(rows), -1, 80 * width)[..., 16 * width:]
+        values = np.fft.fft(windows)[..., data] / np.where((width == 2) & (data > 0), 1j, 1)
+        values *= (np.sqrt(used) / (64 * width) / turns)[:, None, None]
+        constellation = lrmimo.qam(1 << bits) if bits > 1 else lrmimo.pam(2)
+        llrs = lrmimo.llr(np.ones((1, 1)), values.reshape(-1, 1), constellation,
+                          10 ** (-level_db / 10) * used / (64 * width), method="zf")
+        return coder.decode(llrs.reshape(len(rows), -1))[:, :needed]
+
+    return np.mean((decode(snr_db) != decode(60)).any(axis=1))
