@@ -18,11 +18,11 @@ constexpr int max_antennas = max_rx / 2; // STBC doubles them
 constexpr int displayed_symbols = 16;
 constexpr double rate_tolerance = 1e-4;
 
-//! The threshold is an SNR of -2.7 dB, below what BPSK needs. The offset is that of 40
+//! The threshold is an SNR of -3.7 dB, below what BPSK needs. The offset is that of 40
 //! ppm at 5.9 GHz, or more.
 ofdm::search_options search_at(double bandwidth)
 {
-    return { 0.35, std::max(1.5, 250e3 * wifi::legacy_format().fft_len / wifi::part_of(bandwidth)) };
+    return { 0.3, std::max(1.5, 250e3 * wifi::legacy_format().fft_len / wifi::part_of(bandwidth)) };
 }
 
 class wifi_rx_impl : public ofdm::frame_feed, public ofdm::frame_receiver<wifi_rx>

@@ -20,6 +20,35 @@ void unwrap(double* angles, int count)
     }
 }
 
+/*!
+ * The continuous angles of phasors that are too noisy for unwrap().
+ *
+ * Without their steady turn, neighbours add up to a reference that does not slip. Each
+ * phasor is then measured across that, which unlike its own angle has no long tail.
+ */
+void unwrap_in_noise(const buffer<cfloat>& phasors, double* angles)
+{
+    const int count = phasors.size();
+    double turn = 0;
+    for (int lag = 1; lag <= std::min(count / 2, longest_turn_lag); lag *= 2) {
+        const cfloat product = correlate(&phasors[lag], phasors.data(), count - lag);
+        turn += std::arg(product * phasor(-turn * lag)) / lag;
+    }
+    buffer<cfloat> steady = tone_of(-turn, count), references(count);
+    multiply(steady.data(), phasors.data(), steady.data(), count);
+    float size = 0;
+    for (int i = 0; i < count; i++) {
+        const int first = std::max(i - phase_neighbours, 0);
+        const int summed = std::min(i + phase_neighbours + 1, count) - first;
+        references[i] = sum_of(&steady[first], summed);
+        size += std::abs(references[i]) / (summed * count);
+        angles[i] = std::arg(references[i]);
+    }
+    unwrap(angles, count);
+    for (int i = 0; i < count && size > 0; i++)
+        angles[i] += turn * i + std::imag(steady[i] * phasor(-angles[i])) / size;
+}
+
 double fitted_slope(const double* values, int count)
 {
     double moment = 0, spread = 0;
@@ -45,7 +74,6 @@ double wander_of(const double* values, int count, double slope, double noise)
 //! walk of the size that the data show.
 void smooth_phases(double* phases, int count, double noise)
 {
-    unwrap(phases, count);
     const double slope = fitted_slope(phases, count);
     const double wander = wander_of(phases, count, slope, noise);
 
@@ -104,10 +132,17 @@ public:
         const buffer<cfloat> received = without_drift(0, 1, symbols);
         for (int oscillator = 0; oscillator < d_oscillators; oscillator++) {
             double* const phases = &track.phases[oscillator * symbols];
+            buffer<cfloat> measured(symbols);
             for (int symbol = 0; symbol < symbols; symbol++)
-                phases[symbol] =
-                    std::arg(phasor_of(&received[symbol * d_rows], symbol, oscillator));
-            if (const double noise = phase_noise(oscillator); symbols > 1 && noise != 0)
+                measured[symbol] = phasor_of(&received[symbol * d_rows], symbol, oscillator);
+            const double noise = phase_noise(oscillator);
+            if (noise > slipping_noise && symbols > 2 * phase_neighbours) {
+                unwrap_in_noise(measured, phases);
+            } else {
+                std::transform(measured.begin(), measured.end(), phases, [](cfloat one) { return std::arg(one); });
+                unwrap(phases, symbols);
+            }
+            if (symbols > 1 && noise != 0)
                 smooth_phases(phases, symbols, noise);
         }
 

@@ -17,6 +17,9 @@ constexpr double impulse_ratio = 4;    // [+6, -1] to the median symbol's residu
 // The phases.
 constexpr float spoilt_ratio = 3;     // [-99, +10] of misfits, for a pilot to be left out
 constexpr int few_pilots = 8;         // [0, 0] among more, one does little harm
+constexpr double slipping_noise = 0.03; // the variance of a symbol's phase, in radians
+constexpr int phase_neighbours = 4;     // on each side, above that
+constexpr int longest_turn_lag = 16;
 constexpr int wander_lag = 4;         // [-23, +24]
 constexpr double least_wander = 0.01; // [+1, +5] a symbol, of a measurement's variance
 constexpr double tolerated_drift = 0.05; // [-2, -4] of the noise, until H is renewed

@@ -17,14 +17,22 @@ constexpr int greenfield_saving = 240;    // samples, over the mixed format
 
 using symbol = const combined_antennas*;
 
-//! In the order of the code. A symbol that is `rotated` has its BPSK on the imaginary
-//! axis.
-void write_llrs(symbol cells, bool rotated, float* llrs)
+//! Where a symbol's BPSK lies: near the real axis, or if it is `rotated` near the imaginary
+//! one. At a low SNR, the squares of its cells show that better than four pilots do.
+cfloat axis_of(symbol cells, bool rotated)
 {
-    for (const header_cell& cell : legacy_format().header_map) {
-        const cfloat sum = (cells++)->sum;
-        llrs[cell.bit] = rotated ? sum.imag() : sum.real();
-    }
+    cfloat squares = 0;
+    for (int place = 0; place < cells_a_symbol; place++)
+        squares += cells[place].sum * cells[place].sum;
+    const cfloat axis = phasor(std::arg(rotated ? -squares : squares) / 2);
+    return rotated ? axis * cfloat(0, 1) : axis;
+}
+
+//! In the order of the code.
+void write_llrs(symbol cells, cfloat axis, float* llrs)
+{
+    for (const header_cell& cell : legacy_format().header_map)
+        llrs[cell.bit] = std::real((cells++)->sum * std::conj(axis));
 }
 
 //! Above 0 if the symbol is more likely to be rotated than not.
@@ -67,20 +75,20 @@ bool repeats(symbol first, symbol second)
     return agreement > least_repeat * cells_a_symbol;
 }
 
-double correlation_of(symbol cells, header_bits decoded)
+double correlation_of(symbol cells, cfloat axis, header_bits decoded)
 {
     const bit_buffer coded = encode_header(decoded);
     const std::vector<header_cell>& map = legacy_format().header_map;
     return correlation_with(
-        cells, [&](int place) { return cfloat(float(2 * coded[map[place].bit] - 1)); });
+        cells, [&](int place) { return axis * float(2 * coded[map[place].bit] - 1); });
 }
 
 //! Two symbols, of which the second is rotated.
 header_bits decode_pair(symbol first, bool is_first_rotated)
 {
     buffer<float> llrs(std::size_t(2) * cells_a_symbol);
-    write_llrs(first, is_first_rotated, llrs.data());
-    write_llrs(first + cells_a_symbol, true, &llrs[cells_a_symbol]);
+    write_llrs(first, axis_of(first, is_first_rotated), llrs.data());
+    write_llrs(first + cells_a_symbol, axis_of(first + cells_a_symbol, true), &llrs[cells_a_symbol]);
     return decode_header(llrs);
 }
 
@@ -124,11 +132,12 @@ heading signal_reader::read(const header_cells& cells) const
         return found;
     }
     buffer<float> llrs(cells_a_symbol);
-    write_llrs(cells.data(), false, llrs.data());
+    const cfloat axis = axis_of(cells.data(), false);
+    write_llrs(cells.data(), axis, llrs.data());
     const header_bits bits = decode_header(llrs);
     if (const auto field = read_signal(bits)) {
         found.frame = describe(*field);
-        found.clarity = correlation_of(cells.data(), bits);
+        found.clarity = correlation_of(cells.data(), axis, bits);
         if (field->sent.index == 0) // all later standards claim to be 6 Mb/s
             found.telling_symbols = 3;
         else
