@@ -180,10 +180,10 @@ void demodulated_frame::add_to_gain(int antenna, int stream, int place, cfloat s
     d_training.channel.gains(antenna, stream)[place] += std::isfinite(std::norm(step)) ? step : 0;
 }
 
-void demodulated_frame::scale_noise(double factor)
+void demodulated_frame::set_noise_var(int symbol, float variance)
 {
-    for (float& noise : d_noise)
-        noise *= std::isnormal(factor) && factor > 0 ? factor : 1;
+    if (std::isnormal(variance))
+        d_noise[symbol] = variance / d_training.channel.noise_var();
 }
 
 void demodulated_frame::cancel_image(const frame_description& description,

@@ -53,7 +53,7 @@ public:
     void turn_by(int symbol, double angle);
     void add_to_sfo(double step);
     void add_to_gain(int antenna, int stream, int place, cfloat step);
-    void scale_noise(double factor);
+    void set_noise_var(int symbol, float variance);
 
     //! From now on, correct() takes off the sender's image of these decisions.
     void cancel_image(const frame_description& description, const buffer<cfloat>& points);

@@ -25,12 +25,13 @@ void unwrap(double* angles, int count)
  *
  * Without their steady turn, neighbours add up to a reference that does not slip. Each
  * phasor is then measured across that, which unlike its own angle has no long tail.
+ * Returns the variance of that measurement, which shows along the reference too.
  */
-void unwrap_in_noise(const buffer<cfloat>& phasors, double* angles)
+double unwrap_in_noise(const buffer<cfloat>& phasors, double* angles)
 {
     const int count = phasors.size();
     double turn = 0;
-    for (int lag = 1; lag <= std::min(count / 2, longest_turn_lag); lag *= 2) {
+    for (int lag = 1; lag <= std::min(count / 2, longest_lag); lag *= 2) {
         const cfloat product = correlate(&phasors[lag], phasors.data(), count - lag);
         turn += std::arg(product * phasor(-turn * lag)) / lag;
     }
@@ -45,8 +46,13 @@ void unwrap_in_noise(const buffer<cfloat>& phasors, double* angles)
         angles[i] = std::arg(references[i]);
     }
     unwrap(angles, count);
-    for (int i = 0; i < count && size > 0; i++)
-        angles[i] += turn * i + std::imag(steady[i] * phasor(-angles[i])) / size;
+    double variance = 0;
+    for (int i = 0; i < count && size > 0; i++) {
+        const cfloat error = steady[i] * phasor(-angles[i]) / size - 1.0F;
+        angles[i] += turn * i + error.imag();
+        variance += error.real() * error.real() / count;
+    }
+    return variance;
 }
 
 double fitted_slope(const double* values, int count)
@@ -63,7 +69,7 @@ double fitted_slope(const double* values, int count)
 //! The variance that a random walk gains at each step, seen through noise.
 double wander_of(const double* values, int count, double slope, double noise)
 {
-    const int lag = std::min(wander_lag, count - 1);
+    const int lag = std::min(noise > slipping_noise ? std::clamp(count / 4, wander_lag, longest_lag) : wander_lag, count - 1);
     double sum = 0;
     for (int i = lag; i < count; i++)
         sum += std::pow(values[i] - values[i - lag] - slope * lag, 2);
@@ -135,9 +141,9 @@ public:
             buffer<cfloat> measured(symbols);
             for (int symbol = 0; symbol < symbols; symbol++)
                 measured[symbol] = phasor_of(&received[symbol * d_rows], symbol, oscillator);
-            const double noise = phase_noise(oscillator);
+            double noise = phase_noise(oscillator);
             if (noise > slipping_noise && symbols > 2 * phase_neighbours) {
-                unwrap_in_noise(measured, phases);
+                noise = std::max(noise, unwrap_in_noise(measured, phases));
             } else {
                 std::transform(measured.begin(), measured.end(), phases, [](cfloat one) { return std::arg(one); });
                 unwrap(phases, symbols);
@@ -264,7 +270,8 @@ private:
     double refine_clock(int horizon)
     {
         const frame_format& f = d_format;
-        const int stride = (horizon + symbols_a_fit - 1) / symbols_a_fit;
+        const int most = phase_noise(0) > slipping_noise ? symbols_a_noisy_fit : symbols_a_fit;
+        const int stride = (horizon + most - 1) / most;
         const int count = (horizon - 1) / stride + 1;
         const buffer<cfloat> rows = without_drift(horizon - 1, -stride, count);
         buffer<double> gradients(count), curvatures(count);

@@ -2,6 +2,7 @@
 #include "phy/track/refinement.h"
 #include "kernel/interruption.h"
 #include "phy/math/least_squares.h"
+#include "phy/track/misfit.h"
 #include "phy/track/tuning.h"
 
 namespace gr::lrmimo::ofdm {
@@ -62,9 +63,8 @@ void refine_phases(demodulated_frame& frame, const buffer<symbol_fit>& fits)
     frame.add_to_sfo(gradient / curvature);
 }
 
-//! By least squares, in which the present gains count as a row for each stream. Returns
-//! the noise that is left, as a share of what was thought.
-double refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
+//! By least squares, in which the present gains count as a row for each stream.
+void refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
 {
     const frame_format& f = frame.format();
     const int symbols = fits.size(), rows = symbols + f.n_tx, n_rx = frame.n_rx();
@@ -76,7 +76,6 @@ double refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
     for (const symbol_fit& fit : fits)
         weights.push_back(1 / std::sqrt(frame.noise_var(fit.symbol)));
 
-    double left = 0;
     for (int place = 0; place < f.n_data; place++) {
         for (int row = 0; row < symbols; row++)
             for (int stream = 0; stream < f.n_tx; stream++)
@@ -85,16 +84,27 @@ double refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
         for (int antenna = 0; antenna < n_rx; antenna++) {
             for (int row = 0; row < symbols; row++)
                 errors[row] = fits[row].errors[antenna * f.n_data + place] * weights[row];
-            left += energy_of(errors.data(), symbols);
-            for (int stream = 0; stream < f.n_tx; stream++) {
-                const cfloat step = std::inner_product(errors.begin(), errors.end(), &inverse[stream * rows], cfloat());
-                frame.add_to_gain(antenna, stream, place, step);
-                for (int row = 0; row < symbols; row++)
-                    left -= std::real(std::conj(errors[row]) * sent[row * f.n_tx + stream] * step);
-            }
+            for (int stream = 0; stream < f.n_tx; stream++)
+                frame.add_to_gain(antenna, stream, place,
+                    std::inner_product(errors.begin(), errors.end(), &inverse[stream * rows], cfloat()));
         }
     }
-    return left / (double(symbols) * n_rx * f.n_data);
+}
+
+//! All subcarriers show a symbol's noise far better than its pilots did.
+void refine_noise(demodulated_frame& frame, const buffer<symbol_fit>& fits)
+{
+    const int observations = fits[0].errors.size();
+    buffer<float> powers;
+    for (const symbol_fit& fit : fits)
+        powers.push_back(energy_of(fit.errors.data(), observations) / observations);
+    const float usual = median_of(powers.data(), powers.size());
+    powers.resize(frame.symbols() - frame.header_symbols(), usual);
+    for (float& power : powers)
+        power /= usual;
+    const buffer<float> levels = symbol_noise(powers, observations);
+    for (std::size_t index = 0; index < levels.size(); index++)
+        frame.set_noise_var(frame.header_symbols() + index, usual * levels[index]);
 }
 
 } // namespace
@@ -112,7 +122,8 @@ bool refine(demodulated_frame& frame, const frame_description& description, cons
         return fits;
     };
     refine_phases(frame, fit_all());
-    frame.scale_noise(refine_gains(frame, fit_all()));
+    refine_gains(frame, fit_all());
+    refine_noise(frame, fit_all());
     return true;
 }
 

@@ -17,15 +17,44 @@ constexpr int greenfield_saving = 240;    // samples, over the mixed format
 
 using symbol = const combined_antennas*;
 
-//! Where a symbol's BPSK lies: near the real axis, or if it is `rotated` near the imaginary
+//! By how much a symbol's BPSK is off the real axis, or if it is `rotated` off the imaginary
 //! one. At a low SNR, the squares of its cells show that better than four pilots do.
-cfloat axis_of(symbol cells, bool rotated)
+class tilt
 {
-    cfloat squares = 0;
-    for (int place = 0; place < cells_a_symbol; place++)
-        squares += cells[place].sum * cells[place].sum;
-    const cfloat axis = phasor(std::arg(rotated ? -squares : squares) / 2);
-    return rotated ? axis * cfloat(0, 1) : axis;
+public:
+    explicit tilt(symbol cells)
+    {
+        cfloat squares = 0;
+        for (int place = 0; place < cells_a_symbol; place++)
+            squares += cells[place].sum * cells[place].sum;
+        d_angle = std::arg(squares) / 2;
+    }
+
+    double angle(bool rotated) const
+    {
+        return rotated ? d_angle - std::copysign(two_pi / 4, d_angle) : d_angle;
+    }
+    cfloat axis(bool rotated) const { return phasor(angle(rotated) + (rotated ? two_pi / 4 : 0)); }
+
+private:
+    double d_angle;
+};
+
+/*!
+ * 802.11n rotates both symbols behind the L-SIG, and 802.11ac the second.
+ *
+ * The pilots have left an error that is a straight line, so a bend counts for most.
+ */
+wifi_format_t likeliest_format(symbol cells)
+{
+    const tilt legacy(cells), first(cells + cells_a_symbol), second(cells + 2 * cells_a_symbol);
+    const auto misfit = [&](bool is_first_rotated, bool is_second_rotated) {
+        const double a = legacy.angle(false), b = first.angle(is_first_rotated), c = second.angle(is_second_rotated);
+        const double mean = (a + b + c) / 3, slope = (c - a) / 2, bend = a - 2 * b + c;
+        return 2 * mean * mean + 4 * slope * slope / 3 + bend * bend;
+    };
+    const std::array misfits{ misfit(false, false), misfit(true, true), misfit(false, true) };
+    return wifi_format_t(std::min_element(misfits.begin(), misfits.end()) - misfits.begin());
 }
 
 //! In the order of the code.
@@ -87,8 +116,8 @@ double correlation_of(symbol cells, cfloat axis, header_bits decoded)
 header_bits decode_pair(symbol first, bool is_first_rotated)
 {
     buffer<float> llrs(std::size_t(2) * cells_a_symbol);
-    write_llrs(first, axis_of(first, is_first_rotated), llrs.data());
-    write_llrs(first + cells_a_symbol, axis_of(first + cells_a_symbol, true), &llrs[cells_a_symbol]);
+    write_llrs(first, tilt(first).axis(is_first_rotated), llrs.data());
+    write_llrs(first + cells_a_symbol, tilt(first + cells_a_symbol).axis(true), &llrs[cells_a_symbol]);
     return decode_header(llrs);
 }
 
@@ -132,7 +161,7 @@ heading signal_reader::read(const header_cells& cells) const
         return found;
     }
     buffer<float> llrs(cells_a_symbol);
-    const cfloat axis = axis_of(cells.data(), false);
+    const cfloat axis = tilt(cells.data()).axis(false);
     write_llrs(cells.data(), axis, llrs.data());
     const header_bits bits = decode_header(llrs);
     if (const auto field = read_signal(bits)) {
@@ -152,15 +181,12 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
     found.telling_symbols = 0;
     if (so_far.telling_symbols == 2)
         return read_greenfield(found, cells.data());
-    const symbol legacy = cells.data(), first = legacy + cells_a_symbol,
-                 second = first + cells_a_symbol;
+    const symbol legacy = cells.data(), first = legacy + cells_a_symbol;
 
-    // 802.11n rotates both symbols, 802.11ac the second, and later standards repeat
-    // L-SIG.
-    const float early = rotation_of(first), late = rotation_of(second);
-    const bool is_ht = early > 0 && early + late > 0;
+    const wifi_format_t format = likeliest_format(legacy);
+    const bool is_ht = format == wifi_format_t::ht;
     const int length = so_far.frame.coding.length;
-    if (is_ht || late > 0) {
+    if (format != wifi_format_t::legacy) {
         const header_bits pair = decode_pair(first, is_ht);
         const header_bits bits = is_ht ? pair : with_legacy_length(pair, length);
         if (const auto field = read_signal(bits)) {
@@ -168,12 +194,16 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
             return found;
         }
     }
-    if (is_ht || is_clearly_rotated(second))
+    if (is_ht) {
         found.refusal = damaged_header;
-    else
-        found.frame.header = write_legacy_signal(0, length);
-    if (!found.refusal && repeats(legacy, first)) // a legacy payload can do that by chance
+        return found;
+    }
+    // Later standards repeat the L-SIG. A legacy payload can look like these by chance.
+    found.frame.header = write_legacy_signal(0, length);
+    if (repeats(legacy, first))
         found.frame.suspected_loss = he;
+    else if (format != wifi_format_t::legacy)
+        found.frame.suspected_loss = damaged_header;
     return found;
 }
 
