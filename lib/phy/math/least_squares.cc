@@ -73,6 +73,17 @@ void pseudo_inverse(const cfloat* matrix, int rows, int columns, cfloat* inverse
         }
 }
 
+double fitted_slope(const double* values, int count)
+{
+    double moment = 0, spread = 0;
+    for (int i = 0; i < count; i++) {
+        const double lever = i - (count - 1) / 2.0;
+        moment += lever * values[i];
+        spread += lever * lever;
+    }
+    return moment / spread;
+}
+
 singular_list singular_values(const cfloat* matrix, int rows, int columns)
 {
     const square gram = gram_of(matrix, rows, columns);

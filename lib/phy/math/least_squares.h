@@ -18,4 +18,7 @@ singular_list singular_values(const cfloat* matrix, int rows, int columns);
 //! The largest over the smallest, or infinity if that is zero.
 double condition_number(const singular_list& values, int columns);
 
+//! Of the line through two or more values at steps of 1.
+double fitted_slope(const double* values, int count);
+
 } // namespace gr::lrmimo::ofdm

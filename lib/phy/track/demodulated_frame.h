@@ -43,6 +43,7 @@ public:
     //! Whether the channel changes by more than the phases and the SFO explain.
     bool moves() const { return d_movement.has_value(); }
 
+    double common_phase(int symbol) const;
     //! What turns a stream's estimate into its gains in this symbol, for every place.
     buffer<cfloat> turns_of(int symbol, int stream) const;
 
@@ -78,7 +79,6 @@ private:
     transform(const sample_history& samples, int symbols, double sfo, fourier& fft);
     buffer<cfloat> whitened_spectra(const buffer<cfloat>& pilots) const;
     void subtract_image(int symbol, cfloat* const* out, std::size_t offset) const;
-    double common_phase(int symbol) const;
 
     frame_training d_training;
     int d_header_symbols;

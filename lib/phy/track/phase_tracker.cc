@@ -55,17 +55,6 @@ double unwrap_in_noise(const buffer<cfloat>& phasors, double* angles)
     return variance;
 }
 
-double fitted_slope(const double* values, int count)
-{
-    double moment = 0, spread = 0;
-    for (int i = 0; i < count; i++) {
-        const double lever = i - (count - 1) / 2.0;
-        moment += lever * values[i];
-        spread += lever * lever;
-    }
-    return moment / spread;
-}
-
 //! The variance that a random walk gains at each step, seen through noise.
 double wander_of(const double* values, int count, double slope, double noise)
 {

@@ -40,15 +40,32 @@ struct symbol_fit {
     buffer<cfloat> errors;
 };
 
+//! Where a codeword has failed, its decisions agree with the wrong phase that spoilt it. So
+//! each symbol takes the mean of its neighbours, of more the noisier its pilots were.
+void adopt_phases(demodulated_frame& frame, const buffer<double>& phases)
+{
+    const double snr = frame.training().channel.whitened_snr() * frame.n_rx();
+    const int count = phases.size();
+    const int reach = std::fmin(neighbours_at_unit_snr / snr, most_phase_neighbours);
+    const double slope = count > 1 ? fitted_slope(phases.data(), count) : 0;
+    for (int index = 0; index < count; index++) {
+        const int first = std::max(index - reach, 0), end = std::min(index + reach + 1, count);
+        const double mean = std::accumulate(&phases[first], phases.data() + end, 0.0) / (end - first);
+        const int symbol = frame.header_symbols() + index;
+        frame.turn_by(symbol, mean + slope * (index - (first + end - 1) / 2.0) - frame.common_phase(symbol));
+    }
+}
+
 //! The timing drifts in a straight line, whose offset is left to the gains.
 void refine_phases(demodulated_frame& frame, const buffer<symbol_fit>& fits)
 {
     const frame_format& f = frame.format();
     const double middle = (fits.front().symbol + fits.back().symbol) / 2.0;
+    buffer<double> phases;
     double gradient = 0, curvature = 1 / (2 * likely_sfo * likely_sfo);
     for (const auto& [symbol, sent, expected, errors] : fits) {
         const run_sums sums = sums_of(expected.data(), errors.data(), errors.size());
-        frame.turn_by(symbol, std::arg(sums.energy + std::conj(sums.product)));
+        phases.push_back(frame.common_phase(symbol) + std::arg(sums.energy + std::conj(sums.product)));
         float moment = 0, weight = 0;
         for (std::size_t row = 0; row < errors.size(); row += f.n_data)
             for (int place = 0; place < f.n_data; place++) {
@@ -60,6 +77,7 @@ void refine_phases(demodulated_frame& frame, const buffer<symbol_fit>& fits)
         gradient += lever * moment / frame.noise_var(symbol);
         curvature += lever * lever * weight / frame.noise_var(symbol);
     }
+    adopt_phases(frame, phases);
     frame.add_to_sfo(gradient / curvature);
 }
 

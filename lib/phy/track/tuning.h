@@ -34,6 +34,8 @@ constexpr float ample_header_snr = 4;  // above it, a header's symbols count ali
 constexpr double clear_gain = 0.1;     // [+2, -6] nats
 
 // Refining by decisions.
+constexpr double neighbours_at_unit_snr = 40; // on each side of a symbol, for its phase
+constexpr int most_phase_neighbours = 48;
 constexpr double least_gain_error = 0.1; // of the noise: smoothing is never trusted further
 
 // A moving channel.
