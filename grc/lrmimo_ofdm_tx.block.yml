@@ -29,11 +29,25 @@ parameters:
     default: None
     hide: ${ 'none' if layout else 'part' }
 -   id: coded
-    label: Code (rate 1/2)
+    label: Coded
     dtype: bool
     default: 'True'
     options: ['True', 'False']
     option_labels: ['On', 'Off']
+-   id: code
+    label: Code
+    dtype: raw
+    default: '"convolutional"'
+    options: ['"convolutional"', '"ldpc"']
+    option_labels: [Convolutional, LDPC]
+    hide: ${ 'none' if coded else 'part' }
+-   id: code_rate
+    label: Code Rate
+    dtype: raw
+    default: '"1/2"'
+    options: ['"1/2"', '"2/3"', '"3/4"', '"5/6"']
+    option_labels: [1/2, 2/3, 3/4, 5/6]
+    hide: ${ 'none' if coded else 'part' }
 -   id: amplitude
     label: Amplitude (RMS)
     dtype: real
@@ -98,8 +112,12 @@ templates:
             sample_rate=${sample_rate},
             lead_time=${lead_time},
             frame_version=${frame_version},
+            code=${code},
+            code_rate=${code_rate},
         )
     callbacks:
+    - set_code(${code})
+    - set_code_rate(${code_rate})
     - set_frame_version(${frame_version})
     - set_constellation(${constellation})
     - set_coded(${coded})
@@ -124,7 +142,11 @@ cpp_templates:
             ${sample_rate},
             ${lead_time});
         this->${id}->set_frame_version(${frame_version});
+        this->${id}->set_code(lrmimo::parse_choice<lrmimo::code_t>(${code}));
+        this->${id}->set_code_rate(lrmimo::parse_choice<lrmimo::code_rate_t>(${code_rate}));
     callbacks:
+    - set_code(lrmimo::parse_choice<lrmimo::code_t>(${code}))
+    - set_code_rate(lrmimo::parse_choice<lrmimo::code_rate_t>(${code_rate}))
     - set_frame_version(${frame_version})
     - set_constellation(${constellation})
     - set_coded(${coded})
@@ -141,6 +163,8 @@ documentation: |-
     Sends each PDU of 1 to 65,535 bytes as one burst, spread over the streams. A burst consists of a preamble, training symbols, a header, and the payload with its CRC. The block produces no samples between bursts.
 
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
+
+    Code and Code Rate: LDPC needs about 2 dB less SNR than the convolutional code on long packets. The header names both, so the receiver need not be told. A PDU's metadata may choose its own code, code_rate and bits_per_symbol; the last needs a constellation from lrmimo.qam at both ends.
 
     Amplitude: the RMS of each stream, where 1 is full scale. Peaks reach about four times the RMS, and are limited to 1. Gap: the number of zeros that end each burst, to flush the radio's filters.
 

@@ -29,7 +29,7 @@ cpp_templates:
     packages: [gnuradio-lrmimo]
 
 documentation: |-
-    Saves the channel matrix H of every subcarrier of each frame from Wi-Fi Receiver, with the frame's time, source address and SNR. Turn on H in Metadata in the receiver. Frames with a wrong FCS are left out, and an aggregate is saved once.
+    Saves the channel matrix H of every subcarrier of each frame from Wi-Fi Receiver, with the frame's time, source address and SNR. Turn on H in Metadata in the receiver, and connect its port channels. Every frame whose training was read is then saved, and its record says whether it was decoded. From the port pdus, only the frames with a good FCS are saved.
 
     The file holds NumPy records. It is replaced when the flowgraph is made, and is complete after every frame. gr_lrmimo inspect, gr_lrmimo ber and the File field of MIMO Channel Model read it, and numpy.load gives all its fields.
 

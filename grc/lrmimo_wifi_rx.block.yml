@@ -13,9 +13,14 @@ parameters:
     label: Bandwidth
     dtype: real
     default: 20e6
-    options: [20e6, 10e6, 5e6]
-    option_labels: [20 MHz, 10 MHz, 5 MHz]
+    options: [80e6, 40e6, 20e6, 10e6, 5e6]
+    option_labels: [80 MHz, 40 MHz, 20 MHz, 10 MHz, 5 MHz]
     hide: ${ 'part' if bandwidth == 20e6 else 'none' }
+-   id: primary
+    label: Primary Channel
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if bandwidth > 20e6 or primary else 'all' }
 -   id: method
     label: Method
     dtype: raw
@@ -69,6 +74,9 @@ outputs:
 -   domain: message
     id: symbols
     optional: true
+-   domain: message
+    id: channels
+    optional: true
 
 asserts:
 - ${ 'lrmimo' not in globals() or lrmimo.companion.check('wifi_rx', globals()) }
@@ -85,6 +93,7 @@ templates:
             iterations=${iterations},
             threads=${threads},
             bandwidth=${bandwidth},
+            primary=${primary},
         )
     callbacks:
     - set_method(${method})
@@ -105,7 +114,8 @@ cpp_templates:
               ${report_channel},
               int(${iterations}),
               int(${threads}),
-              double(${bandwidth}) });
+              double(${bandwidth}),
+              int(${primary}) });
     callbacks:
     - set_method(lrmimo::parse_choice<lrmimo::method_t>(${method}))
     - set_iterations(${iterations})
@@ -121,7 +131,9 @@ cpp_templates:
 documentation: |-
     Turns the samples of all antennas into the Wi-Fi frames that they hear. The sample rate must equal the Bandwidth, which is 10 MHz for 802.11p, and the radio must be tuned to the middle of a channel. Follow your local rules on listening.
 
-    It reads 802.11a/g at every rate, and 802.11n of up to 20 MHz with the convolutional code: MCS 0 to 31, either guard interval, STBC and aggregates. A frame may have as many streams as there are antennas. Each frame's header tells the block how it was sent.
+    It reads 802.11a/g at every rate, 802.11n with MCS 0 to 31, and 802.11ac for one user with up to four streams. That includes LDPC, either guard interval, STBC and aggregates. A frame may have as many streams as there are antennas. Each frame's header tells the block how it was sent.
+
+    Primary Channel: at 40 or 80 MHz, which 20 MHz the network's narrow frames use, counted from 0 for the lowest. The block reads those and the wide ones. On a busy channel these widths take more than a core, so record them and decode the recording.
 
     Method chooses the detector for frames of several streams; the help of MIMO Receiver explains it. Auto is the best choice for most links.
 
@@ -131,9 +143,11 @@ documentation: |-
 
     pdus: one PDU for each MAC frame, without its frame check sequence (FCS) unless Keep FCS is on. With Keep Bad Frames, those with a wrong FCS come too, and their fcs_ok is false. Connect Wi-Fi Pcap Sink here for Wireshark.
 
-    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. H in Metadata adds csi, the channel matrix of every subcarrier, which Wi-Fi Channel Sink needs, and csi_error_db, which says how far to trust it. Connect Extract CSI of gr-ieee802-11 only if all frames are 802.11a/g on one antenna.
+    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. H in Metadata adds csi, the channel matrix of every subcarrier, and csi_error_db, which says how far to trust it. Connect Extract CSI of gr-ieee802-11 only if all frames are 802.11a/g on one antenna.
 
-    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames of 40 MHz, LDPC, greenfield, 802.11ac and later, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
+    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames that are too wide, for several users, in the greenfield format or of 802.11ax, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
+
+    channels: with H in Metadata, one PDU for each frame whose training was read, even if it was skipped, damaged or a null data packet. Connect Wi-Fi Channel Sink here.
 
     symbols: the first symbols of each frame after a linear equaliser, for a QT GUI Constellation Sink of the type Complex Message.
 

@@ -13,20 +13,39 @@ parameters:
     label: Bandwidth
     dtype: real
     default: 20e6
-    options: [20e6, 10e6, 5e6]
-    option_labels: [20 MHz, 10 MHz, 5 MHz]
+    options: [80e6, 40e6, 20e6, 10e6, 5e6]
+    option_labels: [80 MHz, 40 MHz, 20 MHz, 10 MHz, 5 MHz]
     hide: ${ 'part' if bandwidth == 20e6 else 'none' }
 -   id: legacy_rate
-    label: Format
+    label: Legacy Rate
     dtype: real
     default: '0'
     options: ['0', '6', '9', '12', '18', '24', '36', '48', '54']
-    option_labels: [802.11n, 'a/g, 6 Mb/s', 'a/g, 9 Mb/s', 'a/g, 12 Mb/s', 'a/g, 18 Mb/s',
+    option_labels: ['Off', 'a/g, 6 Mb/s', 'a/g, 9 Mb/s', 'a/g, 12 Mb/s', 'a/g, 18 Mb/s',
         'a/g, 24 Mb/s', 'a/g, 36 Mb/s', 'a/g, 48 Mb/s', 'a/g, 54 Mb/s']
+-   id: format
+    label: Format
+    dtype: raw
+    default: '"ht"'
+    options: ['"ht"', '"vht"']
+    option_labels: [802.11n (HT), 802.11ac (VHT)]
+    hide: ${ 'part' if legacy_rate else 'none' }
+-   id: streams
+    label: Streams
+    dtype: int
+    default: '1'
+    hide: ${ 'all' if format != 'vht' else 'part' if legacy_rate else 'none' }
 -   id: mcs
     label: MCS
     dtype: int
     default: '0'
+    hide: ${ 'part' if legacy_rate else 'none' }
+-   id: ldpc
+    label: LDPC
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['On', 'Off']
     hide: ${ 'part' if legacy_rate else 'none' }
 -   id: short_gi
     label: Short Guard Interval
@@ -96,9 +115,14 @@ templates:
             sample_rate=${sample_rate},
             lead_time=${lead_time},
             bandwidth=${bandwidth},
+            ldpc=${ldpc},
+            format=${format},
+            streams=${streams} if ${format} == 'vht' else 1,
         )
     callbacks:
     - set_mcs(${mcs})
+    - set_streams(${streams})
+    - set_ldpc(${ldpc})
     - set_short_gi(${short_gi})
     - set_stbc(${stbc})
     - set_legacy_rate(${legacy_rate})
@@ -120,9 +144,14 @@ cpp_templates:
             "${length_tag()}",
             ${sample_rate},
             ${lead_time},
-            ${bandwidth});
+            ${bandwidth},
+            ${ldpc},
+            lrmimo::parse_choice<lrmimo::wifi_format_t>(${format}),
+            std::string(${format}) == "vht" ? ${streams} : 1);
     callbacks:
     - set_mcs(${mcs})
+    - set_streams(${streams})
+    - set_ldpc(${ldpc})
     - set_short_gi(${short_gi})
     - set_stbc(${stbc})
     - set_legacy_rate(${legacy_rate})
@@ -135,17 +164,21 @@ cpp_templates:
         'False': 'false'
 
 documentation: |-
-    Sends each PDU as one 802.11a/g/n frame, for a radio whose sample rate is the Bandwidth. A PDU is a whole MAC frame. The block appends the frame check sequence (FCS), unless the metadata have crc_included, as those of gr-ieee802-11's WiFi MAC do. It does not listen before it sends. Follow your local rules on sending.
+    Sends each PDU as one 802.11a/g/n/ac frame, for a radio whose sample rate is the Bandwidth. A PDU is a whole MAC frame. The block appends the frame check sequence (FCS), unless the metadata have crc_included, as those of gr-ieee802-11's WiFi MAC do. It does not listen before it sends. Follow your local rules on sending.
 
-    Bandwidth: 10 MHz, as in 802.11p, halves every rate, and 5 MHz quarters it. Format is then the true rate in Mb/s; type one that is not in the list, such as 3 or 4.5.
+    Bandwidth: 10 MHz, as in 802.11p, halves every rate, and 5 MHz quarters it. Legacy Rate is then the true rate in Mb/s; type one that is not in the list, such as 3 or 4.5. 802.11n goes up to 40 MHz and 802.11ac to 80. At those widths an 802.11a/g frame is sent on every 20 MHz.
 
-    MCS, from 0 to 31: the modulation and coding scheme of 802.11n. MCS 0 to 7 have one stream, 8 to 15 two, 16 to 23 three and 24 to 31 four, each from BPSK up to 64-QAM. Every stream needs an antenna. Spare antennas send the streams again with a cyclic delay.
+    Legacy Rate: unless it is Off, frames are 802.11a/g, whatever the Format.
+
+    MCS, from 0 to 31: the modulation and coding scheme of 802.11n. MCS 0 to 7 have one stream, 8 to 15 two, 16 to 23 three and 24 to 31 four, each from BPSK up to 64-QAM. In 802.11ac the MCS is from 0 to 9, which goes up to 256-QAM, and Streams is set apart. Every stream needs an antenna. Spare antennas send the streams again with a cyclic delay.
+
+    LDPC: a stronger code than the convolutional one, by about 2 dB.
 
     Short Guard Interval: 400 ns instead of 800, which is 11% faster and withstands less echo.
 
-    STBC: spare antennas send the space-time block code instead, which protects against fading. It needs more antennas than the MCS has streams.
+    STBC: spare antennas send the space-time block code instead, which protects against fading. It needs more antennas than there are streams, and in 802.11ac twice as many.
 
-    Metadata: a PDU may choose its own mcs, short_gi and stbc, or an 802.11a/g rate in Mb/s. It may also give a scrambler_seed and a tx_time.
+    Metadata: a PDU may choose its own format, mcs, streams, ldpc, short_gi and stbc, or an 802.11a/g rate in Mb/s. It may also give a scrambler_seed and a tx_time.
 
     Amplitude: the RMS of each antenna, where 1 is full scale. Gap: the number of zeros that end each burst; 320 is the shortest pause between Wi-Fi frames.
 

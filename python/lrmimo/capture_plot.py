@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 
-_SUBCARRIERS = np.arange(-28, 29)
+_GAPS = {56: 1, 114: 3, 242: 3}  # the empty subcarriers in the middle, by those in use
 _MOST_FRAMES = 1000
 _MOST_PATHS = 8
 _PAUSE = 10  # usual intervals, beyond which the picture is left blank
 
 
 def _frames_of(path: Path, streams: int) -> tuple[np.ndarray, str]:
-    """Those of the busiest sender, since each sender has a channel of its own."""
+    """The widest of the busiest sender, since each sender has a channel of its own."""
     records = np.load(path, mmap_mode="r")
     chosen = np.flatnonzero(records["streams"] == streams)
+    widths = np.maximum(records["subcarriers"][chosen], min(_GAPS))
+    chosen = chosen[widths == widths.max()]
     senders = records["source"][chosen]
     counts = Counter(senders.tolist())
     sender = max(counts, key=lambda name: (name != "", counts[name]))
@@ -29,7 +31,9 @@ def _frames_of(path: Path, streams: int) -> tuple[np.ndarray, str]:
 
 def _gains_of(frames: np.ndarray, streams: int) -> np.ndarray:
     """(frames, subcarriers, antennas, streams), with NaN for gaps and no common phase."""
-    gains = np.insert(frames["H"][..., :streams], 28, 0, axis=1)
+    used, rows = max(frames["subcarriers"].max(), min(_GAPS)), frames["H"].shape[1]
+    gains = frames["H"][:, (rows - used) // 2:(rows + used) // 2, :, :streams]
+    gains = np.insert(gains, [used // 2] * _GAPS[used], 0, axis=1)
     gains *= np.exp(-1j * np.angle(gains[:, :, 0, 0].sum(axis=1)))[:, None, None, None]
     return np.where(gains == 0, np.nan, gains)
 
@@ -40,14 +44,16 @@ def _over_time(axes: Any, times: np.ndarray, values: np.ndarray, **colours: Any)
     usual = np.median(intervals[intervals > 0]) if intervals.any() else 1e-3
     ends = times + np.minimum(np.append(intervals, usual), max(_PAUSE * usual, times[-1] / 200))
     columns = np.stack([values, np.full_like(values, np.nan)], axis=1).reshape(-1, values.shape[1])
-    return axes.pcolormesh(np.column_stack([times, ends]).ravel(), np.arange(-28.5, 29),
-                           columns[:-1].T, rasterized=True, **colours)
+    edges = np.arange(values.shape[1] + 1) - values.shape[1] / 2
+    return axes.pcolormesh(np.column_stack([times, ends]).ravel(), edges, columns[:-1].T,
+                           rasterized=True, **colours)
 
 
 def draw_capture(figure: Any, path: Path, streams: int) -> None:
     frames, title = _frames_of(path, streams)
     gains = _gains_of(frames, streams)
     times = frames["time"] - frames["time"][0]
+    subcarriers = np.arange(gains.shape[1]) - gains.shape[1] // 2
     best = frames["snr_db"].argmax()
     figure.suptitle(f"{path.name}: {title}", parse_math=False)
     rows: Any = (
@@ -56,7 +62,7 @@ def draw_capture(figure: Any, path: Path, streams: int) -> None:
     grid = figure.subplots(2, 2, sharex="col", width_ratios=(2, 3))
     for (across, along), (label, values, colours) in zip(grid, rows):
         for antenna, stream in list(np.ndindex(values.shape[2:]))[:_MOST_PATHS]:
-            across.plot(_SUBCARRIERS, values[best, :, antenna, stream], "." if colours else ".-",
+            across.plot(subcarriers, values[best, :, antenna, stream], "." if colours else ".-",
                         markersize=3, label=f"rx {antenna}, stream {stream}")
         across.set(ylabel=label)
         across.grid(alpha=0.3)

@@ -6,21 +6,35 @@ import contextlib
 import queue
 import threading
 from pathlib import Path
-from typing import Any, Callable, Generator, Optional, Sequence
+from typing import Any, Callable, Generator, Iterator, Optional, Sequence
 
 import pmt
 from gnuradio import gr
 
 from .. import lrmimo_python as lrmimo
 from ..recordings import open_recordings
+from ..recordings.antennas import LookAhead, side_by_side
 from ..recordings.request import Request
 from ._long_run import ProgressBar, winding_down
 from ._outputs import print_line
 
 _BACKLOG = 1000  # PDUs
-_FLUSH = 120_000  # zeros behind the last sample, in which any Wi-Fi frame ends
+_FLUSH = 120_000  # zeros behind the last sample, in which any Wi-Fi frame of 20 MHz ends
 _KEPT_BYTES = 32 << 20  # of each recording, on which other options are tried
 _PORT = pmt.intern("pdus")
+
+Look = Callable[[Request, list[str], LookAhead], float]
+
+
+@contextlib.contextmanager
+def _unlogged() -> Iterator[None]:
+    """The receivers of trials would complain."""
+    level = gr.logging().default_level()
+    gr.logging().set_default_level(gr.log_levels.off)
+    try:
+        yield
+    finally:
+        gr.logging().set_default_level(level)
 
 
 def _counts(text: str) -> tuple[int, ...]:
@@ -74,7 +88,8 @@ class RecordingRun:
     """Runs the recordings through a receiver, no faster than its PDUs are taken."""
 
     def __init__(self, args: argparse.Namespace, widths: Sequence[float],
-                 usual_rate: float) -> None:
+                 usual_rate: float, look: Optional[Look] = None) -> None:
+        """`look` may choose another bandwidth by the first samples, and add to what is assumed."""
         from ..recordings.source import Playback
 
         self.recordings = open_recordings(args.files, args.dtype, args.antennas)
@@ -82,25 +97,33 @@ class RecordingRun:
             recording.kept_bytes = _KEPT_BYTES
         asked = Request(**{name: getattr(args, name) for name in Request._fields})
         self.request, self.assumed = asked.settled(self.recordings, widths, usual_rate)
+        ahead = LookAhead(side_by_side(self.recordings, self.request.skip))
+        if look:
+            with _unlogged():
+                self.request = self.request._replace(
+                    bandwidth=look(self.request, self.assumed, ahead))
         self.rate, self.bandwidth = self.request.rate or 1, self.request.bandwidth or 1
         self.antennas = sum(recording.antennas for recording in self.recordings)
         self.files = [*args.files, *(path for recording in self.recordings
                                      for path in (recording.path, *recording.companions))]
-        self._playback = Playback(self.recordings, self.request, _FLUSH)
+        self._playback = Playback(self.recordings, self.request,
+                                  int(_FLUSH * max(self.bandwidth / 20e6, 1)), ahead.play())
         self.samples = self._playback.samples
         self.samples.logs_errors = False
         self._lacks_rate = not asked.rate and not any(one.sample_rate for one in self.recordings)
         self._is_complete = False
 
-    def decode(self, rx: Any, sinks: Sequence[Any], bar: ProgressBar, take: Callable[[Any], None],
-               is_held: Callable[[], bool] = bool, is_unwanted: Callable[[], bool] = bool) -> None:
-        """Hands each PDU to `take`, until the recording ends or is unwanted."""
+    def decode(self, rx: Any, sinks: Sequence[tuple[str, Any]], bar: ProgressBar,
+               take: Callable[[Any], None], is_held: Callable[[], bool] = bool,
+               is_unwanted: Callable[[], bool] = bool) -> None:
+        """Hands each PDU to `take`, until the recording ends or is unwanted. Each of the `sinks`
+        comes with the port that feeds it."""
         graph, inbox, taken = gr.top_block(), _Inbox(), 0
         self.samples.is_held = lambda: is_held() or rx.delivered() - taken > _BACKLOG
         for port in range(self.antennas):
             graph.connect((self._playback, port), (rx, port))
-        for sink in (*sinks, inbox):
-            graph.msg_connect(rx, "pdus", sink, "pdus")
+        for name, sink in (*sinks, ("pdus", inbox)):
+            graph.msg_connect(rx, name, sink, "pdus")
         stream = self.recordings[0].stream
         with (winding_down(lambda: setattr(self.samples, "is_unwanted", True)),
               contextlib.closing(_pdus_of(graph, inbox)) as pdus):
@@ -131,13 +154,9 @@ class RecordingRun:
             raise self.samples.error
         if not self._is_complete:
             return
-        level = gr.logging().default_level()
-        gr.logging().set_default_level(gr.log_levels.off)  # the trials' receivers would complain
-        try:
+        with _unlogged():
             if advice := explain(self.recordings, self.request, link, self._lacks_rate, **counts):
                 print_line(advice, True, flush=True)
-        finally:
-            gr.logging().set_default_level(level)
 
 
 def _pdus_of(graph: gr.top_block, inbox: _Inbox) -> Generator[Optional[Any], None, None]:

@@ -13,7 +13,7 @@ import warnings
 from typing import Any
 
 from ..channel_files import ChannelFileWarning
-from ..lrmimo_python import METHODS, REDUCTIONS
+from ..lrmimo_python import CODE_RATES, CODES, METHODS, REDUCTIONS
 from . import _channel_file
 from ._long_run import add_run_options, long_run
 
@@ -61,7 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_argument("--coherence", type=int, default=1, metavar="N",
                       help="vectors that share a channel (default 1)")
     link.add_argument("--coded", action="store_true",
-                      help="send interleaved frames of the rate 1/2, K = 7 convolutional code")
+                      help="send interleaved frames of a code, as do the next two options")
+    link.add_argument("--code", choices=CODES, help="default: convolutional, with K = 7")
+    link.add_argument("--code-rate", choices=CODE_RATES, help="default: 1/2")
     link.add_argument("--frame-bits", type=int, metavar="N", help="before coding (default 1024)")
     link.add_argument("--iterations", type=int, default=1, metavar="N",
                       help="passes of detection and decoding, with --coded (default 1)")
@@ -87,9 +89,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
     settings = {name: getattr(args, name) for name in (
         "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed", "iterations",
-        "estimation_error", "rx_correlation", "tx_correlation", "k_factor")}
+        "estimation_error", "rx_correlation", "tx_correlation", "k_factor", "code", "code_rate")}
     if args.frame_bits is not None:
-        if not args.coded:
+        if not (args.coded or args.code or args.code_rate):
             raise ValueError("--frame-bits needs --coded")
         settings["frame_bits"] = args.frame_bits
     if args.channels is not None:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decode the Wi-Fi frames in a recording, to a table, a pcap file and channels.
 
-It reads 802.11a/g/n frames of 5, 10 or 20 MHz, with as many streams as the recording has antennas.
+It reads 802.11a/g/n/ac frames of 5 to 80 MHz, with as many streams as the recording has antennas.
 """
 
 import argparse
@@ -15,11 +15,14 @@ from typing import Any, NamedTuple, Optional
 import pmt
 
 from .. import lrmimo_python as lrmimo
+from ..recordings.antennas import LookAhead
+from ..recordings.request import Request
 from ._long_run import ProgressBar, long_run
 from ._outputs import Relay, check_outputs, is_standard_output, print_line, relay_for
 from ._recording_run import RecordingRun, add_recording_arguments, entry_of
+from ._wide_channel import PART, find_channel
 
-_ROW = "{:>10}  {:<16}{:>6}{:>7}{:>8}{:>7}  {:<5}{:<11}{:<19}{}"
+_ROW = "{:>10}  {:<31}{:>6}{:>7}{:>8}{:>7}  {:<5}{:<11}{:<19}{}"
 _HEADS = ("Time (s)", "Mode", "Mb/s", "SNR", "kHz off", "Bytes", "FCS", "Type", "From", "To")
 _TYPES = ("management", "control", "data", "extension")
 # By the first byte of the frame.
@@ -28,26 +31,32 @@ _SUBTYPES = {0x40: "probe req", 0x50: "probe resp", 0x80: "beacon", 0xD0: "actio
 _WITHOUT_SENDER = (0x74, 0xC4, 0xD4)
 _CAUSES = {"header": "with a damaged header", "cut_short": "cut short by the next",
            "fcs": "with a damaged payload", "streams": "with more streams than antennas",
-           "40_mhz": "of 40 MHz", "ldpc": "with LDPC", "vht": "of 802.11ac",
-           "he": "of 802.11ax or later", "greenfield": "in the greenfield format",
+           "40_mhz": "of 40 MHz", "80_mhz": "of 80 MHz", "160_mhz": "of 160 MHz",
+           "multi_user": "for several users", "he": "of 802.11ax or later",
+           "greenfield": "in the greenfield format",
            "unsupported": "of another kind"}
 _DAMAGE = ("header", "cut_short", "fcs")
 _NOTABLE_IMAGE_DB = -28
 
 
 class _Link(NamedTuple):
-    widths: tuple[float, ...] = (20e6, 10e6, 5e6)
+    primary: int = 0
+    widths: tuple[float, ...] = (20e6, 10e6, 5e6)  # wider ones must show in the samples
 
     def receiver(self, antennas: int, bandwidth: float, **options: Any) -> Any:
-        return lrmimo.wifi_rx(antennas, bandwidth=bandwidth, **options)
+        return lrmimo.wifi_rx(antennas, bandwidth=bandwidth, primary=self.primary, **options)
 
     def alternatives(self, antennas: int) -> list[dict[str, Any]]:
         return []
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_recording_arguments(parser, "the bandwidth", "the channel's: 5e6, 10e6 or 20e6 (default: "
-                            "the widest that the rate holds)")
+    add_recording_arguments(parser, "the bandwidth", "the channel's: 5e6, 10e6, 20e6, 40e6 or "
+                            "80e6 (default: the widest up to 20e6 that the rate holds, unless the "
+                            "first frames show a wider one)")
+    parser.add_argument("--primary", type=int, metavar="N",
+                        help="which 20 MHz of a wider channel are its primary, from 0 for the "
+                        "lowest (default: found from the first frames)")
     parser.add_argument("--pcap", type=Path, metavar="FILE",
                         help="save the frames for Wireshark; - is standard output, and a FIFO is "
                         "written when it has a reader")
@@ -62,7 +71,9 @@ def _row(pdu: Any, start_time: float) -> str:
     body = pmt.cdr(pdu)
     head = bytes(pmt.u8vector_ref(body, at) for at in range(min(16, pmt.length(body))))
     mode = "legacy" if entry("mcs") is None else (
-        f"MCS {entry('mcs')}" + " SGI" * entry("short_gi") + " STBC" * (entry("stbc") > 0))
+        f"VHT {entry('streams')}x " * (entry("format") == "vht") + f"MCS {entry('mcs')}"
+        + f" {entry('bandwidth') / 1e6:.0f}M" * (entry("bandwidth") > PART)
+        + " LDPC" * entry("ldpc") + " SGI" * entry("short_gi") + " STBC" * (entry("stbc") > 0))
     sender = "" if head[0] in _WITHOUT_SENDER else head[10:16].hex(":")
     return _ROW.format(
         f"{entry('time') - start_time:.6f}", mode,
@@ -78,6 +89,12 @@ def _summary(rx: Any, image_db: float) -> list[str]:
     lost = [f"{n:,} {_CAUSES[cause]}" for cause, n in rx.dropped_by_cause().items() if n]
     lines = [f"Frames found: {rx.detected():,}. MPDUs listed: {rx.delivered():,}. "
              f"Frames lost: {', '.join(lost) or 'none'}."]
+    if rx.soundings():
+        lines.append(f"Null data packets, which give only a channel: {rx.soundings():,}.")
+    for megahertz in (40, 80):
+        if rx.dropped_by_cause()[f"{megahertz}_mhz"] > rx.detected() / 10:
+            lines.append(f"To read the frames of {megahertz} MHz, record their whole channel, at "
+                         f"{megahertz} MS/s or more.")
     if image_db > _NOTABLE_IMAGE_DB:
         lines.append(f"A sender has I/Q imbalance, with an image at {image_db:.0f} dB, which was "
                      "undone.")
@@ -107,7 +124,8 @@ def _decode(args: argparse.Namespace, decoding: RecordingRun, rx: Any, relay: Op
 
     try:
         print_line(_ROW.format(*_HEADS), bool(sinks))
-        decoding.decode(rx, list(sinks.values()), bar, take, lambda: is_unread(500),
+        feeds = [(port, sink) for port, sink in (("pdus", pcap), ("channels", channels)) if sink]
+        decoding.decode(rx, feeds, bar, take, lambda: is_unread(500),
                         lambda: bool(relay and relay.is_broken and not channels))
         while is_unread(0):
             time.sleep(0.02)
@@ -118,17 +136,26 @@ def _decode(args: argparse.Namespace, decoding: RecordingRun, rx: Any, relay: Op
             for name, sink in sinks.items())])
     decoded = rx.detected() - rx.dropped()
     damaged = sum(rx.dropped_by_cause()[cause] for cause in _DAMAGE)
-    decoding.explain(_Link(), decoded=decoded, found=decoded + damaged,
+    decoding.explain(_Link(rx.primary()), decoded=decoded, found=decoded + damaged,
                      are_foreign=rx.dropped() > 2 * damaged)
-    return int(not rx.delivered() or any(sink.dropped() for sink in sinks.values()))
+    has_output = rx.delivered() or channels and channels.written()
+    return int(not has_output or any(sink.dropped() for sink in sinks.values()))
 
 
 def run(args: argparse.Namespace) -> int:
+    link = _Link()
+
+    def look(request: Request, assumed: list[str], ahead: LookAhead) -> float:
+        nonlocal link
+        bandwidth, primary = find_channel(args, request, assumed, ahead)
+        link = _Link(primary)
+        return bandwidth
+
     with long_run(args) as bar:
-        decoding = RecordingRun(args, _Link().widths, 20e6)
-        rx = _Link().receiver(decoding.antennas, decoding.bandwidth, method=args.method,
-                              keep_bad=args.keep_bad, report_channel=bool(args.channels),
-                              iterations=args.iterations, threads=args.threads)
+        decoding = RecordingRun(args, link.widths, 20e6, look)
+        rx = link.receiver(decoding.antennas, decoding.bandwidth, method=args.method,
+                           keep_bad=args.keep_bad, report_channel=bool(args.channels),
+                           iterations=args.iterations, threads=args.threads)
         if args.channels and (args.channels.is_fifo() or is_standard_output(args.channels)):
             raise ValueError(f"{args.channels} is a FIFO or a pipe; --channels needs a file")
         check_outputs([args.pcap, args.channels], decoding.files, args.overwrite)

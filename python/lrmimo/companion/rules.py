@@ -64,8 +64,16 @@ def _has_valid_sweeps(v: Any) -> bool:
     return sweeps is None or isinstance(sweeps, (int, np.integer)) and 0 <= int(sweeps) <= 10**9
 
 
+def _width_of(v: Any) -> float:
+    return getattr(v, "bandwidth", 20e6) / 20e6
+
+
+def _is_vht(v: Any) -> bool:
+    return getattr(v, "format", "ht") == "vht"
+
+
 def _is_legacy_rate(v: Any) -> bool:
-    rates = np.array([0, 6, 9, 12, 18, 24, 36, 48, 54]) * getattr(v, "bandwidth", 20e6) / 20e6
+    rates = np.array([0, 6, 9, 12, 18, 24, 36, 48, 54]) * min(_width_of(v), 1)
     return v.legacy_rate in (*rates, *np.floor(rates))
 
 
@@ -148,8 +156,8 @@ _SYNCHRONIZING = [
 ]
 _BURSTS = [_within("amplitude", 0.001, 0.5), _within("gap", 0, 10**9),
            _within("sample_rate", 0, 10**10), _within("lead_time", 0, 3600)]
-_BANDWIDTH = Rule("bandwidth", "5e6, 10e6 or 20e6",
-                  lambda v: getattr(v, "bandwidth", 20e6) in (5e6, 10e6, 20e6), False)
+_BANDWIDTH = Rule("bandwidth", "5e6, 10e6 or 20e6, or the wide 40e6 or 80e6",
+                  lambda v: _width_of(v) in (0.25, 0.5, 1, 2, 4), False)
 _FAULTY = [
     _N_TX, _within("amplitude", 1e-6, 10**6), _level("clip_db"),
     Rule("image_db", "at most 0, or None for no such fault",
@@ -240,7 +248,9 @@ RULES: dict[str, list[Rule]] = {
     "packetizer": [
         _within("max_bytes", 1, 65535), _alone("max_pause", "0 or more", lambda pause: pause >= 0),
     ],
-    "ofdm_tx": [*_OFDM, _GRID, *_BURSTS, _one_of("frame_version", (1, 2))],
+    "ofdm_tx": [*_OFDM, _GRID, *_BURSTS, _one_of("frame_version", (1, 2)),
+                *_if(lambda v: hasattr(v, "code"), _one_of("code", compiled.CODES),
+                     _one_of("code_rate", compiled.CODE_RATES))],
     "ofdm_rx": [*_OFDM, _AN_ANTENNA_EACH, _GRID, *_SYNCHRONIZING, *_REDUCING, *_SEARCHING,
                 *_RECEIVING],
     "ofdm_synchronizer": [*_OFDM, _AN_ANTENNA_EACH, *_SYNCHRONIZING],
@@ -250,12 +260,27 @@ RULES: dict[str, list[Rule]] = {
         _within("n_tx", 1, 4), *_BURSTS, _BANDWIDTH,
         Rule("legacy_rate", "0, or 6, 9, 12, 18, 24, 36, 48 or 54 at 20 MHz; half of those at 10 "
              "MHz, and a quarter at 5", _is_legacy_rate),
-        Rule("mcs", "from 0 to 7 with one antenna, 15 with two, 23 with three and 31 with four",
-             lambda v: 0 <= v.mcs < 8 * max(1, v.n_tx)),
-        Rule("stbc", "off unless there are more antennas than the MCS has streams",
-             lambda v: not v.stbc or v.mcs < 8 * (v.n_tx - 1)),
+        *_if(lambda v: hasattr(v, "format"), _one_of("format", ("ht", "vht")),
+             Rule("format", "802.11ac at 80 MHz",
+                  lambda v: _width_of(v) != 4 or v.legacy_rate or _is_vht(v))),
+        *_if(lambda v: not _is_vht(v),
+             Rule("mcs", "from 0 to 7 with one antenna, 15 with two, 23 with three and 31 with "
+                  "four", lambda v: 0 <= v.mcs < 8 * max(1, v.n_tx)),
+             Rule("stbc", "off unless there are more antennas than the MCS has streams",
+                  lambda v: not v.stbc or v.mcs < 8 * (v.n_tx - 1))),
+        *_if(_is_vht, _within("mcs", 0, 9),
+             Rule("streams", "from 1 to TX Antennas ({n_tx})", lambda v: 1 <= v.streams <= v.n_tx),
+             Rule("mcs", "one that 802.11ac has: 9 needs 40 MHz or three streams, and three "
+                  "streams at 80 MHz lack 6", lambda v: (v.mcs, max(_width_of(v), 1), v.streams == 3)
+                  not in ((9, 1, False), (6, 4, True))),
+             Rule("stbc", "off unless there are twice as many antennas as streams",
+                  lambda v: not v.stbc or 2 * v.streams <= v.n_tx)),
     ],
-    "wifi_rx": [_within("n_rx", 1, 64), _BANDWIDTH, _METHOD, *_RECEIVING],
+    "wifi_rx": [
+        _within("n_rx", 1, 64), _BANDWIDTH, _METHOD, *_RECEIVING,
+        Rule("primary", "0 or 1 at 40 MHz, from 0 to 3 at 80 MHz, and otherwise 0",
+             lambda v: 0 <= getattr(v, "primary", 0) < max(_width_of(v), 1)),
+    ],
     "recording_source": [
         _PATH, _N_RX, _within("rate", 0, 10**10),
         _alone("sample_type", "None, or a type such as 'sc16'", _is_sample_type),

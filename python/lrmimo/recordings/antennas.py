@@ -2,7 +2,8 @@
 """The antennas of several recordings, side by side."""
 
 import warnings
-from typing import Iterator, Sequence
+from collections import deque
+from typing import Iterator, Optional, Sequence
 
 import numpy as np
 
@@ -30,3 +31,31 @@ def side_by_side(recordings: Sequence[Recording],
     if not skip and (any(map(len, held)) or any(next(one, None) is not None for one in others)):
         warnings.warn(f"the files differ in length, and were read as far as the shortest, {done:,} "
                       "samples; they must be the antennas of one recording")
+
+
+class LookAhead:
+    """Rows that can be looked at before they are played. An error waits for its turn too."""
+
+    def __init__(self, blocks: Iterator[list[np.ndarray]]) -> None:
+        self._blocks = blocks
+        self._held: deque[list[np.ndarray]] = deque()
+        self._error: Optional[Exception] = None
+
+    def take(self, count: int) -> Optional[np.ndarray]:
+        """About so many further samples, (antennas, samples), or None at the end."""
+        taken = []
+        try:
+            while count > 0 and (rows := next(self._blocks, None)):
+                self._held.append(rows)
+                taken.append(rows)
+                count -= len(rows[0])
+        except (ValueError, OSError) as error:
+            self._error = error
+        return np.hstack(taken) if taken else None
+
+    def play(self) -> Iterator[list[np.ndarray]]:
+        while self._held:
+            yield self._held.popleft()
+        if self._error:
+            raise self._error
+        yield from self._blocks

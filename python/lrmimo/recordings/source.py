@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that plays recordings."""
 
+import io
 import math
 import os
 import queue
@@ -20,6 +21,7 @@ from .antennas import side_by_side
 from .opening import open_recordings
 from .recording import Capture, Recording
 from .request import Request
+from .stream import ByteStream
 
 _PATIENCE = 0.05  # seconds; the scheduler may want to stop us
 _FILTER_TAIL = 200  # samples at the output, which the resampler holds back
@@ -52,7 +54,8 @@ def _read_ahead(blocks: Iterator[Rows], ready: "queue.Queue[Any]",
 class _Samples(gr.sync_block):
     """The samples at the recording's rate, with the tags of a radio."""
 
-    def __init__(self, recordings: Sequence[Recording], request: Request, zeros: int) -> None:
+    def __init__(self, recordings: Sequence[Recording], request: Request, zeros: int,
+                 rows: Iterator[Rows]) -> None:
         antennas = sum(recording.antennas for recording in recordings)
         super().__init__("recording_source", None, [np.complex64] * antennas)
         self.is_held: Callable[[], bool] = lambda: False
@@ -68,7 +71,6 @@ class _Samples(gr.sync_block):
         self._ready: queue.Queue[Any] = queue.Queue(4)
         unwanted = threading.Event()
         weakref.finalize(self, unwanted.set)
-        rows = side_by_side(recordings, request.skip)
         self._reader = threading.Thread(target=_read_ahead, args=(rows, self._ready, unwanted),
                                         daemon=True)
 
@@ -139,15 +141,17 @@ class _Samples(gr.sync_block):
 class Playback(gr.hier_block2):
     """The channel that a settled request asks for, at the centre and at its own rate."""
 
-    def __init__(self, recordings: Sequence[Recording], request: Request, zeros: int = 0) -> None:
-        """So many `zeros` follow the last sample."""
+    def __init__(self, recordings: Sequence[Recording], request: Request, zeros: int = 0,
+                 rows: Optional[Iterator[Rows]] = None) -> None:
+        """So many `zeros` follow the last sample. `rows` serve if the reading has begun."""
         antennas = sum(recording.antennas for recording in recordings)
         super().__init__("recording_source", gr.io_signature(0, 0, 0),
                          gr.io_signature(antennas, antennas, gr.sizeof_gr_complex))
         rate = request.rate or 1
         ratio = Fraction((request.bandwidth or 1) / rate).limit_denominator(4000)
         self.samples = _Samples(recordings, request,
-                                int((zeros + _FILTER_TAIL * (ratio != 1)) / ratio))
+                                int((zeros + _FILTER_TAIL * (ratio != 1)) / ratio),
+                                rows or side_by_side(recordings, request.skip))
         for port in range(antennas):
             stages = []
             if request.offset:
@@ -156,6 +160,16 @@ class Playback(gr.hier_block2):
                 stages.append(filter.rational_resampler_ccf(ratio.numerator, ratio.denominator,
                                                             fractional_bw=0.45))
             self.connect((self.samples, port), *stages, (self, port))
+
+
+def play_into(rx: Any, samples: np.ndarray, request: Request) -> None:
+    """Runs (antennas, samples) through a receiver, as a recording with this settled request."""
+    stream = ByteStream(io.BytesIO(), None)
+    recording = Recording(Path(), stream, stream.pieces(), antennas=len(samples))
+    graph, playback = gr.top_block(), Playback([recording], request, 1000, iter([list(samples)]))
+    for port in range(len(samples)):
+        graph.connect((playback, port), (rx, port))
+    graph.run()
 
 
 class recording_source(Playback):

@@ -7,14 +7,14 @@ import warnings
 from typing import Any, Iterator, NamedTuple, Optional, Protocol, Sequence
 
 import numpy as np
-from gnuradio import gr
 
 from ..channel_files.formats.raw import parse_dtype
 from . import signs
+from .antennas import side_by_side
 from .formats.raw import TYPES, likeliest_type
 from .recording import Recording, as_samples
 from .request import Request, in_hertz
-from .source import Playback
+from .source import play_into
 from .stream import ByteStream
 
 _EXCERPT = 1 << 19  # samples that each trial decodes
@@ -23,7 +23,7 @@ _CENTRES = 48
 _COMMON_RATES = (25e6, 30e6, 30.72e6, 40e6, 50e6, 56e6, 60e6, 61.44e6, 80e6, 100e6, 122.88e6)
 _CAUSES = {"dtype": "the samples have another type",
            "antennas": "a file has another number of antennas",
-           "rate": "the sample rate is another", "bandwidth": "the channel is narrower",
+           "rate": "the sample rate is another", "bandwidth": "the channel has another width",
            "offset": "the channel is off the centre", "swap_iq": "I and Q are swapped",
            "skip": "the antennas are out of step"}
 
@@ -85,10 +85,8 @@ class _Trials(NamedTuple):
             rx = link.receiver(antennas, request.bandwidth or 1)
         except ValueError:
             return 0
-        graph, playback = gr.top_block(), Playback(recordings, request, zeros=1000)
-        for port in range(antennas):
-            graph.connect((playback, port), (rx, port))
-        graph.run()
+        if blocks := list(side_by_side(recordings, request.skip)):
+            play_into(rx, np.hstack(blocks), request)
         return int(rx.delivered())
 
     def is_open(self, name: str) -> bool:
@@ -113,7 +111,8 @@ class _Trials(NamedTuple):
                                       if other != bandwidth]
         if self.link.widths and not any(one.sample_rate for one in self.recordings):
             at = 0 if self.is_rate_assumed else len(other_rates)
-            other_rates[at:at] = [{"rate": other * bandwidth / 20e6} for other in _COMMON_RATES]
+            other_rates[at:at] = [{"rate": other * min(bandwidth / 20e6, 1)}
+                                  for other in _COMMON_RATES]
         yield other_rates
         spectrum = signs.spectrum_of(samples[:, excerpt])
         as_asked: Changes = {}
@@ -121,6 +120,8 @@ class _Trials(NamedTuple):
             centres = _centres(spectrum, changes.get("rate", rate),
                                changes.get("bandwidth", bandwidth), 3 if changes else _CENTRES)
             yield [changes | {"offset": centre} for centre in centres]
+        if 20e6 in self.link.widths and self.is_rate_assumed:
+            yield [{"rate": wide, "bandwidth": wide} for wide in (40e6, 80e6)]
         if is_oversampled:
             yield interleaved
 

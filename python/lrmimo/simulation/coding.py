@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The coded link: gr-fec's rate 1/2, K = 7 code, and a random bit interleaver."""
+"""The coded link: a code of the receivers, and a random bit interleaver."""
 
 import numpy as np
 
 from ..lrmimo_python import _PRIOR_SCALE, _decode_frames, _encode_frames, _soft_decode_frames
-from .link import Link
+from .link import Link, coder_of
 
 # The decoder reads bytes around 128. This fills them with LLRs up to 10, as a gain of 0.25 before
 # fec.extended_decoder does.
@@ -12,15 +12,34 @@ _STEPS_PER_LLR = 12
 _HARD_LLR = 4
 
 
+class _GrFecCoder:
+    """The convolutional code of rate 1/2 by gr-fec, on whose ties the counts of a seed depend."""
+
+    def __init__(self, frame_bits: int) -> None:
+        self._frame_bits = frame_bits
+
+    def encode(self, bits: np.ndarray) -> np.ndarray:
+        return _encode_frames(bits, self._frame_bits)
+
+    def decode(self, llrs: np.ndarray) -> np.ndarray:
+        soft = np.clip(llrs * _STEPS_PER_LLR + 128, 0, 255).astype(np.uint8)
+        return _decode_frames(soft, self._frame_bits)
+
+    def priors(self, llrs: np.ndarray) -> np.ndarray:
+        return _PRIOR_SCALE * _soft_decode_frames(llrs, self._frame_bits)[0]
+
+
 class Frames:
     """Random frames for some trials, and the symbols that carry them."""
 
     def __init__(self, link: Link, trials: int, rng: np.random.Generator) -> None:
         self._link = link
+        code = link.code, link.code_rate
+        self._coder = (_GrFecCoder(link.frame_bits) if code == (Link.code, Link.code_rate)
+                       else coder_of(*code, link.frame_bits))
         self._shifts = np.arange(link.bits_per_symbol - 1, -1, -1)
         self.bits = rng.integers(0, 2, (trials, link.words_per_trial, link.frame_bits), np.uint8)
-        encoded = _encode_frames(self.bits.reshape(-1, link.frame_bits), link.frame_bits)
-        encoded = encoded.reshape(trials, -1)
+        encoded = self._coder.encode(self.bits.reshape(-1, link.frame_bits)).reshape(trials, -1)
         self._capacity = capacity = link.vectors_per_trial * link.bits_per_vector
         self._places = rng.permutation(capacity)[: encoded.shape[1]]
         slots = rng.integers(0, 2, (trials, capacity), np.uint8)  # spare ones stay random
@@ -34,16 +53,13 @@ class Frames:
 
     def decode(self, llrs: np.ndarray) -> np.ndarray:
         """The bits, shaped as `bits`, from the LLRs of a whole number of trials."""
-        link = self._link
-        soft = np.clip(llrs * _STEPS_PER_LLR + 128, 0, 255).astype(np.uint8)
-        bits = _decode_frames(self._deinterleave(soft), link.frame_bits)
-        return bits.reshape(-1, *self.bits.shape[1:])
+        return self._coder.decode(self._deinterleave(llrs)).reshape(-1, *self.bits.shape[1:])
 
     def priors(self, llrs: np.ndarray) -> np.ndarray:
         """What the code adds to those LLRs, in their shape."""
-        extrinsic, _ = _soft_decode_frames(self._deinterleave(llrs), self._link.frame_bits)
+        priors = self._coder.priors(self._deinterleave(llrs))
         slots = np.zeros_like(llrs).reshape(-1, self._capacity)
-        slots[:, self._places] = _PRIOR_SCALE * extrinsic.reshape(len(slots), -1)
+        slots[:, self._places] = priors.reshape(len(slots), -1)
         return slots.reshape(llrs.shape)
 
     def _deinterleave(self, values: np.ndarray) -> np.ndarray:

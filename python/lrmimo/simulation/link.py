@@ -13,14 +13,15 @@ from typing import Any, NamedTuple, Optional, Union
 import numpy as np
 from gnuradio import digital, lrmimo
 
-from ..lrmimo_python import _draw_channels
+from ..lrmimo_python import CODE_RATES, CODES, _draw_channels, _frame_coder
 from .checks import refuse, whole_number
 from .user_functions import Functions
 
 RAYLEIGH = "rayleigh"
-TAIL_BITS = 6
 MAX_COHERENCE = 100_000
 MAX_FRAME_BITS = 65_536
+
+coder_of = functools.lru_cache(maxsize=8)(_frame_coder)
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Link:
     rx_correlation: Union[float, str] = 0.0  # text for a complex number, or a digest of a matrix
     tx_correlation: Union[float, str] = 0.0
     k_factor: float = 0.0
+    code: str = CODES[0]
+    code_rate: str = CODE_RATES[0]
 
     @property
     def shapes_fading(self) -> bool:
@@ -55,7 +58,7 @@ class Link:
     @property
     def code_bits(self) -> int:
         """The length of an encoded frame."""
-        return 2 * (self.frame_bits + TAIL_BITS)
+        return coder_of(self.code, self.code_rate, self.frame_bits).sent_bits()
 
     @property
     def bits_per_vector(self) -> int:
@@ -87,7 +90,8 @@ class Link:
         fading = fading if self.channels == RAYLEIGH else "given channels"
         fading += "".join(f", {name} {value}" for name in Effects._fields
                           if (value := getattr(self, name)))
-        code = f", rate 1/2 frames of {self.frame_bits} bits" if self.coded else ""
+        code = (f", rate {self.code_rate} {'LDPC ' * (self.code == 'ldpc')}frames of "
+                f"{self.frame_bits} bits") * self.coded
         return (f"{self.n_rx} rx x {self.n_tx} tx, {self.constellation}, {fading}, "
                 f"coherence {self.coherence}{code}")
 
@@ -195,8 +199,10 @@ def _name_of_correlation(name: str, value: Any) -> Union[float, str]:
 
 def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, coherence: int,
                   channels: Any, normalise: bool, frame_bits: Optional[int], seed: int,
-                  effects: Effects = Effects()) -> Scenario:
+                  effects: Effects = Effects(), code: str = CODES[0],
+                  code_rate: str = CODE_RATES[0]) -> Scenario:
     """Check the settings of `error_rates`; frame_bits is None for an uncoded link."""
+    coder_of(str(code), str(code_rate), 8)  # which refuses their names
     matrices = None
     if channels is not None:
         matrices = usable_matrices(channels, n_rx, n_tx, normalise)
@@ -219,6 +225,8 @@ def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, 
         rx_correlation=_name_of_correlation("rx_correlation", effects.rx_correlation),
         tx_correlation=_name_of_correlation("tx_correlation", effects.tx_correlation),
         k_factor=_level("k_factor", effects.k_factor),
+        code=str(code),
+        code_rate=str(code_rate),
     )
     scenario = Scenario(link, points, matrices, effects)
     # Let the model refuse its settings now, and not on some worker.

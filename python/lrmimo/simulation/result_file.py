@@ -4,8 +4,10 @@
 import csv
 import dataclasses
 import io
+from fractions import Fraction
 from typing import Any, Iterator, Optional, Union
 
+from ..lrmimo_python import CODE_RATES, CODES
 from .counts import Counts
 from .detectors import Detector
 from .files import PathLike, write_whole
@@ -13,11 +15,14 @@ from .link import Effects, Link
 from .results import Point, Results, rate_names
 from .spreadsheet import Row, read_rows
 
-FORMAT = 3
+FORMAT = 4
 _ADDED_IN_FORMAT = {
     2: ("rounds", "damping", "iterations"),
     3: ("max_sweeps", "function", "source", *Effects._fields),
+    4: ("code", "code_rate"),
 }
+# A spreadsheet would take 1/2 for a date.
+_RATES = {name: float(Fraction(name)) for name in CODE_RATES}
 
 
 def _row_of(point: Point) -> dict[str, Any]:
@@ -28,6 +33,7 @@ def _row_of(point: Point) -> dict[str, Any]:
         row.update(zip((kind, f"{kind}_low", f"{kind}_high"), (f"{r:.6e}" for r in rates)))
     row.update(vectors=point.vectors, words=point.words, bits=point.bits, **point.counts._asdict())
     row.update(detector, **dataclasses.asdict(point.link), format=FORMAT)
+    row["code_rate"] = round(_RATES[point.link.code_rate], 4)
     return {key: int(value) if isinstance(value, bool) else value for key, value in row.items()}
 
 
@@ -41,6 +47,13 @@ def write_results(path: PathLike, results: Results, overwrite: bool) -> None:
 
 
 def _cell(row: Row, name: str, kind: Any, default: Any) -> Any:
+    if name == "code" and row.cells[name] not in CODES:
+        raise ValueError(f"line {row.line} has the unknown code '{row.cells[name]}'")
+    if name == "code_rate":
+        near = [text for text, rate in _RATES.items() if abs(rate - row.read(name, float)) < 0.01]
+        if not near:
+            raise ValueError(f"line {row.line} has the unknown code_rate {row.cells[name]}")
+        return near[0]
     if default in (None, "") and name in _ADDED_IN_FORMAT[3] and not row.cells[name]:
         return default
     if kind == Union[float, str]:

@@ -54,6 +54,8 @@ def error_rates(
     rx_correlation: ArrayLike = 0,
     tx_correlation: ArrayLike = 0,
     k_factor: float = 0,
+    code: Optional[str] = None,
+    code_rate: Optional[str] = None,
 ) -> Results:
     """Measure bit and vector error rates, with every detector on the same random draws.
 
@@ -71,7 +73,7 @@ def error_rates(
         channels: None for Rayleigh fading, or a file or an array (..., n_rx, n_tx) to draw from.
             Matrices that are not finite are left out, with a warning.
         normalise: scale each of those matrices to mean |h|^2 = 1.
-        coded: send interleaved frames of the rate 1/2, K = 7 convolutional code.
+        coded: send interleaved frames of a code, as does giving `code` or `code_rate`.
         frame_bits: the information bits in such a frame.
         max_errors: a point stops once this many independent trials (channels, or frames) have
             had an error; None for no such limit.
@@ -90,6 +92,8 @@ def error_rates(
         rx_correlation: of the antennas' fading: that of neighbours, or a matrix.
         tx_correlation: the same for the streams.
         k_factor: direct over scattered power, linear. These four are `channel_model`'s.
+        code: "convolutional", the default, or "ldpc", as in `ofdm_tx`.
+        code_rate: "1/2", the default, "2/3", "3/4" or "5/6".
 
     Raises:
         ValueError: a setting is wrong. OSError: a file or the cluster cannot be used, or another
@@ -97,8 +101,9 @@ def error_rates(
             `output` and in the exception's `results`.
     """
     scenario = make_scenario(n_tx, n_rx, constellation, coherence, channels, normalise,
-                             frame_bits if coded else None, seed,
-                             Effects(estimation_error, rx_correlation, tx_correlation, k_factor))
+                             frame_bits if coded or code or code_rate else None, seed,
+                             Effects(estimation_error, rx_correlation, tx_correlation, k_factor),
+                             code or Link.code, code_rate or Link.code_rate)
     chosen, functions = choose_detectors(
         detectors, whole_number("iterations", iterations, 1, MAX_ITERATIONS))
     scenario.functions.update(functions)

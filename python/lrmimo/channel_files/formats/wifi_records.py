@@ -11,7 +11,7 @@ from ..common import ChannelFileError, listing
 from ..labelled import Contents, Cut, Labelled, placeholder
 
 WIFI_FORMAT = "Wi-Fi frames"
-_HT_SUBCARRIERS, _LEGACY_SUBCARRIERS = 56, 52
+_HT_SUBCARRIERS = 56
 
 
 def are_wifi_records(dtype: np.dtype) -> bool:
@@ -40,11 +40,17 @@ def read_wifi_records(path: Path) -> Contents:
 
 def _frames_with(records: np.ndarray, streams: int, notes: list[str]) -> Labelled:
     chosen = np.flatnonzero(records["streams"] == streams)
-    is_ht = records["subcarriers"][chosen] == _HT_SUBCARRIERS
-    margin = 0 if is_ht.all() else (_HT_SUBCARRIERS - _LEGACY_SUBCARRIERS) // 2
-    if margin and is_ht.any():
+    counts, rows = records["subcarriers"][chosen], records["H"].shape[1]
+    if not 0 < counts.min() <= counts.max() <= rows:
+        raise ChannelFileError(f"its frames have up to {counts.max()} subcarriers; is it damaged?")
+    is_read = counts >= (counts.max() if counts.max() > _HT_SUBCARRIERS else 0)
+    if not is_read.all():
+        notes.append(f"only the widest frames were read, and not {np.sum(~is_read):,} others")
+    chosen, counts = chosen[is_read], counts[is_read]
+    if counts.min() < counts.max():
         notes.append("legacy and HT frames are mixed, so only the 52 common subcarriers were read")
-    gains = records["H"][:, margin:_HT_SUBCARRIERS - margin, :, :streams]
+    margin = (rows - counts.min()) // 2
+    gains = records["H"][:, margin:rows - margin, :, :streams]
 
     def fetch(cut: Cut) -> np.ndarray:
         frames = chosen[cut[:1]]
