@@ -14,6 +14,11 @@ if(ENABLE_BLOCKS)
     target_sources(lrmimo_bench PRIVATE decoders.cc)
     target_link_libraries(lrmimo_bench PRIVATE lrmimo-phy gnuradio::gnuradio-blocks
                           ${TRELLIS_LIBRARY})
+
+    add_executable(lrmimo_ldpc_bench ldpc.cc)
+    target_include_directories(lrmimo_ldpc_bench PRIVATE ${PROJECT_SOURCE_DIR}/lib/qa)
+    target_link_libraries(lrmimo_ldpc_bench PRIVATE lrmimo-phy PkgConfig::BENCH_PEERS)
+    add_test(NAME ldpc_bench_runs COMMAND lrmimo_ldpc_bench --brief)
 endif()
 set_source_files_properties(baselines.cc PROPERTIES
                             COMPILE_DEFINITIONS HWY_COMPILE_ONLY_STATIC

@@ -421,6 +421,28 @@ class pilot_estimator(gr.block, gr.basic_block):
     def noise_var(self) -> float:
         """The noise variance in the latest tag; NaN if it had none."""
 
+CODES: tuple
+
+CODE_RATES: tuple
+
+class _frame_coder:
+    """The receivers' codes, on a row for each frame."""
+
+    def __init__(self, code: str, code_rate: str, frame_bits: int, granule: int = 0) -> None:
+        """With a granule, LDPC fills whole symbols of so many bits, as in Wi-Fi."""
+
+    def sent_bits(self) -> int:
+        """The length of an encoded frame."""
+
+    def encode(self, bits: ArrayLike) -> NDArray[numpy.uint8]:
+        """Bits to bits."""
+
+    def decode(self, llrs: ArrayLike) -> NDArray[numpy.uint8]:
+        """LLRs to bits."""
+
+    def priors(self, llrs: ArrayLike) -> NDArray[numpy.float32]:
+        """What the code adds to each LLR, for a detector."""
+
 _PRIOR_SCALE: float
 
 def _encode_frames(frames: ArrayLike, frame_bits: int) -> NDArray[numpy.uint8]:
@@ -702,7 +724,7 @@ class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr
 
     A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
     metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
-    counted and left out.
+    counted and left out. Its metadata may give bits_per_symbol, coded, code and code_rate.
     """
 
     def __init__(
@@ -717,15 +739,31 @@ class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr
         sample_rate: float = 0.0,
         lead_time: float = 0.1,
         frame_version: int = 1,
+        code: str = 'convolutional',
+        code_rate: str = '1/2',
     ) -> None:
         """n_tx: streams, 1 to 8.
-        coded: whether the payload has the convolutional code of rate 1/2.
+        coded: whether the payload has a code.
         amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
         gap: zeros at the end of each burst.
         length_tag: the key of the tag with a burst's length; "" for none.
         sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
         frame_version: 1, or 2 for a longer frame that survives impulses.
+        code: "convolutional" or "ldpc". The receiver need not be told.
+        code_rate: "1/2", "2/3", "3/4" or "5/6".
         """
+
+    def code(self) -> str:
+        """That of a PDU that names none."""
+
+    def code_rate(self) -> str:
+        """That of a PDU that names none."""
+
+    def set_code(self, code: str) -> None:
+        """Acts from the next burst on."""
+
+    def set_code_rate(self, code_rate: str) -> None:
+        """Acts from the next burst on."""
 
     def frame_version(self) -> int:
         """1 or 2."""
@@ -734,7 +772,7 @@ class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr
         """Acts from the next burst on."""
 
     def coded(self) -> bool:
-        """Whether the payload has the convolutional code."""
+        """Whether the payload has a code."""
 
     def set_coded(self, coded: bool) -> None:
         """Acts from the next burst on."""
@@ -1139,10 +1177,11 @@ def read_lr_basis(value: pmt.pmt_base, n_tx: int, n_rx: int) -> dict:
     """
 
 class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
-    """Sends each PDU on the port "pdus" as one 802.11a/g/n frame.
+    """Sends each PDU on the port "pdus" as one 802.11a/g/n/ac frame.
 
     A PDU is an MPDU. Its FCS is appended, unless its metadata have crc_included. They may
-    also give mcs, short_gi and stbc, or a legacy rate in Mb/s, and a scrambler_seed. Bursts
+    also give format, mcs, streams, ldpc, short_gi and stbc, or a legacy rate in Mb/s, and a
+    scrambler_seed. With subframes, a list of lengths, the PDU is several MPDUs. Bursts
     have the tags that ofdm_tx gives them. A PDU that cannot be sent is logged, counted and
     left out.
     """
@@ -1160,14 +1199,20 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
         sample_rate: float = 0.0,
         lead_time: float = 0.1,
         bandwidth: float = 20000000.0,
+        ldpc: bool = False,
+        format: str = 'ht',
+        streams: int = 1,
     ) -> None:
         """n_tx: antennas, 1 to 4. All of them send every frame.
-        mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams.
+        mcs: 0 to 8 n_tx - 1; it has mcs // 8 + 1 streams. In VHT, 0 to 9.
         short_gi: whether the guard interval is 400 ns instead of 800.
         stbc: whether spare antennas send the space-time block code.
         legacy_rate: 6 to 54 to send 802.11a/g at so many Mb/s instead; 0 for 802.11n.
-        bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate. All rates in Mb/s shrink
-        with it, so legacy_rate is 3 to 27 at 10e6.
+        bandwidth: 5e6, 10e6, 20e6, 40e6 or 80e6, which is also the sample rate. Below 20e6 all
+        rates in Mb/s shrink, so legacy_rate is 3 to 27 at 10e6. HT goes up to 40e6.
+        ldpc: whether HT and VHT frames have the LDPC code instead of the convolutional one.
+        format: "ht" for 802.11n, "vht" for 802.11ac, or "legacy".
+        streams: of a VHT frame, 1 to n_tx.
         The other parameters are those of ofdm_tx.
         """
 
@@ -1186,6 +1231,21 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
     def bandwidth(self) -> float:
         """Of the channel, in Hz."""
 
+    def ldpc(self) -> bool:
+        """Whether frames have the LDPC code."""
+
+    def format(self) -> str:
+        """That of a PDU that names none."""
+
+    def streams(self) -> int:
+        """In HT, those of the MCS."""
+
+    def set_ldpc(self, ldpc: bool) -> None:
+        """Acts from the next burst on."""
+
+    def set_streams(self, streams: int) -> None:
+        """Acts on VHT frames."""
+
     def set_mcs(self, mcs: int) -> None:
         """Acts from the next burst on."""
 
@@ -1199,11 +1259,12 @@ class wifi_tx(burst_settings, gr.sync_block, gr.block, gr.basic_block):
         """Acts from the next burst on."""
 
 class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
-    """The 802.11a/g/n receiver: a stream for each antenna in, PDUs out on "pdus".
+    """The 802.11a/g/n/ac receiver: a stream for each antenna in, PDUs out on "pdus".
 
-    It reads legacy frames, and 20 MHz HT-mixed frames with the convolutional code and at most
-    n_rx streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
-    "failures", with the cause. If "symbols" is connected, it gets each frame's first symbols
+    It reads legacy, HT-mixed and single-user VHT frames with either code and at most n_rx
+    streams. A PDU is one MPDU. The metadata of each frame that lost anything go out on
+    "failures", with the cause. With report_channel, "channels" gets a PDU for each frame
+    whose training was read. If "symbols" is connected, it gets each frame's first symbols
     before slicing.
     """
 
@@ -1217,6 +1278,7 @@ class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
         iterations: int = 1,
         threads: int = 1,
         bandwidth: float = 20000000.0,
+        primary: int = 0,
     ) -> None:
         """n_rx: antennas, 1 to 64.
         method: the detector for frames of several streams; "zf" is soft MMSE.
@@ -1226,8 +1288,12 @@ class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
         iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
         the first run only while an FCS is wrong.
         threads: that decode frames, 1 to 64. The output does not depend on it.
-        bandwidth: 5e6, 10e6 or 20e6, which is also the sample rate.
+        bandwidth: 5e6, 10e6, 20e6, 40e6 or 80e6, which is also the sample rate.
+        primary: which 20 MHz of a wider band are the primary channel, from 0 for the lowest.
         """
+
+    def primary(self) -> int:
+        """The primary channel, from 0 for the lowest."""
 
     def bandwidth(self) -> float:
         """Of the channel, in Hz."""
@@ -1258,6 +1324,9 @@ class wifi_rx(receiver_settings, gr.sync_block, gr.block, gr.basic_block):
 
     def detected(self) -> int:
         """The frames found so far."""
+
+    def soundings(self) -> int:
+        """The null data packets among them."""
 
     def dropped(self) -> int:
         """The frames that lost all or some MPDUs."""
@@ -1292,7 +1361,8 @@ class wifi_pcap_sink(wifi_sink, gr.block, gr.basic_block):
 class wifi_channel_sink(wifi_sink, gr.block, gr.basic_block):
     """Saves each frame's H with its time and source address.
 
-    It needs wifi_rx's report_channel. Both load_channels and numpy.load read the file.
+    It needs wifi_rx's report_channel, and takes its port "channels", or "pdus" for only the
+    frames that were decoded. Both load_channels and numpy.load read the file.
     """
 
     def __init__(self, path: Union[str, os.PathLike[str]]) -> None:

@@ -12,7 +12,7 @@ constexpr float header_llr = 4; // the mean magnitude that a header's are given
 
 // The share of wrong bits that a code of rate R surely corrects is about this (1 - R)^2.
 constexpr double easy_error_rate = 0.04;
-constexpr double clipped_error_rate = 3e-5; // what the surest soft bits stand for
+constexpr double clipped_error_rate = 5e-5; // what an LLR stands for that is clipped at 10
 
 //! Moves each bit to the same place in another symbol, or back.
 template <class Bit>

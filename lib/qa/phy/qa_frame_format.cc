@@ -17,21 +17,22 @@ const auto qam = std::make_shared<const kernel::grid>(kernel::qam_points(16));
 
 //! Sends everything twice.
 struct repetition_code final : channel_code {
-    int sent_length(int plain_bits) const override { return 2 * plain_bits; }
+    int sent_length(const code_block& block) const override { return 2 * block.plain_bits; }
 
-    bit_buffer encode(const bit_buffer& plain) const override
+    bit_buffer encode(const bit_buffer& plain, const code_block&) const override
     {
         bit_buffer sent = plain;
         sent.insert(sent.end(), plain.begin(), plain.end());
         return sent;
     }
 
-    bit_buffer decode(const bit_buffer& soft, int plain_bits) const override
+    hard_decision decode(const bit_buffer& soft, const code_block& block) const override
     {
+        const int plain_bits = block.plain_bits;
         bit_buffer plain(plain_bits);
         for (int bit = 0; bit < plain_bits; bit++)
             plain[bit] = soft[bit] + soft[plain_bits + bit] >= 2 * soft_zero;
-        return plain;
+        return { plain };
     }
 };
 
@@ -119,9 +120,9 @@ private:
         frame.format = d_format.get();
         frame.header_symbols = 1;
         frame.constellation = qam;
-        frame.coding = { length,    0, 8 * length, unpack,      &d_code,
+        frame.coding = { { 8 * length }, length, 0, unpack,      &d_code,
                          whitening, 0, 2,          &d_bit_order };
-        frame.coding.symbols = symbols_for(frame.coding);
+        count_symbols(frame.coding);
         return frame;
     }
 

@@ -49,7 +49,7 @@ wifi_air(const std::vector<mode>& modes, int frames, int length, double noise_va
     for (int number = 0; number < frames; number++) {
         bytes psdu(length, number);
         append_crc32(psdu);
-        sender.build(modes[number % modes.size()], psdu, 1 + number % 127);
+        sender.build(ieee80211::wifi_frame::of_mpdus(modes[number % modes.size()], { psdu }), 1 + number % 127);
         add_burst(sender, noise_var, random, air);
     }
     return air;
@@ -90,7 +90,7 @@ class qa_receiver : public CppUnit::TestFixture
     void results_depend_on_neither_threads_nor_cuts()
     {
         const auto air = wifi_air(
-            { { true, 12 }, { false, 0 }, { true, 4, 1 }, { true, 13 } }, 40, 200, 0.03);
+            { { wifi_format_t::ht, 12 }, { wifi_format_t::legacy, 0 }, { wifi_format_t::ht, 4, 1 }, { wifi_format_t::ht, 13 } }, 40, 200, 0.03);
         const auto receive = [&](int threads, int chunk) {
             qa::reception receiver(wifi, n_rx, threads);
             receiver.settings.iterations = 2;
@@ -106,7 +106,7 @@ class qa_receiver : public CppUnit::TestFixture
 
     void a_frame_that_takes_long_leaves_room_but_the_pool_is_bounded()
     {
-        const auto air = wifi_air({ { true, 8 } }, 10, 1500, 1e-3);
+        const auto air = wifi_air({ { wifi_format_t::ht, 8 } }, 10, 1500, 1e-3);
         qa::reception receiver(wifi, n_rx, 2);
         std::promise<void> release;
         std::vector<std::int64_t> samples;
@@ -129,7 +129,7 @@ class qa_receiver : public CppUnit::TestFixture
     void a_pause_keeps_the_jobs_that_it_interrupts()
     {
         constexpr std::size_t frames = 6;
-        const auto air = wifi_air({ { true, 15 } }, frames, 20000, 0.2);
+        const auto air = wifi_air({ { wifi_format_t::ht, 15 } }, frames, 20000, 0.2);
         for (const int threads : { 1, 2 }) {
             qa::reception receiver(wifi, n_rx, threads);
             receiver.settings.iterations = 20;
@@ -144,7 +144,7 @@ class qa_receiver : public CppUnit::TestFixture
 
     void a_reader_that_throws_costs_only_its_frame()
     {
-        const auto air = wifi_air({ { true, 8 } }, 10, 100, 1e-3);
+        const auto air = wifi_air({ { wifi_format_t::ht, 8 } }, 10, 100, 1e-3);
         qa::reception receiver(wifi, n_rx, 2);
         int calls = 0;
         receiver.deliver = [&](const frame_result&) {
@@ -159,7 +159,7 @@ class qa_receiver : public CppUnit::TestFixture
     void a_frame_allocates_nothing()
     {
         const std::vector<mode> modes{
-            { true, 15 }, { false, 0 }, { false, 4 }, { true, 3, 1, true }
+            { wifi_format_t::ht, 15 }, { wifi_format_t::legacy, 0 }, { wifi_format_t::legacy, 4 }, { wifi_format_t::ht, 3, 1, true }
         };
         CPPUNIT_ASSERT_EQUAL(std::uint64_t(0),
                              allocations_of(wifi, wifi_air(modes, 20, 500, 1e-4), 20));
@@ -180,9 +180,9 @@ class qa_receiver : public CppUnit::TestFixture
 
     void iterations_save_frames_of_a_punctured_code()
     {
-        for (const auto& [sent, noise_var] : { std::pair(mode{ true, 12 }, 0.045),
-                                               { { true, 13 }, 0.018 },
-                                               { { true, 15 }, 0.009 } }) {
+        for (const auto& [sent, noise_var] : { std::pair(mode{ wifi_format_t::ht, 12 }, 0.045),
+                                               { { wifi_format_t::ht, 13 }, 0.018 },
+                                               { { wifi_format_t::ht, 15 }, 0.009 } }) {
             const auto air = wifi_air({ sent }, 30, 300, noise_var);
             const auto good_after = [&](int iterations) {
                 qa::reception receiver(wifi, n_rx);

@@ -34,7 +34,8 @@ struct reception {
                reader.head_format().fft_len,
                { [this] { return settings; },
                  [this](ofdm::frame_result& result) { deliver(result); },
-                 [this](const std::exception&) { complaints++; } }),
+                 [this](const std::exception&) { complaints++; } },
+ reader.band().parts),
           streams(n_rx)
     {
     }

@@ -21,7 +21,6 @@ _MOST_STREAMS = 8
 
 class _Link(NamedTuple):
     n_tx: Optional[int]
-    qam: int
     fft_len: int
     cp_len: Optional[int]
     widths: tuple[float, ...] = ()
@@ -33,8 +32,7 @@ class _Link(NamedTuple):
         if self.streams(antennas) > antennas:
             raise ValueError(f"--n-tx is {self.n_tx}, and each stream needs an antenna; the "
                              f"recording has {antennas}")
-        constellation = lrmimo.pam(2) if self.qam == 2 else lrmimo.qam(self.qam)
-        return lrmimo.ofdm_rx(self.streams(antennas), antennas, constellation,
+        return lrmimo.ofdm_rx(self.streams(antennas), antennas, lrmimo.qam(16),
                               lrmimo.ofdm_layout(self.fft_len, self.cp_len), **options)
 
     def alternatives(self, antennas: int) -> list[dict[str, Any]]:
@@ -42,9 +40,7 @@ class _Link(NamedTuple):
                    if count != self.streams(antennas)]
         sizes = [{"fft_len": 1 << bits} for bits in range(5, 12) if 1 << bits != self.fft_len]
         sizes += [{"cp_len": self.fft_len // share} for share in (4, 8, 16)]
-        orders = [{"qam": order} for order in _ORDERS if order != self.qam]
-        same: list[dict[str, int]] = [{}]
-        return [layout | order for order in same + orders for layout in same + streams + sizes]
+        return streams + sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the link")
     group.add_argument("--n-tx", type=int, metavar="N", help="streams (default: one an antenna)")
     group.add_argument("--qam", type=int, choices=_ORDERS, metavar="ORDER",
-                       help="the constellation's points, where 2 is BPSK (default: 16)")
+                       help="not needed: each frame names its own size of Gray QAM, or BPSK")
     group.add_argument("--fft-len", type=int, default=64, metavar="N", help="default: 64")
     group.add_argument("--cp-len", type=int, metavar="N", help="default: a quarter of that")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE",
@@ -67,12 +63,10 @@ def _row(pdu: Any, spacing: float) -> str:
 
 
 def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
-    link = _Link(args.n_tx, args.qam or 16, args.fft_len, args.cp_len)
+    link = _Link(args.n_tx, args.fft_len, args.cp_len)
     decoding = RecordingRun(args, link.widths, 1e6)
     if not args.n_tx and decoding.antennas > 1:
         decoding.assumed.append(f"{link.streams(decoding.antennas)} streams (--n-tx)")
-    if not args.qam:
-        decoding.assumed.append("16-QAM (--qam)")
     rx = link.receiver(decoding.antennas, decoding.bandwidth, method=args.method,
                        iterations=args.iterations, threads=args.threads)
     check_outputs([args.output], decoding.files, args.overwrite)

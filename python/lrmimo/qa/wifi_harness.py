@@ -9,6 +9,7 @@ import ofdm_harness as harness
 import pmt
 import wifi_model as model
 from gnuradio import blocks, gr, lrmimo
+from scipy import signal
 
 SPACING = 20e6 / 64
 WORST_PPM = 40  # the standard's 20 at each end
@@ -50,6 +51,21 @@ def receive(samples, **options):
     rx = lrmimo.wifi_rx(len(samples), **options)
     packets, metadata = harness.receive(rx, samples)
     return packets, metadata, {cause: n for cause, n in rx.dropped_by_cause().items() if n}
+
+
+def placed(burst, width, parts, primary):
+    """A burst of `width` times 20 MHz, in the share of a wider channel that holds the primary."""
+    factor = parts // width
+    faster = signal.resample(np.pad(burst, ((0, 0), (0, 64))), factor * (burst.shape[1] + 64),
+                             axis=1)
+    centre = (primary // width + 0.5) / factor - 0.5
+    return np.complex64(faster * np.exp(2j * np.pi * centre * np.arange(faster.shape[1])))
+
+
+def cut_out(burst, width, parts):
+    """What a receiver hears in the lowest so many parts of a burst of `width`."""
+    turns = np.exp(2j * np.pi * (0.5 - parts / width / 2) * np.arange(burst.shape[1]))
+    return np.complex64(signal.resample(burst * turns, burst.shape[1] * parts // width, axis=1))
 
 
 def messages_on(port, rx, samples):

@@ -222,3 +222,11 @@ def frame(mode, psdu, seed=93, legacy_bits=None, ht_bits=None):
 
 def aggregate_frame(mode, psdu):
     return frame(mode, psdu, ht_bits=ht_signal(mode, len(psdu), aggregated=True))
+
+
+def vht_head(length=4095, width=0, stbc=0, group=63, streams=1, mcs=0):
+    """Up to the end of VHT-SIG-A. `streams` are the space-time ones."""
+    bits = number_bits((width, 2), (1, 1), (stbc, 1), (group, 6), (streams - 1, 3), (0, 10), (1, 1),
+                       (0, 4), (mcs, 4), (0, 1), (1, 1))
+    return np.hstack([legacy_head(legacy_signal(0, length)),
+                      legacy_symbols(signal_points(bits + crc8(bits)) * [[1], [1j]], 1, 1)])

@@ -194,7 +194,7 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
             return found;
         }
     }
-    if (is_ht) {
+    if (is_ht || is_clearly_rotated(first + cells_a_symbol)) {
         found.refusal = damaged_header;
         return found;
     }

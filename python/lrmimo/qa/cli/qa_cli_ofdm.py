@@ -27,7 +27,7 @@ class Ofdm(RecordingTest):
         self.assertEqual((status, errors, rows[:, 1:4].tolist()),
                          (0, "", [[0, 100, 4], [1, 700, 4], [2, 1, 4]]))
         np.testing.assert_allclose(rows[:, -1], 10e3, atol=100)
-        self.assertRegex(table, r"Assumed: 2 streams \(--n-tx\); 16-QAM")
+        self.assertRegex(table, r"Assumed: 2 streams \(--n-tx\)")
         self.assertEqual((self.folder / "out").read_bytes(), b"".join(self.packets))
         self.assertIn("exists", self.command("ofdm", *paths, "-o", self.folder / "out")[2])
 

@@ -108,8 +108,8 @@ class Advice(RecordingTest):
     def test_our_own_link(self):
         packets = harness.random_packets(self.rng, [200] * FRAMES)
         for n_tx, order, fft_len, change, expected in (
-                (2, 64, 64, np.copy, "--qam 64"), (1, 16, 64, np.copy, "--n-tx 1"),
-                (2, 4, 256, np.copy, "--fft-len 256 --qam 4"), (2, 16, 64, swapped, "--swap-iq"),
+                (1, 64, 64, np.copy, "--n-tx 1"),
+                (2, 4, 256, np.copy, "--fft-len 256"), (2, 16, 64, swapped, "--swap-iq"),
                 (2, 16, 64, lambda samples: widened(samples, 2), "--rate 1e6 --bandwidth 0.5e6")):
             bursts = harness.transmit(packets, n_tx, lrmimo.qam(order),
                                       layout=lrmimo.ofdm_layout(fft_len))

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The coded link: its code against a plain Viterbi decoder, and what soft output gains."""
 
+import tempfile
 import unittest
+from pathlib import Path
 
 import numpy as np
-from gnuradio.lrmimo.simulation import error_rates
+from gnuradio import lrmimo
+from gnuradio.lrmimo.simulation import error_rates, read_results
 from gnuradio.lrmimo.simulation.coding import Frames
 from gnuradio.lrmimo.simulation.link import make_scenario
 from scipy import stats
@@ -37,6 +40,25 @@ class Code(unittest.TestCase):
             hard = point.detector.hard
             self.assertGreater(point.ber, viterbi_ber(snr_db + 0.1, hard))
             self.assertLess(point.ber, viterbi_ber(snr_db - 0.3, hard))
+
+    def test_each_code_fails_below_capacity_and_works_above(self):
+        """The SNRs are Shannon's limits for QPSK. LDPC needs under two decibels more."""
+        for rate, limit_db in zip(lrmimo.CODE_RATES, (0.19, 2.31, 3.39, 4.58)):
+            ldpc, convolutional = (
+                [point.fer for point in error_rates(
+                    "mmse", limit_db + np.array([-0.5, 1.7, 4]), channels=[[1]],
+                    constellation="qpsk", code=code, code_rate=rate, frame_bits=3240,
+                    max_vectors=1e5).points] for code in ("ldpc", "convolutional"))
+            self.assertTrue(ldpc[0] == 1 and ldpc[1] < 0.1 and ldpc[2] == 0, (rate, ldpc))
+            self.assertTrue(convolutional[1] > 0.7 and convolutional[2] < 0.3, convolutional)
+
+    def test_iterations_help_ldpc_and_its_results_are_saved(self):
+        path = Path(self.enterContext(tempfile.TemporaryDirectory()), "rates.csv")
+        results = error_rates(["auto", "auto:iterations=3"], 11.5, code="ldpc", code_rate="1/2",
+                              frame_bits=972, max_vectors=10_000, output=path)
+        self.assertLess(results.points[1].fer + 0.1, results.points[0].fer)
+        self.assertEqual(read_results(path), results)
+        self.assertRaisesRegex(ValueError, "one of 1/2, 2/3", error_rates, "zf", 9, code_rate=0.5)
 
     def test_the_default_list_is_near_exact_max_log(self):
         results = error_rates("ml kbest", (13.5, 15), coded=True, max_errors=None,

@@ -144,7 +144,7 @@ class qa_ofdm_faults(gr_unittest.TestCase):
 
     def test_another_transmitter_is_counted(self):
         _, samples, _ = self.three_frames()
-        rx = lrmimo.ofdm_rx(2, 2, lrmimo.qam(64))
+        rx = lrmimo.ofdm_rx(2, 2, lrmimo.pam(8))
         self.assertEqual(receive(rx, samples)[0], [])
         self.assertEqual(rx.dropped(), 3)
 

@@ -61,7 +61,8 @@ class Getters(unittest.TestCase):
         values = dict(coded=False, amplitude=0.25, sample_rate=2e6, reduction="rlll", delta=0.75,
                       mmse=False, method="kbest", list_size=3, node_budget=77, threshold=0.625,
                       constellation=lrmimo.qam(64), radio_time=1e9, frame_version=2,
-                      report_channel=True, iterations=3, rounds=5, damping=0.5, max_sweeps=2)
+                      report_channel=True, iterations=3, rounds=5, damping=0.5, max_sweeps=2,
+                      code="ldpc", code_rate="5/6")
         for block in (lrmimo.ofdm_tx(2, QAM16), lrmimo.ofdm_rx(2, 2, QAM16),
                       lrmimo.ofdm_synchronizer(2, 2), lrmimo.ofdm_demodulator(2, 2, QAM16),
                       lrmimo.ofdm_decoder(2, QAM16)):

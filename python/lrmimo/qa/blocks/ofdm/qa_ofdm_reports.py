@@ -94,7 +94,7 @@ class Reports(unittest.TestCase):
         self.bursts[1][:, 480:720] = 0
         self.bursts[3][:, 1000:1400] = 0
         self.bursts[5] = self.bursts[5][:, :900]
-        self.bursts[7] = transmit([b"in QPSK"], 2, lrmimo.qam(4))[0]
+        self.bursts[7] = transmit([b"in 8-PAM"], 2, lrmimo.pam(8))[0]
         top, rx, store = gr.top_block(), lrmimo.ofdm_rx(2, 3, QAM16), blocks.message_debug()
         connect_sources(top, file_sources(self.through(H)), rx)
         top.msg_connect(rx, "failures", store, "store")

@@ -54,7 +54,7 @@ class Version2(unittest.TestCase):
     def test_a_lost_frame_counts_once(self):
         bursts = transmit(random_packets(self.rng, [100] * 4), 2, QAM16, frame_version=2)
         bursts[1][:, 480:720] = bursts[1][:, 1200:1440] = 0
-        rx = lrmimo.ofdm_rx(2, 2, lrmimo.qam(4))
+        rx = lrmimo.ofdm_rx(2, 2, lrmimo.pam(4))
         receive(rx, air.indoors(self.rng, bursts, 2))
         self.assertEqual((rx.detected(), rx.dropped()), (4, 4))
 

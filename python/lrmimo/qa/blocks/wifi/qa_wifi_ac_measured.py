@@ -121,6 +121,35 @@ class Waveforms(unittest.TestCase):
             received, (entries, *_), _ = self.receive(match[0])
             self.assertEqual((received, entries["ldpc"], entries["stbc"]),
                              (mpdus * 3, True, int(bool(match[1]))))
+            # One antenna heard both chains. The samples have 8 bits.
+            ours = send(1 + bool(match[1]), bytes(self.data[f"{match[0]}_psdu"]),
+                        dict(ampdu=True, apep_length=120, txop_ps_not_allowed=True), ldpc=True,
+                        short_gi=True, stbc=bool(match[1]))
+            theirs = self.burst(match[0])[0, :ours.shape[1]]
+            error = np.linalg.lstsq(ours.T, theirs, rcond=None)[1][0]
+            self.assertLess(error / np.sum(abs(theirs) ** 2), 10 ** -3.5, match[0])
+
+    def test_the_bits_of_the_ldpc_code(self):
+        for match in self.named(r"(\w+)_ldpc_sizes", 3):
+            plain, sent, *rate = self.data[match[0]].tolist()
+            given, expected = (
+                np.unpackbits(self.data[f"{match[1]}_ldpc_{end}"], bitorder="little")[None, :count]
+                for end, count in (("in", plain), ("out", sent)))
+            coder = lrmimo.lrmimo_python._frame_coder("ldpc", "{}/{}".format(*rate), plain, sent)
+            np.testing.assert_array_equal(coder.encode(given), expected)
+            llrs = 8 * (expected - 0.5) + self.rng.normal(0, 1.6, expected.shape)
+            np.testing.assert_array_equal(coder.decode(llrs), given)
+
+    def test_the_matrices_of_the_ldpc_code(self):
+        codes = (FOLDER / "ldpc_base_matrices.txt").read_text().split("\ncode ")[1:]
+        self.assertEqual(len(codes), 12)
+        for length, rate, size, rows, *shifts in map(str.split, codes):
+            plain = int(length) - int(size) * int(rows)
+            word = lrmimo.lrmimo_python._frame_coder("ldpc", rate, plain).encode(
+                self.rng.integers(2, size=(1, plain))).reshape(24, int(size))
+            for row in np.array(shifts, int).reshape(-1, 24):
+                checks = sum(np.roll(bits, -shift) for bits, shift in zip(word, row) if shift >= 0)
+                self.assertFalse((checks % 2).any(), (length, rate))
 
     def test_an_instrument_at_40_mhz(self):
         received, (entries, *_), _ = self.receive("vht40_mcs8", 2, keep_bad=True)

@@ -35,9 +35,7 @@ class qa_wifi_faults(gr_unittest.TestCase):
         repeat = model.signal_points(model.legacy_signal(0, 3 * 19 - 3))
         foreign = {
             "40_mhz": self.with_ht_signal(wide=True),
-            "ldpc": self.with_ht_signal(ldpc=True),
             "streams": model.frame(Mode(16), bytes(100)),
-            "vht": self.newer_frame(model.signal_points(bits + model.crc8(bits)) * [[1], [1j]]),
             "he": self.newer_frame(np.hstack([repeat, model.signal_points(bits[:18])])),
         }
         unsupported = [self.with_ht_signal(Mode(33)), self.with_ht_signal(extension=1),
@@ -62,8 +60,8 @@ class qa_wifi_faults(gr_unittest.TestCase):
         lies = [("cut_short", model.frame(Mode(0, False), bytes(20), legacy_bits=longest)),
                 ("cut_short", self.with_ht_signal(length=30_000)),
                 ("header", self.with_ht_signal(Mode(0), 65_535)),
-                ("ldpc", model.frame(Mode(11), bytes(20), legacy_bits=longest,
-                                     ht_bits=model.ht_signal(Mode(11), 20, ldpc=True)))]
+                ("40_mhz", model.frame(Mode(11), bytes(20), legacy_bits=longest,
+                                       ht_bits=model.ht_signal(Mode(11), 20, wide=True)))]
         for cause, lie in lies:  # the stream ends with the good frame, long before the lie would
             self.assertEqual(wifi.receive(self.hear(lie, self.good))[::2],
                              ([self.packet], {cause: 1}))

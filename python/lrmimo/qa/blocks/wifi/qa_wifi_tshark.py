@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireshark's reading of our pcap files."""
 
+import itertools
 import shutil
 import subprocess
 import tempfile
@@ -17,9 +18,9 @@ FIELDS = ["radiotap.mcs.index", "radiotap.mcs.gi", "radiotap.mcs.stbc", "wlan.ra
           "_ws.malformed", "wlan_radio.data_rate", "frame.time_epoch"]
 
 
-def tshark(path):
+def tshark(path, fields=FIELDS):
     command = ["tshark", "-n", "-r", path, "-o", "wlan.check_checksum:TRUE", "-T", "fields",
-               *(word for field in FIELDS for word in ("-e", field))]
+               *(word for field in fields for word in ("-e", field))]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     flags = {"True": "1", "False": "0"}  # as newer releases write them
     return [[flags.get(cell, cell) for cell in line.split("\t")] for line in output.splitlines()]
@@ -31,6 +32,28 @@ def expected_cells(mode, mpdu, last=""):
     return [*map(str, cells), mpdu[4:10].hex(":"), mpdu[10:16].hex(":"),
             "0x" + mpdu[:-5:-1].hex(), str(int(is_good)), str(int(not is_good)), last,
             "" if is_good else "_ws.malformed"]
+
+
+def newer_modes(width):
+    """The metadata of each HT and VHT mode, with either guard in turn."""
+    guards = itertools.cycle([False, True, True])
+    for form, streams, mcs, ldpc in itertools.product(("ht", "vht"), range(1, 5), range(10),
+                                                      (False, True)):
+        most = min(streams, 4 - streams)
+        if form == "ht" and mcs < 8 and width < 4:
+            options = [(mcs + 8 * (streams - 1), stbc) for stbc in range(most + 1)]
+        elif form == "vht" and (mcs, width, streams == 3) not in ((9, 1, False), (6, 4, True)):
+            options = [(mcs, stbc) for stbc in {0, streams * (most == streams)}]
+        else:
+            continue
+        for index, stbc in options:
+            yield dict(format=form, streams=streams, mcs=index, ldpc=ldpc, stbc=stbc,
+                       short_gi=next(guards))
+
+
+NEWER_FIELDS = {
+    "ht": ["mcs.bw", "mcs.index", "mcs.fec", "mcs.gi", "mcs.stbc"],
+    "vht": ["vht.bw", "vht.mcs.0", "vht.coding.0", "vht.gi", "vht.stbc", "vht.nss.0"]}
 
 
 @unittest.skipUnless(shutil.which("tshark"), "tshark is not installed")
@@ -61,6 +84,25 @@ class qa_wifi_tshark(gr_unittest.TestCase):
                 self.assertAlmostEqual(float(rate), mode.data_bits / (3.6 if mode.short_gi else 4),
                                        delta=0.1)
                 self.assertAlmostEqual(float(time), starts[number], delta=1e-6)
+
+    def test_it_agrees_on_every_mode_of_wifi_tx_at_every_width(self):
+        rng = np.random.default_rng(6)
+        fields = [f"radiotap.{field}" for own in NEWER_FIELDS.values() for field in own]
+        for width in (1, 2, 4):
+            modes, packet = list(newer_modes(width)), wifi.data_frame(rng, 300 * width)
+            tx = lrmimo.wifi_tx(4, gap=0, format="vht", bandwidth=20e6 * width)
+            bursts = wifi.run_bursts(tx, [wifi.pdu(packet, **mode) for mode in modes])
+            with tempfile.NamedTemporaryFile() as file:
+                wifi.run_into(lrmimo.wifi_pcap_sink(file.name),
+                              lrmimo.wifi_rx(5, bandwidth=20e6 * width, primary=width - 1),
+                              wifi.in_a_room(rng, bursts, 5, width))
+                rows = tshark(file.name, [*fields, "wlan.fcs.status", "_ws.malformed"])
+            for row, mode in zip(rows, modes, strict=True):
+                cells = [{1: 0, 2: 1, 4: 4}[width], mode["mcs"], mode["ldpc"], mode["short_gi"]]
+                cells = ([*cells, mode["stbc"], *[""] * 6] if mode["format"] == "ht"
+                         else [*[""] * 5, *cells, mode["stbc"] > 0, mode["streams"]])
+                self.assertEqual(row, [cell if cell == "" else str(int(cell))
+                                       for cell in (*cells, 1, "")], mode)
 
 
 if __name__ == "__main__":
