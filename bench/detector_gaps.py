@@ -13,6 +13,7 @@ from gnuradio.lrmimo.simulation import Point, Results, error_rates
 UNCODED = ("ml", "auto", "kbest:16", "kbest:4", "clll-mmse-sic")
 CODED = ("auto:iterations=3", "auto:iterations=2", "auto", "ml", "kbest", "ep", "clll-mmse-sic",
          "mmse", "auto:hard", "clll-mmse-sic:hard")
+FRAME_BITS = {"convolutional": 1024, "ldpc": 972}  # the latter is one whole codeword
 
 
 def needed_snr(name: str, span: tuple[float, float], **link: Any) -> float:
@@ -20,13 +21,14 @@ def needed_snr(name: str, span: tuple[float, float], **link: Any) -> float:
     return error_rates(name, snrs, max_errors=2000, **link).snr_at(name, 1e-3, "ver")
 
 
-def coded_snr(name: str, n_tx: int) -> float:
+def coded_snr(name: str, n_tx: int, code: str) -> float:
     """Walks up until the frame error rate falls below 1%."""
     if name == "ml" and n_tx > 4:  # its search grows exponentially
         return math.nan
     points: list[Point] = []
-    for snr_db in itertools.count(9, 0.5):
-        points += error_rates(name, snr_db, n_tx=n_tx, coded=True, max_vectors=2_000_000).points
+    for snr_db in itertools.count(7, 0.5):
+        points += error_rates(name, snr_db, n_tx=n_tx, code=code, frame_bits=FRAME_BITS[code],
+                              max_vectors=2_000_000).points
         if points[-1].fer < 0.01:
             break
     return Results(points[0].link, tuple(points)).snr_at(name, 0.01, "fer")
@@ -54,9 +56,10 @@ def main() -> None:
     for title, (span, link) in links.items():
         link.setdefault("max_vectors", 2_000_000)
         print_row(title, [needed_snr(name, span, **link) for name in UNCODED])
-    print("dB for a frame error rate of 1% in 16-QAM, at 4x4 and 8x8")
+    print("dB for a frame error rate of 1% in 16-QAM, at 4x4 and 8x8, for each code")
     for name in CODED:
-        print(f"| {name} | {coded_snr(name, 4):.1f} | {coded_snr(name, 8):.1f} |", flush=True)
+        snrs = (f"{coded_snr(name, n_tx, code):.1f}" for code in FRAME_BITS for n_tx in (4, 8))
+        print(f"| {name} | {' | '.join(snrs)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frame loss against SNR of the Wi-Fi link on measured channels, for soft MMSE and the default.
+"""Frame loss against SNR of the Wi-Fi link on measured channels, for three ways to detect.
 
 Each frame takes a random snapshot of a file, a run of 56 neighbouring subcarriers, and as many
 antennas at each end as it has streams. Each stream's mean delay is taken off, since it may hold
@@ -8,7 +8,7 @@ the cyclic delay of the device that was measured. The rest is as in ofdm_error_r
 
 import argparse
 from pathlib import Path
-from typing import NamedTuple, Sequence
+from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 from ofdm_error_rate import FFT_LEN, air, filter_symbols, harness
@@ -16,7 +16,8 @@ from ofdm_error_rate import FFT_LEN, air, filter_symbols, harness
 import wifi_harness as wifi  # on the path that ofdm_error_rate has set
 
 SUBCARRIERS = np.r_[-28:0, 1:29]
-METHODS = {"Soft MMSE": "zf", "Default": "auto"}
+METHODS: dict[str, dict[str, Any]] = {
+    "Soft MMSE": dict(method="zf"), "auto": {}, "auto, 3 iterations": dict(iterations=3)}
 FRAME_BYTES = 1000
 WIDER_BAND_DB = 10 * np.log10(56 / 52)  # the noise of on_air is set for 52 subcarriers
 
@@ -25,14 +26,20 @@ class Case(NamedTuple):
     mcs: int
     file: str
     snrs: Sequence[int]
+    ldpc: bool = False
 
     @property
     def streams(self) -> int:
         return self.mcs // 8 + 1
 
+    @property
+    def title(self) -> str:
+        return (f"MCS {self.mcs}, {self.streams}x{self.streams}, "
+                + ("LDPC" if self.ldpc else "convolutional"))
 
-CASES = [Case(12, "atheros_3x2", range(12, 29, 2)), Case(15, "atheros_3x2", range(20, 39, 2)),
-         Case(28, "nexmon_4x4", range(18, 47, 2))]
+
+CASES = [Case(12, "atheros_3x2", range(12, 29, 2)), Case(28, "nexmon_4x4", range(18, 45, 2)),
+         Case(28, "nexmon_4x4", range(18, 45, 2), ldpc=True)]
 
 
 def pick_response(rng: np.random.Generator, snapshots: np.ndarray, streams: int) -> np.ndarray:
@@ -49,14 +56,14 @@ def measure(case: Case, folder: Path, frames: int) -> np.ndarray:
     """The share lost, for each SNR and method."""
     rng, snapshots = np.random.default_rng(1), np.load(folder / f"{case.file}.npy")
     packets = harness.random_packets(rng, [FRAME_BYTES - 4] * frames)
-    bursts = wifi.transmit(packets, case.streams, mcs=case.mcs)
+    bursts = wifi.transmit(packets, case.streams, mcs=case.mcs, ldpc=case.ldpc)
     arrivals = [filter_symbols(burst, pick_response(rng, snapshots, case.streams), 1)
                 for burst in bursts]
-    print(f"\n| MCS {case.mcs}, SNR (dB) | {' | '.join(METHODS)} |\n|---|{'---|' * len(METHODS)}")
+    print(f"\n| {case.title}, SNR (dB) | {' | '.join(METHODS)} |\n|---|{'---|' * len(METHODS)}")
     rows = []
     for snr_db in case.snrs:
         samples = air.on_air(rng, bursts, arrivals, snr_db + WIDER_BAND_DB, [320] * frames)
-        rows.append([wifi.share_lost(packets, samples, method=name) for name in METHODS.values()])
+        rows.append([wifi.share_lost(packets, samples, **options) for options in METHODS.values()])
         print(f"| {snr_db} | {' | '.join(f'{lost:.3f}' for lost in rows[-1])} |", flush=True)
     return np.array(rows)
 
@@ -69,9 +76,9 @@ def plot(path: str, results: Sequence[np.ndarray]) -> None:
     figure, panels = pyplot.subplots(1, len(CASES), figsize=(9.6, 3.6), sharey=True,
                                      layout="constrained")
     for axes, case, losses in zip(panels, CASES, results):
-        for name, column, style in zip(METHODS, losses.T, ("o-", "s-")):
+        for name, column, style in zip(METHODS, losses.T, ("o-", "s-", "^-")):
             axes.semilogy(case.snrs, np.where(column > 0, column, np.nan), style, label=name)
-        axes.set(xlabel="SNR (dB)", title=f"MCS {case.mcs}, {case.streams}x{case.streams}")
+        axes.set(xlabel="SNR (dB)", title=case.title)
         axes.grid(which="both", alpha=0.3)
     panels[0].set(ylabel="Share of frames lost")
     panels[0].legend()

@@ -16,24 +16,36 @@ import wifi_harness as wifi  # on the path that ofdm_rx has set
 GAP = 320
 
 
-def case_of(name: str, samples: np.ndarray) -> Case:
+def case_of(name: str, samples: np.ndarray, width: int = 1) -> Case:
     def build(_: gr.top_block, threads: int) -> tuple[Any, Callable[[], float]]:
-        rx = lrmimo.wifi_rx(len(samples), threads=threads)
+        rx = lrmimo.wifi_rx(len(samples), threads=threads, bandwidth=20e6 * width)
         return rx, rx.delivered
 
     return Case(f"`wifi_rx` {name}", samples, build, least_delivered=0.97)
 
 
-def idle(n_rx: int) -> Case:
+def idle(n_rx: int, width: int = 1) -> Case:
     noise = air.gaussian(np.random.default_rng(1), n_rx, 200_000)
-    return case_of(f"idle, {n_rx} antennas", noise)._replace(has_packets=False)
+    name = f"idle, {f'{20 * width} MHz, ' * (width > 1)}{n_rx} antennas"
+    return case_of(name, noise, width)._replace(has_packets=False)
 
 
-def loaded(n_rx: int, mcs: int, length: int, snr_db: float) -> Case:
+def loaded(n_rx: int, mcs: int, length: int, snr_db: float, ldpc: bool = False) -> Case:
     rng = np.random.default_rng(1)
-    bursts = wifi.transmit(harness.random_packets(rng, [length] * PACKETS), mcs // 8 + 1, mcs=mcs)
+    bursts = wifi.transmit(harness.random_packets(rng, [length] * PACKETS), mcs // 8 + 1, mcs=mcs,
+                           ldpc=ldpc)
     samples = air.indoors(rng, bursts, n_rx, snr_db, [GAP] * PACKETS, carrier_offset=CARRIER_OFFSET)
-    return case_of(f"MCS {mcs}, {length:,} bytes, {n_rx} antennas, {snr_db} dB", samples)
+    return case_of(f"MCS {mcs}, {'LDPC, ' * ldpc}{length:,} bytes, {n_rx} antennas, {snr_db} dB",
+                   samples)
+
+
+def wide(width: int) -> Case:
+    rng, length = np.random.default_rng(1), 2000 * width
+    bursts = wifi.transmit(harness.random_packets(rng, [length] * PACKETS), 2, format="vht", mcs=7,
+                           streams=2, ldpc=True, bandwidth=20e6 * width)
+    samples = air.indoors(rng, bursts, 2, 40, [GAP * width] * PACKETS, fft_len=64 * width,
+                          carrier_offset=CARRIER_OFFSET)
+    return case_of(f"VHT 2x MCS 7, LDPC, {20 * width} MHz, 2 antennas, 40 dB", samples, width)
 
 
 def acknowledgements() -> Case:
@@ -45,7 +57,8 @@ def acknowledgements() -> Case:
 
 def wifi_cases() -> list[Case]:
     return [idle(2), loaded(2, 0, 1500, 20), loaded(2, 15, 1500, 40), loaded(2, 15, 100, 40),
-            acknowledgements(), loaded(4, 31, 1500, 45)]
+            acknowledgements(), loaded(4, 31, 1500, 45), loaded(2, 15, 1500, 40, ldpc=True),
+            idle(2, 2), wide(2), idle(2, 4), wide(4)]
 
 
 if __name__ == "__main__":

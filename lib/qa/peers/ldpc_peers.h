@@ -61,20 +61,31 @@ public:
         const auto path = std::filesystem::temp_directory_path() /
                           ("lrmimo-" + std::to_string(getpid()) + ".alist");
         itpp_parity_of(matrix).save_alist(path);
-        d_decoder.set_alist_sigma(alist(path.c_str()), std::sqrt(0.5F));
+        d_decoder = decoder_of<awgn_bp>(alist(path.c_str()));
         std::filesystem::remove(path);
+        d_decoder.set_K(matrix.plain_length());
         d_decoder.set_max_iterations(50);
     }
 
     std::vector<std::uint8_t> operator()(std::vector<float> llrs)
     {
         for (float& llr : llrs)
-            llr = std::clamp(llr, -10.0F, 10.0F);
+            llr = std::clamp(-llr, -10.0F, 10.0F);
         int iterations = 0;
         return d_decoder.decode(llrs, &iterations);
     }
 
 private:
+    //! Later releases of GNU Radio 3.10 take no noise level.
+    template <class Decoder>
+    static Decoder decoder_of(const alist& checks)
+    {
+        if constexpr (std::is_constructible_v<Decoder, alist, float>)
+            return Decoder(checks, std::sqrt(0.5F));
+        else
+            return Decoder(checks);
+    }
+
     awgn_bp d_decoder;
 };
 

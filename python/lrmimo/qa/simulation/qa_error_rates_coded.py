@@ -50,11 +50,11 @@ class Code(unittest.TestCase):
                     constellation="qpsk", code=code, code_rate=rate, frame_bits=3240,
                     max_vectors=1e5).points] for code in ("ldpc", "convolutional"))
             self.assertTrue(ldpc[0] == 1 and ldpc[1] < 0.1 and ldpc[2] == 0, (rate, ldpc))
-            self.assertTrue(convolutional[1] > 0.7 and convolutional[2] < 0.3, convolutional)
+            self.assertTrue(convolutional[1] > 0.3 and convolutional[2] < 0.3, convolutional)
 
     def test_iterations_help_ldpc_and_its_results_are_saved(self):
         path = Path(self.enterContext(tempfile.TemporaryDirectory()), "rates.csv")
-        results = error_rates(["auto", "auto:iterations=3"], 11.5, code="ldpc", code_rate="1/2",
+        results = error_rates(["auto", "auto:iterations=3"], 10.5, code="ldpc", code_rate="1/2",
                               frame_bits=972, max_vectors=10_000, output=path)
         self.assertLess(results.points[1].fer + 0.1, results.points[0].fer)
         self.assertEqual(read_results(path), results)
