@@ -44,7 +44,15 @@ void write_tone(double turns, cfloat* out, int count)
 {
     const auto counting = [](auto d, int i)
                               LRMIMO_LAMBDA { return Iota(d, 0) + Set(d, i); };
-    write_phasors(counting, turns, 1, out, count);
+    // Later runs are the first one turned, which is far cheaper than a sine and as exact.
+    constexpr int run = 16;
+    buffer<cfloat> starts((count / run / 8 + 1) * 8); // whole vectors
+    write_phasors(counting, turns, 1, out, std::min(count, run));
+    write_phasors(counting, turns * run, 1, starts.data(), starts.size());
+    for (int first = run; first < count; first += run)
+        for_each_vector(std::min(run, count - first), [&](auto d, int i) LRMIMO_LAMBDA {
+            store(d, load(d, out + i) * broadcast(d, starts[first / run]), out + first + i);
+        });
 }
 
 void mix_down(const cfloat* in, cfloat dc, const cfloat* tone, cfloat* out, int count)
@@ -94,6 +102,23 @@ void combine_linearly(
         }
         store(d, sum, out + i);
     });
+}
+
+void convolve(const cfloat* in, const float* taps, int length, cfloat* out, int count)
+{
+    const auto* const parts = reinterpret_cast<const float*>(in);
+    const wide_tag d;
+    constexpr int together = 8; // vectors, so that no sum waits for the one before
+    for (int first = 0, size = Lanes(d); first < 2 * count; first += together * size) {
+        hn::Vec<wide_tag> sums[together];
+        LRMIMO_EACH (v, together)
+            sums[v] = Zero(d);
+        for (int tap = 0; tap < length; tap++)
+            LRMIMO_EACH (v, together)
+                sums[v] = MulAdd(LoadU(d, parts + 2 * tap + first + v * size), Set(d, taps[tap]), sums[v]);
+        LRMIMO_EACH (v, together)
+            StoreU(sums[v], d, reinterpret_cast<float*>(out) + first + v * size);
+    }
 }
 
 void combine_rows(
@@ -201,6 +226,7 @@ HWY_EXPORT(turn_and_weigh);
 HWY_EXPORT(add_products);
 HWY_EXPORT(add_powers);
 HWY_EXPORT(combine_linearly);
+HWY_EXPORT(convolve);
 HWY_EXPORT(combine_rows);
 HWY_EXPORT(sums_of);
 HWY_EXPORT(correlate);
@@ -263,6 +289,11 @@ buffer<cfloat> tone_of(double turn, int count)
     buffer<cfloat> tone(count);
     LRMIMO_DISPATCH(write_tone)(turn / two_pi, tone.data(), count);
     return tone;
+}
+
+void convolve(const cfloat* in, const float* taps, int length, cfloat* out, int count)
+{
+    LRMIMO_DISPATCH(convolve)(in, taps, length, out, count);
 }
 
 void combine_rows(

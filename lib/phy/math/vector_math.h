@@ -64,6 +64,9 @@ void combine_rows(
     const float* matrix, const cfloat* factors, int rows, cfloat* out, int count);
 constexpr int row_multiple = 32;
 
+//! out[i] is the sum of taps[k] in[i + k]. Here too `count` is a multiple of row_multiple.
+void convolve(const cfloat* in, const float* taps, int length, cfloat* out, int count);
+
 //! How many samples exceed this share of the largest power or, if that is more, of the
 //! largest real or imaginary part.
 int count_at_peak(const cfloat* samples, int count, float share);

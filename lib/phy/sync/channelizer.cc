@@ -23,44 +23,48 @@ channelizer::channelizer(wide_band band, int n_rx)
     restart();
 }
 
+//! The centre turns by half a cycle from one output to the next, which leaves only signs.
 channelizer::filter channelizer::design(int width) const
 {
-    filter made{ d_band.parts / width, {}, {} };
-    const int part = d_band.primary / width;
-    const double centre = (part + 0.5) / made.decimation - 0.5; // in cycles a sample
+    const int decimation = d_band.parts / width, part = d_band.primary / width;
+    const double centre = (part + 0.5) / decimation - 0.5; // in cycles a sample
     const std::vector<float> window = fft::window::kaiser(2 * d_reach + 1, kaiser_beta);
-    for (int delay = -d_reach; delay <= d_reach; delay++)
-        if (const double angle = two_pi / 2 * delay / made.decimation;
-            delay == 0 || delay % made.decimation != 0) {
-            const float gain = (delay == 0 ? 1 : std::sin(angle) / angle) / made.decimation;
-            made.delays.push_back(delay);
-            made.taps.push_back(gain * window[d_reach + delay] * phasor(-two_pi * centre * delay));
+    filter made{ { 0, { 1 }, 1.0F / decimation } }; // the rest of that branch is zeros
+    for (int first = 1 - d_reach; first < decimation - d_reach; first++) {
+        made.push_back({ first, {}, phasor(-two_pi * centre * first) / float(decimation) });
+        for (int delay = first, sign = 1; delay < d_reach; delay += decimation, sign = -sign) {
+            const double angle = two_pi / 2 * delay / decimation;
+            made.back().taps.push_back(sign * std::sin(angle) / angle * window[d_reach + delay]);
         }
+    }
     return made;
 }
 
-//! The input is dealt to a row for each phase, so that a tap multiplies a run of one. The
-//! centre turns by half a cycle from one output to the next, which leaves only signs.
 void channelizer::apply(const filter& used, const sample_history& in, sample_span span, sample_history& out) const
 {
-    const int phases = used.decimation, lead = d_reach / phases, row = cached_outputs + 2 * lead;
-    buffer<cfloat> dealt(phases * row), taps(used.taps.size());
-    buffer<const cfloat*> runs(taps.size());
-    for (std::size_t tap = 0; tap < taps.size(); tap++) {
-        const int from_first = used.delays[tap] + d_reach, step = from_first / phases;
-        runs[tap] = &dealt[from_first % phases * row + step];
-        taps[tap] = step % 2 == 0 ? used.taps[tap] : -used.taps[tap];
+    const int decimation = used.size();
+    buffer<cfloat> dealt(cached_outputs + d_reach, 0), filtered(decimation * cached_outputs);
+    buffer<const cfloat*> rows;
+    buffer<cfloat> turns;
+    for (const polyphase_branch& branch : used) {
+        rows.push_back(&filtered[turns.size() * cached_outputs]);
+        turns.push_back(branch.turn);
     }
     for (std::int64_t first = span.begin; first < span.end; first += cached_outputs)
         for (int antenna = 0; antenna < in.n_rx(); antenna++) {
             const int count = std::min<std::int64_t>(cached_outputs, span.end - first);
-            const cfloat* const samples = in.at(antenna, first * phases - d_reach);
-            for (int phase = 0; phase < phases; phase++) {
-                float sign = first % 2 == 0 ? 1 : -1;
-                for (int step = 0; step < count + 2 * lead - (phase > 0); step++, sign = -sign)
-                    dealt[phase * row + step] = sign * samples[step * phases + phase];
+            for (int index = 0; index < decimation; index++) {
+                const auto& [delay, taps, turn] = used[index];
+                const cfloat* const samples = in.at(antenna, first * decimation + delay);
+                for (int step = 0, steps = count + taps.size() - 1; step < steps; step++)
+                    std::memcpy(&dealt[step], samples + step * decimation, sizeof(cfloat));
+                convolve(dealt.data(), taps.data(), taps.size(), &filtered[index * cached_outputs],
+                         (count + row_multiple - 1) / row_multiple * row_multiple);
             }
-            combine_linearly(runs.data(), taps.data(), taps.size(), out.at(antenna, first), count);
+            cfloat* const narrow = out.at(antenna, first);
+            combine_linearly(rows.data(), turns.data(), decimation, narrow, count);
+            for (int odd = first % 2 == 0; odd < count; odd += 2)
+                narrow[odd] = -narrow[odd];
         }
 }
 
@@ -94,9 +98,10 @@ sample_history channelizer::cut_out(int width, sample_span span) const
     if (width == d_band.parts)
         return d_samples.copy(span);
     const filter& used = d_filters[width / 2];
+    const int decimation = used.size();
     sample_history cut(d_samples.n_rx(), span);
     apply(used,
-          d_samples.copy({ span.begin * used.decimation - d_reach, span.end * used.decimation + d_reach }),
+          d_samples.copy({ span.begin * decimation - d_reach, span.end * decimation + d_reach }),
           span,
           cut);
     return cut;

@@ -29,12 +29,14 @@ public:
     sample_history cut_out(int width, sample_span span) const;
 
 private:
-    //! Mixes down, low-passes and decimates.
-    struct filter {
-        int decimation;
-        std::vector<int> delays; //!< of the taps that are not zero
-        std::vector<cfloat> taps;
+    //! Of a filter that mixes down, low-passes and decimates: the taps that meet every so
+    //! many samples, and the turn that they share.
+    struct polyphase_branch {
+        int delay; //!< of its first tap
+        std::vector<float> taps;
+        cfloat turn;
     };
+    using filter = std::vector<polyphase_branch>;
 
     filter design(int width) const;
     void apply(const filter& used, const sample_history& in, sample_span span, sample_history& out) const;

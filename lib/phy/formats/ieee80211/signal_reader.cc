@@ -17,28 +17,24 @@ constexpr int greenfield_saving = 240;    // samples, over the mixed format
 
 using symbol = const combined_antennas*;
 
-//! By how much a symbol's BPSK is off the real axis, or if it is `rotated` off the imaginary
-//! one. At a low SNR, the squares of its cells show that better than four pilots do.
-class tilt
+//! Its angle is twice that of a symbol's BPSK, and at a low SNR better known than from the
+//! four pilots.
+cfloat squares_of(symbol cells)
 {
-public:
-    explicit tilt(symbol cells)
-    {
-        cfloat squares = 0;
-        for (int place = 0; place < cells_a_symbol; place++)
-            squares += cells[place].sum * cells[place].sum;
-        d_angle = std::arg(squares) / 2;
-    }
+    cfloat squares = 0;
+    for (int place = 0; place < cells_a_symbol; place++)
+        squares += cells[place].sum * cells[place].sum;
+    return squares;
+}
 
-    double angle(bool rotated) const
-    {
-        return rotated ? d_angle - std::copysign(two_pi / 4, d_angle) : d_angle;
-    }
-    cfloat axis(bool rotated) const { return phasor(angle(rotated) + (rotated ? two_pi / 4 : 0)); }
-
-private:
-    double d_angle;
-};
+//! Where that BPSK lies: near the real axis, or if it is `rotated` near the imaginary one.
+cfloat axis_of(symbol cells, bool rotated)
+{
+    const std::complex<double> squares = rotated ? -squares_of(cells) : squares_of(cells);
+    const auto halfway = squares + std::sqrt(std::norm(squares));
+    const double size = std::sqrt(std::norm(halfway));
+    return cfloat(size > 0 ? halfway / size : 1) * (rotated ? cfloat(0, 1) : 1);
+}
 
 /*!
  * 802.11n rotates both symbols behind the L-SIG, and 802.11ac the second.
@@ -47,9 +43,13 @@ private:
  */
 wifi_format_t likeliest_format(symbol cells)
 {
-    const tilt legacy(cells), first(cells + cells_a_symbol), second(cells + 2 * cells_a_symbol);
+    const auto angle_of = [=](int index) { return std::arg(squares_of(cells + index * cells_a_symbol)); };
+    const auto off_axis = [](double angle, bool is_rotated) {
+        return is_rotated ? angle - std::copysign(two_pi / 2, angle) : angle;
+    };
+    const double a = angle_of(0), first = angle_of(1), second = angle_of(2);
     const auto misfit = [&](bool is_first_rotated, bool is_second_rotated) {
-        const double a = legacy.angle(false), b = first.angle(is_first_rotated), c = second.angle(is_second_rotated);
+        const double b = off_axis(first, is_first_rotated), c = off_axis(second, is_second_rotated);
         const double mean = (a + b + c) / 3, slope = (c - a) / 2, bend = a - 2 * b + c;
         return 2 * mean * mean + 4 * slope * slope / 3 + bend * bend;
     };
@@ -116,8 +116,8 @@ double correlation_of(symbol cells, cfloat axis, header_bits decoded)
 header_bits decode_pair(symbol first, bool is_first_rotated)
 {
     buffer<float> llrs(std::size_t(2) * cells_a_symbol);
-    write_llrs(first, tilt(first).axis(is_first_rotated), llrs.data());
-    write_llrs(first + cells_a_symbol, tilt(first + cells_a_symbol).axis(true), &llrs[cells_a_symbol]);
+    write_llrs(first, axis_of(first, is_first_rotated), llrs.data());
+    write_llrs(first + cells_a_symbol, axis_of(first + cells_a_symbol, true), &llrs[cells_a_symbol]);
     return decode_header(llrs);
 }
 
@@ -161,7 +161,7 @@ heading signal_reader::read(const header_cells& cells) const
         return found;
     }
     buffer<float> llrs(cells_a_symbol);
-    const cfloat axis = tilt(cells.data()).axis(false);
+    const cfloat axis = axis_of(cells.data(), false);
     write_llrs(cells.data(), axis, llrs.data());
     const header_bits bits = decode_header(llrs);
     if (const auto field = read_signal(bits)) {
