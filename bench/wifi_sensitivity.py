@@ -36,8 +36,8 @@ def crossing(share_lost: Callable[[float], float], snr_db: float) -> float:
     return float(snr_db + step * (first - np.log(LOSS)) / (first - second))
 
 
-def measure(form: str, mcs: int, frames: int) -> tuple[float, float]:
-    rng, width = np.random.default_rng(mcs), 1 if mcs < 9 else 2
+def measure(form: str, mcs: int, frames: int, width: int) -> tuple[float, float]:
+    rng, width = np.random.default_rng(mcs), max(width, 1 if mcs < 9 else 2)
     packets = harness.random_packets(rng, [996] * frames)
     bursts = wifi.transmit(packets, 1, mcs=mcs, format=form, ldpc=form == "vht",
                            bandwidth=20e6 * width)
@@ -45,7 +45,7 @@ def measure(form: str, mcs: int, frames: int) -> tuple[float, float]:
 
     def ideal_share_lost(snr_db: float) -> float:
         if form == "vht":
-            return wifi.ideal_vht_share_lost(rng, bursts, mcs, 1000, snr_db)
+            return wifi.ideal_vht_share_lost(rng, bursts, mcs, 1000, snr_db, width)
         return wifi.ideal_share_lost(rng, model.Mode(mcs), packets, bursts, snr_db)
 
     def share_lost(snr_db: float) -> float:
@@ -59,12 +59,15 @@ def measure(form: str, mcs: int, frames: int) -> tuple[float, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=1000, help="at each SNR")
-    frames = parser.parse_args().frames
+    parser.add_argument("--megahertz", type=int, choices=(20, 40, 80), default=20,
+                        help="of the VHT frames")
+    arguments = parser.parse_args()
     print("| Format | MCS | All known (dB) | `wifi_rx` (dB) | Gap (dB) |\n|---|---|---|---|---|")
     is_missed = False
     for form, snrs in FIRST_SNR_DB.items():
         for mcs in range(len(snrs)):
-            ideal, ours = measure(form, mcs, frames)
+            ideal, ours = measure(form, mcs, arguments.frames,
+                                  arguments.megahertz // 20 if form == "vht" else 1)
             is_missed |= ours - ideal > ALLOWED_GAP_DB[form]
             print(f"| {form} | {mcs} | {ideal:.1f} | {ours:.1f} | {ours - ideal:.2f} |", flush=True)
     return int(is_missed)

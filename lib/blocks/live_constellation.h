@@ -59,20 +59,25 @@ protected:
         return found == d_by_bits.end() ? nullptr : found->second;
     }
 
-    //! The same, or if the latest is one of qam(), that family's own. Its smallest is BPSK.
+    //! The same, or if the latest is one of qam(), that family's own. Its smallest is
+    //! BPSK.
     grid_ptr grid_in_family(int bits) const
     {
         static const auto family = [] {
-            std::map<int, grid_ptr> all{ { 1, std::make_shared<const kernel::grid>(kernel::pam_points(2)) } };
+            std::map<int, grid_ptr> all{
+                { 1, std::make_shared<const kernel::grid>(kernel::pam_points(2)) }
+            };
             for (int size = 2; size <= 10; size += 2)
-                all[size] = std::make_shared<const kernel::grid>(kernel::qam_points(1 << size));
+                all[size] =
+                    std::make_shared<const kernel::grid>(kernel::qam_points(1 << size));
             return all;
         }();
         if (grid_ptr given = grid_with_bits(bits))
             return given;
         const grid_ptr latest = latest_grid();
         const auto own = family.find(latest->bits), wanted = family.find(bits);
-        const bool is_member = own != family.end() && own->second->points == latest->points;
+        const bool is_member =
+            own != family.end() && own->second->points == latest->points;
         return is_member && wanted != family.end() ? wanted->second : nullptr;
     }
 

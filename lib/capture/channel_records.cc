@@ -56,8 +56,8 @@ bytes channel_records::header(const layout& wanted) const
         "('streams', '<i2'), ('subcarriers', '<i2'), ('H', '<c8', (" +
         std::to_string(wanted.subcarriers) + ", " + std::to_string(wanted.n_rx) +
         ", 4)), ('csi_error_db', '<f4'), ('cancelled_db', '<f4'), ('bandwidth', '<f4')" +
-        (wanted.has_kind ? ", ('kind', '<U12')" : "") + "], 'fortran_order': False, 'shape': (" +
-        std::to_string(d_count) + ",)}";
+        (wanted.has_kind ? ", ('kind', '<U12')" : "") +
+        "], 'fortran_order': False, 'shape': (" + std::to_string(d_count) + ",)}";
     header.insert(header.end(), text.begin(), text.end());
     header.resize(length, ' ');
     header.back() = '\n';
@@ -66,8 +66,10 @@ bytes channel_records::header(const layout& wanted) const
 
 void channel_records::change_to(const layout& wanted)
 {
-    const std::size_t gains_end = before_gains + row_of_gains * d_layout.subcarriers * d_layout.n_rx;
-    const std::size_t size = gains_end + behind_gains + (d_layout.has_kind ? 4 * kind_chars : 0);
+    const std::size_t gains_end =
+        before_gains + row_of_gains * d_layout.subcarriers * d_layout.n_rx;
+    const std::size_t size =
+        gains_end + behind_gains + (d_layout.has_kind ? 4 * kind_chars : 0);
     d_file.rewrite(header(wanted), d_count, size, [&](const bytes& old) {
         const int spare = wanted.subcarriers - d_layout.subcarriers;
         bytes record(old.begin(), old.begin() + before_gains);
@@ -93,7 +95,8 @@ void channel_records::append(const capture_info& info, const bytes& mpdu)
     check_range("its number of space-time streams", streams, 1, max_streams);
     layout wanted = d_layout;
     if (d_count == 0)
-        wanted.n_rx = std::clamp<int>(info.channel.size() / subcarriers / streams, 1, max_rx);
+        wanted.n_rx =
+            std::clamp<int>(info.channel.size() / subcarriers / streams, 1, max_rx);
     if (int(info.channel.size()) != subcarriers * wanted.n_rx * streams)
         refuse("the length of csi",
                info.channel.size(),

@@ -7,7 +7,8 @@
 namespace gr::lrmimo::capture {
 
 /*!
- * \brief A NumPy .npy file with a record for each Wi-Fi frame; docs/wifi.md has the fields.
+ * \brief A NumPy .npy file with a record for each Wi-Fi frame; docs/wifi.md has the
+ * fields.
  *
  * It has format 2 until a frame comes that is wide or was not decoded. It is then written
  * anew in format 3, and again for a frame that is wider still.

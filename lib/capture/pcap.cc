@@ -44,16 +44,22 @@ private:
     std::uint32_t d_present = 0;
 };
 
-void append_vht(const ofdm::ieee80211::mode& sent, const ofdm::ieee80211::vht_options& vht, bytes& out)
+void append_vht(const ofdm::ieee80211::mode& sent,
+                const ofdm::ieee80211::vht_options& vht,
+                bytes& out)
 {
-    constexpr int stbc = 0x01, txop_ps_not_allowed = 0x02, short_gi = 0x04, beamformed = 0x20;
+    constexpr int stbc = 0x01, txop_ps_not_allowed = 0x02, short_gi = 0x04,
+                  beamformed = 0x20;
     constexpr int width = 0x40, group = 0x80, partial_aid = 0x100;
-    append_little<std::uint16_t>(
-        out, stbc | txop_ps_not_allowed | short_gi | beamformed | width | group | partial_aid);
-    out.push_back((sent.stbc > 0 ? stbc : 0) | (vht.txop_ps_not_allowed ? txop_ps_not_allowed : 0) |
+    append_little<std::uint16_t>(out,
+                                 stbc | txop_ps_not_allowed | short_gi | beamformed |
+                                     width | group | partial_aid);
+    out.push_back((sent.stbc > 0 ? stbc : 0) |
+                  (vht.txop_ps_not_allowed ? txop_ps_not_allowed : 0) |
                   (sent.short_gi ? short_gi : 0) | (vht.beamformed ? beamformed : 0));
     out.push_back(std::array{ 0, 1, 4 }[sent.width / 2]);
-    append_little<std::uint32_t>(out, sent.index << 4 | sent.streams()); // the first of four users
+    append_little<std::uint32_t>(
+        out, sent.index << 4 | sent.streams()); // the first of four users
     out.push_back(sent.ldpc);
     out.push_back(vht.group_id);
     append_little<std::uint16_t>(out, vht.partial_aid);
@@ -63,7 +69,8 @@ bytes radiotap_of(const capture_info& info)
 {
     constexpr int fcs_included = 0x10, fcs_bad = 0x40;
     constexpr int ofdm_channel = 0x40, at_2_ghz = 0x80, at_5_ghz = 0x100;
-    constexpr int mcs_all_known = 0x7f, at_40_mhz = 0x01, short_gi = 0x04, ldpc = 0x10, stbc_shift = 5;
+    constexpr int mcs_all_known = 0x7f, at_40_mhz = 0x01, short_gi = 0x04, ldpc = 0x10,
+                  stbc_shift = 5;
     constexpr int last_is_known = 0x04, is_last = 0x08;
 
     constexpr int half_rate = 0x4000, quarter_rate = 0x8000;
@@ -92,7 +99,8 @@ bytes radiotap_of(const capture_info& info)
     if (info.sent && info.sent->is_ht()) {
         bytes& out = header.begin(header.mcs);
         out.push_back(mcs_all_known);
-        out.push_back((info.sent->width > 1 ? at_40_mhz : 0) | (info.sent->short_gi ? short_gi : 0) |
+        out.push_back((info.sent->width > 1 ? at_40_mhz : 0) |
+                      (info.sent->short_gi ? short_gi : 0) |
                       (info.sent->ldpc ? ldpc : 0) | info.sent->stbc << stbc_shift);
         out.push_back(info.sent->index);
     }

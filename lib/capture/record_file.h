@@ -52,10 +52,13 @@ public:
             fail(error);
     }
 
-    //! Gives it another header, and converts its `count` records of `size` bytes. A copy takes
-    //! its place when that is whole, so nothing is lost on the way.
+    //! Gives it another header, and converts its `count` records of `size` bytes. A copy
+    //! takes its place when that is whole, so nothing is lost on the way.
     template <class Convert>
-    void rewrite(const bytes& header, std::uint64_t count, std::size_t size, const Convert& convert)
+    void rewrite(const bytes& header,
+                 std::uint64_t count,
+                 std::size_t size,
+                 const Convert& convert)
     {
         namespace fs = std::filesystem;
         const fs::path path = fs::canonical(d_place);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Noisy words of an LDPC code, and the decoders that tests and benchmarks compare on them.
+// Noisy words of an LDPC code, and the decoders that tests and benchmarks compare on
+// them.
 #include "link_draws.h"
 #include "phy/coding/ldpc_decoder.h"
 #include "phy/math/vector_math.h"
@@ -13,9 +14,11 @@ struct noisy_word {
     noisy_word(const ofdm::ldpc_matrix& matrix, double ebn0_db, draws& random)
         : bits(matrix.length())
     {
-        std::generate_n(bits.begin(), matrix.plain_length(), [&] { return random.below(2); });
+        std::generate_n(
+            bits.begin(), matrix.plain_length(), [&] { return random.below(2); });
         matrix.encode(bits.data());
-        const double snr = std::pow(10, ebn0_db / 10) * matrix.plain_length() / matrix.length();
+        const double snr =
+            std::pow(10, ebn0_db / 10) * matrix.plain_length() / matrix.length();
         for (const int bit : bits)
             llrs.push_back(4 * snr * (2 * bit - 1 + random.gaussian(1 / snr).real()));
     }
@@ -32,7 +35,8 @@ inline std::vector<std::vector<int>> checks_of(const ofdm::ldpc_matrix& matrix)
         for (int row = 0; row < matrix.lifting; row++) {
             checks.emplace_back();
             for (const auto [column, shift] : layer)
-                checks.back().push_back(column * matrix.lifting + (row + shift) % matrix.lifting);
+                checks.back().push_back(column * matrix.lifting +
+                                        (row + shift) % matrix.lifting);
         }
     return checks;
 }
@@ -50,7 +54,9 @@ public:
         ofdm::quantize(llrs.data(), ofdm::soft_steps, bits.data(), bits.size());
         std::transform(bits.begin(), bits.end(), word.begin(), ofdm::belief_of);
         ofdm::ldpc_decode(d_matrix, word.data());
-        std::transform(word.begin(), word.end() - ofdm::belief_margin, bits.begin(),
+        std::transform(word.begin(),
+                       word.end() - ofdm::belief_margin,
+                       bits.begin(),
                        [](ofdm::belief value) { return value < 0; });
         return bits;
     }
@@ -64,22 +70,29 @@ private:
 class belief_propagation
 {
 public:
-    explicit belief_propagation(const ofdm::ldpc_matrix& matrix) : d_checks(checks_of(matrix)) {}
+    explicit belief_propagation(const ofdm::ldpc_matrix& matrix)
+        : d_checks(checks_of(matrix))
+    {
+    }
 
     std::vector<std::uint8_t> operator()(const std::vector<float>& llrs) const
     {
         std::vector<double> beliefs(llrs.begin(), llrs.end());
-        std::vector<std::array<double, ofdm::ldpc_matrix::columns>> messages(d_checks.size());
+        std::vector<std::array<double, ofdm::ldpc_matrix::columns>> messages(
+            d_checks.size());
         for (int iteration = 0; iteration < 50 && !is_codeword(beliefs); iteration++)
             for (std::size_t check = 0; check < d_checks.size(); check++)
                 update(d_checks[check], messages[check].data(), beliefs);
         std::vector<std::uint8_t> bits(beliefs.size());
-        std::transform(beliefs.begin(), beliefs.end(), bits.begin(), [](double llr) { return llr > 0; });
+        std::transform(beliefs.begin(), beliefs.end(), bits.begin(), [](double llr) {
+            return llr > 0;
+        });
         return bits;
     }
 
 private:
-    static void update(const std::vector<int>& bits, double* messages, std::vector<double>& beliefs)
+    static void
+    update(const std::vector<int>& bits, double* messages, std::vector<double>& beliefs)
     {
         double product = 1 - 1e-15;
         for (std::size_t edge = 0; edge < bits.size(); edge++) {
@@ -87,14 +100,20 @@ private:
             product *= messages[edge] = -std::tanh(beliefs[bits[edge]] / 2 + 1e-12);
         }
         for (std::size_t edge = 0; edge < bits.size(); edge++)
-            beliefs[bits[edge]] += messages[edge] = -2 * std::atanh(product / messages[edge]);
+            beliefs[bits[edge]] += messages[edge] =
+                -2 * std::atanh(product / messages[edge]);
     }
 
     bool is_codeword(const std::vector<double>& beliefs) const
     {
-        return std::all_of(d_checks.begin(), d_checks.end(), [&](const std::vector<int>& bits) {
-            return std::count_if(bits.begin(), bits.end(), [&](int bit) { return beliefs[bit] > 0; }) % 2 == 0;
-        });
+        return std::all_of(
+            d_checks.begin(), d_checks.end(), [&](const std::vector<int>& bits) {
+                return std::count_if(bits.begin(),
+                                     bits.end(),
+                                     [&](int bit) { return beliefs[bit] > 0; }) %
+                           2 ==
+                       0;
+            });
     }
 
     std::vector<std::vector<int>> d_checks;

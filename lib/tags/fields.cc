@@ -101,7 +101,8 @@ std::optional<int> entries::whole(const key& wanted, int low, int high) const
     return value;
 }
 
-std::optional<std::vector<int>> entries::wholes(const key& wanted, int low, int high) const
+std::optional<std::vector<int>>
+entries::wholes(const key& wanted, int low, int high) const
 {
     const pmt::pmt_t& list = find(wanted);
     if (!list)
@@ -112,7 +113,8 @@ std::optional<std::vector<int>> entries::wholes(const key& wanted, int low, int 
                : pmt::is_s32vector(list) ? pmt::from_long(pmt::s32vector_ref(list, at))
                                          : pmt::from_long(pmt::s64vector_ref(list, at));
     };
-    if (!pmt::is_tuple(list) && !pmt::is_vector(list) && !pmt::is_s32vector(list) && !pmt::is_s64vector(list))
+    if (!pmt::is_tuple(list) && !pmt::is_vector(list) && !pmt::is_s32vector(list) &&
+        !pmt::is_s64vector(list))
         refuse(wanted.name, describe(list), "a list of integers");
     std::vector<int> values;
     for (std::size_t at = 0; at < pmt::length(list); at++) {

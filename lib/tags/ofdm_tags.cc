@@ -95,7 +95,10 @@ frame_header frame_tag::read_header(const pmt::pmt_t& value, int bits_per_symbol
                        pmt::is_true(entries.require(coded_key)),
                        bits_per_symbol };
     if (entries.find(frame_version_key))
-        head.heads = (int(bounded(entries, frame_version_key, 1, latest_frame_version)) - 1) % max_heads + 1;
+        head.heads =
+            (int(bounded(entries, frame_version_key, 1, latest_frame_version)) - 1) %
+                max_heads +
+            1;
     head.code = entries.choice<code_t>(code_key).value_or(head.code);
     head.rate = entries.choice<code_rate_t>(code_rate_key).value_or(head.rate);
     return head;
@@ -109,8 +112,8 @@ frame_header requested_header(const pmt::pmt_t& metadata, frame_header preset)
     preset.coded = entries.flag(coded_key).value_or(preset.coded || code || rate);
     preset.code = code.value_or(preset.code);
     preset.rate = rate.value_or(preset.rate);
-    preset.bits_per_symbol =
-        entries.whole(bits_per_symbol_key, 1, max_bits_per_symbol).value_or(preset.bits_per_symbol);
+    preset.bits_per_symbol = entries.whole(bits_per_symbol_key, 1, max_bits_per_symbol)
+                                 .value_or(preset.bits_per_symbol);
     return preset;
 }
 

@@ -29,7 +29,8 @@ struct frame_tag {
     static pmt::pmt_t write(const frame_result& frame);
 };
 
-//! The preset, with the modulation and the code that a PDU asks for in the keys of that tag.
+//! The preset, with the modulation and the code that a PDU asks for in the keys of that
+//! tag.
 frame_header requested_header(const pmt::pmt_t& metadata, frame_header preset);
 
 //! The message for a lost frame: a PDU of no bytes, with the stage and the cause.

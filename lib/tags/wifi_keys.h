@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The keys of Wi-Fi PDUs. Where gr-ieee802-11 has one, it has the same name and type here.
+// The keys of Wi-Fi PDUs. Where gr-ieee802-11 has one, it has the same name and type
+// here.
 #include "tags/fields.h"
 
 namespace gr::lrmimo::ofdm::ieee80211::keys {

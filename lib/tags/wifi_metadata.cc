@@ -36,14 +36,25 @@ pmt::pmt_t entries_of(const mode& sent, bool has_payload, double bandwidth)
 pmt::pmt_t header_entries_of(const std::optional<signal_field>& signal, double bandwidth)
 {
     if (!signal)
-        return pmt::dict_add(pmt::make_dict(), keys::bandwidth.symbol, pmt::from_double(bandwidth));
+        return pmt::dict_add(
+            pmt::make_dict(), keys::bandwidth.symbol, pmt::from_double(bandwidth));
 
-    // A dict is a list that grows at its front, so the frames of a mode can share its end.
+    // A dict is a list that grows at its front, so the frames of a mode can share its
+    // end.
     thread_local std::map<std::array<int, 9>, pmt::pmt_t> known;
     const auto [format, index, stbc, short_gi, ldpc, width, streams] = signal->sent;
     const bool has_payload = signal->length > 0;
-    pmt::pmt_t& shared = known[{ int(format), index, stbc, short_gi, ldpc, width, streams, has_payload, int(bandwidth) }];
-    pmt::pmt_t metadata = shared ? shared : shared = entries_of(signal->sent, has_payload, bandwidth);
+    pmt::pmt_t& shared = known[{ int(format),
+                                 index,
+                                 stbc,
+                                 short_gi,
+                                 ldpc,
+                                 width,
+                                 streams,
+                                 has_payload,
+                                 int(bandwidth) }];
+    pmt::pmt_t metadata =
+        shared ? shared : shared = entries_of(signal->sent, has_payload, bandwidth);
     if (signal->sent.is_vht()) {
         const auto [group, aid, txop, beamformed] = signal->vht;
         fields::add(metadata, keys::group_id, pmt::from_long(group));
@@ -74,13 +85,15 @@ pmt::pmt_t frame_metadata(const frame_result& frame, double bandwidth)
 {
     const frame_report& report = frame.report;
     const radio_state& radio = frame.radio;
-    pmt::pmt_t metadata = header_entries_of(read_signal(frame.description.header), part_of(bandwidth));
+    pmt::pmt_t metadata =
+        header_entries_of(read_signal(frame.description.header), part_of(bandwidth));
     if (!report.channel.matrices.empty())
         add_channel(metadata, report.channel);
     add_shared_entries(metadata, frame);
-    fields::add(metadata,
-                keys::offset,
-                pmt::from_double(report.cfo * part_of(bandwidth) / legacy_format().fft_len));
+    fields::add(
+        metadata,
+        keys::offset,
+        pmt::from_double(report.cfo * part_of(bandwidth) / legacy_format().fft_len));
     if (radio.frequency)
         fields::add(metadata, keys::frequency, pmt::from_double(*radio.frequency));
     fields::add(metadata, keys::snr, pmt::from_double(report.channel.snr_db));
@@ -104,7 +117,8 @@ pmt::pmt_t mpdu_metadata(pmt::pmt_t metadata,
     const std::uint8_t* fcs = &frame.payload.data[part.first + part.length - fcs_bytes];
     fields::add(metadata, keys::dlt, pmt::from_long(plain_802_11));
     fields::add(metadata, keys::crc_included, pmt::from_bool(has_fcs));
-    fields::add(metadata, keys::fcs, pmt::from_uint64(boost::endian::load_little_u32(fcs)));
+    fields::add(
+        metadata, keys::fcs, pmt::from_uint64(boost::endian::load_little_u32(fcs)));
     fields::add(metadata, keys::fcs_ok, pmt::from_bool(part.is_good));
     fields::add(metadata, keys::frame_bytes, pmt::from_uint64(part.length));
     return metadata;

@@ -33,7 +33,8 @@ std::optional<mode> named_legacy_mode(const fields::entries& entries, double ban
 
 //! Without STBC, and nothing if they name no format, MCS or rate. A received frame has a
 //! rate in any format, so that comes last.
-std::optional<mode> named_mode(const fields::entries& entries, mode usual, double bandwidth)
+std::optional<mode>
+named_mode(const fields::entries& entries, mode usual, double bandwidth)
 {
     const auto format = entries.choice<wifi_format_t>(keys::format);
     const auto mcs = entries.whole(keys::mcs, 0, max_mcs);
@@ -53,12 +54,14 @@ void add_options(const fields::entries& entries, mode& sent)
     sent.short_gi = entries.flag(keys::short_gi).value_or(sent.short_gi);
     sent.ldpc = entries.flag(keys::ldpc).value_or(sent.ldpc);
     if (sent.is_vht())
-        sent.vht_streams = entries.whole(keys::streams, 1, max_streams).value_or(sent.vht_streams);
+        sent.vht_streams =
+            entries.whole(keys::streams, 1, max_streams).value_or(sent.vht_streams);
 }
 
 vht_options vht_options_of(const fields::entries& entries)
 {
-    return { entries.whole(keys::group_id, 0, vht_options::to_station).value_or(vht_options::to_station),
+    return { entries.whole(keys::group_id, 0, vht_options::to_station)
+                 .value_or(vht_options::to_station),
              entries.whole(keys::partial_aid, 0, max_partial_aid).value_or(0),
              entries.flag(keys::txop_ps_not_allowed).value_or(false),
              entries.flag(keys::beamformed).value_or(false) };
@@ -68,8 +71,11 @@ std::vector<bytes> mpdus_in(const fields::entries& entries, const bytes& packet)
 {
     const std::vector<int> lengths = entries.wholes(keys::subframes, 1, max_packet_bytes)
                                          .value_or(std::vector{ int(packet.size()) });
-    if (const double sum = std::accumulate(lengths.begin(), lengths.end(), 0.0); sum != double(packet.size()))
-        refuse("the sum of subframes", sum, "the PDU's length, " + std::to_string(packet.size()));
+    if (const double sum = std::accumulate(lengths.begin(), lengths.end(), 0.0);
+        sum != double(packet.size()))
+        refuse("the sum of subframes",
+               sum,
+               "the PDU's length, " + std::to_string(packet.size()));
     const bool has_fcs = entries.flag(keys::crc_included).value_or(false);
     std::vector<bytes> mpdus;
     auto next = packet.begin();
@@ -104,24 +110,32 @@ mode legacy_mode(const std::string& name, double megabits, double bandwidth)
 mode requested_mode(const pmt::pmt_t& metadata, const transmit_preset& preset)
 {
     const fields::entries entries(metadata);
-    const mode unnamed = preset.legacy_rate > 0 ? legacy_mode(keys::legacy_rate.name, preset.legacy_rate, preset.bandwidth)
-                         : preset.is_legacy() ? mode() : mode(preset);
-    mode sent = named_mode(entries, preset, entries.number(keys::bandwidth).value_or(preset.bandwidth))
+    const mode unnamed =
+        preset.legacy_rate > 0
+            ? legacy_mode(keys::legacy_rate.name, preset.legacy_rate, preset.bandwidth)
+        : preset.is_legacy() ? mode()
+                             : mode(preset);
+    mode sent = named_mode(entries,
+                           preset,
+                           entries.number(keys::bandwidth).value_or(preset.bandwidth))
                     .value_or(unnamed);
     add_options(entries, sent);
     if (const int possible = sent.most_stbc(preset.n_tx); !sent.is_legacy())
-        sent.stbc = stbc_of(entries, std::max(possible, 1)).value_or(preset.wants_stbc ? possible : 0);
+        sent.stbc = stbc_of(entries, std::max(possible, 1))
+                        .value_or(preset.wants_stbc ? possible : 0);
     check_mode(sent, preset.n_tx);
     return sent;
 }
 
-wifi_frame requested_frame(const pmt::pmt_t& metadata, const transmit_preset& preset, bytes packet)
+wifi_frame
+requested_frame(const pmt::pmt_t& metadata, const transmit_preset& preset, bytes packet)
 {
     const fields::entries entries(metadata);
     const mode sent = requested_mode(metadata, preset);
     const vht_options vht = vht_options_of(entries);
     if (vht.is_multi_user())
-        refuse(keys::group_id.name, vht.group_id, "0 or 63, since a frame is for one user");
+        refuse(
+            keys::group_id.name, vht.group_id, "0 or 63, since a frame is for one user");
     if (entries.flag(keys::ndp).value_or(false))
         return wifi_frame(sent, vht);
     if (!entries.flag(keys::ampdu).value_or(false))
@@ -143,15 +157,20 @@ std::optional<int> requested_seed(const pmt::pmt_t& metadata)
 capture_info::capture_info(const pmt::pmt_t& metadata)
 {
     const fields::entries entries(metadata);
-    bandwidth = checked_bandwidth(entries.number(keys::bandwidth).value_or(part_bandwidth));
+    bandwidth =
+        checked_bandwidth(entries.number(keys::bandwidth).value_or(part_bandwidth));
     mode usual{ wifi_format_t::ht };
     usual.width = width_of(bandwidth);
     sent = named_mode(entries, usual, bandwidth);
     if (sent && !sent->is_legacy()) {
         add_options(entries, *sent);
         sent->stbc = stbc_of(entries, sent->is_vht() ? sent->streams() : 1).value_or(0);
-        check_range("its number of space-time streams", sent->space_time_streams(), 1, max_streams);
-        check_range(keys::mcs.name, sent->index, 0, sent->is_vht() ? max_vht_mcs : max_mcs);
+        check_range("its number of space-time streams",
+                    sent->space_time_streams(),
+                    1,
+                    max_streams);
+        check_range(
+            keys::mcs.name, sent->index, 0, sent->is_vht() ? max_vht_mcs : max_mcs);
     }
     vht = vht_options_of(entries);
     const std::chrono::duration<double> now =
@@ -170,7 +189,8 @@ capture_info::capture_info(const pmt::pmt_t& metadata)
 
     if (const pmt::pmt_t& csi = entries.find(keys::csi); csi && pmt::is_c32vector(csi))
         channel = pmt::c32vector_elements(csi);
-    if (const auto shape = entries.wholes(keys::csi_shape, 1, max_fft_len); shape && shape->size() == 3) {
+    if (const auto shape = entries.wholes(keys::csi_shape, 1, max_fft_len);
+        shape && shape->size() == 3) {
         subcarriers = shape->front();
         streams = shape->back();
     } else if (sent) {

@@ -21,8 +21,8 @@ struct ofdm_tx_options : burst_options {
 /*!
  * \brief Sends each PDU on the port "pdus" as one MIMO-OFDM burst, a stream an antenna.
  *
- * A PDU must have 1 to 65,535 bytes. Its metadata may give `bits_per_symbol`, `coded`, `code`
- * and `code_rate`. See burst_settings for the tags of a burst.
+ * A PDU must have 1 to 65,535 bytes. Its metadata may give `bits_per_symbol`, `coded`,
+ * `code` and `code_rate`. See burst_settings for the tags of a burst.
  */
 class LRMIMO_API ofdm_tx : virtual public gr::sync_block,
                            virtual public constellation_setting,
@@ -37,8 +37,8 @@ public:
      * \param n_tx streams, 1 to 8
      * \param constellation any whose points fill a rectangular grid
      * \param layout the subcarriers and the known symbols
-     * \param coded whether the payload has a code; at first the convolutional one of rate 1/2
-     * \param amplitude the RMS of each stream, 0.001 to 0.5; peaks are limited to 1
+     * \param coded whether the payload has a code; at first the convolutional one of rate
+     * 1/2 \param amplitude the RMS of each stream, 0.001 to 0.5; peaks are limited to 1
      * \param gap zeros at the end of each burst, which flush a radio's filters
      * \param length_tag the key of the tag with a burst's length; empty for none
      * \param sample_rate above 0, every burst gets a tx_time
@@ -84,8 +84,8 @@ public:
     virtual code_t code() const = 0;
     virtual code_rate_t code_rate() const = 0;
 
-    //! 1, the default, or 2, which survives impulses. It acts from the next burst on. With
-    //! any code but the default, the frames are their versions 3 and 4.
+    //! 1, the default, or 2, which survives impulses. It acts from the next burst on.
+    //! With any code but the default, the frames are their versions 3 and 4.
     virtual void set_frame_version(int version) = 0;
     virtual int frame_version() const = 0;
 };

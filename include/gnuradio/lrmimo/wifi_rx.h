@@ -23,11 +23,11 @@ struct wifi_rx_options {
 /*!
  * \brief The 802.11a/g/n/ac receiver: a stream for each antenna in, PDUs out.
  *
- * It reads legacy, HT-mixed and single-user VHT frames with either code, and at most as many
- * streams as it has antennas. Each MPDU goes out on the port "pdus". The metadata of each
- * frame that lost anything go out on "failures", with the cause. With report_channel,
- * "channels" gets a PDU for each frame whose training was read, decoded or not. If "symbols"
- * is connected, it gets each frame's first symbols before slicing.
+ * It reads legacy, HT-mixed and single-user VHT frames with either code, and at most as
+ * many streams as it has antennas. Each MPDU goes out on the port "pdus". The metadata of
+ * each frame that lost anything go out on "failures", with the cause. With
+ * report_channel, "channels" gets a PDU for each frame whose training was read, decoded
+ * or not. If "symbols" is connected, it gets each frame's first symbols before slicing.
  */
 class LRMIMO_API wifi_rx : virtual public gr::sync_block, virtual public receiver_settings
 {

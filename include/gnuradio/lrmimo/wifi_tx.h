@@ -23,8 +23,9 @@ struct wifi_tx_options : burst_options {
  * \brief Sends each PDU on the port "pdus" as one 802.11a/g/n/ac frame.
  *
  * A PDU is an MPDU. Its FCS is appended, unless its metadata have `crc_included`. The
- * metadata may also give `format`, `mcs`, `streams`, `ldpc`, `short_gi` and `stbc`, or a legacy
- * `rate` in Mb/s, and a `scrambler_seed`. The manual has the keys for aggregates. See burst_settings for the tags of a burst.
+ * metadata may also give `format`, `mcs`, `streams`, `ldpc`, `short_gi` and `stbc`, or a
+ * legacy `rate` in Mb/s, and a `scrambler_seed`. The manual has the keys for aggregates.
+ * See burst_settings for the tags of a burst.
  */
 class LRMIMO_API wifi_tx : virtual public gr::sync_block, virtual public burst_settings
 {
@@ -44,12 +45,11 @@ public:
      * \param length_tag the key of the tag with a burst's length; empty for none
      * \param sample_rate above 0, every burst gets a tx_time
      * \param lead_time seconds from the radio's present to the earliest tx_time
-     * \param bandwidth 5e6, 10e6, 20e6, 40e6 or 80e6, which is also the sample rate. Below
-     * 20e6 all rates in Mb/s shrink, so legacy_rate is 3 to 27 at 10e6. Above it, legacy
-     * frames are duplicated. HT goes up to 40e6
-     * \param ldpc whether HT and VHT frames have the LDPC code instead of the convolutional
-     * \param format of the frames, unless there is a legacy_rate
-     * \param streams of a VHT frame, 1 to n_tx
+     * \param bandwidth 5e6, 10e6, 20e6, 40e6 or 80e6, which is also the sample rate.
+     * Below 20e6 all rates in Mb/s shrink, so legacy_rate is 3 to 27 at 10e6. Above it,
+     * legacy frames are duplicated. HT goes up to 40e6 \param ldpc whether HT and VHT
+     * frames have the LDPC code instead of the convolutional \param format of the frames,
+     * unless there is a legacy_rate \param streams of a VHT frame, 1 to n_tx
      */
     static sptr make(int n_tx,
                      int mcs = 0,
@@ -62,9 +62,9 @@ public:
                      double sample_rate = 0,
                      double lead_time = default_lead_time,
                      double bandwidth = 20e6,
- bool ldpc = false,
- wifi_format_t format = wifi_format_t::ht,
- int streams = 1);
+                     bool ldpc = false,
+                     wifi_format_t format = wifi_format_t::ht,
+                     int streams = 1);
 
     static sptr make_with(int n_tx, const wifi_tx_options& o)
     {
@@ -78,7 +78,10 @@ public:
                     o.length_tag,
                     o.sample_rate,
                     o.lead_time,
-                    o.bandwidth, o.ldpc, o.format, o.streams);
+                    o.bandwidth,
+                    o.ldpc,
+                    o.format,
+                    o.streams);
     }
 
     virtual int mcs() const = 0;

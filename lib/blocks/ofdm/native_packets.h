@@ -20,17 +20,20 @@ public:
     void publish(const pmt::pmt_t& metadata,
                  const payload_coding& coding,
                  const checked_payload& payload,
- bool is_clear)
+                 bool is_clear)
     {
         d_losses.record(coding.seed, payload.is_whole); // the sequence number is the seed
         d_error_rate = d_losses.share_lost();
         if (payload.is_whole)
             d_pdus.publish(metadata, payload.data.data(), coding.length);
         else
-            d_failures.fail(metadata, "payload",
-                is_clear ? "its CRC is wrong although its points arrived clearly, so the two "
-                           "ends probably label the constellation differently"
-                         : "its CRC is wrong");
+            d_failures.fail(
+                metadata,
+                "payload",
+                is_clear
+                    ? "its CRC is wrong although its points arrived clearly, so the two "
+                      "ends probably label the constellation differently"
+                    : "its CRC is wrong");
     }
 
     double error_rate() const { return d_error_rate; }

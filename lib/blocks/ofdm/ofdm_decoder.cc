@@ -89,7 +89,8 @@ private:
         ofdm::soft_payload soft(d_coding);
         soft.set(0, d_coding.symbols, d_llrs.data());
         const ofdm::checked_payload payload = soft.decode();
-        d_packets.publish(d_metadata, d_coding, payload, !payload.is_whole && soft.is_clear());
+        d_packets.publish(
+            d_metadata, d_coding, payload, !payload.is_whole && soft.is_clear());
     }
 
     const ofdm::native_payloads d_payloads;

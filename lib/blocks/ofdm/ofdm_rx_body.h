@@ -58,7 +58,8 @@ private:
     {
         const pmt::pmt_t metadata = report(result);
         if (!result.loss || result.loss == bad_checksum)
-            d_packets.publish(metadata, result.description.coding, result.payload, result.is_clear);
+            d_packets.publish(
+                metadata, result.description.coding, result.payload, result.is_clear);
         if (!result.equalized.empty()) {
             const std::scoped_lock lock(d_output_mutex);
             d_outputs.push_back({ metadata, std::move(result.equalized) });

@@ -43,7 +43,8 @@ private:
     ofdm::frame_header
     header_for(int length, int sequence, const kernel::grid& grid) const
     {
-        return { length, sequence, d_coded, grid.bits, d_frame_version, false, d_code, d_rate };
+        return { length,          sequence, d_coded, grid.bits,
+                 d_frame_version, false,    d_code,  d_rate };
     }
 
     std::int64_t frame_len(int length) const override
@@ -61,7 +62,8 @@ private:
             refuse("bits_per_symbol",
                    head.bits_per_symbol,
                    std::to_string(usual->bits) +
-                       ", as in the constellation, or with one from qam() any of 1, 2, 4, 6, 8 and 10");
+                       ", as in the constellation, or with one from qam() any of 1, 2, "
+                       "4, 6, 8 and 10");
         d_transmitter.build(head, packet, grid);
         return d_transmitter.samples(0).size();
     }

@@ -22,7 +22,9 @@ constexpr double rate_tolerance = 1e-4;
 //! ppm at 5.9 GHz, or more.
 ofdm::search_options search_at(double bandwidth)
 {
-    return { 0.3, std::max(1.5, 250e3 * wifi::legacy_format().fft_len / wifi::part_of(bandwidth)) };
+    return { 0.3,
+             std::max(1.5,
+                      250e3 * wifi::legacy_format().fft_len / wifi::part_of(bandwidth)) };
 }
 
 class wifi_rx_impl : public ofdm::frame_feed, public ofdm::frame_receiver<wifi_rx>
@@ -32,8 +34,9 @@ public:
 
     wifi_rx_impl(int n_rx, int threads, double bandwidth, ofdm::wide_band band)
         : gr::sync_block("wifi_rx", ports(n_rx), ports(0)),
-          frame_feed(
-              *this, std::make_unique<wifi::signal_reader>(n_rx, band), search_at(bandwidth)),
+          frame_feed(*this,
+                     std::make_unique<wifi::signal_reader>(n_rx, band),
+                     search_at(bandwidth)),
           frame_receiver(*this, head_format().fft_len, threads, band.parts),
           d_bandwidth(bandwidth),
           d_band(band)
@@ -107,7 +110,8 @@ private:
         job.sample = std::max<std::int64_t>(job.sample, 0);
         job.radio = d_timeline.at(job.sample);
         if (job.radio.frequency)
-            *job.radio.frequency += (d_band.primary - (d_band.parts - 1) / 2.0) * wifi::part_bandwidth;
+            *job.radio.frequency +=
+                (d_band.primary - (d_band.parts - 1) / 2.0) * wifi::part_bandwidth;
     }
 
     void forget_tags() override { d_timeline.forget(); }
@@ -132,7 +136,8 @@ private:
             if (frame.loss != wifi::sounding)
                 d_failures.fail(metadata, name, cause);
         }
-        if (!frame.report.channel.matrices.empty() && frame.loss != ofdm::damaged_header &&
+        if (!frame.report.channel.matrices.empty() &&
+            frame.loss != ofdm::damaged_header &&
             !pmt::is_null(message_subscribers(d_channels_port)))
             message_port_pub(d_channels_port, channel_message(metadata, frame));
         if (const auto& symbols = frame.equalized; !symbols.empty())
@@ -141,12 +146,16 @@ private:
                 pmt::cons(metadata, pmt::init_c32vector(symbols.size(), symbols.data())));
     }
 
-    //! With the first good MPDU, which tells the sender, or with the reason that there is none.
-    static pmt::pmt_t channel_message(const pmt::pmt_t& metadata, const ofdm::frame_result& frame)
+    //! With the first good MPDU, which tells the sender, or with the reason that there is
+    //! none.
+    static pmt::pmt_t channel_message(const pmt::pmt_t& metadata,
+                                      const ofdm::frame_result& frame)
     {
         for (const auto [first, length, is_good] : frame.payload.pieces)
             if (is_good)
-                return pmt::cons(metadata, pmt::init_u8vector(length - wifi::fcs_bytes, &frame.payload.data[first]));
+                return pmt::cons(metadata,
+                                 pmt::init_u8vector(length - wifi::fcs_bytes,
+                                                    &frame.payload.data[first]));
         const auto [name, cause] = wifi::losses[frame.loss.value_or(ofdm::bad_checksum)];
         return ofdm::failure_message(metadata, name, cause);
     }
@@ -175,10 +184,16 @@ wifi_rx::sptr wifi_rx::make(
 wifi_rx::sptr wifi_rx::make_with(int n_rx, const wifi_rx_options& options)
 {
     check_range("n_rx", n_rx, 1, max_antennas);
-    const ofdm::wide_band band{ wifi::width_of(wifi::checked_bandwidth(options.bandwidth)), options.primary };
+    const ofdm::wide_band band{
+        wifi::width_of(wifi::checked_bandwidth(options.bandwidth)), options.primary
+    };
     if (band.primary < 0 || band.primary >= band.parts)
-        refuse("primary", band.primary, "0 unless bandwidth is 40e6, which allows 1, or 80e6, which allows up to 3");
-    auto block = gnuradio::make_block_sptr<wifi_rx_impl>(n_rx, options.threads, options.bandwidth, band);
+        refuse(
+            "primary",
+            band.primary,
+            "0 unless bandwidth is 40e6, which allows 1, or 80e6, which allows up to 3");
+    auto block = gnuradio::make_block_sptr<wifi_rx_impl>(
+        n_rx, options.threads, options.bandwidth, band);
     block->set_method(options.method);
     block->set_keep_fcs(options.keep_fcs);
     block->set_keep_bad(options.keep_bad);

@@ -51,29 +51,41 @@ public:
     int legacy_rate() const override { return d_preset.get().legacy_rate; }
 
     void set_mcs(int mcs) override { d_preset.set(&wifi::mode::index, mcs); }
-    void set_short_gi(bool short_gi) override { d_preset.set(&wifi::mode::short_gi, short_gi); }
+    void set_short_gi(bool short_gi) override
+    {
+        d_preset.set(&wifi::mode::short_gi, short_gi);
+    }
     void set_ldpc(bool ldpc) override { d_preset.set(&wifi::mode::ldpc, ldpc); }
-    void set_streams(int streams) override { d_preset.set(&wifi::mode::vht_streams, streams); }
-    void set_stbc(bool stbc) override { d_preset.set(&wifi::transmit_preset::wants_stbc, stbc); }
+    void set_streams(int streams) override
+    {
+        d_preset.set(&wifi::mode::vht_streams, streams);
+    }
+    void set_stbc(bool stbc) override
+    {
+        d_preset.set(&wifi::transmit_preset::wants_stbc, stbc);
+    }
 
     void set_legacy_rate(double rate) override
     {
-        d_preset.set(&wifi::transmit_preset::legacy_rate, checked_legacy_rate(rate, bandwidth()));
+        d_preset.set(&wifi::transmit_preset::legacy_rate,
+                     checked_legacy_rate(rate, bandwidth()));
     }
 
 private:
     std::int64_t frame_len(int length) const override
     {
         const wifi::transmit_preset preset = d_preset.get();
-        const auto frame = wifi::requested_frame(pmt::PMT_NIL, preset, ofdm::bytes(length));
+        const auto frame =
+            wifi::requested_frame(pmt::PMT_NIL, preset, ofdm::bytes(length));
         return wifi::frame_len(frame.field) * (preset.width / frame.field.sent.width);
     }
 
     std::int64_t build_frame(const pmt::pmt_t& metadata, ofdm::bytes packet) override
     {
         const int next_seed = (first_seed - 1 + sent()) % wifi::scrambler_period + 1;
-        d_transmitter.build(wifi::requested_frame(metadata, d_preset.get(), std::move(packet)),
-                            wifi::requested_seed(metadata).value_or(next_seed));
+        d_transmitter.build(
+            wifi::requested_frame(metadata, d_preset.get(), std::move(packet)),
+            wifi::requested_seed(metadata).value_or(next_seed));
         return d_transmitter.samples(0).size();
     }
 
@@ -98,15 +110,23 @@ wifi_tx::sptr wifi_tx::make(int n_tx,
                             const std::string& length_tag,
                             double sample_rate,
                             double lead_time,
-                            double bandwidth, bool ldpc, wifi_format_t format, int streams)
+                            double bandwidth,
+                            bool ldpc,
+                            wifi_format_t format,
+                            int streams)
 {
     check_range("n_tx", n_tx, 1, wifi::max_streams);
     const int width = wifi::width_of(wifi::checked_bandwidth(bandwidth));
-    wifi::transmit_preset preset{ { format, mcs, 0, short_gi, ldpc, width, streams }, n_tx, bandwidth, stbc,
+    wifi::transmit_preset preset{ { format, mcs, 0, short_gi, ldpc, width, streams },
+                                  n_tx,
+                                  bandwidth,
+                                  stbc,
                                   checked_legacy_rate(legacy_rate, bandwidth) };
     check_preset(preset);
     if (preset.is_ht() && streams != 1 && streams != preset.streams())
-        refuse("streams", streams, "left out unless format is 'vht', since an HT MCS implies its streams");
+        refuse("streams",
+               streams,
+               "left out unless format is 'vht', since an HT MCS implies its streams");
     if (wifi::transmit_preset doubled = preset; stbc) {
         doubled.stbc = preset.is_vht() ? streams : 1;
         check_preset(doubled);

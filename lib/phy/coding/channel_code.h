@@ -14,7 +14,9 @@ constexpr float soft_steps = 12; //!< to an LLR of 1, so that those clipped at 1
 //! So many bits of the message for so many that are sent.
 struct code_rate {
     constexpr code_rate(code_rate_t name)
-        : plain(name == code_rate_t::five_sixths ? 5 : int(name) + 1), sent(plain + 1), name(name)
+        : plain(name == code_rate_t::five_sixths ? 5 : int(name) + 1),
+          sent(plain + 1),
+          name(name)
     {
     }
 
@@ -45,7 +47,8 @@ public:
     virtual bit_buffer encode(const bit_buffer& plain, const code_block& block) const = 0;
 
     //! `soft` begins with the soft bits of those that were sent.
-    virtual hard_decision decode(const bit_buffer& soft, const code_block& block) const = 0;
+    virtual hard_decision decode(const bit_buffer& soft,
+                                 const code_block& block) const = 0;
     //! Nothing if the code has no soft output.
     virtual std::optional<soft_decision> decode_softly(const bit_buffer& /*soft*/,
                                                        const code_block& /*block*/) const
@@ -59,7 +62,10 @@ class no_code final : public channel_code
 {
 public:
     int sent_length(const code_block& block) const override { return block.plain_bits; }
-    bit_buffer encode(const bit_buffer& plain, const code_block&) const override { return plain; }
+    bit_buffer encode(const bit_buffer& plain, const code_block&) const override
+    {
+        return plain;
+    }
     hard_decision decode(const bit_buffer& soft, const code_block& block) const override
     {
         bit_buffer plain(block.plain_bits);

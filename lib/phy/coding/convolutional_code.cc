@@ -82,7 +82,9 @@ private:
 class parallel_encoders final : public channel_code
 {
 public:
-    parallel_encoders(const channel_code& each, int count) : d_each(each), d_count(count) {}
+    parallel_encoders(const channel_code& each, int count) : d_each(each), d_count(count)
+    {
+    }
 
     int sent_length(const code_block& block) const override
     {
@@ -101,7 +103,8 @@ public:
     {
         hard_decision all;
         for (int turn = 0; turn < d_count; turn++)
-            merge(d_each.decode(deal(soft, turn), share_of(block)).plain, turn, all.plain);
+            merge(
+                d_each.decode(deal(soft, turn), share_of(block)).plain, turn, all.plain);
         return all;
     }
 
@@ -120,7 +123,10 @@ public:
     }
 
 private:
-    code_block share_of(const code_block& block) const { return { block.plain_bits / d_count }; }
+    code_block share_of(const code_block& block) const
+    {
+        return { block.plain_bits / d_count };
+    }
 
     bit_buffer deal(const bit_buffer& all, int turn) const
     {

@@ -10,6 +10,7 @@ constexpr int max_encoders = 3;
 
 //! The code of trellis.h at rate 1/2, or punctured as in 802.11. Several encoders take
 //! turns bit by bit, and each has a tail; their number must divide that of the bits.
-const channel_code& convolutional_code(code_rate_t rate = code_rate_t::one_half, int encoders = 1);
+const channel_code& convolutional_code(code_rate_t rate = code_rate_t::one_half,
+                                       int encoders = 1);
 
 } // namespace gr::lrmimo::ofdm

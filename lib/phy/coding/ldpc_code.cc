@@ -47,7 +47,8 @@ belief limited(int sum) { return std::clamp<int>(sum, -certain_zero, certain_zer
 
 void write_signs(const belief* beliefs, int count, std::uint8_t* bits)
 {
-    std::transform(beliefs, beliefs + count, bits, [](belief value) { return value < 0; });
+    std::transform(
+        beliefs, beliefs + count, bits, [](belief value) { return value < 0; });
 }
 
 class fitted_ldpc final : public channel_code
@@ -64,7 +65,9 @@ public:
     {
         bit_buffer sent(sent_length(block)), word(long_word);
         for (const word_place& place : places_of(block)) {
-            std::fill(std::copy_n(&plain[place.first_plain], place.plain, word.begin()), word.end(), 0);
+            std::fill(std::copy_n(&plain[place.first_plain], place.plain, word.begin()),
+                      word.end(),
+                      0);
             place.matrix.encode(word.data());
             place.for_each_run(sent.size(), [&](int own, int at, int count, bool) {
                 std::copy_n(&word[own], count, &sent[at]);
@@ -80,30 +83,36 @@ public:
         hard_decision decided{ bit_buffer(block.plain_bits) };
         bool are_codewords = true;
         for (std::size_t index = 0; index < places.size(); index++)
-            are_codewords &= decode_one(places[index], soft, &words[index * long_word], decided.plain);
+            are_codewords &=
+                decode_one(places[index], soft, &words[index * long_word], decided.plain);
         if (are_codewords)
             return decided;
 
         decided.sent.resize(sent_length(block));
         for (std::size_t index = 0; index < places.size(); index++)
-            places[index].for_each_run(decided.sent.size(), [&](int own, int at, int count, bool) {
-                write_signs(&words[index * long_word + own], count, &decided.sent[at]);
-            });
+            places[index].for_each_run(
+                decided.sent.size(), [&](int own, int at, int count, bool) {
+                    write_signs(
+                        &words[index * long_word + own], count, &decided.sent[at]);
+                });
         return decided;
     }
 
     std::optional<soft_decision> decode_softly(const bit_buffer& soft,
                                                const code_block& block) const override
     {
-        soft_decision decided{ bit_buffer(block.plain_bits), buffer<float>(sent_length(block), 0) };
+        soft_decision decided{ bit_buffer(block.plain_bits),
+                               buffer<float>(sent_length(block), 0) };
         buffer<belief> word(long_word + belief_margin);
         for (const word_place& place : places_of(block)) {
             const bool is_codeword = decode_one(place, soft, word.data(), decided.plain);
             place.for_each_run(soft.size(), [&](int own, int at, int count, bool) {
                 for (const int end = at + count; at < end; at++, own++)
                     decided.priors[at] =
-                        is_codeword ? (word[own] < 0 ? kernel::max_prior : -kernel::max_prior)
-                                    : (belief_of(soft[at]) - word[own]) * (ldpc_prior_scale / belief_steps);
+                        is_codeword
+                            ? (word[own] < 0 ? kernel::max_prior : -kernel::max_prior)
+                            : (belief_of(soft[at]) - word[own]) *
+                                  (ldpc_prior_scale / belief_steps);
             });
         }
         return decided;
@@ -116,7 +125,8 @@ private:
         const ldpc_matrix& matrix = ldpc_matrix::of(layout.length, d_rate);
         buffer<word_place> places;
         places.reserve(layout.codewords);
-        for (int index = 0, first_plain = 0, first_sent = 0; index < layout.codewords; index++) {
+        for (int index = 0, first_plain = 0, first_sent = 0; index < layout.codewords;
+             index++) {
             const auto share_of = [&](int total) {
                 return total / layout.codewords + (index < total % layout.codewords);
             };
@@ -131,7 +141,10 @@ private:
     }
 
     //! Leaves its beliefs in `word`, and its part of the message in `plain`.
-    static bool decode_one(const word_place& place, const bit_buffer& soft, belief* word, bit_buffer& plain)
+    static bool decode_one(const word_place& place,
+                           const bit_buffer& soft,
+                           belief* word,
+                           bit_buffer& plain)
     {
         kernel::interruption_point();
         std::fill_n(word, place.matrix.length() + belief_margin, 0);
@@ -139,11 +152,17 @@ private:
         place.for_each_run(soft.size(), [&](int own, int at, int count, bool is_repeat) {
             const std::uint8_t* const in = &soft[at];
             if (is_repeat)
-                std::transform(in, in + count, word + own, word + own, [](std::uint8_t bit, belief sum) {
-                    return limited(sum + belief_of(bit));
-                });
+                std::transform(in,
+                               in + count,
+                               word + own,
+                               word + own,
+                               [](std::uint8_t bit, belief sum) {
+                                   return limited(sum + belief_of(bit));
+                               });
             else
-                std::transform(in, in + count, word + own, [](std::uint8_t bit) { return belief_of(bit); });
+                std::transform(in, in + count, word + own, [](std::uint8_t bit) {
+                    return belief_of(bit);
+                });
         });
         const bool is_codeword = ldpc_decode(place.matrix, word);
         write_signs(word, place.plain, &plain[place.first_plain]);
@@ -158,13 +177,17 @@ private:
 ldpc_layout::ldpc_layout(const code_block& block, code_rate rate)
 {
     const std::int64_t plain = block.plain_bits;
-    sent = block.granule * divide_up(plain * rate.sent, std::int64_t(block.granule) * rate.plain);
+    sent = block.granule *
+           divide_up(plain * rate.sent, std::int64_t(block.granule) * rate.plain);
 
     // Every rate is (n - 1) / n, so 1 - R is one over rate.sent.
-    const auto has_room_for = [&](int bits) { return (sent - plain) * rate.sent >= bits; };
-    codewords = sent <= long_word         ? 1
-                : sent <= 2 * middle_word ? 2
-                                          : divide_up(plain * rate.sent, std::int64_t(long_word) * rate.plain);
+    const auto has_room_for = [&](int bits) {
+        return (sent - plain) * rate.sent >= bits;
+    };
+    codewords = sent <= long_word ? 1
+                : sent <= 2 * middle_word
+                    ? 2
+                    : divide_up(plain * rate.sent, std::int64_t(long_word) * rate.plain);
     if (sent <= short_word)
         length = has_room_for(912) ? middle_word : short_word;
     else if (sent <= middle_word)
@@ -175,9 +198,11 @@ ldpc_layout::ldpc_layout(const code_block& block, code_rate rate)
         length = long_word;
 
     const std::int64_t parity = codewords * length / rate.sent;
-    const std::int64_t spare = parity * rate.plain - plain, excess = plain + parity - sent;
+    const std::int64_t spare = parity * rate.plain - plain,
+                       excess = plain + parity - sent;
     is_extended = block.is_extended.value_or(
-        10 * excess > 3 * parity || (10 * excess > parity && 10 * spare < 12 * excess * rate.plain));
+        10 * excess > 3 * parity ||
+        (10 * excess > parity && 10 * spare < 12 * excess * rate.plain));
     sent += is_extended ? block.granule : 0;
     shortened = spare;
     punctured = std::max<int>(plain + parity - sent, 0);

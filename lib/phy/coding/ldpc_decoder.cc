@@ -31,7 +31,8 @@ using reliability_tag = hn::RebindToUnsigned<belief_tag>;
 using beliefs = hn::Vec<belief_tag>;
 using reliabilities = hn::Vec<reliability_tag>;
 constexpr int belief_lanes = hn::MaxLanes(belief_tag());
-constexpr int most_vectors = (ldpc_matrix::most_lifting + belief_lanes - 1) / belief_lanes;
+constexpr int most_vectors =
+    (ldpc_matrix::most_lifting + belief_lanes - 1) / belief_lanes;
 
 HWY_INLINE reliabilities reliability_of(beliefs values)
 {
@@ -70,7 +71,8 @@ public:
     {
         for (int column = 0; column < ldpc_matrix::columns; column++)
             for (int at = d_last; at >= 0; at -= belief_lanes)
-                store_twice(LoadU(belief_tag(), &word[column * d_lifting + at]), column, at);
+                store_twice(
+                    LoadU(belief_tag(), &word[column * d_lifting + at]), column, at);
     }
 
     bool run()
@@ -96,7 +98,9 @@ public:
         const belief_tag tag;
         for (int column = 0; column < ldpc_matrix::columns; column++)
             for (int at = 0; at <= d_last; at += belief_lanes)
-                StoreU(LoadU(tag, seen_by({ column, 0 }) + at), tag, &word[column * d_lifting + at]);
+                StoreU(LoadU(tag, seen_by({ column, 0 }) + at),
+                       tag,
+                       &word[column * d_lifting + at]);
     }
 
 private:
@@ -134,24 +138,29 @@ private:
                 beliefs parity = Zero(tag);
                 for (std::size_t edge = 0; edge < layer.size(); edge++)
                     parity = Xor(parity, LoadU(tag, from[edge] + at));
-                failed += CountTrue(tag, And(parity < Zero(tag), FirstN(tag, d_lifting - at)));
+                failed +=
+                    CountTrue(tag, And(parity < Zero(tag), FirstN(tag, d_lifting - at)));
             }
         }
         return failed;
     }
 
     //! Replaces each message with what its bit believes without it.
-    HWY_INLINE static check_state listen(const sources& from, int degree, int at, belief* messages)
+    HWY_INLINE static check_state
+    listen(const sources& from, int degree, int at, belief* messages)
     {
         const belief_tag tag;
         const reliabilities certain = Set(reliability_tag(), certain_zero);
         beliefs parity = Zero(tag);
         reliabilities first = Set(reliability_tag(), 255), second = first, third = first;
         for (int edge = 0; edge < degree; edge++, messages += belief_lanes) {
-            // A belief at its limit has lost its parts. Taking them off would wear it down.
+            // A belief at its limit has lost its parts. Taking them off would wear it
+            // down.
             const beliefs whole = LoadU(tag, from[edge] + at);
-            const auto is_at_limit = RebindMask(tag, Max(reliability_of(whole), certain) == reliability_of(whole));
-            const beliefs heard = SaturatedSub(whole, IfThenZeroElse(is_at_limit, Load(tag, messages)));
+            const auto is_at_limit = RebindMask(
+                tag, Max(reliability_of(whole), certain) == reliability_of(whole));
+            const beliefs heard =
+                SaturatedSub(whole, IfThenZeroElse(is_at_limit, Load(tag, messages)));
             Store(heard, tag, messages);
             parity = Xor(parity, heard);
             const reliabilities own = reliability_of(heard);
@@ -162,16 +171,21 @@ private:
         const reliabilities rest = box_plus(second, third);
         const reliabilities all = box_plus(first, rest);
         const reliabilities limit = Set(reliability_tag(), largest_message);
-        return { parity, first, BitCast(tag, Min(rest, limit)), BitCast(tag, Min(all, limit)) };
+        return {
+            parity, first, BitCast(tag, Min(rest, limit)), BitCast(tag, Min(all, limit))
+        };
     }
 
-    HWY_INLINE void answer(const edges& layer, const check_state& check, int at, belief* messages)
+    HWY_INLINE void
+    answer(const edges& layer, const check_state& check, int at, belief* messages)
     {
         const belief_tag tag;
         for (const ldpc_matrix::edge edge : layer) {
             const beliefs heard = Load(tag, messages);
-            const beliefs size = IfThenElse(RebindMask(tag, reliability_of(heard) == check.least),
-                                            check.for_least, check.for_others);
+            const beliefs size =
+                IfThenElse(RebindMask(tag, reliability_of(heard) == check.least),
+                           check.for_least,
+                           check.for_others);
             const beliefs flip = VecFromMask(tag, Xor(check.parity, heard) < Zero(tag));
             const beliefs message = Xor(size, flip) - flip;
             Store(message, tag, messages);
@@ -189,7 +203,10 @@ private:
         for (int at = 0; at <= d_last; at += belief_lanes)
             checks[at / belief_lanes] = listen(from, degree, at, &messages[at * degree]);
         for (int at = d_last; at >= 0; at -= belief_lanes)
-            answer(layer, check_state(checks[at / belief_lanes]), at, &messages[at * degree]);
+            answer(layer,
+                   check_state(checks[at / belief_lanes]),
+                   at,
+                   &messages[at * degree]);
         for (const auto [column, shift] : layer)
             d_rotations[column] = shift;
         return &messages[(d_last + belief_lanes) * degree];
@@ -200,7 +217,8 @@ private:
     const int d_last; //!< where a column's last vector begins
     std::array<int, ldpc_matrix::columns> d_rotations{};
     HWY_ALIGN_MAX belief d_columns[ldpc_matrix::columns][2 * most_vectors * belief_lanes];
-    HWY_ALIGN_MAX belief d_messages[ldpc_matrix::most_edges * most_vectors * belief_lanes];
+    HWY_ALIGN_MAX belief
+        d_messages[ldpc_matrix::most_edges * most_vectors * belief_lanes];
 };
 
 } // namespace

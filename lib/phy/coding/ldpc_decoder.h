@@ -16,8 +16,8 @@ constexpr int belief_margin = 32;
 constexpr belief belief_of(std::uint8_t soft) { return soft_zero / 2 - (soft + 1) / 2; }
 
 /*!
- * \brief Layered belief propagation, with a check in each SIMD lane. Every instruction set
- * gives the same beliefs.
+ * \brief Layered belief propagation, with a check in each SIMD lane. Every instruction
+ * set gives the same beliefs.
  *
  * It replaces those of the channel with those a posteriori, and returns whether they make
  * a codeword. It stops as soon as they do, or when it makes no more progress.

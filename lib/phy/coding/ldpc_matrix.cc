@@ -122,7 +122,8 @@ std::vector<ldpc_matrix> every_matrix()
 {
     std::vector<ldpc_matrix> all;
     const auto* row = base_matrices;
-    for (int lifting = least_lifting; lifting <= ldpc_matrix::most_lifting; lifting += least_lifting)
+    for (int lifting = least_lifting; lifting <= ldpc_matrix::most_lifting;
+         lifting += least_lifting)
         for (const int layers : layers_by_rate) {
             all.push_back({ lifting, {} });
             for (int layer = 0; layer < layers; layer++, row++) {
@@ -147,7 +148,8 @@ void add_shifted(const std::uint8_t* column, int shift, int lifting, std::uint8_
 const ldpc_matrix& ldpc_matrix::of(int length, code_rate_t rate)
 {
     static const std::vector<ldpc_matrix> all = every_matrix();
-    return all[(length / (columns * least_lifting) - 1) * layers_by_rate.size() + int(rate)];
+    return all[(length / (columns * least_lifting) - 1) * layers_by_rate.size() +
+               int(rate)];
 }
 
 //! In the sum of all layers, only the first column of the parity is left. Each layer then
@@ -158,7 +160,8 @@ void ldpc_matrix::encode(std::uint8_t* word) const
     const auto add_layer = [&](const std::vector<edge>& layer, int unknown) {
         for (const auto [column, shift] : layer)
             if (column < unknown)
-                add_shifted(&word[column * lifting], shift, lifting, &word[unknown * lifting]);
+                add_shifted(
+                    &word[column * lifting], shift, lifting, &word[unknown * lifting]);
     };
     std::fill_n(word + plain_length(), parity_length(), 0);
     for (const auto& layer : layers)

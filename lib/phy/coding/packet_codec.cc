@@ -12,7 +12,8 @@ constexpr float header_llr = 4; // the mean magnitude that a header's are given
 
 // The share of wrong bits that a code of rate R surely corrects is about this (1 - R)^2.
 constexpr double easy_error_rate = 0.04;
-constexpr double clipped_error_rate = 5e-5; // what an LLR stands for that is clipped at 10
+constexpr double clipped_error_rate =
+    5e-5; // what an LLR stands for that is clipped at 10
 
 //! Moves each bit to the same place in another symbol, or back.
 template <class Bit>
@@ -73,11 +74,13 @@ std::array<float, 256> table_of_doubt(const Function& of_chance)
 {
     std::array<float, 256> table{};
     for (int soft = 0; soft < 256; soft++)
-        table[soft] = of_chance(1 / (1 + std::exp(std::abs(soft + 0.5 - soft_zero) / soft_steps)));
+        table[soft] =
+            of_chance(1 / (1 + std::exp(std::abs(soft + 0.5 - soft_zero) / soft_steps)));
     return table;
 }
 
-double mean_of(const std::array<float, 256>& table, const std::uint8_t* soft, std::size_t count)
+double
+mean_of(const std::array<float, 256>& table, const std::uint8_t* soft, std::size_t count)
 {
     const auto add = [&](double sum, std::uint8_t bit) { return sum + table[bit]; };
     return std::accumulate(soft, soft + count, 0.0, add) / count;
@@ -113,7 +116,8 @@ header_bits decode_header(const buffer<float>& llrs)
 void count_symbols(payload_coding& coding, int multiple)
 {
     const int granule = coding.granule = multiple * coding.bits_a_symbol();
-    coding.symbols = (coding.code->sent_length(coding) + granule - 1) / granule * multiple;
+    coding.symbols =
+        (coding.code->sent_length(coding) + granule - 1) / granule * multiple;
 }
 
 bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain)

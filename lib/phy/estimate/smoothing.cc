@@ -176,7 +176,8 @@ void separate_pilots(const frame_format& f, buffer<cfloat>& gains)
     }
     for (std::size_t path = 0; path * used < gains.size(); path++)
         for (int pilot = 0; pilot < f.n_pilots; pilot++)
-            gains[path * used + f.n_data + pilot] += excess[path / f.n_tx * f.n_pilots + pilot] / float(f.n_tx);
+            gains[path * used + f.n_data + pilot] +=
+                excess[path / f.n_tx * f.n_pilots + pilot] / float(f.n_tx);
 }
 
 } // namespace gr::lrmimo::ofdm

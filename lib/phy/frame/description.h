@@ -43,8 +43,8 @@ struct checked_payload {
 
 //! The way from a payload's bytes to the bits of its symbols.
 struct payload_coding : code_block {
-    int length = 0;     //!< in bytes, as the header gives it
-    int seed = 0;       //!< of the scrambler
+    int length = 0; //!< in bytes, as the header gives it
+    int seed = 0;   //!< of the scrambler
     //! Descrambles the bits that the code gives, and checks them.
     checked_payload (*unpack)(const payload_coding&, const bit_buffer& plain) = nullptr;
     const channel_code* code = nullptr;
@@ -80,7 +80,7 @@ struct frame_description {
     header_bits header; //!< for the metadata; none if it says nothing of the payload
     //! The payload's. If it is not the head's, the payload has a training of its own.
     const frame_format* format = nullptr;
-    int offset = 0;         //!< of that format's start from the head's, in its samples
+    int offset = 0; //!< of that format's start from the head's, in its samples
     //! If the payload's band is so many times as wide as the head's, the head is sent in
     //! each part of it, and this is the format of them all.
     int width = 1;

@@ -54,7 +54,8 @@ std::vector<cfloat> solve_training(const frame_format& f)
         for (std::size_t i = 0; i < sent.size(); i++)
             sent[i] = f.training[i * f.fft_len + f.bins[place]];
         const bool is_shared = f.shares_pilots && place >= f.n_data;
-        if (!is_shared && !(condition_number(singular_values(sent.data(), f.slots, f.n_tx), f.n_tx) <
+        if (!is_shared &&
+            !(condition_number(singular_values(sent.data(), f.slots, f.n_tx), f.n_tx) <
               max_training_condition))
             refuse("training",
                    "singular on carrier " + std::to_string(f.subcarriers[place]),

@@ -34,8 +34,8 @@ struct known_symbols {
     int postlude = 0;                   //!< samples between the training and the symbols
     int timing_reach = 2 * max_fft_len; //!< how far the training may move a frame's start
     bool has_one_oscillator = false;    //!< so that all streams have the same phase error
-    //! All streams send the same on the pilots, in the training too, which then shows only
-    //! the sum of their gains. Each pilot needs two data subcarriers on each side.
+    //! All streams send the same on the pilots, in the training too, which then shows
+    //! only the sum of their gains. Each pilot needs two data subcarriers on each side.
     bool shares_pilots = false;
     //! Then the estimate takes the noise to be white unless it is clearly not, and fits
     //! polynomials to the gains. That suits at most a few hundred subcarriers.

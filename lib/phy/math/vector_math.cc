@@ -51,7 +51,8 @@ void write_tone(double turns, cfloat* out, int count)
     write_phasors(counting, turns * run, 1, starts.data(), starts.size());
     for (int first = run; first < count; first += run)
         for_each_vector(std::min(run, count - first), [&](auto d, int i) LRMIMO_LAMBDA {
-            store(d, load(d, out + i) * broadcast(d, starts[first / run]), out + first + i);
+            store(
+                d, load(d, out + i) * broadcast(d, starts[first / run]), out + first + i);
         });
 }
 
@@ -115,7 +116,9 @@ void convolve(const cfloat* in, const float* taps, int length, cfloat* out, int 
             sums[v] = Zero(d);
         for (int tap = 0; tap < length; tap++)
             LRMIMO_EACH (v, together)
-                sums[v] = MulAdd(LoadU(d, parts + 2 * tap + first + v * size), Set(d, taps[tap]), sums[v]);
+                sums[v] = MulAdd(LoadU(d, parts + 2 * tap + first + v * size),
+                                 Set(d, taps[tap]),
+                                 sums[v]);
         LRMIMO_EACH (v, together)
             StoreU(sums[v], d, reinterpret_cast<float*>(out) + first + v * size);
     }

@@ -64,7 +64,8 @@ void combine_rows(
     const float* matrix, const cfloat* factors, int rows, cfloat* out, int count);
 constexpr int row_multiple = 32;
 
-//! out[i] is the sum of taps[k] in[i + k]. Here too `count` is a multiple of row_multiple.
+//! out[i] is the sum of taps[k] in[i + k]. Here too `count` is a multiple of
+//! row_multiple.
 void convolve(const cfloat* in, const float* taps, int length, cfloat* out, int count);
 
 //! How many samples exceed this share of the largest power or, if that is more, of the

@@ -145,7 +145,7 @@ void acquirer::examine(const queued_start& queued)
         if (d_frame)
             interrupt(*d_frame, begin, queued.due);
         d_frames++;
-        if (queued.due >= d_next_image_look) {
+        if (queued.due >= d_next_image_look && !d_channelizer) {
             follow_receiver_image(d_samples, head, d_receiver_image);
             d_next_image_look = queued.due + symbols_between_image_looks * f.symbol_len();
         }
@@ -180,9 +180,12 @@ void acquirer::await(open_frame& frame)
     const frame_description& payload = frame.read.frame;
     d_arbiter.expect(frame.end(), frame.read.heads);
     // A training of its own, or a slow clock, may move the payload.
-    const int reach = payload.format == &f ? 0 : payload.format->timing_reach / payload.width;
+    const int reach =
+        payload.format == &f ? 0 : payload.format->timing_reach / payload.width;
     if (frame.read.refusal)
-        frame.due = payload.has_useful_training ? frame.head.origin() + payload.time_to(0) + reach : 0;
+        frame.due = payload.has_useful_training
+                        ? frame.head.origin() + payload.time_to(0) + reach
+                        : 0;
     else if (frame.read.telling_symbols > 0)
         frame.due = frame.head.origin() + f.symbol_start(frame.read.telling_symbols);
     else if (!frame.awaits_payload())
@@ -228,7 +231,8 @@ void acquirer::interrupt(open_frame& frame, std::int64_t position, std::int64_t 
     }
     d_arbiter.note_failure(now);
     frame_description& whole = frame.read.frame;
-    const int symbols = (position - frame.end()) * whole.width / whole.format->symbol_len() - 1;
+    const int symbols =
+        (position - frame.end()) * whole.width / whole.format->symbol_len() - 1;
     const auto part = d_reader.shortened(whole, whole.coding.symbols + symbols);
     whole = part.value_or(whole);
     whole.has_useful_training = false;
@@ -241,13 +245,16 @@ frame_job acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_p
 {
     const bool goes_on = has_payload || frame.read.frame.has_useful_training;
     const sample_span reach = frame.head.place.reach();
-    const std::int64_t end = goes_on ? frame.due : frame.head.origin() + d_format.head_len();
-    frame_job job{ { frame.begin + d_format.cp_len / 2, std::move(frame.read.frame), loss, {} },
-             has_payload,
-             std::move(frame.head),
-             d_samples.copy(
-                 { reach.begin - head_noise::max_order, std::max(reach.end, end) }),
-             d_receiver_image };
+    const std::int64_t end =
+        goes_on ? frame.due : frame.head.origin() + d_format.head_len();
+    frame_job job{
+        { frame.begin + d_format.cp_len / 2, std::move(frame.read.frame), loss, {} },
+        has_payload,
+        std::move(frame.head),
+        d_samples.copy({ reach.begin - head_noise::max_order, std::max(reach.end, end) }),
+        d_channelizer ? antenna_images(d_samples.n_rx(), image_estimate())
+                      : d_receiver_image
+    };
     job.sample *= d_reader.band().parts;
     if (goes_on && job.description.width > 1)
         widen(job);
@@ -261,11 +268,18 @@ void acquirer::widen(frame_job& job)
     const frame_format& f = *job.description.wide_head;
     const std::int64_t position = job.head.position * width;
     const auto [begin, end] = job.head.place.pause;
-    const training_place place{ &f, { position, position, job.head.cfo }, { begin * width, end * width } };
+    const training_place place{ &f,
+                                { position, position, job.head.cfo },
+                                { begin * width, end * width } };
     job.samples = d_channelizer.value().cut_out(
-        width, { place.reach().begin - head_noise::max_order, job.samples.end() * width });
+        width,
+        { place.reach().begin - head_noise::max_order, job.samples.end() * width });
     job.head = train(job.samples, place, !job.head.is_hasty, d_ffts.of_size(f.fft_len));
-    job.receiver_image.assign(job.samples.n_rx(), {}); // that of a part says nothing of it
+    // Only in the whole band does the receiver's image of a frame fall on that frame.
+    if (width == d_reader.band().parts) {
+        follow_receiver_image(job.samples, job.head, d_receiver_image);
+        job.receiver_image = d_receiver_image;
+    }
 }
 
 void acquirer::report_doubt()

@@ -16,8 +16,8 @@ namespace gr::lrmimo::ofdm {
  * the stream, and they are taken in that order. The jobs therefore do not depend on how
  * the samples are cut.
  *
- * In a wide band, all this happens in the primary part and counts its samples. Only the job
- * of a wider frame has more.
+ * In a wide band, all this happens in the primary part and counts its samples. Only the
+ * job of a wider frame has more.
  */
 class acquirer
 {

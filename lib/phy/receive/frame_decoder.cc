@@ -25,8 +25,8 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
     const auto try_with = [&](const sample_history& samples, frame_training training) {
         attempts.push_back(first_pass(job, samples, std::move(training), settings));
         if (!best().payload.is_whole)
-            if (auto plain =
-                    without_canceller(samples, attempts.back().frame.training(), fft_of(job)))
+            if (auto plain = without_canceller(
+                    samples, attempts.back().frame.training(), fft_of(job)))
                 attempts.push_back(first_pass(job, samples, std::move(*plain), settings));
     };
     try_with(job.samples, payload_training(job));
@@ -52,9 +52,13 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
         mend_paths(mended, job.samples, attempts[0].frame.training(), fft_of(job)))
         try_with(mended->samples, mended->training);
     if (!best().payload.is_whole)
-        retry_refined(job, settings, *std::max_element(attempts.begin(), attempts.end(), [](const attempt& a, const attempt& b) {
-            return a.soft.information_margin() < b.soft.information_margin();
-        }));
+        retry_refined(
+            job,
+            settings,
+            *std::max_element(
+                attempts.begin(), attempts.end(), [](const attempt& a, const attempt& b) {
+                    return a.soft.information_margin() < b.soft.information_margin();
+                }));
     for (attempt& tried : attempts)
         if (settings.iterations > 1 && !best().payload.is_whole)
             iterate(job, settings, tried);
@@ -62,7 +66,8 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
     attempt& chosen = best();
     std::optional<frame_reporter::proof> proof;
     if (chosen.payload.is_whole)
-        proof.emplace(frame_reporter::proof{ *chosen.samples, chosen.soft.decision().plain });
+        proof.emplace(
+            frame_reporter::proof{ *chosen.samples, chosen.soft.decision().plain });
     frame_result result =
         reporter.on(chosen.frame, needs_more ? &mended : nullptr, proof);
     if (!chosen.payload.is_whole && !result.loss) {
@@ -98,8 +103,11 @@ frame_decoder::demodulate(const frame_job& job, const decode_settings& settings)
         offer(measured(job.samples, std::move(*plain)));
     if (reporter.shows_image(best.second.training()) ||
         has_harmful_image(best.first.report))
-        mended = mend(
-            job.samples, job.head, best.second.training(), job.receiver_image, fft_of(job));
+        mended = mend(job.samples,
+                      job.head,
+                      best.second.training(),
+                      job.receiver_image,
+                      fft_of(job));
     if (mended)
         offer(measured(mended->samples, mended->training));
     return best;
@@ -159,12 +167,17 @@ frame_decoder::attempt frame_decoder::first_pass(const frame_job& job,
     return tried;
 }
 
-void frame_decoder::retry_refined(const frame_job& job, const decode_settings& settings, attempt& tried)
+void frame_decoder::retry_refined(const frame_job& job,
+                                  const decode_settings& settings,
+                                  attempt& tried)
 {
-    for (int round = 0; round < most_refinements && !tried.payload.is_whole &&
-                        tried.soft.information_margin() > hopeful_margin && !tried.soft.is_clear();
+    for (int round = 0;
+         round < most_refinements && !tried.payload.is_whole &&
+         tried.soft.information_margin() > hopeful_margin && !tried.soft.is_clear();
          round++) {
-        if (!refine(tried.frame, job.description, map_payload(job.description, tried.soft.decision())))
+        if (!refine(tried.frame,
+                    job.description,
+                    map_payload(job.description, tried.soft.decision())))
             return;
         detect(job, settings, nullptr, tried);
         tried.keep_if_better(tried.soft.decode());

@@ -33,14 +33,18 @@ private:
 
         bool keep_if_better(checked_payload other)
         {
-            const bool is_better = other.is_whole || other.good_pieces() > payload.good_pieces();
+            const bool is_better =
+                other.is_whole || other.good_pieces() > payload.good_pieces();
             if (is_better)
                 payload = std::move(other);
             return is_better;
         }
     };
 
-    fourier& fft_of(const frame_job& job) { return d_ffts.of_size(job.head.format().fft_len); }
+    fourier& fft_of(const frame_job& job)
+    {
+        return d_ffts.of_size(job.head.format().fft_len);
+    }
     frame_training payload_training(const frame_job& job);
     demodulated_frame
     track(const frame_job& job, const sample_history& samples, frame_training training);
@@ -48,7 +52,8 @@ private:
                        const sample_history& samples,
                        frame_training training,
                        const decode_settings& settings);
-    void retry_refined(const frame_job& job, const decode_settings& settings, attempt& tried);
+    void
+    retry_refined(const frame_job& job, const decode_settings& settings, attempt& tried);
     void iterate(const frame_job& job, const decode_settings& settings, attempt& tried);
     void detect(const frame_job& job,
                 const decode_settings& settings,

@@ -26,7 +26,8 @@ frame_result frame_reporter::on_training(const frame_training& training) const
 {
     frame_result result = on_head();
     const auto mended = shows_image(training) ? mend_head(training) : std::nullopt;
-    result.report.channel = figures_of(training, trained_channel(mended ? mended->training : training));
+    result.report.channel =
+        figures_of(training, trained_channel(mended ? mended->training : training));
     return result;
 }
 

@@ -98,7 +98,8 @@ double share_clipped(const cfloat* samples, int count)
 
 } // namespace
 
-channel_figures figures_of(const frame_training& training, const reported_channel& channel)
+channel_figures figures_of(const frame_training& training,
+                           const reported_channel& channel)
 {
     const frame_format& f = training.format();
     channel_figures figures = measure_snr(training, channel.snr);

@@ -50,7 +50,8 @@ struct report_wishes {
 };
 
 //! All but the singular values.
-channel_figures figures_of(const frame_training& training, const reported_channel& channel);
+channel_figures figures_of(const frame_training& training,
+                           const reported_channel& channel);
 
 //! All but the EVM and the images. It has matrices if it is given a `channel`.
 frame_report report_on(const demodulated_frame& frame,

@@ -31,19 +31,26 @@ channelizer::filter channelizer::design(int width) const
     const std::vector<float> window = fft::window::kaiser(2 * d_reach + 1, kaiser_beta);
     filter made{ { 0, { 1 }, 1.0F / decimation } }; // the rest of that branch is zeros
     for (int first = 1 - d_reach; first < decimation - d_reach; first++) {
-        made.push_back({ first, {}, phasor(-two_pi * centre * first) / float(decimation) });
-        for (int delay = first, sign = 1; delay < d_reach; delay += decimation, sign = -sign) {
+        made.push_back(
+            { first, {}, phasor(-two_pi * centre * first) / float(decimation) });
+        for (int delay = first, sign = 1; delay < d_reach;
+             delay += decimation, sign = -sign) {
             const double angle = two_pi / 2 * delay / decimation;
-            made.back().taps.push_back(sign * std::sin(angle) / angle * window[d_reach + delay]);
+            made.back().taps.push_back(sign * std::sin(angle) / angle *
+                                       window[d_reach + delay]);
         }
     }
     return made;
 }
 
-void channelizer::apply(const filter& used, const sample_history& in, sample_span span, sample_history& out) const
+void channelizer::apply(const filter& used,
+                        const sample_history& in,
+                        sample_span span,
+                        sample_history& out) const
 {
     const int decimation = used.size();
-    buffer<cfloat> dealt(cached_outputs + d_reach, 0), filtered(decimation * cached_outputs);
+    buffer<cfloat> dealt(cached_outputs + d_reach, 0),
+        filtered(decimation * cached_outputs);
     buffer<const cfloat*> rows;
     buffer<cfloat> turns;
     for (const polyphase_branch& branch : used) {
@@ -57,8 +64,12 @@ void channelizer::apply(const filter& used, const sample_history& in, sample_spa
                 const auto& [delay, taps, turn] = used[index];
                 const cfloat* const samples = in.at(antenna, first * decimation + delay);
                 for (int step = 0, steps = count + taps.size() - 1; step < steps; step++)
-                    std::memcpy(&dealt[step], samples + step * decimation, sizeof(cfloat));
-                convolve(dealt.data(), taps.data(), taps.size(), &filtered[index * cached_outputs],
+                    std::memcpy(
+                        &dealt[step], samples + step * decimation, sizeof(cfloat));
+                convolve(dealt.data(),
+                         taps.data(),
+                         taps.size(),
+                         &filtered[index * cached_outputs],
                          (count + row_multiple - 1) / row_multiple * row_multiple);
             }
             cfloat* const narrow = out.at(antenna, first);
@@ -75,7 +86,10 @@ void channelizer::catch_up(sample_history& primary) const
     apply(d_filters[0], d_samples, ready, primary);
 }
 
-void channelizer::append(const std::vector<const void*>& streams, int first, int count, sample_history& primary)
+void channelizer::append(const std::vector<const void*>& streams,
+                         int first,
+                         int count,
+                         sample_history& primary)
 {
     d_samples.release_before(primary.begin() * d_band.parts - d_reach);
     d_samples.append(streams, first, count);
@@ -86,12 +100,16 @@ bool channelizer::flush(sample_history& primary)
 {
     if (d_samples.end() == 0)
         return false;
-    d_samples = d_samples.copy({ d_samples.begin(), d_samples.end() + d_reach + d_band.parts - 1 });
+    d_samples = d_samples.copy(
+        { d_samples.begin(), d_samples.end() + d_reach + d_band.parts - 1 });
     catch_up(primary);
     return true;
 }
 
-void channelizer::restart() { d_samples = sample_history::lead_in(d_samples.n_rx(), d_reach); }
+void channelizer::restart()
+{
+    d_samples = sample_history::lead_in(d_samples.n_rx(), d_reach);
+}
 
 sample_history channelizer::cut_out(int width, sample_span span) const
 {
@@ -101,7 +119,8 @@ sample_history channelizer::cut_out(int width, sample_span span) const
     const int decimation = used.size();
     sample_history cut(d_samples.n_rx(), span);
     apply(used,
-          d_samples.copy({ span.begin * decimation - d_reach, span.end * decimation + d_reach }),
+          d_samples.copy(
+              { span.begin * decimation - d_reach, span.end * decimation + d_reach }),
           span,
           cut);
     return cut;

@@ -9,8 +9,9 @@ namespace gr::lrmimo::ofdm {
 /*!
  * \brief Keeps the latest samples of a wide band, and cuts narrower ones out of it.
  *
- * Each of those holds the primary part. Its filter has no delay, so sample n of a band half
- * as wide is at sample 2n of the whole. Results do not depend on how samples are cut.
+ * Each of those holds the primary part. Its filter has no delay, so sample n of a band
+ * half as wide is at sample 2n of the whole. Results do not depend on how samples are
+ * cut.
  */
 class channelizer
 {
@@ -19,7 +20,10 @@ public:
 
     //! Takes samples of the whole band, and adds those that are ready to `primary`. It
     //! keeps what lies behind the beginning of that.
-    void append(const std::vector<const void*>& streams, int first, int count, sample_history& primary);
+    void append(const std::vector<const void*>& streams,
+                int first,
+                int count,
+                sample_history& primary);
 
     //! Adds the last few, as if zeros followed. False if no sample has come.
     bool flush(sample_history& primary);
@@ -39,7 +43,10 @@ private:
     using filter = std::vector<polyphase_branch>;
 
     filter design(int width) const;
-    void apply(const filter& used, const sample_history& in, sample_span span, sample_history& out) const;
+    void apply(const filter& used,
+               const sample_history& in,
+               sample_span span,
+               sample_history& out) const;
     void catch_up(sample_history& primary) const;
 
     wide_band d_band;

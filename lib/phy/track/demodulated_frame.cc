@@ -177,7 +177,8 @@ void demodulated_frame::add_to_sfo(double step)
 
 void demodulated_frame::add_to_gain(int antenna, int stream, int place, cfloat step)
 {
-    d_training.channel.gains(antenna, stream)[place] += std::isfinite(std::norm(step)) ? step : 0;
+    d_training.channel.gains(antenna, stream)[place] +=
+        std::isfinite(std::norm(step)) ? step : 0;
 }
 
 void demodulated_frame::set_noise_var(int symbol, float variance)

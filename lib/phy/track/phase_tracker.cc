@@ -58,7 +58,10 @@ double unwrap_in_noise(const buffer<cfloat>& phasors, double* angles)
 //! The variance that a random walk gains at each step, seen through noise.
 double wander_of(const double* values, int count, double slope, double noise)
 {
-    const int lag = std::min(noise > slipping_noise ? std::clamp(count / 4, wander_lag, longest_lag) : wander_lag, count - 1);
+    const int lag =
+        std::min(noise > slipping_noise ? std::clamp(count / 4, wander_lag, longest_lag)
+                                        : wander_lag,
+                 count - 1);
     double sum = 0;
     for (int i = lag; i < count; i++)
         sum += std::pow(values[i] - values[i - lag] - slope * lag, 2);
@@ -129,12 +132,15 @@ public:
             double* const phases = &track.phases[oscillator * symbols];
             buffer<cfloat> measured(symbols);
             for (int symbol = 0; symbol < symbols; symbol++)
-                measured[symbol] = phasor_of(&received[symbol * d_rows], symbol, oscillator);
+                measured[symbol] =
+                    phasor_of(&received[symbol * d_rows], symbol, oscillator);
             double noise = phase_noise(oscillator);
             if (noise > slipping_noise && symbols > 2 * phase_neighbours) {
                 noise = std::max(noise, unwrap_in_noise(measured, phases));
             } else {
-                std::transform(measured.begin(), measured.end(), phases, [](cfloat one) { return std::arg(one); });
+                std::transform(measured.begin(), measured.end(), phases, [](cfloat one) {
+                    return std::arg(one);
+                });
                 unwrap(phases, symbols);
             }
             if (symbols > 1 && noise != 0)
@@ -259,7 +265,8 @@ private:
     double refine_clock(int horizon)
     {
         const frame_format& f = d_format;
-        const int most = phase_noise(0) > slipping_noise ? symbols_a_noisy_fit : symbols_a_fit;
+        const int most =
+            phase_noise(0) > slipping_noise ? symbols_a_noisy_fit : symbols_a_fit;
         const int stride = (horizon + most - 1) / most;
         const int count = (horizon - 1) / stride + 1;
         const buffer<cfloat> rows = without_drift(horizon - 1, -stride, count);

@@ -12,7 +12,10 @@ namespace {
 //! A symbol against its decisions, whitened. Each is a row of data subcarriers for each
 //! stream, or for each antenna.
 struct symbol_fit {
-    symbol_fit(const demodulated_frame& frame, const frame_description& description, const buffer<cfloat>& points, int index)
+    symbol_fit(const demodulated_frame& frame,
+               const frame_description& description,
+               const buffer<cfloat>& points,
+               int index)
         : symbol(frame.header_symbols() + index),
           sent(frame.stream_turns(symbol, 1)),
           expected(std::size_t(frame.n_rx()) * frame.format().n_data, 0),
@@ -29,9 +32,13 @@ struct symbol_fit {
             for (int place = 0; place < n_data; place++)
                 row[place] *= description.point_on_air(points, stream, index, place);
             for (int antenna = 0; antenna < frame.n_rx(); antenna++)
-                add_products(frame.training().channel.gains(antenna, stream), row, &expected[antenna * n_data], n_data);
+                add_products(frame.training().channel.gains(antenna, stream),
+                             row,
+                             &expected[antenna * n_data],
+                             n_data);
         }
-        combine_linearly(errors.data(), 1, expected.data(), -1, errors.data(), errors.size());
+        combine_linearly(
+            errors.data(), 1, expected.data(), -1, errors.data(), errors.size());
     }
 
     int symbol;
@@ -40,8 +47,8 @@ struct symbol_fit {
     buffer<cfloat> errors;
 };
 
-//! Where a codeword has failed, its decisions agree with the wrong phase that spoilt it. So
-//! each symbol takes the mean of its neighbours, of more the noisier its pilots were.
+//! Where a codeword has failed, its decisions agree with the wrong phase that spoilt it.
+//! So each symbol takes the mean of its neighbours, of more the noisier its pilots were.
 void adopt_phases(demodulated_frame& frame, const buffer<double>& phases)
 {
     const double snr = frame.training().channel.whitened_snr() * frame.n_rx();
@@ -49,10 +56,14 @@ void adopt_phases(demodulated_frame& frame, const buffer<double>& phases)
     const int reach = std::fmin(neighbours_at_unit_snr / snr, most_phase_neighbours);
     const double slope = count > 1 ? fitted_slope(phases.data(), count) : 0;
     for (int index = 0; index < count; index++) {
-        const int first = std::max(index - reach, 0), end = std::min(index + reach + 1, count);
-        const double mean = std::accumulate(&phases[first], phases.data() + end, 0.0) / (end - first);
+        const int first = std::max(index - reach, 0),
+                  end = std::min(index + reach + 1, count);
+        const double mean =
+            std::accumulate(&phases[first], phases.data() + end, 0.0) / (end - first);
         const int symbol = frame.header_symbols() + index;
-        frame.turn_by(symbol, mean + slope * (index - (first + end - 1) / 2.0) - frame.common_phase(symbol));
+        frame.turn_by(symbol,
+                      mean + slope * (index - (first + end - 1) / 2.0) -
+                          frame.common_phase(symbol));
     }
 }
 
@@ -65,7 +76,8 @@ void refine_phases(demodulated_frame& frame, const buffer<symbol_fit>& fits)
     double gradient = 0, curvature = 1 / (2 * likely_sfo * likely_sfo);
     for (const auto& [symbol, sent, expected, errors] : fits) {
         const run_sums sums = sums_of(expected.data(), errors.data(), errors.size());
-        phases.push_back(frame.common_phase(symbol) + std::arg(sums.energy + std::conj(sums.product)));
+        phases.push_back(frame.common_phase(symbol) +
+                         std::arg(sums.energy + std::conj(sums.product)));
         float moment = 0, weight = 0;
         for (std::size_t row = 0; row < errors.size(); row += f.n_data)
             for (int place = 0; place < f.n_data; place++) {
@@ -89,7 +101,8 @@ void refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
     const double gain_error = frame.training().channel.noise_var() - 1;
     buffer<cfloat> sent(rows * f.n_tx, 0), inverse(sent.size()), errors(symbols);
     for (int stream = 0; stream < f.n_tx; stream++)
-        sent[(symbols + stream) * f.n_tx + stream] = std::sqrt(f.n_tx / std::max(gain_error, least_gain_error));
+        sent[(symbols + stream) * f.n_tx + stream] =
+            std::sqrt(f.n_tx / std::max(gain_error, least_gain_error));
     buffer<float> weights;
     for (const symbol_fit& fit : fits)
         weights.push_back(1 / std::sqrt(frame.noise_var(fit.symbol)));
@@ -97,14 +110,19 @@ void refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
     for (int place = 0; place < f.n_data; place++) {
         for (int row = 0; row < symbols; row++)
             for (int stream = 0; stream < f.n_tx; stream++)
-                sent[row * f.n_tx + stream] = fits[row].sent[stream * f.n_data + place] * weights[row];
+                sent[row * f.n_tx + stream] =
+                    fits[row].sent[stream * f.n_data + place] * weights[row];
         pseudo_inverse(sent.data(), rows, f.n_tx, inverse.data());
         for (int antenna = 0; antenna < n_rx; antenna++) {
             for (int row = 0; row < symbols; row++)
                 errors[row] = fits[row].errors[antenna * f.n_data + place] * weights[row];
             for (int stream = 0; stream < f.n_tx; stream++)
-                frame.add_to_gain(antenna, stream, place,
-                    std::inner_product(errors.begin(), errors.end(), &inverse[stream * rows], cfloat()));
+                frame.add_to_gain(
+                    antenna,
+                    stream,
+                    place,
+                    std::inner_product(
+                        errors.begin(), errors.end(), &inverse[stream * rows], cfloat()));
         }
     }
 }
@@ -127,7 +145,9 @@ void refine_noise(demodulated_frame& frame, const buffer<symbol_fit>& fits)
 
 } // namespace
 
-bool refine(demodulated_frame& frame, const frame_description& description, const buffer<cfloat>& points)
+bool refine(demodulated_frame& frame,
+            const frame_description& description,
+            const buffer<cfloat>& points)
 {
     const int known = description.coding.symbols - description.span(); // but for padding
     if (frame.moves() || known < 1)

@@ -40,9 +40,10 @@ void symbol_modulator::append_header(header_bits header,
 {
     const bit_buffer coded = encode_header(header);
     const std::vector<header_cell>& map = format.header_map;
-    const int laid_out = 1 + std::max_element(map.begin(), map.end(), [](const auto& a, const auto& b) {
-                                 return a.bit < b.bit;
-                             })->bit;
+    const int laid_out =
+        1 + std::max_element(map.begin(), map.end(), [](const auto& a, const auto& b) {
+                return a.bit < b.bit;
+            })->bit;
     for (std::size_t first_bit = 0; first_bit < coded.size(); first_bit += laid_out)
         for (std::size_t first = 0; first < map.size(); first += format.n_data)
             append_symbol(first_symbol++, [&](int place) {
@@ -57,7 +58,8 @@ void symbol_modulator::append_payload(const frame_description& frame,
 {
     for (int symbol = 0; symbol < frame.coding.symbols; symbol++)
         append_symbol(frame.header_symbols + symbol, [&](int place) {
-            return frame.point_on_air(points, stream, symbol, place % frame.format->n_data);
+            return frame.point_on_air(
+                points, stream, symbol, place % frame.format->n_data);
         });
 }
 

@@ -15,7 +15,9 @@ struct symbol_modulator {
 
     //! A header that is longer than the format's is laid out like it again, and has the
     //! second turn there.
-    void append_header(header_bits header, int first_symbol = 0, std::array<cfloat, 2> turns = { 1, 1 }) const;
+    void append_header(header_bits header,
+                       int first_symbol = 0,
+                       std::array<cfloat, 2> turns = { 1, 1 }) const;
     //! One that is narrower than the format is repeated across it.
     void append_payload(const frame_description& frame,
                         const buffer<cfloat>& points) const;

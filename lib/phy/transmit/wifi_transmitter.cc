@@ -13,22 +13,31 @@ constexpr int max_vht_psdu = (1 << 20) - 1;
 void check_vht_mode(const mode& sent, int n_tx)
 {
     if (sent.index < 0 || sent.index > max_vht_mcs)
-        refuse("mcs", sent.index, "from 0 to 9 in a VHT frame, whose streams are chosen apart");
+        refuse("mcs",
+               sent.index,
+               "from 0 to 9 in a VHT frame, whose streams are chosen apart");
     if (sent.streams() < 1 || sent.streams() > n_tx)
-        refuse("streams", sent.streams(), "from 1 to n_tx, which is " + std::to_string(n_tx));
+        refuse("streams",
+               sent.streams(),
+               "from 1 to n_tx, which is " + std::to_string(n_tx));
     if (!sent.has_valid_mcs())
         refuse("mcs",
                sent.index,
                "another, since the standard leaves that one out when streams is " +
-                   std::to_string(sent.streams()) + " at " + std::to_string(20 * sent.width) + " MHz");
+                   std::to_string(sent.streams()) + " at " +
+                   std::to_string(20 * sent.width) + " MHz");
     if (sent.stbc > 0 && sent.stbc != sent.most_stbc(n_tx))
-        refuse("stbc", "on", "off in a VHT frame, unless it doubles every stream and n_tx allows that");
+        refuse("stbc",
+               "on",
+               "off in a VHT frame, unless it doubles every stream and n_tx allows that");
 }
 
 void check_ht_mode(const mode& sent, int n_tx)
 {
     if (sent.width > 2)
-        refuse("format", "'ht'", "'vht' when bandwidth is 80e6, unless the frames are legacy");
+        refuse("format",
+               "'ht'",
+               "'vht' when bandwidth is 80e6, unless the frames are legacy");
     check_range("mcs", sent.index, 0, max_mcs);
     const std::string streams = std::to_string(sent.streams());
     const std::string antennas = std::to_string(n_tx);
@@ -51,7 +60,8 @@ bit_buffer encode_signal_b(header_bits bits, const mode& sent)
     bit_buffer plain(sent.data_subcarriers() / inverse_rate, 0);
     for (int part = 0; part < sent.width; part++)
         for (int bit = 0; bit < bits.count; bit++)
-            plain[part * (bits.count + constraint_length - 1) + bit] = bits.word >> bit & 1;
+            plain[part * (bits.count + constraint_length - 1) + bit] =
+                bits.word >> bit & 1;
     return convolutional_code().encode(plain, { int(plain.size()) });
 }
 
@@ -65,32 +75,43 @@ void check_mode(const mode& sent, int n_tx)
         check_ht_mode(sent, n_tx);
 }
 
-wifi_frame::wifi_frame(const mode& sent, const vht_options& vht) : field{ { sent }, true, 0, vht }
+wifi_frame::wifi_frame(const mode& sent, const vht_options& vht)
+    : field{ { sent }, true, 0, vht }
 {
     if (sent.is_legacy())
         refuse("ndp", "on", "off in a legacy frame");
 }
 
-wifi_frame::wifi_frame(const mode& sent, bytes given, bool is_aggregate, const vht_options& vht)
+wifi_frame::wifi_frame(const mode& sent,
+                       bytes given,
+                       bool is_aggregate,
+                       const vht_options& vht)
     : field{ { sent, int(given.size()), is_aggregate }, false, 0, vht },
       psdu(std::move(given)),
       aggregate_length(psdu.size())
 {
     const char* name = "its length with the FCS";
-    check_range(name, psdu.size(), 1,
-                sent.is_vht() ? max_vht_psdu : sent.is_ht() ? max_packet_bytes : max_legacy_length);
+    check_range(name,
+                psdu.size(),
+                1,
+                sent.is_vht()  ? max_vht_psdu
+                : sent.is_ht() ? max_packet_bytes
+                               : max_legacy_length);
     if (legacy_length(field) > max_legacy_length)
-        refuse(name,
-               psdu.size(),
-               "short enough to last at most 109,680 samples (5.484 ms at 20 MHz) at MCS " +
-                   std::to_string(sent.index));
+        refuse(
+            name,
+            psdu.size(),
+            "short enough to last at most 109,680 samples (5.484 ms at 20 MHz) at MCS " +
+                std::to_string(sent.index));
     if (sent.is_vht()) {
         field.length = psdu_room(sent, least_symbols(sent, field.length));
         pad_aggregate(psdu, field.length);
     }
 }
 
-wifi_frame wifi_frame::of_mpdus(const mode& sent, const std::vector<bytes>& mpdus, const vht_options& vht)
+wifi_frame wifi_frame::of_mpdus(const mode& sent,
+                                const std::vector<bytes>& mpdus,
+                                const vht_options& vht)
 {
     if (mpdus.size() == 1 && !sent.is_vht())
         return { sent, mpdus[0], false };
@@ -98,12 +119,16 @@ wifi_frame wifi_frame::of_mpdus(const mode& sent, const std::vector<bytes>& mpdu
         refuse("the number of subframes", mpdus.size(), "1 in a legacy frame");
     bytes psdu;
     for (const bytes& mpdu : mpdus) {
-        check_range("an MPDU's length with the FCS", mpdu.size(), 1, sent.is_vht() ? max_vht_mpdu : max_ht_subframe);
+        check_range("an MPDU's length with the FCS",
+                    mpdu.size(),
+                    1,
+                    sent.is_vht() ? max_vht_mpdu : max_ht_subframe);
         append_delimiter(psdu, mpdu.size(), mpdus.size() == 1);
         psdu.insert(psdu.end(), mpdu.begin(), mpdu.end());
     }
     if (sent.is_vht()) // which pads its last subframe too
-        psdu.resize((psdu.size() + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes);
+        psdu.resize((psdu.size() + delimiter_bytes - 1) / delimiter_bytes *
+                    delimiter_bytes);
     return { sent, std::move(psdu), true, vht };
 }
 
@@ -112,18 +137,24 @@ void transmitter::build(const wifi_frame& frame, int seed)
     const signal_field& field = frame.field;
     build(frame,
           seed,
-          write_legacy_signal(field.sent.is_legacy() ? field.sent.index : 0, legacy_length(field)),
+          write_legacy_signal(field.sent.is_legacy() ? field.sent.index : 0,
+                              legacy_length(field)),
           field.sent.is_vht() ? write_vht_signal(field) : write_ht_signal(field));
 }
 
-void transmitter::build(const wifi_frame& frame, int seed, header_bits legacy_signal, header_bits next_signal)
+void transmitter::build(const wifi_frame& frame,
+                        int seed,
+                        header_bits legacy_signal,
+                        header_bits next_signal)
 {
     const mode& sent = frame.field.sent;
     const frame_description payload = describe(frame.field);
     const header_bits signal_b = write_vht_signal_b(frame.field, frame.aggregate_length);
     const unsigned check = sent.is_vht() ? crc8(signal_b.word, signal_b.count) : 0;
     const buffer<cfloat> points =
-        frame.psdu.empty() ? buffer<cfloat>() : map_payload(payload, scramble(frame.field, frame.psdu, seed, check));
+        frame.psdu.empty()
+            ? buffer<cfloat>()
+            : map_payload(payload, scramble(frame.field, frame.psdu, seed, check));
     const frame_format& f = sent.is_legacy() ? d_legacy : *payload.format;
     const int width = d_legacy.fft_len / legacy_format().fft_len;
     const cfloat rotated(0, 1);
@@ -131,7 +162,9 @@ void transmitter::build(const wifi_frame& frame, int seed, header_bits legacy_si
     for (int chain = 0, chains = d_samples.size(); chain < chains; chain++) {
         std::vector<cfloat>& out = d_samples[chain];
         out.clear();
-        const symbol_modulator head{ d_legacy, 0, width * legacy_delay(chains, chain), d_fft, out };
+        const symbol_modulator head{
+            d_legacy, 0, width * legacy_delay(chains, chain), d_fft, out
+        };
         head.append_preamble();
         head.append_training();
         head.append_header(legacy_signal);
@@ -140,13 +173,17 @@ void transmitter::build(const wifi_frame& frame, int seed, header_bits legacy_si
         const int delay = f.stream_delays[stream] + (chain > stream ? head.delay : 0);
         const symbol_modulator rest{ f, stream, delay, d_fft, out };
         if (!sent.is_legacy()) {
-            head.append_header({ next_signal.word, signal_bits }, 1, { sent.is_ht() ? rotated : 1, rotated });
+            head.append_header({ next_signal.word, signal_bits },
+                               1,
+                               { sent.is_ht() ? rotated : 1, rotated });
             symbol_modulator{ d_legacy, 0, delay, d_fft, out }.append_periodic(
                 d_legacy.preamble.data(), d_legacy.symbol_len()); // HT-STF or VHT-STF
             rest.append_training();
         }
         if (sent.is_vht())
-            rest.append_periodic(signal_b_spectrum(sent, encode_signal_b(signal_b, sent), stream).data(), f.postlude);
+            rest.append_periodic(
+                signal_b_spectrum(sent, encode_signal_b(signal_b, sent), stream).data(),
+                f.postlude);
         rest.append_payload(payload, points);
     }
 }

@@ -14,10 +14,16 @@ struct wifi_frame {
     //! With no payload: a null data packet.
     explicit wifi_frame(const mode& sent, const vht_options& vht = {});
     //! VHT pads the PSDU. Refuses one that is too long for the headers of its mode.
-    wifi_frame(const mode& sent, bytes given, bool is_aggregate, const vht_options& vht = {});
+    wifi_frame(const mode& sent,
+               bytes given,
+               bool is_aggregate,
+               const vht_options& vht = {});
 
-    //! These MPDUs have their FCS. They become an aggregate if they are several, or in VHT.
-    static wifi_frame of_mpdus(const mode& sent, const std::vector<bytes>& mpdus, const vht_options& vht = {});
+    //! These MPDUs have their FCS. They become an aggregate if they are several, or in
+    //! VHT.
+    static wifi_frame of_mpdus(const mode& sent,
+                               const std::vector<bytes>& mpdus,
+                               const vht_options& vht = {});
 
     signal_field field;
     bytes psdu;
@@ -33,13 +39,19 @@ struct wifi_frame {
 class transmitter
 {
 public:
-    explicit transmitter(int n_tx, int width = 1) : d_legacy(legacy_format(width)), d_samples(n_tx) {}
+    explicit transmitter(int n_tx, int width = 1)
+        : d_legacy(legacy_format(width)), d_samples(n_tx)
+    {
+    }
 
     //! The mode must have passed its check. `seed` is 1 to 127.
     void build(const wifi_frame& frame, int seed);
 
     //! The same, under these headers instead of the true ones.
-    void build(const wifi_frame& frame, int seed, header_bits legacy_signal, header_bits next_signal);
+    void build(const wifi_frame& frame,
+               int seed,
+               header_bits legacy_signal,
+               header_bits next_signal);
 
     const std::vector<cfloat>& samples(int chain) const { return d_samples[chain]; }
 

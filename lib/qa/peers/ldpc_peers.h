@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The LDPC decoders of IT++ and of gr-fec, with their usual 50 flooding iterations at most.
-// Each maps a word's LLRs, log P(1)/P(0), to its bits.
+// The LDPC decoders of IT++ and of gr-fec, with their usual 50 flooding iterations at
+// most. Each maps a word's LLRs, log P(1)/P(0), to its bits.
 #include "ldpc_words.h"
 #include <filesystem>
 #include <itpp/comm/ldpc.h>

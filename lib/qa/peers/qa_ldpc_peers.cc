@@ -19,8 +19,11 @@ class qa_ldpc_peers : public CppUnit::TestCase
             for (int rate = 0; rate < 4; rate++) {
                 const auto& matrix = ofdm::ldpc_matrix::of(length, code_rate_t(rate));
                 const qa::noisy_word word(matrix, 3 + 0.6 * rate, random);
-                CPPUNIT_ASSERT(!std::equal(word.bits.begin(), word.bits.end(), word.llrs.begin(),
-                                           [](int bit, float llr) { return bit == (llr > 0); }));
+                CPPUNIT_ASSERT(
+                    !std::equal(word.bits.begin(),
+                                word.bits.end(),
+                                word.llrs.begin(),
+                                [](int bit, float llr) { return bit == (llr > 0); }));
                 CPPUNIT_ASSERT(qa::our_ldpc_decoder(matrix)(word.llrs) == word.bits);
                 CPPUNIT_ASSERT(qa::itpp_ldpc_decoder(matrix)(word.llrs) == word.bits);
                 CPPUNIT_ASSERT(qa::gr_fec_ldpc_decoder(matrix)(word.llrs) == word.bits);

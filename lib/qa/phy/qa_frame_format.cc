@@ -17,7 +17,10 @@ const auto qam = std::make_shared<const kernel::grid>(kernel::qam_points(16));
 
 //! Sends everything twice.
 struct repetition_code final : channel_code {
-    int sent_length(const code_block& block) const override { return 2 * block.plain_bits; }
+    int sent_length(const code_block& block) const override
+    {
+        return 2 * block.plain_bits;
+    }
 
     bit_buffer encode(const bit_buffer& plain, const code_block&) const override
     {
@@ -121,7 +124,7 @@ private:
         frame.header_symbols = 1;
         frame.constellation = qam;
         frame.coding = { { 8 * length }, length, 0, unpack,      &d_code,
-                         whitening, 0, 2,          &d_bit_order };
+                         whitening,      0,      2, &d_bit_order };
         count_symbols(frame.coding);
         return frame;
     }

@@ -27,19 +27,44 @@ std::string text_of(std::uint64_t word, int count)
 struct check_value {
     mode sent;
     int given;
-    std::vector<int> sizes; //!< symbols, L-SIG length, PSDU, and the layout of any codewords
+    std::vector<int>
+        sizes; //!< symbols, L-SIG length, PSDU, and the layout of any codewords
     const char* signal;
 };
 
 const check_value check_values[] = {
-    { { ht, 4, 0, false, true }, 100, { 6, 27, 100, 1, 1944, 642, 54, 0 }, "001000000010011000000000111000100011110101" },
-    { { ht, 0, 0, false, true }, 14, { 6, 27, 14, 1, 648, 196, 140, 0 }, "000000000111000000000000111000100010100111" },
-    { { ht, 15, 0, false, true, 2 }, 1000, { 8, 36, 1000, 5, 1944, 84, 0, 732 }, "111100010001011111000000111000100000001011" },
-    { { ht, 31, 0, false, false, 2 }, 1000, { 4, 30, 1000 }, "111110010001011111000000111000000011111101" },
-    { { vht, 0, 0, true, true }, 120, { 39, 120, 121, 2, 1296, 308, 256, 0 }, "001011111100000000000001111100000111011010" },
-    { { vht, 8, 0, false, false, 2 }, 1028, { 13, 51, 1050 }, "101011111100000000000001000000010101110011" },
-    { { vht, 9, 0, true, true, 4, 2 }, 1504, { 4, 27, 1558, 8, 1944, 480, 96, 0 }, "011011111110000000000001101010010110011101" },
-    { { vht, 9, 0, false, false, 4, 4 }, 1504, { 2, 27, 1555 }, "011011111111000000000001000010010110111000" },
+    { { ht, 4, 0, false, true },
+      100,
+      { 6, 27, 100, 1, 1944, 642, 54, 0 },
+      "001000000010011000000000111000100011110101" },
+    { { ht, 0, 0, false, true },
+      14,
+      { 6, 27, 14, 1, 648, 196, 140, 0 },
+      "000000000111000000000000111000100010100111" },
+    { { ht, 15, 0, false, true, 2 },
+      1000,
+      { 8, 36, 1000, 5, 1944, 84, 0, 732 },
+      "111100010001011111000000111000100000001011" },
+    { { ht, 31, 0, false, false, 2 },
+      1000,
+      { 4, 30, 1000 },
+      "111110010001011111000000111000000011111101" },
+    { { vht, 0, 0, true, true },
+      120,
+      { 39, 120, 121, 2, 1296, 308, 256, 0 },
+      "001011111100000000000001111100000111011010" },
+    { { vht, 8, 0, false, false, 2 },
+      1028,
+      { 13, 51, 1050 },
+      "101011111100000000000001000000010101110011" },
+    { { vht, 9, 0, true, true, 4, 2 },
+      1504,
+      { 4, 27, 1558, 8, 1944, 480, 96, 0 },
+      "011011111110000000000001101010010110011101" },
+    { { vht, 9, 0, false, false, 4, 4 },
+      1504,
+      { 2, 27, 1555 },
+      "011011111111000000000001000010010110111000" },
 };
 
 } // namespace
@@ -62,23 +87,33 @@ class qa_ldpc : public CppUnit::TestFixture
             const payload_coding coding = describe(field).coding;
             std::vector sizes{ coding.symbols, legacy_length(field), coding.length };
             if (const ldpc_layout fit(coding, sent.coding().rate); sent.ldpc)
-                sizes.insert(sizes.end(), { fit.codewords, fit.length, fit.shortened, fit.punctured, fit.repeated });
+                sizes.insert(sizes.end(),
+                             { fit.codewords,
+                               fit.length,
+                               fit.shortened,
+                               fit.punctured,
+                               fit.repeated });
             CPPUNIT_ASSERT_MESSAGE(signal, sizes == expected);
-            const header_bits bits = sent.is_vht() ? write_vht_signal(field) : write_ht_signal(field);
+            const header_bits bits =
+                sent.is_vht() ? write_vht_signal(field) : write_ht_signal(field);
             CPPUNIT_ASSERT_EQUAL(std::string(signal), text_of(bits.word, signal_bits));
         }
     }
 
     void small_fields_have_the_check_values()
     {
-        const header_bits signal_b = write_vht_signal_b({ { { vht, 8, 0, false, false, 2 } } }, 1028);
-        CPPUNIT_ASSERT_EQUAL(std::string("10100101"), text_of(crc8(signal_b.word, signal_b.count), 8));
+        const header_bits signal_b =
+            write_vht_signal_b({ { { vht, 8, 0, false, false, 2 } } }, 1028);
+        CPPUNIT_ASSERT_EQUAL(std::string("10100101"),
+                             text_of(crc8(signal_b.word, signal_b.count), 8));
         bytes delimiters;
         append_delimiter(delimiters, 0, true);
         append_delimiter(delimiters, 4130, true);
-        CPPUNIT_ASSERT((delimiters == bytes{ 0x01, 0x00, 0x79, 0x4e, 0x25, 0x02, 0xc5, 0x4e }));
+        CPPUNIT_ASSERT(
+            (delimiters == bytes{ 0x01, 0x00, 0x79, 0x4e, 0x25, 0x02, 0xc5, 0x4e }));
         const std::vector<int>& tones = bit_order_of({ vht, 0, 0, false, true });
-        CPPUNIT_ASSERT((std::array{ tones[0], tones[1], tones[12], tones[13] } == std::array{ 0, 4, 48, 1 }));
+        CPPUNIT_ASSERT((std::array{ tones[0], tones[1], tones[12], tones[13] } ==
+                        std::array{ 0, 4, 48, 1 }));
     }
 
     void encoded_words_pass_every_check()
@@ -89,7 +124,12 @@ class qa_ldpc : public CppUnit::TestFixture
                 const ldpc_matrix& matrix = ldpc_matrix::of(length, code_rate_t(rate));
                 const qa::noisy_word word(matrix, 0, random);
                 for (const std::vector<int>& bits : qa::checks_of(matrix))
-                    CPPUNIT_ASSERT(std::count_if(bits.begin(), bits.end(), [&](int bit) { return word.bits[bit]; }) % 2 == 0);
+                    CPPUNIT_ASSERT(
+                        std::count_if(bits.begin(),
+                                      bits.end(),
+                                      [&](int bit) { return word.bits[bit]; }) %
+                            2 ==
+                        0);
             }
     }
 
@@ -103,7 +143,8 @@ class qa_ldpc : public CppUnit::TestFixture
             qa::draws random(rate), same(rate);
             int theirs_lost = 0, ours_lost = 0;
             for (int trial = 0; trial < 150; trial++) {
-                const qa::noisy_word weak(matrix, 1.1 + 0.7 * rate, random), word(matrix, 1.3 + 0.7 * rate, same);
+                const qa::noisy_word weak(matrix, 1.1 + 0.7 * rate, random),
+                    word(matrix, 1.3 + 0.7 * rate, same);
                 theirs_lost += reference(weak.llrs) != weak.bits;
                 const auto decided = ours(word.llrs);
                 ours_lost += decided != word.bits;
@@ -121,7 +162,8 @@ class qa_ldpc : public CppUnit::TestFixture
         qa::draws random(2);
         for (int trial = 0; trial < 400; trial++) {
             const channel_code& code = ldpc_code(code_rate_t(trial % 4));
-            const code_block block{ 200 + random.below(trial % 3 == 0 ? 9000 : 1500), 48 + random.below(3000) };
+            const code_block block{ 200 + random.below(trial % 3 == 0 ? 9000 : 1500),
+                                    48 + random.below(3000) };
             bit_buffer plain(block.plain_bits);
             std::generate(plain.begin(), plain.end(), [&] { return random.below(2); });
             const bit_buffer sent = code.encode(plain, block);

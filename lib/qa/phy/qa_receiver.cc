@@ -49,7 +49,9 @@ wifi_air(const std::vector<mode>& modes, int frames, int length, double noise_va
     for (int number = 0; number < frames; number++) {
         bytes psdu(length, number);
         append_crc32(psdu);
-        sender.build(ieee80211::wifi_frame::of_mpdus(modes[number % modes.size()], { psdu }), 1 + number % 127);
+        sender.build(
+            ieee80211::wifi_frame::of_mpdus(modes[number % modes.size()], { psdu }),
+            1 + number % 127);
         add_burst(sender, noise_var, random, air);
     }
     return air;
@@ -89,8 +91,13 @@ class qa_receiver : public CppUnit::TestFixture
 
     void results_depend_on_neither_threads_nor_cuts()
     {
-        const auto air = wifi_air(
-            { { wifi_format_t::ht, 12 }, { wifi_format_t::legacy, 0 }, { wifi_format_t::ht, 4, 1 }, { wifi_format_t::ht, 13 } }, 40, 200, 0.03);
+        const auto air = wifi_air({ { wifi_format_t::ht, 12 },
+                                    { wifi_format_t::legacy, 0 },
+                                    { wifi_format_t::ht, 4, 1 },
+                                    { wifi_format_t::ht, 13 } },
+                                  40,
+                                  200,
+                                  0.03);
         const auto receive = [&](int threads, int chunk) {
             qa::reception receiver(wifi, n_rx, threads);
             receiver.settings.iterations = 2;
@@ -158,9 +165,10 @@ class qa_receiver : public CppUnit::TestFixture
 
     void a_frame_allocates_nothing()
     {
-        const std::vector<mode> modes{
-            { wifi_format_t::ht, 15 }, { wifi_format_t::legacy, 0 }, { wifi_format_t::legacy, 4 }, { wifi_format_t::ht, 3, 1, true }
-        };
+        const std::vector<mode> modes{ { wifi_format_t::ht, 15 },
+                                       { wifi_format_t::legacy, 0 },
+                                       { wifi_format_t::legacy, 4 },
+                                       { wifi_format_t::ht, 3, 1, true } };
         CPPUNIT_ASSERT_EQUAL(std::uint64_t(0),
                              allocations_of(wifi, wifi_air(modes, 20, 500, 1e-4), 20));
 
@@ -180,9 +188,10 @@ class qa_receiver : public CppUnit::TestFixture
 
     void iterations_save_frames_of_a_punctured_code()
     {
-        for (const auto& [sent, noise_var] : { std::pair(mode{ wifi_format_t::ht, 12 }, 0.045),
-                                               { { wifi_format_t::ht, 13 }, 0.018 },
-                                               { { wifi_format_t::ht, 15 }, 0.009 } }) {
+        for (const auto& [sent, noise_var] :
+             { std::pair(mode{ wifi_format_t::ht, 12 }, 0.045),
+               { { wifi_format_t::ht, 13 }, 0.018 },
+               { { wifi_format_t::ht, 15 }, 0.009 } }) {
             const auto air = wifi_air({ sent }, 30, 300, noise_var);
             const auto good_after = [&](int iterations) {
                 qa::reception receiver(wifi, n_rx);

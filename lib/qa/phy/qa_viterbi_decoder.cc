@@ -103,16 +103,19 @@ class qa_viterbi_decoder : public CppUnit::TestFixture
         for (int count = 1; count < 80; count++) {
             const bytes message = qa::coded_frame(count, 1, count).message;
             const ofdm::bit_buffer plain(message.begin(), message.end());
-            const ofdm::bit_buffer coded = ofdm::convolutional_code().encode(plain, { count });
+            const ofdm::bit_buffer coded =
+                ofdm::convolutional_code().encode(plain, { count });
             CPPUNIT_ASSERT(bytes(coded.begin(), coded.end()) == qa::encoded(message));
             for (const int kept : { 1, 2, 3, 5 }) {
-                const auto& code = ofdm::convolutional_code(code_rate_t(std::min(kept - 1, 3)));
+                const auto& code =
+                    ofdm::convolutional_code(code_rate_t(std::min(kept - 1, 3)));
                 ofdm::bit_buffer soft = code.encode(plain, { count });
                 CPPUNIT_ASSERT_EQUAL(code.sent_length({ count }), int(soft.size()));
                 for (auto& bit : soft)
                     bit = bit ? 160 : 96;
                 qa::on_every_target([&](const std::string& target) {
-                    CPPUNIT_ASSERT_MESSAGE(target, code.decode(soft, { count }).plain == plain);
+                    CPPUNIT_ASSERT_MESSAGE(target,
+                                           code.decode(soft, { count }).plain == plain);
                 });
                 const ofdm::soft_decision decided =
                     code.decode_softly(soft, { count }).value();

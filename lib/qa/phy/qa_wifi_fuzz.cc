@@ -48,8 +48,7 @@ bytes random_aggregate(qa::draws& random, int count, std::vector<mpdu>& subframe
         if (random.below(4) == 0)
             delimit(psdu, 0);
         const bytes frame = random_mpdu(random, 60);
-        subframes.push_back(
-            { delimit(psdu, frame.size()) + 4, int(frame.size()), true });
+        subframes.push_back({ delimit(psdu, frame.size()) + 4, int(frame.size()), true });
         psdu.insert(psdu.end(), frame.begin(), frame.end());
     }
     return psdu;
@@ -73,7 +72,8 @@ signal_field random_signal(qa::draws& random)
 //! Any bits with a good CRC. Most are for one user, and have few streams.
 header_bits random_vht_signal(qa::draws& random)
 {
-    std::uint64_t word = std::uint64_t(random.below(1 << 17)) << 17 | random.below(1 << 17);
+    std::uint64_t word =
+        std::uint64_t(random.below(1 << 17)) << 17 | random.below(1 << 17);
     if (random.below(4) > 0)
         word &= ~std::uint64_t(0x1bf0 | random.below(4));
     return { word | std::uint64_t(crc8(word, 34)) << 34, signal_bits };
@@ -121,7 +121,8 @@ antennas damaged_air(std::set<bytes>& good, int width, int count)
             sender.build(frame,
                          1,
                          write_legacy_signal(0, random.below(kind == 2 ? 4096 : 60)),
-                         sent.is_vht() ? random_vht_signal(random) : write_ht_signal(random_signal(random)));
+                         sent.is_vht() ? random_vht_signal(random)
+                                       : write_ht_signal(random_signal(random)));
 
         const int length = sender.samples(0).size(), hit = random.below(length - 20);
         for (int antenna = 0; antenna < n_rx; antenna++) {
@@ -191,7 +192,8 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             const int length = 1 + random.below(trial % 2 == 0 ? max_legacy_length : 40);
             header_bits bits = with_legacy_length(random_vht_signal(random), length);
             if (const auto field = read_signal(bits);
-                field && field->length > 0 && field->sent.space_time_streams() <= max_streams) {
+                field && field->length > 0 &&
+                field->sent.space_time_streams() <= max_streams) {
                 CPPUNIT_ASSERT(legacy_length(*field) < length + 3);
                 CPPUNIT_ASSERT(legacy_length(*field) >= length - 3);
                 described++;
@@ -206,7 +208,8 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
     {
         qa::draws random(2);
         for (int trial = 0; trial < 5000; trial++) {
-            const framing kind = trial % 4 < 2 ? framing::ht_aggregate : framing::vht_aggregate;
+            const framing kind =
+                trial % 4 < 2 ? framing::ht_aggregate : framing::vht_aggregate;
             std::vector<mpdu> sent;
             bytes psdu = random_aggregate(random, 1 + random.below(6), sent);
             CPPUNIT_ASSERT(mpdus_of(psdu, kind).is_whole);
@@ -244,7 +247,8 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             }
             const bytes cut(psdu.begin(), psdu.begin() + random.below(psdu.size() + 1));
             int end = 0;
-            for (const mpdu& found : mpdus_of(cut, framing(trial % 8 > 0 ? 1 + trial % 2 : 0)).pieces) {
+            for (const mpdu& found :
+                 mpdus_of(cut, framing(trial % 8 > 0 ? 1 + trial % 2 : 0)).pieces) {
                 CPPUNIT_ASSERT(found.first >= end && found.length > fcs_bytes);
                 end = found.first + found.length;
                 count++;

@@ -35,7 +35,7 @@ struct reception {
                { [this] { return settings; },
                  [this](ofdm::frame_result& result) { deliver(result); },
                  [this](const std::exception&) { complaints++; } },
- reader.band().parts),
+               reader.band().parts),
           streams(n_rx)
     {
     }

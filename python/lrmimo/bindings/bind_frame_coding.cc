@@ -54,12 +54,19 @@ std::pair<c_array<float>, bytes> soft_decode_frames(const c_array<float>& llrs,
 
 //! Calls a coder's function on each row.
 template <class In, class Out>
-auto on_rows(void (ofdm::frame_coder::*function)(const In*, Out*) const, bool takes_sent, bool gives_sent)
+auto on_rows(void (ofdm::frame_coder::*function)(const In*, Out*) const,
+             bool takes_sent,
+             bool gives_sent)
 {
     return [=](const ofdm::frame_coder& coder, const c_array<In>& rows) {
-        const auto length = [&](bool is_sent) { return is_sent ? coder.sent_bits() : coder.plain_bits(); };
+        const auto length = [&](bool is_sent) {
+            return is_sent ? coder.sent_bits() : coder.plain_bits();
+        };
         check_range("the number of axes", rows.ndim(), 2, 2);
-        check_range("the length of a frame", rows.shape(1), length(takes_sent), length(takes_sent));
+        check_range("the length of a frame",
+                    rows.shape(1),
+                    length(takes_sent),
+                    length(takes_sent));
         c_array<Out> result({ rows.shape(0), py::ssize_t(length(gives_sent)) });
         {
             const py::gil_scoped_release released;
@@ -73,7 +80,8 @@ auto on_rows(void (ofdm::frame_coder::*function)(const In*, Out*) const, bool ta
 void bind_frame_coder(py::module& module)
 {
     using self = ofdm::frame_coder;
-    py::class_<self>(module, "_frame_coder", "The receivers' codes, on a row for each frame.")
+    py::class_<self>(
+        module, "_frame_coder", "The receivers' codes, on a row for each frame.")
         .def(py::init<code_t, code_rate_t, int, int>(),
              py::arg("code"),
              py::arg("code_rate"),
@@ -81,9 +89,18 @@ void bind_frame_coder(py::module& module)
              py::arg("granule") = 0,
              "With a granule, LDPC fills whole symbols of so many bits, as in Wi-Fi.")
         .def("sent_bits", &self::sent_bits, "The length of an encoded frame.")
-        .def("encode", on_rows(&self::encode, false, true), py::arg("bits"), "Bits to bits.")
-        .def("decode", on_rows(&self::decode, true, false), py::arg("llrs"), "LLRs to bits.")
-        .def("priors", on_rows(&self::priors, true, true), py::arg("llrs"), "What the code adds to each LLR, for a detector.");
+        .def("encode",
+             on_rows(&self::encode, false, true),
+             py::arg("bits"),
+             "Bits to bits.")
+        .def("decode",
+             on_rows(&self::decode, true, false),
+             py::arg("llrs"),
+             "LLRs to bits.")
+        .def("priors",
+             on_rows(&self::priors, true, true),
+             py::arg("llrs"),
+             "What the code adds to each LLR, for a detector.");
 }
 
 } // namespace

@@ -143,7 +143,10 @@ void bind_ofdm_tx(py::module& module)
 A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
 metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
 counted and left out. Its metadata may give bits_per_symbol, coded, code and code_rate.)")
-        .def(init_and_set(&ofdm_tx::make, &ofdm_tx::set_frame_version, &ofdm_tx::set_code, &ofdm_tx::set_code_rate),
+        .def(init_and_set(&ofdm_tx::make,
+                          &ofdm_tx::set_frame_version,
+                          &ofdm_tx::set_code,
+                          &ofdm_tx::set_code_rate),
              "n_tx"_a,
              "constellation"_a,
              layout_argument(),
@@ -168,7 +171,10 @@ code_rate: "1/2", "2/3", "3/4" or "5/6".)")
         .def("code", &ofdm_tx::code, "That of a PDU that names none.")
         .def("code_rate", &ofdm_tx::code_rate, "That of a PDU that names none.")
         .def("set_code", &ofdm_tx::set_code, "code"_a, "Acts from the next burst on.")
-        .def("set_code_rate", &ofdm_tx::set_code_rate, "code_rate"_a, "Acts from the next burst on.")
+        .def("set_code_rate",
+             &ofdm_tx::set_code_rate,
+             "code_rate"_a,
+             "Acts from the next burst on.")
         .def("frame_version", &ofdm_tx::frame_version, "1 or 2.")
         .def("set_frame_version",
              &ofdm_tx::set_frame_version,

@@ -89,7 +89,8 @@ before slicing.)")
                          bool report_channel,
                          int iterations,
                          int threads,
-                         double bandwidth, int primary) {
+                         double bandwidth,
+                         int primary) {
                  return wifi_rx::make_with(n_rx,
                                            { method,
                                              keep_fcs,
@@ -97,7 +98,8 @@ before slicing.)")
                                              report_channel,
                                              iterations,
                                              threads,
-                                             bandwidth, primary });
+                                             bandwidth,
+                                             primary });
              }),
              "n_rx"_a,
              "method"_a = method_t::automatic,

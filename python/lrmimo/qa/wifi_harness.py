@@ -155,16 +155,16 @@ def ideal_share_lost(rng, mode, packets, bursts, snr_db):
     return lost / len(packets)
 
 
-def ideal_vht_share_lost(rng, bursts, mcs, length, snr_db):
+def ideal_vht_share_lost(rng, bursts, mcs, length, snr_db, width=1):
     """Of one-stream VHT frames with LDPC, whose MPDUs have this length with their FCS.
 
     A frame is lost if its service field or its MPDU differs from those of its clean burst.
     """
-    width = 1 if mcs < 9 else 2
     bits, n = [*model.HT_CODING, (8, 4), (8, 6)][mcs]
-    edge, pilots, distance = {1: (28, [0, 7, 21], 4), 2: (58, [0, 1, 11, 25, 53], 6)}[width]
+    edge, pilots, distance = {1: (28, [0, 7, 21], 4), 2: (58, [0, 1, 11, 25, 53], 6),
+                              4: (122, [0, 1, 11, 39, 75, 103], 9)}[width]
     data = np.array([k for k in range(-edge, edge + 1) if abs(k) not in pilots])
-    used, point = len(data) + 2 + 2 * width, np.arange(len(data))
+    used, point = len(data) + 2 * sum(k > 1 for k in pilots), np.arange(len(data))
     data = data[distance * point % len(data) + distance * point // len(data)]
     symbol_bits, needed = len(data) * bits, 16 + 8 * (4 + length)
     data_bits = symbol_bits * (n - 1) // n
@@ -174,7 +174,7 @@ def ideal_vht_share_lost(rng, bursts, mcs, length, snr_db):
     def decode(level_db):
         rows, turns = in_white_noise(rng, [burst / air.AMPLITUDE for burst in bursts], level_db, 0)
         windows = rows[:, 800 * width:].reshape(len(rows), -1, 80 * width)[..., 16 * width:]
-        values = np.fft.fft(windows)[..., data] / np.where((width == 2) & (data > 0), 1j, 1)
+        values = np.fft.fft(windows)[..., data] / model.rotations(width, data)
         values *= (np.sqrt(used) / (64 * width) / turns)[:, None, None]
         constellation = lrmimo.qam(1 << bits) if bits > 1 else lrmimo.pam(2)
         llrs = lrmimo.llr(np.ones((1, 1)), values.reshape(-1, 1), constellation,

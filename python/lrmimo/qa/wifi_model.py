@@ -230,3 +230,8 @@ def vht_head(length=4095, width=0, stbc=0, group=63, streams=1, mcs=0):
                        (0, 4), (mcs, 4), (0, 1), (1, 1))
     return np.hstack([legacy_head(legacy_signal(0, length)),
                       legacy_symbols(signal_points(bits + crc8(bits)) * [[1], [1j]], 1, 1)])
+
+
+def rotations(width, subcarriers):
+    """Of a frame of `width` times 20 MHz."""
+    return {1: 1, 2: np.where(subcarriers > 0, 1j, 1), 4: np.where(subcarriers >= -64, -1, 1)}[width]

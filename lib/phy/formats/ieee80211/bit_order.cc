@@ -26,12 +26,15 @@ int place_in_stream(const mode& sent, int stream, int bit)
     const int bits = sent.coding().bits_per_symbol, tones = sent.data_subcarriers();
     if (sent.ldpc) {
         const int point = bit / bits, run = tones / distance;
-        return sent.is_vht() ? (point % run * distance + point / run) * bits + bit % bits : bit;
+        return sent.is_vht() ? (point % run * distance + point / run) * bits + bit % bits
+                             : bit;
     }
     const int size = tones * bits, axis = std::max(1, bits / 2);
     const int spread = size / columns * (bit % columns) + bit / columns;
-    const int alternated = spread / axis * axis + (spread + size - columns * spread / size) % axis;
-    return (alternated + size - rotation * bits * (2 * stream % 3 + 3 * (stream / 3))) % size;
+    const int alternated =
+        spread / axis * axis + (spread + size - columns * spread / size) % axis;
+    return (alternated + size - rotation * bits * (2 * stream % 3 + 3 * (stream / 3))) %
+           size;
 }
 
 //! The encoders take turns at dealing the bits of an axis to each stream.
@@ -44,7 +47,8 @@ std::vector<int> order_of(const mode& sent)
     for (int coded = 0; coded < streams * size; coded++) {
         const int own = coded / encoders, stream = own / axis % streams;
         const int turn = own / (axis * streams) * encoders + coded % encoders;
-        places[coded] = stream * size + place_in_stream(sent, stream, turn * axis + own % axis);
+        places[coded] =
+            stream * size + place_in_stream(sent, stream, turn * axis + own % axis);
     }
     return places;
 }
@@ -54,9 +58,13 @@ std::vector<int> order_of(const mode& sent)
 const std::vector<int>& bit_order_of(const mode& sent)
 {
     constexpr std::size_t formats = 3, codes = 2, widths = shapes_by_width.size();
-    static lazy_table<std::vector<int>, formats * codes * widths * max_streams * vht_schemes.size()> orders;
-    const std::size_t kind = (int(sent.format) * codes + sent.ldpc) * widths + sent.width / 2;
-    return orders.at((kind * max_streams + sent.streams() - 1) * vht_schemes.size() + sent.scheme_index(),
+    static lazy_table<std::vector<int>,
+                      formats * codes * widths * max_streams * vht_schemes.size()>
+        orders;
+    const std::size_t kind =
+        (int(sent.format) * codes + sent.ldpc) * widths + sent.width / 2;
+    return orders.at((kind * max_streams + sent.streams() - 1) * vht_schemes.size() +
+                         sent.scheme_index(),
                      [&] { return order_of(sent); });
 }
 

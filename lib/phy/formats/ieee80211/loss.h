@@ -34,7 +34,8 @@ constexpr std::array<loss_words, sounding + 1> losses{ {
     { "160_mhz", "it is 160 MHz wide" },
     { "multi_user", "it is an 802.11ac frame for several users" },
     { "he", "it is a frame of 802.11ax or later" },
-    { "unsupported", "it has an invalid MCS or one above 31, extension streams or no payload" },
+    { "unsupported",
+      "it has an invalid MCS or one above 31, extension streams or no payload" },
     { "greenfield", "it is an 802.11n frame in the greenfield format" },
     { "ndp", "it is a null data packet" },
 } };

@@ -26,7 +26,10 @@ inline double checked_bandwidth(double bandwidth)
     refuse("bandwidth", bandwidth, "5e6, 10e6 or 20e6, or the wide 40e6 or 80e6");
 }
 
-inline int width_of(double bandwidth) { return std::max(1, int(bandwidth / part_bandwidth)); }
+inline int width_of(double bandwidth)
+{
+    return std::max(1, int(bandwidth / part_bandwidth));
+}
 
 //! That of each part of a channel.
 inline double part_of(double bandwidth) { return std::min(bandwidth, part_bandwidth); }
@@ -37,7 +40,8 @@ struct scheme {
 };
 
 constexpr code_rate rate_1_2 = code_rate_t::one_half, rate_2_3 = code_rate_t::two_thirds,
-                    rate_3_4 = code_rate_t::three_quarters, rate_5_6 = code_rate_t::five_sixths;
+                    rate_3_4 = code_rate_t::three_quarters,
+                    rate_5_6 = code_rate_t::five_sixths;
 
 //! 6, 9, 12, 18, 24, 36, 48 and 54 Mb/s.
 constexpr std::array<scheme, schemes> legacy_schemes{ {
@@ -122,14 +126,18 @@ struct mode {
     }
 
     //! Of the convolutional code, each of which takes at most 300 Mb/s, or 600 in VHT.
-    int encoders() const { return ldpc ? 1 : (data_bits() - 1) / (is_vht() ? 2160 : 1080) + 1; }
+    int encoders() const
+    {
+        return ldpc ? 1 : (data_bits() - 1) / (is_vht() ? 2160 : 1080) + 1;
+    }
     int tail_bits() const { return ldpc ? 0 : 6 * encoders(); }
     //! The symbols that are sent together.
     int span() const { return stbc > 0 ? 2 : 1; }
 
     double megabits(double bandwidth) const
     {
-        return data_bits() / (short_gi ? 3.6 : 4.0) * (part_of(bandwidth) / part_bandwidth);
+        return data_bits() / (short_gi ? 3.6 : 4.0) *
+               (part_of(bandwidth) / part_bandwidth);
     }
 };
 

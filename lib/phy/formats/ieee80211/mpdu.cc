@@ -34,7 +34,8 @@ void append_delimiter(bytes& psdu, unsigned length, bool is_end)
 {
     const unsigned word = (length << 4 & 0xffff) | (length >> 10 & 12) | is_end;
     psdu.resize((psdu.size() + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes);
-    for (const unsigned byte : { word, word >> 8, crc8(word, 16), unsigned(delimiter_signature) })
+    for (const unsigned byte :
+         { word, word >> 8, crc8(word, 16), unsigned(delimiter_signature) })
         psdu.push_back(byte);
 }
 

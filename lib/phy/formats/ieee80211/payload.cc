@@ -50,7 +50,7 @@ grid_ptr constellation_of(const mode& sent)
                                    kernel::grid(kernel::qam_points(4)),
                                    kernel::grid(kernel::qam_points(16)),
                                    kernel::grid(kernel::qam_points(64)),
- kernel::grid(kernel::qam_points(256)) };
+                                   kernel::grid(kernel::qam_points(256)) };
     return { grid_ptr(), &grids[sent.coding().bits_per_symbol / 2] }; // needs no owner
 }
 
@@ -67,7 +67,8 @@ std::array<std::uint8_t, scrambler_period> scrambler_sequence(unsigned seed)
     return bits;
 }
 
-bit_buffer scramble(const payload_field& field, const bytes& psdu, int seed, unsigned check)
+bit_buffer
+scramble(const payload_field& field, const bytes& psdu, int seed, unsigned check)
 {
     const payload_coding coding = describe(field).coding;
     bit_buffer bits(std::size_t(coding.symbols) * field.sent.data_bits(), 0);
@@ -100,8 +101,8 @@ frame_description describe(const payload_field& field)
     frame.format = &format_of(sent);
     frame.width = sent.width;
     frame.wide_head = &legacy_format(sent.width);
-    // The middle of the places at which the windows behind the legacy fields may start. The
-    // cyclic delays of those make the frame seem up to two samples early.
+    // The middle of the places at which the windows behind the legacy fields may start.
+    // The cyclic delays of those make the frame seem up to two samples early.
     if (!sent.is_legacy())
         frame.offset = (ht_origin + 1) * sent.width + frame.format->training_advance();
     frame.header_symbols = frame.format->header_symbols();
@@ -113,14 +114,17 @@ frame_description describe(const payload_field& field)
     payload_coding& coding = frame.coding;
     coding.length = field.length;
     // VHT pads before it encodes, and has its tail last.
-    coding.plain_bits = sent.is_vht() ? least_symbols(sent, field.length) * sent.data_bits() - sent.tail_bits()
-                                      : service_bits + 8 * field.length;
+    coding.plain_bits =
+        sent.is_vht()
+            ? least_symbols(sent, field.length) * sent.data_bits() - sent.tail_bits()
+            : service_bits + 8 * field.length;
     coding.is_extended = field.is_extended;
     coding.unpack = sent.is_vht()        ? descramble<framing::vht_aggregate>
                     : field.is_aggregate ? descramble<framing::ht_aggregate>
                                          : descramble<framing::single>;
     const code_rate_t rate = sent.coding().rate.name;
-    coding.code = sent.ldpc ? &ldpc_code(rate) : &convolutional_code(rate, sent.encoders());
+    coding.code =
+        sent.ldpc ? &ldpc_code(rate) : &convolutional_code(rate, sent.encoders());
     coding.streams = sent.streams();
     coding.bit_order = &bit_order_of(sent);
     count_symbols(coding, frame.span());

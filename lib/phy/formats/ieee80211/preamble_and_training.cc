@@ -21,8 +21,8 @@ constexpr signs long_sequence = "++--++-+-++++++--++-+-++++0+--++-+-+-----++--+-
 
 //! Of HT and VHT frames at one width.
 struct band_plan {
-    //! The long sequence, from the lowest subcarrier up. L is the legacy one, and S the same
-    //! with its middle filled.
+    //! The long sequence, from the lowest subcarrier up. L is the legacy one, and S the
+    //! same with its middle filled.
     signs training;
     std::array<int, 4> pilots; //!< those above 0, and then zeros
     //! In the first symbol of data, a row for each stream, by the number of streams. VHT
@@ -58,14 +58,17 @@ std::string training_of(int width)
     std::string filled(long_sequence), sequence;
     filled[legacy_edge] = '+';
     for (const char sign : band_plans[width / 2].training)
-        sequence += sign == 'L' ? std::string(long_sequence) : sign == 'S' ? filled : std::string(1, sign);
+        sequence += sign == 'L'   ? std::string(long_sequence)
+                    : sign == 'S' ? filled
+                                  : std::string(1, sign);
     return sequence;
 }
 
 numerology numerology_of(const mode& sent)
 {
     const int width = sent.width;
-    ofdm_layout layout{ width * part_fft_len, width * (sent.short_gi ? long_gi / 2 : long_gi) };
+    ofdm_layout layout{ width * part_fft_len,
+                        width * (sent.short_gi ? long_gi / 2 : long_gi) };
     layout.training_repeats = sent.is_legacy() ? 2 : 1;
     layout.training_cp_len = width * long_gi * layout.training_repeats;
 
@@ -73,7 +76,8 @@ numerology numerology_of(const mode& sent)
     const auto add = [&](signs used, const band_plan& plan, int centre) {
         for (int edge = int(used.size()) / 2, at = -edge; at <= edge; at++)
             if (used[edge + at] != '0')
-                (std::count(plan.pilots.begin(), plan.pilots.end(), std::abs(at)) ? pilots : data)
+                (std::count(plan.pilots.begin(), plan.pilots.end(), std::abs(at)) ? pilots
+                                                                                  : data)
                     .push_back(centre + at);
     };
     if (sent.is_legacy())
@@ -85,14 +89,16 @@ numerology numerology_of(const mode& sent)
 }
 
 //! A sequence around each of `copies` centres, on every `stride`th subcarrier.
-std::vector<cfloat> spectrum_of(const numerology& f, signs sequence, int copies, int stride = 1, cfloat unit = 1)
+std::vector<cfloat> spectrum_of(
+    const numerology& f, signs sequence, int copies, int stride = 1, cfloat unit = 1)
 {
     std::vector<cfloat> spectrum(f.fft_len);
     for (int copy = 0; copy < copies; copy++)
         for (int edge = int(sequence.size()) / 2, at = -edge; at <= edge; at++) {
             const int subcarrier = centre_of(copies, copy) + stride * at;
-            spectrum[f.bin(subcarrier)] = unit * value_of(sequence[edge + at]) *
-                                          rotation_of(f.fft_len / part_fft_len, subcarrier);
+            spectrum[f.bin(subcarrier)] =
+                unit * value_of(sequence[edge + at]) *
+                rotation_of(f.fft_len / part_fft_len, subcarrier);
         }
     return spectrum;
 }
@@ -111,7 +117,8 @@ void add_pilots(const mode& sent, const numerology& f, known_symbols& known)
         for (int stream = 0; stream < known.n_tx; stream++)
             for (int pilot = 0; pilot < f.n_pilots; pilot++)
                 known.pilots.push_back(
-                    value_of(plan.pilot_rows[rows - 1][stream % rows * row + (pilot + pattern) % row]) *
+                    value_of(plan.pilot_rows[rows - 1][stream % rows * row +
+                                                       (pilot + pattern) % row]) *
                     rotation_of(sent.width, f.subcarriers[f.n_data + pilot]));
     const int first = sent.is_legacy() ? 0 : signal_symbols_of_ht + sent.is_vht();
     for (int symbol = 0; symbol < scrambler_period; symbol++)
@@ -121,11 +128,14 @@ void add_pilots(const mode& sent, const numerology& f, known_symbols& known)
 void add_legacy_fields(int width, const numerology& f, known_symbols& known)
 {
     const int used = width * (short_sequence.size() - 1);
-    known.preamble = spectrum_of(f, short_sequence, width, 4, cfloat(1, 1) * std::sqrt(0.5F * f.n_used() / used));
+    known.preamble = spectrum_of(
+        f, short_sequence, width, 4, cfloat(1, 1) * std::sqrt(0.5F * f.n_used() / used));
     known.training = spectrum_of(f, long_sequence, width);
     known.header_map.resize(f.n_data);
     for (int cell = 0, bits = f.n_data / width; cell < f.n_data; cell++)
-        known.header_map[cell / bits * bits + bit_order_of({})[cell % bits]] = { cell % bits, 0, 1 };
+        known.header_map[cell / bits * bits + bit_order_of({})[cell % bits]] = {
+            cell % bits, 0, 1
+        };
 }
 
 void add_ht_fields(const mode& sent, const numerology& f, known_symbols& known)
@@ -141,9 +151,11 @@ void add_ht_fields(const mode& sent, const numerology& f, known_symbols& known)
 
     for (int slot = 0; slot < sent.training_symbols(); slot++)
         for (int stream = 0; stream < known.n_tx; stream++) {
-            auto spectrum = spectrum_of(f, training_of(width), 1, 1, value_of(training_signs[stream][slot]));
+            auto spectrum = spectrum_of(
+                f, training_of(width), 1, 1, value_of(training_signs[stream][slot]));
             for (int place = f.n_data; place < f.n_used() && known.shares_pilots; place++)
-                spectrum[f.bins[place]] *= training_signs[stream][slot] == training_signs[0][slot] ? 1 : -1;
+                spectrum[f.bins[place]] *=
+                    training_signs[stream][slot] == training_signs[0][slot] ? 1 : -1;
             known.training.insert(known.training.end(), spectrum.begin(), spectrum.end());
         }
 }
@@ -171,7 +183,8 @@ const frame_format& format_of(const mode& sent)
     constexpr std::size_t kinds = 3 * band_plans.size(), guards = 2;
     static lazy_table<frame_format::sptr, kinds * max_streams * guards> formats;
     const std::size_t kind = int(sent.format) * band_plans.size() + sent.width / 2;
-    return *formats.at((kind * max_streams + sent.space_time_streams() - 1) * guards + sent.short_gi,
+    return *formats.at((kind * max_streams + sent.space_time_streams() - 1) * guards +
+                           sent.short_gi,
                        [&] { return make_format(sent); });
 }
 
@@ -182,7 +195,8 @@ const frame_format& legacy_format(int width)
     return format_of(duplicated);
 }
 
-std::vector<cfloat> signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream)
+std::vector<cfloat>
+signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream)
 {
     const frame_format& f = format_of(sent);
     mode bpsk{ wifi_format_t::vht };
@@ -191,9 +205,11 @@ std::vector<cfloat> signal_b_spectrum(const mode& sent, const bit_buffer& coded,
     std::vector<cfloat> spectrum(f.fft_len);
     for (int bit = 0; bit < f.n_data; bit++)
         spectrum[f.bins[order[bit]]] = float(2 * coded[bit] - 1) *
-                                       value_of(training_signs[stream][0]) * f.rotation(order[bit]);
+                                       value_of(training_signs[stream][0]) *
+                                       f.rotation(order[bit]);
     for (int pilot = 0; pilot < f.n_pilots; pilot++)
-        spectrum[f.bins[f.n_data + pilot]] = f.pilot_of(0, pilot, stream) * polarity_of(signal_symbols_of_ht);
+        spectrum[f.bins[f.n_data + pilot]] =
+            f.pilot_of(0, pilot, stream) * polarity_of(signal_symbols_of_ht);
     return spectrum;
 }
 

@@ -20,14 +20,16 @@ constexpr bit_field rate_field{ 0, 4 }, reserved_field{ 4, 1 }, length_field{ 5,
 constexpr std::array<int, schemes> rate_codes{ 11, 15, 10, 14, 9, 13, 8, 12 };
 
 constexpr bit_field mcs_field{ 0, 7 }, width_field{ 7, 1 }, ht_length_field{ 8, 16 };
-constexpr bit_field smoothing_field{ 24, 1 }, not_sounding_field{ 25, 1 }, ht_ones{ 26, 1 };
+constexpr bit_field smoothing_field{ 24, 1 }, not_sounding_field{ 25, 1 },
+    ht_ones{ 26, 1 };
 constexpr bit_field aggregate_field{ 27, 1 }, stbc_field{ 28, 2 }, ldpc_field{ 30, 1 };
 constexpr bit_field short_gi_field{ 31, 1 }, extension_field{ 32, 2 }, crc_field{ 34, 8 };
 
 constexpr bit_field vht_width_field{ 0, 2 }, vht_stbc_field{ 3, 1 }, group_field{ 4, 6 },
-    streams_field{ 10, 3 }, aid_field{ 13, 9 }, txop_field{ 22, 1 }, vht_gi_field{ 24, 1 },
-    ambiguity_field{ 25, 1 }, vht_ldpc_field{ 26, 1 }, extra_field{ 27, 1 },
-    vht_mcs_field{ 28, 4 }, beamformed_field{ 32, 1 }, appended_length{ signal_bits, 12 };
+    streams_field{ 10, 3 }, aid_field{ 13, 9 }, txop_field{ 22, 1 },
+    vht_gi_field{ 24, 1 }, ambiguity_field{ 25, 1 }, vht_ldpc_field{ 26, 1 },
+    extra_field{ 27, 1 }, vht_mcs_field{ 28, 4 }, beamformed_field{ 32, 1 },
+    appended_length{ signal_bits, 12 };
 constexpr std::uint64_t vht_ones = 1ULL << 2 | 1ULL << 23 | 1ULL << 33;
 constexpr int user_positions = 4;
 
@@ -87,15 +89,17 @@ header_bits write_ht_signal(const signal_field& field)
     return with_crc(mcs_field.with(sent.index) | width_field.with(sent.width - 1) |
                     ht_length_field.with(field.length) | smoothing_field.with(1) |
                     not_sounding_field.with(!field.is_sounding) | ht_ones.with(1) |
-                    aggregate_field.with(field.is_aggregate) | stbc_field.with(sent.stbc) |
-                    ldpc_field.with(sent.ldpc) | short_gi_field.with(sent.short_gi) |
+                    aggregate_field.with(field.is_aggregate) |
+                    stbc_field.with(sent.stbc) | ldpc_field.with(sent.ldpc) |
+                    short_gi_field.with(sent.short_gi) |
                     extension_field.with(field.extension_streams));
 }
 
 static signal_field read_ht_signal(std::uint64_t word)
 {
-    const mode sent{ wifi_format_t::ht,        mcs_field.of(word),       stbc_field.of(word),
-                     short_gi_field.of(word) == 1, ldpc_field.of(word) == 1, width_field.of(word) + 1 };
+    const mode sent{ wifi_format_t::ht,        mcs_field.of(word),
+                     stbc_field.of(word),      short_gi_field.of(word) == 1,
+                     ldpc_field.of(word) == 1, width_field.of(word) + 1 };
     const int length = ht_length_field.of(word);
     return { { sent, length, aggregate_field.of(word) == 1 },
              length == 0 && not_sounding_field.of(word) == 0,
@@ -104,19 +108,22 @@ static signal_field read_ht_signal(std::uint64_t word)
 
 header_bits with_legacy_length(header_bits signal_a, int length)
 {
-    return { signal_a.word | appended_length.with(length), signal_bits + appended_length.count };
+    return { signal_a.word | appended_length.with(length),
+             signal_bits + appended_length.count };
 }
 
 header_bits write_vht_signal(const signal_field& field)
 {
     const mode& sent = field.sent;
     const int symbols = describe(field).coding.symbols;
-    const bool is_extended = field.length > 0 && symbols > least_symbols(sent, field.length);
+    const bool is_extended =
+        field.length > 0 && symbols > least_symbols(sent, field.length);
     const auto& [group, aid, txop, beamformed] = field.vht;
     return with_legacy_length(
-        with_crc(vht_ones | vht_width_field.with(sent.width / 2) | vht_stbc_field.with(sent.stbc > 0) |
-                 group_field.with(group) | streams_field.with(sent.space_time_streams() - 1) |
-                 aid_field.with(aid) | txop_field.with(txop) | vht_gi_field.with(sent.short_gi) |
+        with_crc(vht_ones | vht_width_field.with(sent.width / 2) |
+                 vht_stbc_field.with(sent.stbc > 0) | group_field.with(group) |
+                 streams_field.with(sent.space_time_streams() - 1) | aid_field.with(aid) |
+                 txop_field.with(txop) | vht_gi_field.with(sent.short_gi) |
                  ambiguity_field.with(sent.short_gi && symbols % 10 == 9) |
                  vht_ldpc_field.with(sent.ldpc) | extra_field.with(is_extended) |
                  vht_mcs_field.with(sent.index) | beamformed_field.with(beamformed)),
@@ -141,7 +148,10 @@ static std::optional<signal_field> read_vht_signal(std::uint64_t word)
         return {};
     sent.vht_streams = on_air / span;
     sent.stbc = on_air - sent.vht_streams;
-    field.vht = { field.vht.group_id, aid_field.of(word), txop_field.of(word) == 1, beamformed_field.of(word) == 1 };
+    field.vht = { field.vht.group_id,
+                  aid_field.of(word),
+                  txop_field.of(word) == 1,
+                  beamformed_field.of(word) == 1 };
     const int long_symbols = (appended_length.of(word) - 1) / bytes_a_legacy_symbol + 2 -
                              vht_head_symbols - sent.training_symbols();
     field.is_sounding = long_symbols == 0;
@@ -153,9 +163,11 @@ static std::optional<signal_field> read_vht_signal(std::uint64_t word)
     sent.ldpc = vht_ldpc_field.of(word) == 1;
     field.is_aggregate = true;
     field.is_extended = sent.ldpc && extra_field.of(word) == 1;
-    const int symbols = (sent.short_gi ? 10 * long_symbols / 9 - ambiguity_field.of(word) : long_symbols) -
+    const int symbols = (sent.short_gi ? 10 * long_symbols / 9 - ambiguity_field.of(word)
+                                       : long_symbols) -
                         (*field.is_extended ? span : 0);
-    if (symbols > 0 && symbols % span == 0 && sent.width <= max_width && sent.has_valid_mcs())
+    if (symbols > 0 && symbols % span == 0 && sent.width <= max_width &&
+        sent.has_valid_mcs())
         field.length = psdu_room(sent, symbols);
     return field;
 }
@@ -177,7 +189,8 @@ std::optional<signal_field> read_signal(header_bits bits)
         return read_legacy_signal(bits.word);
     if (crc_field.of(bits.word) != int(crc8(bits.word, crc_field.first)))
         return {};
-    return bits.count == signal_bits ? read_ht_signal(bits.word) : read_vht_signal(bits.word);
+    return bits.count == signal_bits ? read_ht_signal(bits.word)
+                                     : read_vht_signal(bits.word);
 }
 
 std::int64_t frame_len(const payload_field& field)
@@ -193,7 +206,8 @@ int legacy_length(const payload_field& field)
         return field.length;
     const frame_format& f = legacy_format();
     const int symbols =
-        (frame_len(field) / field.sent.width - f.head_len() + f.symbol_len() - 1) / f.symbol_len();
+        (frame_len(field) / field.sent.width - f.head_len() + f.symbol_len() - 1) /
+        f.symbol_len();
     return psdu_room({}, symbols);
 }
 

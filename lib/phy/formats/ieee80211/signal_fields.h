@@ -12,7 +12,8 @@ constexpr int signal_bits = 42; //!< of HT-SIG and of VHT-SIG-A, without the tai
 
 //! What VHT-SIG-A says beside the mode.
 struct vht_options {
-    static constexpr int to_station = 63; //!< the group 0 is for frames to an access point
+    static constexpr int to_station =
+        63; //!< the group 0 is for frames to an access point
 
     int group_id = to_station;
     int partial_aid = 0;
@@ -43,8 +44,8 @@ header_bits write_vht_signal_b(const signal_field& field, int aggregate_length);
  * \brief Any but VHT-SIG-B, by its size. Nothing if it is damaged.
  *
  * An L-SIG is if its parity, its rate or its reserved bit is wrong, or its length is 0.
- * The others are if their CRC is wrong. A VHT frame whose payload cannot be worked out has
- * the length 0.
+ * The others are if their CRC is wrong. A VHT frame whose payload cannot be worked out
+ * has the length 0.
  */
 std::optional<signal_field> read_signal(header_bits bits);
 

@@ -17,8 +17,8 @@ constexpr int greenfield_saving = 240;    // samples, over the mixed format
 
 using symbol = const combined_antennas*;
 
-//! Its angle is twice that of a symbol's BPSK, and at a low SNR better known than from the
-//! four pilots.
+//! Its angle is twice that of a symbol's BPSK, and at a low SNR better known than from
+//! the four pilots.
 cfloat squares_of(symbol cells)
 {
     cfloat squares = 0;
@@ -27,7 +27,8 @@ cfloat squares_of(symbol cells)
     return squares;
 }
 
-//! Where that BPSK lies: near the real axis, or if it is `rotated` near the imaginary one.
+//! Where that BPSK lies: near the real axis, or if it is `rotated` near the imaginary
+//! one.
 cfloat axis_of(symbol cells, bool rotated)
 {
     const std::complex<double> squares = rotated ? -squares_of(cells) : squares_of(cells);
@@ -43,18 +44,24 @@ cfloat axis_of(symbol cells, bool rotated)
  */
 wifi_format_t likeliest_format(symbol cells)
 {
-    const auto angle_of = [=](int index) { return std::arg(squares_of(cells + index * cells_a_symbol)); };
+    const auto angle_of = [=](int index) {
+        return std::arg(squares_of(cells + index * cells_a_symbol));
+    };
     const auto off_axis = [](double angle, bool is_rotated) {
         return is_rotated ? angle - std::copysign(two_pi / 2, angle) : angle;
     };
     const double a = angle_of(0), first = angle_of(1), second = angle_of(2);
     const auto misfit = [&](bool is_first_rotated, bool is_second_rotated) {
-        const double b = off_axis(first, is_first_rotated), c = off_axis(second, is_second_rotated);
+        const double b = off_axis(first, is_first_rotated),
+                     c = off_axis(second, is_second_rotated);
         const double mean = (a + b + c) / 3, slope = (c - a) / 2, bend = a - 2 * b + c;
         return 2 * mean * mean + 4 * slope * slope / 3 + bend * bend;
     };
-    const std::array misfits{ misfit(false, false), misfit(true, true), misfit(false, true) };
-    return wifi_format_t(std::min_element(misfits.begin(), misfits.end()) - misfits.begin());
+    const std::array misfits{ misfit(false, false),
+                              misfit(true, true),
+                              misfit(false, true) };
+    return wifi_format_t(std::min_element(misfits.begin(), misfits.end()) -
+                         misfits.begin());
 }
 
 //! In the order of the code.
@@ -117,7 +124,9 @@ header_bits decode_pair(symbol first, bool is_first_rotated)
 {
     buffer<float> llrs(std::size_t(2) * cells_a_symbol);
     write_llrs(first, axis_of(first, is_first_rotated), llrs.data());
-    write_llrs(first + cells_a_symbol, axis_of(first + cells_a_symbol, true), &llrs[cells_a_symbol]);
+    write_llrs(first + cells_a_symbol,
+               axis_of(first + cells_a_symbol, true),
+               &llrs[cells_a_symbol]);
     return decode_header(llrs);
 }
 
@@ -132,7 +141,8 @@ std::optional<int> fault_of(const signal_field& field, int width)
     if (!sent.has_valid_mcs() || field.extension_streams > 0 ||
         (field.length == 0 && !field.is_sounding && !field.vht.is_multi_user()))
         return unsupported;
-    if (sent.stbc > sent.most_stbc() || (sent.is_ht() && legacy_length(field) > max_legacy_length))
+    if (sent.stbc > sent.most_stbc() ||
+        (sent.is_ht() && legacy_length(field) > max_legacy_length))
         return damaged_header;
     return {};
 }
@@ -208,7 +218,9 @@ heading signal_reader::read_on(const heading& so_far, const header_cells& cells)
 }
 
 //! A frame that is refused with no more ado keeps the length that its L-SIG gave it.
-void signal_reader::follow(heading& found, header_bits bits, const signal_field& field) const
+void signal_reader::follow(heading& found,
+                           header_bits bits,
+                           const signal_field& field) const
 {
     found.refusal = fault_of(field, d_band.parts);
     if (found.refusal)
@@ -218,7 +230,8 @@ void signal_reader::follow(heading& found, header_bits bits, const signal_field&
     frame.header = bits;
     if (field.vht.is_multi_user()) {
         found.refusal = multi_user;
-        frame.coding.symbols = std::max<int>(length - frame.length(), 0) / head_format().symbol_len();
+        frame.coding.symbols =
+            std::max<int>(length - frame.length(), 0) / head_format().symbol_len();
     } else if (field.is_sounding) {
         found.refusal = sounding;
     } else if (field.sent.streams() > d_n_rx) {

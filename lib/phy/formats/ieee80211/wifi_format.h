@@ -18,14 +18,15 @@ constexpr int ht_origin = 176;
  * each part of its width.
  *
  * An HT or VHT format begins ht_origin samples of a part into the frame. The L-LTF is its
- * preamble, which shows the CFO and the noise, and its own LTFs are its training. It has no
- * header symbols: VHT-SIG-B says nothing that a single user needs.
+ * preamble, which shows the CFO and the noise, and its own LTFs are its training. It has
+ * no header symbols: VHT-SIG-B says nothing that a single user needs.
  */
 const frame_format& format_of(const mode& sent);
 const frame_format& legacy_format(int width = 1);
 
 //! The spectrum of a stream's VHT-SIG-B, for these coded bits.
-std::vector<cfloat> signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream);
+std::vector<cfloat>
+signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream);
 
 //! What the headers of a frame say of its payload.
 struct payload_field {
@@ -45,7 +46,8 @@ int least_symbols(const mode& sent, int length);
 
 //! The bits that the code is given, and then those that fill the last symbol. `check` is
 //! the second byte of the service field.
-bit_buffer scramble(const payload_field& field, const bytes& psdu, int seed, unsigned check);
+bit_buffer
+scramble(const payload_field& field, const bytes& psdu, int seed, unsigned check);
 
 //! One period of the scrambler's bits, from a seed of 1 to 127.
 std::array<std::uint8_t, scrambler_period> scrambler_sequence(unsigned seed);

@@ -34,7 +34,8 @@ header_bits write_header(const frame_header& head)
     packed[0] = version << 5 | int(flag) << 4 | head.bits_per_symbol;
     store_big_u16(&packed[length_at], head.length);
     store_big_u16(&packed[sequence_at], head.sequence);
-    store_big_u16(&packed[crc_at], crc16(packed) ^ (head.names_code() ? rate_mask * int(head.rate) : 0));
+    store_big_u16(&packed[crc_at],
+                  crc16(packed) ^ (head.names_code() ? rate_mask * int(head.rate) : 0));
 
     header_bits bits;
     for (const std::uint64_t byte : packed)
@@ -48,7 +49,8 @@ std::optional<frame_header> read_header(header_bits bits)
     header_bytes packed{};
     for (int bit = 0; bit < frame_header::size; bit++)
         packed[bit / 8] |= (bits.word >> bit & 1) << (7 - bit % 8);
-    frame_header head{ load_big_u16(&packed[length_at]), load_big_u16(&packed[sequence_at]) };
+    frame_header head{ load_big_u16(&packed[length_at]),
+                       load_big_u16(&packed[sequence_at]) };
     head.bits_per_symbol = packed[0] & 15;
     int version = packed[0] >> 5;
     head.second_head = version < 1 || version > latest_frame_version;

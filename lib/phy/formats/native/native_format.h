@@ -19,14 +19,15 @@ struct frame_header {
     int sequence = 0;
     bool coded = true;
     int bits_per_symbol = 0;
-    //! Against impulses, a frame may send its head (preamble, training and header) twice. It
-    //! then also interleaves the payload across its symbols.
+    //! Against impulses, a frame may send its head (preamble, training and header) twice.
+    //! It then also interleaves the payload across its symbols.
     int heads = 1;
     bool second_head = false;
     code_t code = code_t::convolutional;
     code_rate_t rate = code_rate_t::one_half;
 
-    //! Versions 1 and 2 have so many heads. Versions 3 and 4 are the same with another code.
+    //! Versions 1 and 2 have so many heads. Versions 3 and 4 are the same with another
+    //! code.
     bool names_code() const
     {
         return coded && (code != code_t::convolutional || rate != code_rate_t::one_half);

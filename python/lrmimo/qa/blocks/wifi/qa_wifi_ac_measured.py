@@ -176,8 +176,7 @@ class Waveforms(unittest.TestCase):
                              if abs(k) > 1 and abs(k) not in PILOTS[width]])
             windows = ours.reshape(streams, -1, 80 * width)[:, -theirs.shape[1]:, 16 * width:]
             turns = np.exp(2j * np.pi * np.outer(model.HT_SHIFTS[:streams], data) / 64)[:, None]
-            rotations = np.where(data > 0, 1j, 1) if width == 2 else np.where(data >= -64, -1, 1)
-            points = np.fft.fft(windows)[..., data] * turns / rotations
+            points = np.fft.fft(windows)[..., data] * turns / model.rotations(width, data)
             np.testing.assert_allclose(points * abs(theirs).mean() / abs(points).mean(), theirs,
                                        atol=1e-3, err_msg=name)
 

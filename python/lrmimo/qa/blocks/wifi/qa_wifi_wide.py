@@ -57,6 +57,13 @@ class Wide(unittest.TestCase):
             packets = wifi.receive(samples + fault, bandwidth=40e6)[0]
             self.assertGreaterEqual(packets.count(self.packet), 19)
 
+    def test_the_images_of_both_radios_are_undone(self):
+        burst = self.burst(4, 2, format="vht", streams=2, mcs=7)
+        for sender, receiver in ((0.1, 0), (0, 0.1)):
+            samples = wifi.in_a_room(self.rng, [burst + sender * burst.conj()] * 20, 2, 4, 38)
+            packets = wifi.receive(samples + receiver * samples.conj(), bandwidth=80e6)[0]
+            self.assertGreaterEqual(packets.count(self.packet), 19)
+
     def test_a_frame_that_is_too_wide_is_counted_by_its_width(self):
         for width, parts, form in ((2, 1, "ht"), (2, 1, "vht"), (4, 1, "vht"), (4, 2, "vht")):
             samples = wifi.cut_out(self.burst(width, format=form), width, parts)
