@@ -172,6 +172,8 @@ capture_info::capture_info(const pmt::pmt_t& metadata)
         check_range(
             keys::mcs.name, sent->index, 0, sent->is_vht() ? max_vht_mcs : max_mcs);
     }
+    if (sent && sent->is_ht() && sent->width > 2)
+        refuse(keys::bandwidth.name, bandwidth, "at most 40e6 in an HT frame");
     vht = vht_options_of(entries);
     const std::chrono::duration<double> now =
         std::chrono::system_clock::now().time_since_epoch();
@@ -193,7 +195,7 @@ capture_info::capture_info(const pmt::pmt_t& metadata)
         shape && shape->size() == 3) {
         subcarriers = shape->front();
         streams = shape->back();
-    } else if (sent) {
+    } else if (sent && !channel.empty()) {
         subcarriers = format_of(*sent).n_used();
         streams = sent->space_time_streams();
     }

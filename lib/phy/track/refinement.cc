@@ -108,6 +108,7 @@ void refine_gains(demodulated_frame& frame, const buffer<symbol_fit>& fits)
         weights.push_back(1 / std::sqrt(frame.noise_var(fit.symbol)));
 
     for (int place = 0; place < f.n_data; place++) {
+        kernel::interruption_point();
         for (int row = 0; row < symbols; row++)
             for (int stream = 0; stream < f.n_tx; stream++)
                 sent[row * f.n_tx + stream] =
