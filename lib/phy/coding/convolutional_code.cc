@@ -24,12 +24,25 @@ public:
 
     bit_buffer encode(const bit_buffer& plain, const code_block&) const override
     {
+        static constexpr auto outputs = [] { // for each content of the register
+            std::array<std::array<std::uint8_t, inverse_rate>, 1 << constraint_length>
+                all{};
+            for (std::size_t latest = 0; latest < all.size(); latest++)
+                for (int k = 0; k < inverse_rate; k++)
+                    all[latest][k] = __builtin_parity(latest & generators[k]);
+            return all;
+        }();
         bit_buffer coded(coded_length(plain.size()));
-        unsigned latest = 0;
-        for (std::size_t step = 0; inverse_rate * step < coded.size(); step++) {
-            latest = latest << 1 | (step < plain.size() ? plain[step] : 0);
-            for (int k = 0; k < inverse_rate; k++)
-                coded[inverse_rate * step + k] = __builtin_parity(latest & generators[k]);
+        const std::uint8_t* const in = plain.data();
+        std::uint8_t* const out = coded.data();
+        for (std::size_t step = 0,
+                         latest = 0,
+                         steps = coded.size() / inverse_rate,
+                         given = plain.size();
+             step < steps;
+             step++) {
+            latest = (latest << 1 | (step < given ? in[step] : 0)) % outputs.size();
+            std::copy_n(outputs[latest].data(), inverse_rate, out + inverse_rate * step);
         }
         return punctured(std::move(coded));
     }
@@ -65,6 +78,8 @@ private:
     template <class Bit>
     buffer<Bit> punctured(buffer<Bit> coded) const
     {
+        if (d_pattern.size() == inverse_rate)
+            return coded;
         std::size_t sent = 0, phase = 0;
         for (const Bit bit : coded) {
             coded[sent] = bit;

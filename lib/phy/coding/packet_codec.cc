@@ -82,8 +82,8 @@ std::array<float, 256> table_of_doubt(const Function& of_chance)
 double
 mean_of(const std::array<float, 256>& table, const std::uint8_t* soft, std::size_t count)
 {
-    const auto add = [&](double sum, std::uint8_t bit) { return sum + table[bit]; };
-    return std::accumulate(soft, soft + count, 0.0, add) / count;
+    const auto look_up = [&](std::uint8_t bit) { return double(table[bit]); };
+    return std::transform_reduce(soft, soft + count, 0.0, std::plus(), look_up) / count;
 }
 
 } // namespace

@@ -171,11 +171,10 @@ void frame_decoder::retry_refined(const frame_job& job,
                                   const decode_settings& settings,
                                   attempt& tried)
 {
-    for (int round = 0;
-         round < most_refinements && !tried.payload.is_whole &&
-         tried.soft.information_margin() > hopeful_margin && !tried.soft.is_clear();
-         round++) {
-        if (!refine(tried.frame,
+    for (const double hopeful : hopeful_margins) {
+        if (tried.payload.is_whole || tried.soft.information_margin() < hopeful ||
+            tried.soft.is_clear() ||
+            !refine(tried.frame,
                     job.description,
                     map_payload(job.description, tried.soft.decision())))
             return;

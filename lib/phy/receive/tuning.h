@@ -17,9 +17,9 @@ constexpr double harmless_image = 0.3;
 constexpr int most_image_passes = 4;
 
 // A payload that fails is tried again with the channel that its decisions suggest, unless
-// its soft bits hold less than this share of the information that it needs.
-constexpr double hopeful_margin = 0.85;
-constexpr int most_refinements = 2;
+// its soft bits hold less than this share of the information that it needs. Below these,
+// under 3% of the first and of the second tries succeed.
+constexpr double hopeful_margins[] = { 1, 1.05 };
 
 // The receiver's image changes slowly, so not every short frame need pay for a look.
 constexpr int symbols_between_image_looks = 32;
