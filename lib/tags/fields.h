@@ -55,8 +55,11 @@ public:
     template <class Choice>
     std::optional<Choice> choice(const key& wanted) const
     {
-        const auto name = text(wanted);
-        return name ? std::optional(parse_choice<Choice>(*name)) : std::nullopt;
+        const pmt::pmt_t& value = find(wanted);
+        if (!value)
+            return {};
+        return parse_choice<Choice>(pmt::is_symbol(value) ? pmt::symbol_to_string(value)
+                                                          : describe(value));
     }
 
 private:

@@ -16,12 +16,14 @@ _PAUSE = 10  # usual intervals, beyond which the picture is left blank
 def _frames_of(path: Path, streams: int) -> tuple[np.ndarray, str]:
     """The widest of the busiest sender, since each sender has a channel of its own."""
     records = np.load(path, mmap_mode="r")
-    chosen = np.flatnonzero(records["streams"] == streams)
+    sent = records["streams"]
+    chosen = np.flatnonzero(sent == (streams if streams in sent else sent.max()))
     widths = np.maximum(records["subcarriers"][chosen], min(_GAPS))
     chosen = chosen[widths == widths.max()]
     senders = records["source"][chosen]
     counts = Counter(senders.tolist())
-    sender = max(counts, key=lambda name: (name != "", counts[name]))
+    counts.pop("", None)
+    sender = max(counts, key=counts.__getitem__, default="")
     chosen = chosen[senders == sender]
     title = f"{len(chosen):,} frames from {sender or 'senders that give no address'}"
     shown = records[chosen[::-(-len(chosen) // _MOST_FRAMES)]]

@@ -64,6 +64,8 @@ public:
 
     fitted_images result() const
     {
+        if (!(joint_evidence() > image_significance))
+            return { {}, d_known };
         fitted_images found{ {}, d_receiver };
         for (int stream = 0; stream < d_format.n_tx; stream++)
             if (image_of(stream).is_clear())
@@ -75,6 +77,24 @@ private:
     image_estimate image_of(int stream) const
     {
         return { d_sender.of_streams[stream], d_normal(stream, stream).real() };
+    }
+
+    //! Against there being no new image at all. In a flat channel a sender's and a
+    //! receiver's can cancel, and each would look certain beside the other.
+    float joint_evidence() const
+    {
+        const int n_tx = d_format.n_tx;
+        float evidence = 0;
+        for (int stream = 0; stream < n_tx; stream++)
+            evidence += image_of(stream).evidence();
+        for (std::size_t antenna = 0; antenna < d_receiver.size(); antenna++) {
+            const cfloat change = d_receiver[antenna].share - d_known[antenna].share;
+            evidence += d_receiver[antenna].precision * std::norm(change);
+            for (int stream = 0; stream < n_tx; stream++)
+                evidence += 2 * std::real(std::conj(d_sender.of_streams[stream]) *
+                                          d_couplings[antenna * n_tx + stream] * change);
+        }
+        return evidence;
     }
 
     buffer<cfloat> corrected_gains() const

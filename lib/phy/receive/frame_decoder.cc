@@ -51,17 +51,14 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
     if (!best().payload.is_whole &&
         mend_paths(mended, job.samples, attempts[0].frame.training(), fft_of(job)))
         try_with(mended->samples, mended->training);
+    // Wrong decisions bend the refined channel their way, so iterations start without it.
+    const std::size_t unrefined = attempts.size();
     if (!best().payload.is_whole)
-        retry_refined(
-            job,
-            settings,
-            *std::max_element(
-                attempts.begin(), attempts.end(), [](const attempt& a, const attempt& b) {
-                    return a.soft.information_margin() < b.soft.information_margin();
-                }));
-    for (attempt& tried : attempts)
+        if (auto refined = with_refined_channel(job, settings, attempts))
+            attempts.push_back(std::move(*refined));
+    for (std::size_t index = 0; index < unrefined; index++)
         if (settings.iterations > 1 && !best().payload.is_whole)
-            iterate(job, settings, tried);
+            iterate(job, settings, attempts[index]);
 
     attempt& chosen = best();
     std::optional<frame_reporter::proof> proof;
@@ -167,20 +164,31 @@ frame_decoder::attempt frame_decoder::first_pass(const frame_job& job,
     return tried;
 }
 
-void frame_decoder::retry_refined(const frame_job& job,
-                                  const decode_settings& settings,
-                                  attempt& tried)
+//! Starts from the attempt whose soft bits tell most.
+std::optional<frame_decoder::attempt>
+frame_decoder::with_refined_channel(const frame_job& job,
+                                    const decode_settings& settings,
+                                    const buffer<attempt>& attempts)
 {
+    const attempt* latest = &*std::max_element(
+        attempts.begin(), attempts.end(), [](const attempt& a, const attempt& b) {
+            return a.soft.information_margin() < b.soft.information_margin();
+        });
+    std::optional<attempt> refined;
     for (const double hopeful : hopeful_margins) {
-        if (tried.payload.is_whole || tried.soft.information_margin() < hopeful ||
-            tried.soft.is_clear() ||
-            !refine(tried.frame,
+        if (latest->payload.is_whole || latest->soft.information_margin() < hopeful ||
+            latest->soft.is_clear())
+            break;
+        attempt& tried = refined ? *refined : refined.emplace(*latest);
+        if (!refine(tried.frame,
                     job.description,
                     map_payload(job.description, tried.soft.decision())))
-            return;
+            return {};
         detect(job, settings, nullptr, tried);
         tried.keep_if_better(tried.soft.decode());
+        latest = &tried;
     }
+    return refined;
 }
 
 //! Iterative detection and decoding (Hochwald and ten Brink, 2003).

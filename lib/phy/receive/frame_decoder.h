@@ -52,8 +52,9 @@ private:
                        const sample_history& samples,
                        frame_training training,
                        const decode_settings& settings);
-    void
-    retry_refined(const frame_job& job, const decode_settings& settings, attempt& tried);
+    std::optional<attempt> with_refined_channel(const frame_job& job,
+                                                const decode_settings& settings,
+                                                const buffer<attempt>& attempts);
     void iterate(const frame_job& job, const decode_settings& settings, attempt& tried);
     void detect(const frame_job& job,
                 const decode_settings& settings,

@@ -23,13 +23,13 @@ void check_vht_mode(const mode& sent, int n_tx)
     if (!sent.has_valid_mcs())
         refuse("mcs",
                sent.index,
-               "another, since the standard leaves that one out when streams is " +
-                   std::to_string(sent.streams()) + " at " +
-                   std::to_string(20 * sent.width) + " MHz");
+               sent.index == 9
+                   ? "at most 8 at 20 MHz, unless there are three streams"
+                   : "another at 80 MHz with three streams, where the standard has none");
     if (sent.stbc > 0 && sent.stbc != sent.most_stbc(n_tx))
         refuse("stbc",
                "on",
-               "off in a VHT frame, unless it doubles every stream and n_tx allows that");
+               "off in a VHT frame, unless n_tx is at least twice its streams");
 }
 
 void check_ht_mode(const mode& sent, int n_tx)

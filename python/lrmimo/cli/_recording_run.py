@@ -5,9 +5,11 @@ import argparse
 import contextlib
 import queue
 import threading
+import warnings
 from pathlib import Path
 from typing import Any, Callable, Generator, Iterator, Optional, Sequence
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
@@ -15,6 +17,7 @@ from .. import lrmimo_python as lrmimo
 from ..recordings import open_recordings
 from ..recordings.antennas import LookAhead, side_by_side
 from ..recordings.request import Request
+from ..recordings.stream import STANDARD_INPUT
 from ._long_run import ProgressBar, winding_down
 from ._outputs import print_line
 
@@ -35,6 +38,10 @@ def _unlogged() -> Iterator[None]:
         yield
     finally:
         gr.logging().set_default_level(level)
+
+
+def _read_again(args: argparse.Namespace) -> Iterator[list[np.ndarray]]:
+    yield from side_by_side(open_recordings(args.files, args.dtype, args.antennas), args.skip)
 
 
 def _counts(text: str) -> tuple[int, ...]:
@@ -97,9 +104,13 @@ class RecordingRun:
             recording.kept_bytes = _KEPT_BYTES
         asked = Request(**{name: getattr(args, name) for name in Request._fields})
         self.request, self.assumed = asked.settled(self.recordings, widths, usual_rate)
-        ahead = LookAhead(side_by_side(self.recordings, self.request.skip))
+        are_files = all(one.stream.size and one.path != STANDARD_INPUT for one in self.recordings)
+        ahead = LookAhead(side_by_side(self.recordings, self.request.skip),
+                          _read_again(args) if are_files else None)
         if look:
-            with _unlogged():
+            with _unlogged(), warnings.catch_warnings():
+                if are_files:  # the run will give them
+                    warnings.simplefilter("ignore")
                 self.request = self.request._replace(
                     bandwidth=look(self.request, self.assumed, ahead))
         self.rate, self.bandwidth = self.request.rate or 1, self.request.bandwidth or 1

@@ -2,7 +2,7 @@
 """Finds the width and the primary of a wide Wi-Fi channel, by decoding a recording's first part."""
 
 import argparse
-from typing import NamedTuple, Optional
+from typing import Iterator, NamedTuple
 
 import numpy as np
 
@@ -44,35 +44,45 @@ def _frames_in(samples: np.ndarray, request: Request, channel: Channel) -> int:
     return rx.detected() - rx.dropped() + sum(causes[cause] for cause in _WELL_RECEIVED)
 
 
-def _likeliest(candidates: list[Channel], request: Request, ahead: LookAhead) -> Optional[Channel]:
-    """Wide and duplicated frames are read on any primary, so it takes narrow ones to tell."""
-    counts, looked = dict.fromkeys(candidates, 0), 0
-    best = candidates[0]
-    while (samples := ahead.take(_STEP)) is not None:
+def _excerpts(ahead: LookAhead, rate: float) -> Iterator[np.ndarray]:
+    """The first samples, and in a file as many again of those that hold bursts."""
+    from ..recordings.signs import count_bursts
+
+    spent = 0.0  # of the first
+    while spent < (1 if ahead.holds else 2) and (samples := ahead.take(_STEP)) is not None:
+        with np.errstate(all="ignore"):
+            is_worth_trying = spent < 1 or count_bursts(samples)
+        if is_worth_trying:
+            yield samples
+            spent += max(samples.shape[1] / (_MOST_SECONDS * rate), samples.size / _MOST_VALUES)
+
+
+def _likeliest(candidates: list[Channel], request: Request,
+               ahead: LookAhead) -> tuple[Channel, bool]:
+    """And whether its primary is known. Frames that fill the channel are read on any."""
+    counts, best, lead = dict.fromkeys(candidates, 0), candidates[0], 0
+    for samples in _excerpts(ahead, request.rate or PART):
         for channel in counts:
             counts[channel] += _frames_in(samples, request, channel)
             if channel.bandwidth == PART and counts[channel]:  # where a wide channel has a gap
-                return channel
+                return channel, True
         best = max(counts, key=counts.__getitem__)
-        rivals = [count for channel, count in counts.items()
-                  if channel != best and channel.bandwidth == best.bandwidth]
-        looked += samples.shape[1]
-        if (counts[best] >= min(max(rivals, default=0) + _CLEAR_LEAD, _AMPLE_FRAMES)
-                or looked >= min(_MOST_SECONDS * (request.rate or 0), _MOST_VALUES / len(samples))):
+        lead = counts[best] - max((count for channel, count in counts.items() if channel != best
+                                   and channel.bandwidth == best.bandwidth), default=0)
+        if lead >= _CLEAR_LEAD or counts[best] >= _AMPLE_FRAMES:
             break
-    return best if counts[best] else None
+    return best, lead > 0
 
 
 def find_channel(args: argparse.Namespace, request: Request, assumed: list[str],
                  ahead: LookAhead) -> Channel:
     """Says in `assumed` what the options left open."""
     first, *others = candidates = _candidates(args, request)
-    found = _likeliest(candidates, request, ahead) if others else first
-    channel = found or first
+    channel, is_known = _likeliest(candidates, request, ahead) if others else (first, True)
     if channel.bandwidth != request.bandwidth:
         assumed[-1] = assumed[-1].replace(in_hertz(PART), in_hertz(channel.bandwidth), 1)
     if channel.bandwidth > PART and args.primary is None:
         assumed.append(f"primary channel {channel.primary}, "
-                       f"{'by the first frames' if found else 'since no early frame tells'} "
+                       f"{'by the first frames' if is_known else 'since no early frame tells'} "
                        "(--primary)")
     return channel

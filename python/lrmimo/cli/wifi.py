@@ -47,7 +47,7 @@ class _Link(NamedTuple):
         return lrmimo.wifi_rx(antennas, bandwidth=bandwidth, primary=self.primary, **options)
 
     def alternatives(self, antennas: int) -> list[dict[str, Any]]:
-        return []
+        return [{"primary": other} for other in range(4) if other != self.primary]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -93,8 +93,8 @@ def _summary(rx: Any, image_db: float) -> list[str]:
         lines.append(f"Null data packets, which give only a channel: {rx.soundings():,}.")
     for megahertz in (40, 80):
         if rx.dropped_by_cause()[f"{megahertz}_mhz"] > rx.detected() / 10:
-            lines.append(f"To read the frames of {megahertz} MHz, record their whole channel, at "
-                         f"{megahertz} MS/s or more.")
+            lines.append(f"The frames of {megahertz} MHz need --bandwidth {megahertz}e6, and a "
+                         "recording of their whole channel, with its centre as the --offset.")
     if image_db > _NOTABLE_IMAGE_DB:
         lines.append(f"A sender has I/Q imbalance, with an image at {image_db:.0f} dB, which was "
                      "undone.")

@@ -36,8 +36,11 @@ def side_by_side(recordings: Sequence[Recording],
 class LookAhead:
     """Rows that can be looked at before they are played. An error waits for its turn too."""
 
-    def __init__(self, blocks: Iterator[list[np.ndarray]]) -> None:
-        self._blocks = blocks
+    def __init__(self, blocks: Iterator[list[np.ndarray]],
+                 again: Optional[Iterator[list[np.ndarray]]] = None) -> None:
+        """With the same rows `again`, it looks at those and holds nothing."""
+        self._blocks, self._looked = blocks, again or blocks
+        self.holds = not again
         self._held: deque[list[np.ndarray]] = deque()
         self._error: Optional[Exception] = None
 
@@ -45,12 +48,12 @@ class LookAhead:
         """About so many further samples, (antennas, samples), or None at the end."""
         taken = []
         try:
-            while count > 0 and (rows := next(self._blocks, None)):
-                self._held.append(rows)
+            while count > 0 and (rows := next(self._looked, None)):
+                self._held.extend([rows] * self.holds)
                 taken.append(rows)
                 count -= len(rows[0])
         except (ValueError, OSError) as error:
-            self._error = error
+            self._error = error if self.holds else None
         return np.hstack(taken) if taken else None
 
     def play(self) -> Iterator[list[np.ndarray]]:

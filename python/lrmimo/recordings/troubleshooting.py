@@ -25,7 +25,7 @@ _CAUSES = {"dtype": "the samples have another type",
            "antennas": "a file has another number of antennas",
            "rate": "the sample rate is another", "bandwidth": "the channel has another width",
            "offset": "the channel is off the centre", "swap_iq": "I and Q are swapped",
-           "skip": "the antennas are out of step"}
+           "skip": "the antennas are out of step", "primary": "the primary channel is another"}
 
 Changes = dict[str, Any]
 
@@ -114,14 +114,18 @@ class _Trials(NamedTuple):
             other_rates[at:at] = [{"rate": other * min(bandwidth / 20e6, 1)}
                                   for other in _COMMON_RATES]
         yield other_rates
+        if 20e6 in self.link.widths:
+            yield [{"bandwidth": parts * 20e6, "primary": primary}
+                   | ({"rate": parts * 20e6} if self.is_rate_assumed else {})
+                   for parts in (2, 4) for primary in range(parts)]
         spectrum = signs.spectrum_of(samples[:, excerpt])
         as_asked: Changes = {}
         for changes in (as_asked, *other_rates):
             centres = _centres(spectrum, changes.get("rate", rate),
                                changes.get("bandwidth", bandwidth), 3 if changes else _CENTRES)
+            if self.link.widths and changes.get("bandwidth", bandwidth) > 20e6:
+                centres = [centre for centre in centres if 2 * abs(centre) <= rate - bandwidth]
             yield [changes | {"offset": centre} for centre in centres]
-        if 20e6 in self.link.widths and self.is_rate_assumed:
-            yield [{"rate": wide, "bandwidth": wide} for wide in (40e6, 80e6)]
         if is_oversampled:
             yield interleaved
 

@@ -50,7 +50,10 @@ def _frames_with(records: np.ndarray, streams: int, notes: list[str]) -> Labelle
     if counts.min() < counts.max():
         notes.append("legacy and HT frames are mixed, so only the 52 common subcarriers were read")
     margin = (rows - counts.min()) // 2
-    gains = records["H"][:, margin:rows - margin, :, :streams]
+    if streams > (n_rx := records["H"].shape[2]):
+        notes.append(f"only the first {n_rx} of {streams} streams were read, since the antennas "
+                     "separate no more; numpy.load gives them all")
+    gains = records["H"][:, margin:rows - margin, :, :min(streams, n_rx)]
 
     def fetch(cut: Cut) -> np.ndarray:
         frames = chosen[cut[:1]]

@@ -7,7 +7,7 @@ import unittest
 import numpy as np
 import wifi_harness as wifi
 from gnuradio import lrmimo
-from recording_harness import PROGRAM, RecordingTest
+from recording_harness import PROGRAM, RecordingTest, as_integers
 
 
 class Wide(RecordingTest):
@@ -41,11 +41,20 @@ class Wide(RecordingTest):
     def test_a_given_primary_is_kept_and_a_wrong_one_refused(self):
         path = self.recording(4, 2)
         self.assert_all_listed("", path, "--rate", 80e6, "--primary", 2)
-        self.assertIn("MPDUs listed: 6.", self.command("wifi", path, "--bandwidth", 80e6,
-                                                       "--primary", 0)[1])
+        self.assertRegex(self.command("wifi", path, "--bandwidth", 80e6, "--primary", 0)[1],
+                         "(?s)MPDUs listed: 6.")
         status, _, errors = self.command("wifi", path, "--bandwidth", 40e6, "--primary", 2)
         self.assertEqual(status, 2)
         self.assertIn("primary is 2", errors)
+
+    def test_a_file_is_searched_beyond_its_silence_for_a_narrow_frame(self):
+        samples = np.fromfile(self.recording(2, 1), np.complex64)
+        path = self.save("b.cs8", np.pad(as_integers(samples / 5, np.int8), (24_000_000, 0)))
+        self.assert_all_listed("primary channel 1, by the", path, "--rate", 40e6)
+        packets = [wifi.data_frame(self.rng, 300)] * 3
+        path = self.save("c.cf32", wifi.in_a_room(self.rng, wifi.transmit(packets, 1, bandwidth=40e6),
+                                                  1, 2))
+        self.assertIn("no early frame tells", self.command("wifi", path, "--rate", 40e6)[1])
 
     def test_a_pipe_and_the_channels(self):
         channels = self.folder / "channels.npy"

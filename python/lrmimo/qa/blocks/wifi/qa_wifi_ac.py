@@ -135,6 +135,11 @@ class Channels(unittest.TestCase):
         with self.assertWarnsRegex(lrmimo.ChannelFileWarning, "only the widest"):
             self.assertEqual(lrmimo.load_channels(self.path).shape, (242, 3, 3))
 
+    def test_a_sender_of_more_streams_than_antennas_is_loaded_in_part(self):
+        records = self.records_of(wifi.in_a_room(self.rng, [self.burst(streams=2)], 1))
+        with self.assertWarnsRegex(lrmimo.ChannelFileWarning, "first 1 of 2 streams"):
+            np.testing.assert_array_equal(lrmimo.load_channels(self.path), records["H"][0, ..., :1])
+
     def test_a_stored_file_of_format_3_opens(self):
         records = np.load(STORED / "wifi_channels_v3.npy")
         self.assertEqual(records["kind"].tolist(), ["decoded", "ndp"])

@@ -128,6 +128,14 @@ class qa_wifi_faults(gr_unittest.TestCase):
         samples = air.indoors(self.rng, wifi.transmit(packets, 2, mcs=11), 8, 12)
         self.assertTrue(wifi.receive(samples)[0] == packets)
 
+    def test_a_wrong_fcs_in_a_flat_channel_shows_no_image(self):
+        frame = np.pad(model.frame(Mode(7), self.rng.bytes(200)), ((0, 0), (400, 0)))
+        samples = np.tile(frame, 20)
+        _, metadata, _ = wifi.receive(samples + air.noise(self.rng, samples.shape, 45),
+                                      keep_bad=True)
+        self.assertEqual([[key for key in entries if "image" in key] for entries in metadata],
+                         [[]] * 20)
+
     def test_any_level(self):
         samples = self.hear(self.good)
         for scale in (1e-6, 32768):

@@ -96,7 +96,7 @@ class Wide(unittest.TestCase):
             tx = lrmimo.wifi_tx(1, gap=0, bandwidth=80e6, **options)
             self.assertEqual(tx.burst_len(len(self.packet)), self.burst(4, **options).shape[1])
         for cause, options in {"format is 'ht'": dict(bandwidth=80e6),
-                               "leaves that one out": dict(format="vht", mcs=9),
+                               "at most 8 at 20 MHz": dict(format="vht", mcs=9),
                                "from 0 to 9": dict(format="vht", mcs=10),
                                "streams is 3": dict(format="vht", streams=3),
                                "implies its streams": dict(streams=2),
