@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Sequence
 
 import numpy as np
+from gnuradio import gr
 from ofdm_error_rate import FFT_LEN, air, filter_symbols, harness
 
 import wifi_harness as wifi  # on the path that ofdm_error_rate has set
@@ -92,6 +93,7 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=1000, help="at each SNR")
     parser.add_argument("--plot", metavar="PNG")
     arguments = parser.parse_args()
+    gr.logging().set_default_level(gr.log_levels.err)
     results = [measure(case, arguments.folder, arguments.frames) for case in CASES]
     if arguments.plot:
         plot(arguments.plot, results)

@@ -22,9 +22,10 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr int most_iterations = 50;
-constexpr int patience = 16;         // iterations with no fewer failed checks
-constexpr int largest_message = 42;  // an LLR of 7; at 5 or at 10, an error floor shows
-constexpr int correction_reach = 19; // where the line in box_plus comes to zero
+constexpr int patience = 16; // iterations with no fewer failed checks
+constexpr int largest_message = 40 * belief_steps; // so that no belief overflows
+constexpr int correction_reach =
+    3 * belief_steps; // where the line in box_plus comes to zero
 
 using belief_tag = hn::CappedTag<belief, belief_margin>;
 using reliability_tag = hn::RebindToUnsigned<belief_tag>;
@@ -44,8 +45,8 @@ HWY_INLINE reliabilities box_plus(reliabilities a, reliabilities b)
 {
     const reliabilities weaker = Min(a, b), stronger = Max(a, b);
     const reliabilities reach = Set(reliability_tag(), correction_reach);
-    const reliabilities loss = SaturatedSub(reach, SaturatedSub(stronger, weaker)) -
-                               SaturatedSub(reach, SaturatedAdd(stronger, weaker));
+    const reliabilities loss =
+        SaturatedSub(reach, stronger - weaker) - SaturatedSub(reach, stronger + weaker);
     return SaturatedSub(weaker, hn::ShiftRight<2>(loss + Set(reliability_tag(), 2)));
 }
 
@@ -150,17 +151,11 @@ private:
     listen(const sources& from, int degree, int at, belief* messages)
     {
         const belief_tag tag;
-        const reliabilities certain = Set(reliability_tag(), certain_zero);
         beliefs parity = Zero(tag);
-        reliabilities first = Set(reliability_tag(), 255), second = first, third = first;
+        reliabilities first = Set(reliability_tag(), INT16_MAX), second = first,
+                      third = first;
         for (int edge = 0; edge < degree; edge++, messages += belief_lanes) {
-            // A belief at its limit has lost its parts. Taking them off would wear it
-            // down.
-            const beliefs whole = LoadU(tag, from[edge] + at);
-            const auto is_at_limit = RebindMask(
-                tag, Max(reliability_of(whole), certain) == reliability_of(whole));
-            const beliefs heard =
-                SaturatedSub(whole, IfThenZeroElse(is_at_limit, Load(tag, messages)));
+            const beliefs heard = LoadU(tag, from[edge] + at) - Load(tag, messages);
             Store(heard, tag, messages);
             parity = Xor(parity, heard);
             const reliabilities own = reliability_of(heard);
@@ -189,7 +184,7 @@ private:
             const beliefs flip = VecFromMask(tag, Xor(check.parity, heard) < Zero(tag));
             const beliefs message = Xor(size, flip) - flip;
             Store(message, tag, messages);
-            store_twice(SaturatedAdd(heard, message), edge.column, at);
+            store_twice(heard + message, edge.column, at);
             messages += belief_lanes;
         }
     }

@@ -5,15 +5,16 @@
 
 namespace gr::lrmimo::ofdm {
 
-//! log P(0)/P(1) in a byte, so that its sign bit is the likelier bit.
-using belief = std::int8_t;
-constexpr float belief_steps = soft_steps / 2; //!< to an LLR of 1
-constexpr belief certain_zero = 127;
+//! log P(0)/P(1), so that its sign bit is the likelier bit. In a byte, the sum of a bit's
+//! messages would be clipped, and a few wrong bits could then undo a whole word.
+using belief = std::int16_t;
+constexpr float belief_steps = 2 * soft_steps; //!< to an LLR of 1
+constexpr belief certain_zero = 8000;          //!< the most that a decoder may be given
 
-//! The decoder works in whole vectors, so a word needs so many spare bytes behind it.
+//! The decoder works in whole vectors, so a word needs so many spare beliefs behind it.
 constexpr int belief_margin = 32;
 
-constexpr belief belief_of(std::uint8_t soft) { return soft_zero / 2 - (soft + 1) / 2; }
+constexpr belief belief_of(std::uint8_t soft) { return 2 * (soft_zero - soft) - 1; }
 
 /*!
  * \brief Layered belief propagation, with a check in each SIMD lane. Every instruction

@@ -76,6 +76,7 @@ class qa_ldpc : public CppUnit::TestFixture
     CPPUNIT_TEST(small_fields_have_the_check_values);
     CPPUNIT_TEST(encoded_words_pass_every_check);
     CPPUNIT_TEST(it_loses_few_more_words_than_belief_propagation);
+    CPPUNIT_TEST(bits_that_are_sure_and_wrong_do_not_undo_a_word);
     CPPUNIT_TEST(any_block_comes_back_through_erasures);
     CPPUNIT_TEST(repeats_are_added_up);
     CPPUNIT_TEST_SUITE_END();
@@ -154,6 +155,21 @@ class qa_ldpc : public CppUnit::TestFixture
                     });
             }
             CPPUNIT_ASSERT(theirs_lost > 10 && ours_lost <= theirs_lost);
+        }
+    }
+
+    //! As a detector with priors gives them.
+    void bits_that_are_sure_and_wrong_do_not_undo_a_word()
+    {
+        qa::draws random(4);
+        const ldpc_matrix& matrix = ldpc_matrix::of(1944, code_rate_t::one_half);
+        for (int trial = 0; trial < 300; trial++) {
+            qa::noisy_word word(matrix, 7, random);
+            for (int wrong = 0; wrong < 20; wrong++) {
+                const int bit = random.below(matrix.length());
+                word.llrs[bit] = word.bits[bit] ? -10 : 10;
+            }
+            CPPUNIT_ASSERT(qa::our_ldpc_decoder(matrix)(word.llrs) == word.bits);
         }
     }
 

@@ -190,6 +190,9 @@ def _earlier_points(link: Link, chosen: list[Detector], output: PathLike) -> tup
     if not os.path.exists(output):
         return ()
     earlier = read_results(output)
+    if earlier.link.coded and not link.coded:
+        raise ValueError(f"to resume {output}, the link must have its code, which is "
+                         f"{earlier.link.code} at code_rate {earlier.link.code_rate}")
     for name, value in dataclasses.asdict(earlier.link).items():
         if getattr(link, name) != value:
             refuse(name, getattr(link, name), f"{value!r} to resume {output}")
