@@ -271,7 +271,8 @@ RULES: dict[str, list[Rule]] = {
         *_if(_is_vht, _within("mcs", 0, 9),
              Rule("streams", "from 1 to TX Antennas ({n_tx})", lambda v: 1 <= v.streams <= v.n_tx),
              Rule("mcs", "one that 802.11ac has: 9 needs 40 MHz or three streams, and three "
-                  "streams at 80 MHz lack 6", lambda v: (v.mcs, max(_width_of(v), 1), v.streams == 3)
+                  "streams at 80 MHz lack 6",
+                  lambda v: (v.mcs, max(_width_of(v), 1), v.streams == 3)
                   not in ((9, 1, False), (6, 4, True))),
              Rule("stbc", "off unless there are twice as many antennas as streams",
                   lambda v: not v.stbc or 2 * v.streams <= v.n_tx)),

@@ -124,7 +124,8 @@ def damaged_air(rng, count):
 
 def at_worst_offsets(bursts, width=1):
     """One-stream bursts at unit power, from a transmitter that is fast and slow by turns."""
-    return [air.propagate(burst, np.ones((1, 1, 1)), sign * WORST_OFFSET, sign * WORST_PPM, 64 * width)
+    return [air.propagate(burst, np.ones((1, 1, 1)), sign * WORST_OFFSET, sign * WORST_PPM,
+                          64 * width)
             for burst, sign in zip(bursts, itertools.cycle([1, -1]))]
 
 

@@ -234,4 +234,5 @@ def vht_head(length=4095, width=0, stbc=0, group=63, streams=1, mcs=0):
 
 def rotations(width, subcarriers):
     """Of a frame of `width` times 20 MHz."""
-    return {1: 1, 2: np.where(subcarriers > 0, 1j, 1), 4: np.where(subcarriers >= -64, -1, 1)}[width]
+    return {1: 1, 2: np.where(subcarriers > 0, 1j, 1),
+            4: np.where(subcarriers >= -64, -1, 1)}[width]

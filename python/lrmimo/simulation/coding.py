@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The coded link: a code of the receivers, and a random bit interleaver."""
 
+from typing import Union
+
 import numpy as np
 
-from ..lrmimo_python import _PRIOR_SCALE, _decode_frames, _encode_frames, _soft_decode_frames
+from ..lrmimo_python import (_PRIOR_SCALE, _decode_frames, _encode_frames, _frame_coder,
+                             _soft_decode_frames)
 from .link import Link, coder_of
 
 # The decoder reads bytes around 128. This fills them with LLRs up to 10, as a gain of 0.25 before
@@ -35,8 +38,9 @@ class Frames:
     def __init__(self, link: Link, trials: int, rng: np.random.Generator) -> None:
         self._link = link
         code = link.code, link.code_rate
-        self._coder = (_GrFecCoder(link.frame_bits) if code == (Link.code, Link.code_rate)
-                       else coder_of(*code, link.frame_bits))
+        self._coder: Union[_GrFecCoder, _frame_coder] = (
+            _GrFecCoder(link.frame_bits) if code == (Link.code, Link.code_rate)
+            else coder_of(*code, link.frame_bits))
         self._shifts = np.arange(link.bits_per_symbol - 1, -1, -1)
         self.bits = rng.integers(0, 2, (trials, link.words_per_trial, link.frame_bits), np.uint8)
         encoded = self._coder.encode(self.bits.reshape(-1, link.frame_bits)).reshape(trials, -1)

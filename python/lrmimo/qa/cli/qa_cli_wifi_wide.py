@@ -52,8 +52,8 @@ class Wide(RecordingTest):
         path = self.save("b.cs8", np.pad(as_integers(samples / 5, np.int8), (24_000_000, 0)))
         self.assert_all_listed("primary channel 1, by the", path, "--rate", 40e6)
         packets = [wifi.data_frame(self.rng, 300)] * 3
-        path = self.save("c.cf32", wifi.in_a_room(self.rng, wifi.transmit(packets, 1, bandwidth=40e6),
-                                                  1, 2))
+        bursts = wifi.transmit(packets, 1, bandwidth=40e6)
+        path = self.save("c.cf32", wifi.in_a_room(self.rng, bursts, 1, 2))
         self.assertIn("no early frame tells", self.command("wifi", path, "--rate", 40e6)[1])
 
     def test_a_pipe_and_the_channels(self):

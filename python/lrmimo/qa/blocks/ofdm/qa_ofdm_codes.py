@@ -61,7 +61,8 @@ class Codes(unittest.TestCase):
     def test_the_separate_blocks_read_the_codes_too(self):
         packets = harness.random_packets(self.rng, [300] * 2)
         bursts = [harness.transmit([packet], 2, QAM16, code=code, code_rate="2/3",
-                                   frame_version=2)[0] for packet, code in zip(packets, lrmimo.CODES)]
+                                   frame_version=2)[0]
+                  for packet, code in zip(packets, lrmimo.CODES)]
         top, store = gr.top_block(), blocks.message_debug()
         chain = [lrmimo.ofdm_synchronizer(2, 2), lrmimo.ofdm_demodulator(2, 2, QAM16),
                  lrmimo.receiver(2, 2, QAM16, output="llr"), lrmimo.ofdm_decoder(2, QAM16)]
@@ -89,7 +90,8 @@ class Codes(unittest.TestCase):
         samples = np.load(Path(__file__).parents[2] / "stored" / "ofdm_frames_v3_v4.npy")
         packets, metadata = harness.receive(lrmimo.ofdm_rx(1, 1, QAM16), samples)
         self.assertEqual(packets, [bytes(range(40))] * 2)
-        self.assertEqual([(one["frame_version"], one["code"], one["code_rate"]) for one in metadata],
+        self.assertEqual([(one["frame_version"], one["code"], one["code_rate"])
+                          for one in metadata],
                          [(3, "ldpc", "3/4"), (4, "convolutional", "5/6")])
 
 
