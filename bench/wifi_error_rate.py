@@ -82,7 +82,7 @@ def plot(path: str, results: Sequence[np.ndarray]) -> None:
         axes.set(xlabel="SNR (dB)", title=case.title)
         axes.grid(which="both", alpha=0.3)
     panels[0].set(ylabel="Share of frames lost")
-    panels[0].legend()
+    panels[0].legend(loc="lower left")
     figure.savefig(path, dpi=90)
 
 
