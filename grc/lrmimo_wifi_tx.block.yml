@@ -180,7 +180,7 @@ documentation: |-
 
     Metadata: a PDU may choose its own format, mcs, streams, ldpc, short_gi and stbc, or an 802.11a/g rate in Mb/s. It may also give a scrambler_seed and a tx_time.
 
-    Amplitude: the RMS of each antenna, where 1 is full scale. Gap: the number of zeros that end each burst; 320 is the shortest pause between Wi-Fi frames.
+    Amplitude: the RMS of each antenna, where 1 is full scale. Gap: the number of zeros that end each burst; 320 is the shortest pause between Wi-Fi frames at 20 MHz.
 
     Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last. For a USRP with several channels, set Rate for tx_time to the Bandwidth; the help of MIMO-OFDM Transmitter explains it.
 

@@ -47,9 +47,9 @@ template <class Choice>
 const pmt::pmt_t& symbol_of(Choice choice)
 {
     static const auto symbols = [] {
-        std::vector<pmt::pmt_t> all;
-        for (const char* name : choices<Choice>::names)
-            all.push_back(pmt::intern(name));
+        std::array<pmt::pmt_t, choices<Choice>::names.size()> all;
+        for (std::size_t index = 0; index < all.size(); index++)
+            all[index] = pmt::intern(name_of(Choice(index)));
         return all;
     }();
     return symbols[int(choice)];

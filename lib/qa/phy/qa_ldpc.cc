@@ -188,7 +188,7 @@ class qa_ldpc : public CppUnit::TestFixture
             for (std::size_t bit = 0; bit < sent.size(); bit++)
                 soft[bit] = random.below(100) == 0 ? soft_zero : sent[bit] ? 200 : 55;
             CPPUNIT_ASSERT(code.decode(soft, block).plain == plain);
-            const buffer<float> priors = code.decode_softly(soft, block).value().priors;
+            const auto priors = code.decode_softly(soft, block).value().priors;
             for (std::size_t bit = 0; bit < sent.size(); bit++)
                 CPPUNIT_ASSERT(priors[bit] == 0 || (priors[bit] > 0) == (sent[bit] == 1));
         }
