@@ -58,6 +58,25 @@ void add_options(const fields::entries& entries, mode& sent)
             entries.whole(keys::streams, 1, max_streams).value_or(sent.vht_streams);
 }
 
+mode requested_mode(const fields::entries& entries, const transmit_preset& preset)
+{
+    const mode unnamed =
+        preset.legacy_rate > 0
+            ? legacy_mode(keys::legacy_rate.name, preset.legacy_rate, preset.bandwidth)
+        : preset.is_legacy() ? mode()
+                             : mode(preset);
+    mode sent = named_mode(entries,
+                           preset,
+                           entries.number(keys::bandwidth).value_or(preset.bandwidth))
+                    .value_or(unnamed);
+    add_options(entries, sent);
+    if (const int possible = sent.most_stbc(preset.n_tx); !sent.is_legacy())
+        sent.stbc = stbc_of(entries, std::max(possible, 1))
+                        .value_or(preset.wants_stbc ? possible : 0);
+    check_mode(sent, preset.n_tx);
+    return sent;
+}
+
 vht_options vht_options_of(const fields::entries& entries)
 {
     return { entries.whole(keys::group_id, 0, vht_options::to_station)
@@ -107,31 +126,11 @@ mode legacy_mode(const std::string& name, double megabits, double bandwidth)
     refuse(name, megabits, rates.str());
 }
 
-mode requested_mode(const pmt::pmt_t& metadata, const transmit_preset& preset)
-{
-    const fields::entries entries(metadata);
-    const mode unnamed =
-        preset.legacy_rate > 0
-            ? legacy_mode(keys::legacy_rate.name, preset.legacy_rate, preset.bandwidth)
-        : preset.is_legacy() ? mode()
-                             : mode(preset);
-    mode sent = named_mode(entries,
-                           preset,
-                           entries.number(keys::bandwidth).value_or(preset.bandwidth))
-                    .value_or(unnamed);
-    add_options(entries, sent);
-    if (const int possible = sent.most_stbc(preset.n_tx); !sent.is_legacy())
-        sent.stbc = stbc_of(entries, std::max(possible, 1))
-                        .value_or(preset.wants_stbc ? possible : 0);
-    check_mode(sent, preset.n_tx);
-    return sent;
-}
-
 wifi_frame
 requested_frame(const pmt::pmt_t& metadata, const transmit_preset& preset, bytes packet)
 {
     const fields::entries entries(metadata);
-    const mode sent = requested_mode(metadata, preset);
+    const mode sent = requested_mode(entries, preset);
     const vht_options vht = vht_options_of(entries);
     if (vht.is_multi_user())
         refuse(

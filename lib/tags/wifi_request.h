@@ -20,7 +20,6 @@ struct transmit_preset : mode {
 };
 
 //! How a PDU asks to be sent.
-mode requested_mode(const pmt::pmt_t& metadata, const transmit_preset& preset);
 wifi_frame
 requested_frame(const pmt::pmt_t& metadata, const transmit_preset& preset, bytes packet);
 std::optional<int> requested_seed(const pmt::pmt_t& metadata);

@@ -200,7 +200,8 @@ ldpc_layout::ldpc_layout(const code_block& block, code_rate rate)
     const std::int64_t parity = codewords * length / rate.sent;
     const std::int64_t spare = parity * rate.plain - plain,
                        excess = plain + parity - sent;
-    is_extended = block.is_extended.value_or(
+    // The block grows by a granule if too much would be punctured.
+    const bool is_extended = block.is_extended.value_or(
         10 * excess > 3 * parity ||
         (10 * excess > parity && 10 * spare < 12 * excess * rate.plain));
     sent += is_extended ? block.granule : 0;

@@ -17,13 +17,12 @@ const channel_code& ldpc_code(code_rate_t rate);
 struct ldpc_layout {
     ldpc_layout(const code_block& block, code_rate rate);
 
-    int sent;         //!< N_avbits
-    int codewords;    //!< N_CW
-    int length;       //!< L_LDPC
-    int shortened;    //!< N_shrt
-    int punctured;    //!< N_punc
-    int repeated;     //!< N_rep
-    bool is_extended; //!< by a granule, since too much would have been punctured
+    int sent;      //!< N_avbits
+    int codewords; //!< N_CW
+    int length;    //!< L_LDPC
+    int shortened; //!< N_shrt
+    int punctured; //!< N_punc
+    int repeated;  //!< N_rep
 };
 
 } // namespace gr::lrmimo::ofdm

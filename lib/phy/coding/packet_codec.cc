@@ -120,14 +120,11 @@ void count_symbols(payload_coding& coding, int multiple)
         (coding.code->sent_length(coding) + granule - 1) / granule * multiple;
 }
 
-bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain)
-{
-    return interleave<std::uint8_t>(coding, coding.code->encode(plain, coding), 0, 1);
-}
-
 buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain)
 {
-    return map_bits(*frame.constellation, encode_payload(frame.coding, plain));
+    const bit_buffer coded = frame.coding.code->encode(plain, frame.coding);
+    return map_bits(*frame.constellation,
+                    interleave<std::uint8_t>(frame.coding, coded, 0, 1));
 }
 
 buffer<cfloat> map_payload(const frame_description& frame, const hard_decision& decided)

@@ -16,10 +16,8 @@ header_bits decode_header(const buffer<float>& llrs);
 //! Sets the symbols that the bits need, as a multiple of `multiple`, and the granule.
 void count_symbols(payload_coding& coding, int multiple = 1);
 
-//! Codes, pads and interleaves scrambled bits. Any beyond plain_bits are padding too.
-bit_buffer encode_payload(const payload_coding& coding, const bit_buffer& plain);
-
-//! The points of a payload at a power of 1: streams x symbols x data subcarriers.
+//! Codes, pads, interleaves and maps scrambled bits. Any beyond plain_bits are padding
+//! too. The points have a power of 1: streams x symbols x data subcarriers.
 buffer<cfloat> map_payload(const frame_description& frame, const bit_buffer& plain);
 buffer<cfloat> map_payload(const frame_description& frame, const hard_decision& decided);
 

@@ -127,8 +127,7 @@ wifi_frame wifi_frame::of_mpdus(const mode& sent,
         psdu.insert(psdu.end(), mpdu.begin(), mpdu.end());
     }
     if (sent.is_vht()) // which pads its last subframe too
-        psdu.resize((psdu.size() + delimiter_bytes - 1) / delimiter_bytes *
-                    delimiter_bytes);
+        psdu.resize(padded_length(psdu.size()));
     return { sent, std::move(psdu), true, vht };
 }
 

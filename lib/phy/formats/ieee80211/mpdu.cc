@@ -33,7 +33,7 @@ delimiter delimiter_at(const std::uint8_t* psdu, int at, framing kind)
 void append_delimiter(bytes& psdu, unsigned length, bool is_end)
 {
     const unsigned word = (length << 4 & 0xffff) | (length >> 10 & 12) | is_end;
-    psdu.resize((psdu.size() + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes);
+    psdu.resize(padded_length(psdu.size()));
     for (const unsigned byte :
          { word, word >> 8, crc8(word, 16), unsigned(delimiter_signature) })
         psdu.push_back(byte);
@@ -83,7 +83,7 @@ checked_payload find_mpdus(buffer<std::uint8_t> data, framing kind)
         // only a good FCS lets the search skip ahead.
         doubted_until = subframe.is_good ? 0 : first + length;
         if (subframe.is_good)
-            at += (length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
+            at += padded_length(length);
     }
     const bool is_whole = !is_damaged && !found.empty();
     if (found.empty() && kind == framing::vht_aggregate)

@@ -12,6 +12,12 @@ namespace gr::lrmimo::ofdm::ieee80211 {
 constexpr int fcs_bytes = crc32_bytes;
 constexpr int delimiter_bytes = 4;
 
+//! Rounds up to where the next delimiter of an aggregate can begin.
+constexpr std::size_t padded_length(std::size_t length)
+{
+    return (length + delimiter_bytes - 1) / delimiter_bytes * delimiter_bytes;
+}
+
 enum class framing { single, ht_aggregate, vht_aggregate };
 
 /*!
