@@ -169,7 +169,7 @@ class qa_ofdm_soapy(gr_unittest.TestCase):
         self.assert_long_buffers(listener)
 
     def assert_long_buffers(self, listener):
-        self.assertGreater(min(map(listener.radio.max_output_buffer, range(2))), PAUSE)
+        self.assertGreater(min(map(listener.radio.min_output_buffer, range(2))), PAUSE)
 
     def test_without_the_zeros_the_fifo_keeps_the_end_of_the_file(self):
         self.cross(*self.ends("lime", flush=0), b"")

@@ -79,7 +79,7 @@ class qa_ofdm_uhd(gr_unittest.TestCase):
                 self.compile(name, kind)
                 lost, dropped, buffers = self.run_paused(
                     f"[uhd.radio.lost, tb.rx.dropped(), "
-                    f"[tb.{source}.max_output_buffer(port) for port in range(2)]]",
+                    f"[tb.{source}.min_output_buffer(port) for port in range(2)]]",
                     setup, "serial=1234")
                 self.assertEqual((lost, dropped), (0, 0))
                 self.assertGreater(min(buffers), PAUSE)
