@@ -18,8 +18,9 @@ struct reduction_case {
     std::size_t count() const { return h.size() / (n_tx * n_rx); }
 };
 
-//! Which detectors are measured: SIC and its baselines, ML and its peer, or all of ours.
-enum class contest { sic, search, soft };
+//! What is measured: SIC and its baselines, ML and its peer, all our detectors, or our
+//! precoders.
+enum class contest { sic, search, soft, downlink };
 
 struct detection_case {
     std::string name;

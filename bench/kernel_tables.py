@@ -28,6 +28,9 @@ DETECTORS = {
     "`kbest`, 4 paths": "kbest", "`ml`": "ml", "`auto`": "auto",
     **{f"`{method}` LLRs": f"{method} llr" for method in ("zf", "sic", "ep", "kbest", "auto")},
 }
+DOWNLINKS = [f"{size} 16-QAM 24 dB" for size in ("4x4", "8x8")]
+PRECODERS = {"`sic`": "sic", "`sic`, on arrays": "arrays", "`kbest`, 4 paths": "kbest",
+             "`ml`": "ml"}
 
 
 def _on(target: str, who: str) -> str:
@@ -49,7 +52,7 @@ class KernelRun:
                 self.duels.append((f"CLLL {link}", f"reduce/{link}", "ours", "baseline",
                                    RIVALS["baseline"]))
             names = [f"^{case}/({ours}( avx2)?|{other})$" for _, case, ours, other, _ in self.duels]
-            wanted = "|".join([*names, *(f"^soft/{link}/" for link in LINKS)])
+            wanted = "|".join([*names, *(f"^soft/{link}/" for link in LINKS), "^downlink/"])
             runs = json.loads(subprocess.check_output([
                 program, "--benchmark_format=json", f"--rounds={rounds}", *files,
                 f"--benchmark_min_time={0.003 if rounds > 1 else 1e-6}",
@@ -70,14 +73,19 @@ class KernelRun:
                            for cell in (timing.show(),
                                         ratio(self.times.get((case, other)), timing)))]
              for job, case, ours, other, name in self.duels))
-        sic = {link: self.times[f"soft/{link}", "sic"] for link in LINKS}
+        self._print_over_sic("Detector", "soft", LINKS, "sic", DETECTORS)
+        self._print_over_sic("Precoder", "downlink", DOWNLINKS, "detector", PRECODERS)
+
+    def _print_over_sic(self, kind: str, case: str, links: list[str], baseline: str,
+                        contestants: dict[str, str]) -> None:
+        sic = {link: self.times[f"{case}/{link}", baseline] for link in links}
         print_table(
-            f"Detectors at 256 vectors a channel, on {BEST}: time over that of hard SIC",
-            ["Detector", *LINKS],
-            [["`sic`", *(timing.show(" ns") for timing in sic.values())],
-             *([name, *(ratio(self.times.get((f"soft/{link}", who)), sic[link])
-                        for link in LINKS)]
-               for name, who in DETECTORS.items())])
+            f"{kind}s at 256 vectors a channel, on {BEST}: time over that of hard SIC detection",
+            [kind, *links],
+            [["Hard `sic` detection", *(timing.show(" ns") for timing in sic.values())],
+             *([name, *(ratio(self.times.get((f"{case}/{link}", who)), sic[link])
+                        for link in links)]
+               for name, who in contestants.items())])
 
 
 def _check_that_it_did_the_job(run: dict[str, Any]) -> None:

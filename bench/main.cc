@@ -51,6 +51,7 @@ void list_detections(std::deque<detection_case>& cases)
     const auto list =
         [&](const std::string& kind, qa::link_shape size, int order, int snr_db) {
             const contest who = kind == "soft"                 ? contest::soft
+                                : kind == "downlink"           ? contest::downlink
                                 : kind.rfind("search", 0) == 0 ? contest::search
                                                                : contest::sic;
             std::string name = kind + "/" + shape(size.n_rx, size.n_tx);
@@ -79,6 +80,8 @@ void list_detections(std::deque<detection_case>& cases)
                                             std::array{ 4, 16, 30 },
                                             std::array{ 8, 16, 14 } })
         list("soft", { n, n, 256, 256, 65536 }, order, snr_db);
+    for (const int n : { 4, 8 })
+        list("downlink", { n, n, 256, 256, 65536 }, 16, 24);
 }
 
 template <class Cases>

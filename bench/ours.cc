@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "cases.h"
+#include <gnuradio/lrmimo/kernel/precoder.h>
 #include <hwy/aligned_allocator.h>
 
 namespace gr::lrmimo::bench {
@@ -76,6 +77,50 @@ void time_detector(benchmark::State& state,
             wrong_signs(link, static_cast<const float*>(out[0]), length);
 }
 
+//! The link's symbols, as the block takes them or as the array function does.
+void time_precoder(benchmark::State& state,
+                   const qa::link& link,
+                   const kernel::precoder_options& options,
+                   bool in_rows)
+{
+    const std::size_t n = link.n_tx, length = link.vectors;
+    const auto symbols = hwy::AllocateAligned<cfloat>(n * length),
+               x = hwy::AllocateAligned<cfloat>(n * length);
+    const auto place = [&](std::size_t i, std::size_t stream) {
+        return in_rows ? i * n + stream : stream * length + i;
+    };
+    const cfloat* in[max_tx];
+    cfloat* out[max_tx];
+    for (std::size_t stream = 0; stream < n; stream++) {
+        for (std::size_t i = 0; i < length; i++)
+            symbols[place(i, stream)] = link.grid.points[link.sent[i * n + stream]];
+        in[stream] = &symbols[stream * length];
+        out[stream] = &x[stream * length];
+    }
+
+    kernel::precoder precoder(n, n, link.grid, options);
+    const kernel::channel_state channel = link.state();
+    std::vector<float> gains(channel.count);
+    repeat(state, length, [&] {
+        if (in_rows)
+            return precoder.precode_intervals(
+                channel, {}, symbols.get(), x.get(), gains.data());
+        gains = precoder.set_channel(channel, {});
+        precoder.precode(0, in, out, length);
+    });
+
+    const float period = kernel::period(link.grid);
+    report_errors(state, link, length, [&](std::size_t i, int user) {
+        const std::size_t matrix = i / link.hold;
+        cfloat heard = 0;
+        for (std::size_t antenna = 0; antenna < n; antenna++)
+            heard += channel.matrices[(matrix * n + user) * n + antenna] *
+                     x[place(i, antenna)] / gains[matrix];
+        return cfloat(std::remainder(heard.real(), period),
+                      std::remainder(heard.imag(), period));
+    });
+}
+
 void add_on(const std::string& target, const std::string& name, const body& body)
 {
     add(name, [=](benchmark::State& state) {
@@ -145,6 +190,22 @@ void add_ours(const detection_case& task)
                          true,
                          true);
         add_on_avx2_too("auto llr", { method_t::automatic, output_t::llr }, true, true);
+        return;
+    }
+    if (task.kind == contest::downlink) {
+        const auto add_precoder =
+            [&](const std::string& who, precoding_t method, bool in_rows) {
+                add_on(best_target(),
+                       task.name + "/" + who,
+                       [=, &task](benchmark::State& state) {
+                           time_precoder(state, task.link, { method, 4 }, in_rows);
+                       });
+            };
+        add_detector("detector", {}, true, true);
+        add_precoder("arrays", precoding_t::sic, true);
+        for (const precoding_t method :
+             { precoding_t::sic, precoding_t::kbest, precoding_t::ml })
+            add_precoder(name_of(method), method, false);
         return;
     }
     if (task.kind == contest::search) {

@@ -12,6 +12,7 @@ from .channel_files import (  # noqa: F401
 )
 from .lattice_analysis import (  # noqa: F401
     basis_quality, closest_point, count_operations, orthogonality_defect, quality_bounds)
+from .precoding import modulo_slice, precode  # noqa: F401
 
 
 def __getattr__(name: str) -> _Any:

@@ -64,6 +64,13 @@ def points_of(constellation: Any) -> list[complex]:
     return [complex(point) for point in points]
 
 
+def points_of_each(constellation: Any) -> list[list[complex]]:
+    """Of one constellation for all streams, or of a list with one for each."""
+    is_list = isinstance(constellation, (list, tuple)) and any(
+        hasattr(each, "points") or np.ndim(each) == 1 for each in constellation)
+    return [points_of(each) for each in (constellation if is_list else [constellation])]
+
+
 def as_count(name: str, value: Any, least: int = 1) -> int:
     """1e6 is as good as 1000000."""
     if not (isinstance(value, (int, float, np.integer)) and least <= value and value % 1 == 0):

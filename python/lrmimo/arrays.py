@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import lrmimo_python as compiled
 from .array_arguments import (
-    as_count, as_covariances, as_matrices, as_priors, as_sweeps, points_of, vector_axis)
+    as_count, as_covariances, as_matrices, as_priors, as_sweeps, points_of_each, vector_axis)
 from .lrmimo_python import DEFAULT_DAMPING, DEFAULT_LIST_SIZE, DEFAULT_NODE_BUDGET, DEFAULT_ROUNDS
 from .thread_pool import ThreadPool
 from .unimodular import as_transforms
@@ -131,7 +131,8 @@ def detect(
     Args:
         H: (K, n_rx, n_tx); K may be any number of axes, or none.
         y: (K, T, n_rx) for T vectors through each matrix, or (K, n_rx) for one.
-        constellation: a digital.constellation, or its points, on a rectangular grid.
+        constellation: a digital.constellation, or its points, on a rectangular grid. A list of
+            those gives one for each stream.
         reduction: one of `lrmimo.REDUCTIONS`, such as "none", "clll", "dual" or "kz".
         method: one of `lrmimo.METHODS`, such as "zf", "sic", "kbest", "ml", "ep" or "auto".
             The last two also take more streams than antennas, if the noise is given.
@@ -196,7 +197,7 @@ def llr(
     signed like the result, which is then extrinsic: a bit's own prior is left out of it,
     exactly so with "zf" and "ml".
     Returns float32 (K, T, n_tx, bits), with T only if y has it; 0, with a warning, where H is not
-    finite.
+    finite. A stream with fewer bits than another has zeros behind its own.
     """
     return _detect(
         H, y, constellation, noise_var, noise_cov, threads, return_counts,
@@ -255,10 +256,10 @@ def _detect(
             "for each matrix, give noise_cov=noise_var[:, None, None] * numpy.eye(n_rx)"
         )
     covariances = None if noise_cov is None else as_covariances(noise_cov, count, n_rx)
-    points = points_of(constellation)
+    points = points_of_each(constellation)
     for name, least in (("list_size", 1), ("node_budget", 1), ("rounds", 0)):
         options[name] = as_count(name, options[name], least)
-    options.setdefault("llr_clip", 1)
+    options = {"llr_clip": 1, "modulo": False, **options}
     options["max_sweeps"] = as_sweeps(max_sweeps, options["reduction"])
     transforms = None
     if U is not None:
@@ -266,7 +267,7 @@ def _detect(
             raise ValueError("U replaces the reduction, so leave out reduction and max_sweeps")
         transforms, options["reduction"] = as_transforms(U, matrices, batch)
 
-    per_vector = (n_tx, len(points).bit_length() - 1) if output == "llr" else (n_tx,)
+    per_vector = (n_tx, max(map(len, points)).bit_length() - 1) if output == "llr" else (n_tx,)
     shape = batch + hold + per_vector
     out: np.ndarray = np.empty(samples.shape[:2] + per_vector, _DTYPES[output])
     known = None if priors is None else as_priors(priors, shape).reshape(out.shape)

@@ -7,6 +7,8 @@
 
 namespace gr::lrmimo {
 
+using constellation_list = std::vector<digital::constellation_sptr>;
+
 /*!
  * \brief What detector and receiver share: n_rx streams in, n_tx streams of decisions
  * out.
@@ -27,6 +29,20 @@ class LRMIMO_API detection_block : virtual public gr::sync_interpolator,
                                    virtual public constellation_setting
 {
 public:
+    //! One for all streams, or one for each. A port of `bits` or `llr` runs at the rate
+    //! of its own stream's bits.
+    virtual constellation_list constellations() const = 0;
+    virtual void set_constellations(const constellation_list& constellations) = 0;
+
+    digital::constellation_sptr constellation() const override
+    {
+        return constellations()[0];
+    }
+    void set_constellation(const digital::constellation_sptr& constellation) override
+    {
+        set_constellations({ constellation });
+    }
+
     virtual kernel::detector_options detection_options() const = 0;
 
     method_t method() const { return detection_options().method; }

@@ -44,7 +44,18 @@ public:
                           int n_rx,
                           const digital::constellation_sptr& constellation,
                           const kernel::detector_options& options,
-                          int vlen = 1);
+                          int vlen = 1)
+    {
+        return make_mixed(n_tx, n_rx, { constellation }, options, vlen);
+    }
+
+    //! The same with one constellation for each stream, or one for all. Mixed ones have
+    //! another lattice than the tag's, so the block reduces that itself.
+    static sptr make_mixed(int n_tx,
+                           int n_rx,
+                           const constellation_list& constellations,
+                           const kernel::detector_options& options,
+                           int vlen = 1);
 };
 
 } // namespace gr::lrmimo

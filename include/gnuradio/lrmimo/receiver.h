@@ -46,7 +46,18 @@ public:
                           const digital::constellation_sptr& constellation,
                           const kernel::detector_options& detection,
                           kernel::reducer_options reduction = {},
-                          int vlen = 1);
+                          int vlen = 1)
+    {
+        return make_mixed(n_tx, n_rx, { constellation }, detection, reduction, vlen);
+    }
+
+    //! The same with one constellation for each stream, or one for all.
+    static sptr make_mixed(int n_tx,
+                           int n_rx,
+                           const constellation_list& constellations,
+                           const kernel::detector_options& detection,
+                           kernel::reducer_options reduction = {},
+                           int vlen = 1);
 };
 
 } // namespace gr::lrmimo

@@ -5,7 +5,6 @@
 #include "blocks/tag_forwarding.h"
 #include <gnuradio/lrmimo/csi_tag.h>
 #include <gnuradio/lrmimo/lr_basis_tag.h>
-#include <gnuradio/lrmimo/lr_status_tag.h>
 
 namespace gr::lrmimo {
 
@@ -21,20 +20,33 @@ ports_and_floats(int count, std::size_t value_bytes, int optional, int vlen)
     return gr::io_signature::makev(count, count + optional, sizes);
 }
 
+static kernel::stream_grids grids_of(const constellation_list& constellations, int n_tx)
+{
+    std::vector<kernel::grid> each;
+    for (const digital::constellation_sptr& constellation : constellations)
+        each.push_back(grid_of(constellation));
+    kernel::stream_grids grids(std::move(each));
+    grids.check_streams(n_tx);
+    return grids;
+}
+
 detection_layout::detection_layout(int n_tx,
                                    int n_rx,
-                                   const digital::constellation_sptr& constellation,
+                                   const constellation_list& constellations,
                                    const detector_options& options,
                                    int vlen)
     : n_tx(n_tx),
       n_rx(n_rx),
       vlen(vlen),
-      constellation(constellation),
-      grid(grid_of(constellation)),
-      options(options),
-      items_per_symbol(kernel::items_per_symbol(options.output, grid))
+      constellations(constellations),
+      grids(grids_of(constellations, n_tx)),
+      options(options)
 {
     kernel::check_antennas(n_tx, n_rx, options.method);
+    for (int stream = 0; stream < n_tx; stream++)
+        items_per_symbol.push_back(
+            kernel::items_per_symbol(options.output, grids[stream]));
+    most_items = *std::max_element(items_per_symbol.begin(), items_per_symbol.end());
     const output_t output = options.output;
     inputs =
         ports_and_floats(n_rx, sizeof(cfloat), output == output_t::llr ? n_tx : 0, vlen);
@@ -44,12 +56,11 @@ detection_layout::detection_layout(int n_tx,
 
 detection_body::detection_body(const detection_layout& layout,
                                const pmt::pmt_t& channel_key)
-    : live_constellation(layout.constellation),
-      d_layout(layout),
-      d_kernel(layout.n_tx, layout.n_rx, layout.grid, layout.options),
+    : d_layout(layout),
+      d_kernel(layout.n_tx, layout.n_rx, layout.grids, layout.options),
       d_live_detection(layout.options,
                        [this](const detector_options& changed) {
-                           kernel::check_options(changed, d_layout.grid);
+                           kernel::check_options(changed, d_layout.grids);
                            kernel::check_antennas(
                                d_layout.n_tx, d_layout.n_rx, changed.method);
                        }),
@@ -57,10 +68,26 @@ detection_body::detection_body(const detection_layout& layout,
       d_in(layout.n_rx),
       d_out(layout.n_tx),
       d_noise_vars(layout.n_tx),
-      d_priors(layout.n_rx, layout.n_tx, layout.vlen)
+      d_priors(layout.n_rx, layout.items_per_symbol, layout.vlen)
 {
     set_tag_propagation_policy(TPP_DONT);
     ask_for_long_outputs(*this, layout.n_tx);
+}
+
+constellation_list detection_body::constellations() const
+{
+    const std::scoped_lock lock(d_mutex);
+    return d_constellations;
+}
+
+void detection_body::set_constellations(const constellation_list& constellations)
+{
+    const auto grids =
+        std::make_shared<kernel::stream_grids>(grids_of(constellations, d_layout.n_tx));
+    check_constellations(*grids);
+    const std::scoped_lock lock(d_mutex);
+    d_constellations = constellations;
+    d_latest_grids = grids;
 }
 
 detector_options detection_body::detection_options() const
@@ -105,11 +132,11 @@ void detection_body::set_threads(int threads)
 
 kernel::detector_counts detection_body::counts() const
 {
-    const std::scoped_lock lock(d_counts_mutex);
+    const std::scoped_lock lock(d_mutex);
     return d_counts;
 }
 
-std::uint64_t detection_body::faults() const { return d_faults; }
+std::uint64_t detection_body::faults() const { return d_report.faults(); }
 
 bool detection_body::check_topology(int inputs, int outputs)
 {
@@ -127,7 +154,7 @@ bool detection_body::check_topology(int inputs, int outputs)
 void detection_body::forecast(int noutput_items, gr_vector_int& required)
 {
     sync_interpolator::forecast(noutput_items, required);
-    d_priors.forecast(interpolation(), required);
+    d_priors.forecast(required);
 }
 
 int detection_body::general_work(int noutput_items,
@@ -136,17 +163,21 @@ int detection_body::general_work(int noutput_items,
                                  gr_vector_void_star& out)
 {
     return stoppable_work([&] {
-        if (in.size() == d_in.size())
-            return sync_interpolator::general_work(noutput_items, available, in, out);
-        const int items =
-            d_priors.gather(*this, noutput_items, available, in) / interpolation();
+        int items = noutput_items / interpolation();
+        if (in.size() > d_in.size())
+            items = d_priors.gather(*this, items, available, in);
         if (items == 0)
             return 0;
         const int made = work(items * interpolation(), in, out);
-        d_priors.drop(made);
+        if (in.size() > d_in.size())
+            d_priors.drop(items);
         for (int port = 0; port < d_layout.n_rx; port++)
             consume(port, items);
-        return made;
+        if (!d_grids->is_mixed())
+            return made;
+        for (std::size_t port = 0; port < out.size(); port++)
+            produce(port, items * items_on(port));
+        return int(WORK_CALLED_PRODUCE);
     });
 }
 
@@ -168,7 +199,7 @@ int detection_body::work(int noutput_items,
     detect(in, out, done, std::size_t(items) * d_layout.vlen);
     forward_tags(items);
 
-    const std::scoped_lock lock(d_counts_mutex);
+    const std::scoped_lock lock(d_mutex);
     d_counts = d_kernel.counts();
     return noutput_items;
 }
@@ -177,21 +208,23 @@ void detection_body::apply_changes()
 {
     if (const auto options = d_live_detection.take_change())
         d_kernel.set_options(*options);
-    if (grid_ptr wanted = wanted_grid(); wanted != d_grid) {
-        d_grid = std::move(wanted);
-        d_kernel.set_constellation(*d_grid);
+    const std::scoped_lock lock(d_mutex);
+    if (d_latest_grids != d_grids) {
+        d_grids = d_latest_grids;
+        d_kernel.set_constellation(*d_grids);
     }
 }
 
-void detection_body::check_constellation(const kernel::grid& wanted) const
+void detection_body::check_constellations(const kernel::stream_grids& wanted) const
 {
     const output_t output = d_layout.options.output;
-    if (kernel::items_per_symbol(output, wanted) != d_layout.items_per_symbol)
-        refuse("constellation",
-               "of " + std::to_string(wanted.bits) + " bits a symbol",
-               "of " + std::to_string(d_layout.grid.bits) +
-                   ", since another would change the rate of the '" + name_of(output) +
-                   "' outputs; make a new block for that");
+    for (int stream = 0; stream < d_layout.n_tx; stream++)
+        if (kernel::items_per_symbol(output, wanted[stream]) != items_on(stream))
+            refuse("constellation",
+                   "of " + std::to_string(wanted[stream].bits) + " bits a symbol",
+                   "of " + std::to_string(items_on(stream)) +
+                       ", since another would change the rate of the '" +
+                       name_of(output) + "' outputs; make a new block for that");
     kernel::check_options(d_layout.options, wanted);
 }
 
@@ -200,7 +233,7 @@ void detection_body::forget_stream()
     d_kernel.clear_channel(status_t::no_estimate);
     d_channel_tags.forget();
     d_priors.forget();
-    d_owes_status = d_faults > 0;
+    d_report.forget_stream();
     renew_long_outputs(*this, d_layout.n_tx);
 }
 
@@ -223,7 +256,7 @@ void detection_body::warn_if_noise_is_assumed(const kernel::channel_state& chann
     if (output == output_t::llr || detail()->noutputs() > d_layout.n_tx) {
         d_logger->warn("the csi tag has no noise_var, so {} assume {:g}",
                        output == output_t::llr ? "LLRs" : "the noise variances",
-                       kernel::assumed_noise_share * d_grid->power);
+                       kernel::assumed_noise_share * d_grids->power);
         d_warned_of_noise = true;
     } else if (d_kernel.options().method == method_t::ep &&
                output != output_t::equalized) {
@@ -240,16 +273,15 @@ void detection_body::detect(const gr_vector_const_void_star& in,
 {
     if (begin == end)
         return;
-    const std::size_t symbol_bytes =
-        kernel::item_bytes(d_layout.options.output) * interpolation();
+    const std::size_t item_bytes = kernel::item_bytes(d_layout.options.output);
     for (std::size_t port = 0; port < d_in.size(); port++)
         d_in[port] = static_cast<const cfloat*>(in[port]) + begin;
     for (std::size_t port = 0; port < d_out.size(); port++)
-        d_out[port] = static_cast<char*>(out[port]) + begin * symbol_bytes;
+        d_out[port] = static_cast<char*>(out[port]) + begin * item_bytes * items_on(port);
 
     kernel::side_streams side;
     if (in.size() > d_in.size())
-        side.priors = d_priors.from(begin * interpolation());
+        side.priors = d_priors.from(begin);
     for (std::size_t port = d_out.size(); port < out.size(); port++) {
         d_noise_vars[port - d_out.size()] = static_cast<float*>(out[port]) + begin;
         side.noise_vars = d_noise_vars.data();
@@ -257,53 +289,22 @@ void detection_body::detect(const gr_vector_const_void_star& in,
 
     d_kernel.detect(d_position, d_in.data(), d_out.data(), end - begin, side);
     d_position += end - begin;
-    const auto& changes = d_kernel.status_changes();
-    // An unfinished basis is no fault, and could come and go with every sample.
-    const auto shown = [](status_t status) {
-        return status == status_t::unfinished ? status_t::ok : status;
-    };
-    if (std::exchange(d_owes_status, false) &&
-        (changes.empty() || changes[0].sample > 0 ||
-         shown(changes[0].status) == d_status))
-        tag_status(begin);
-    for (const kernel::status_change& change : changes)
-        if (shown(change.status) != d_status)
-            report(shown(change.status), begin + change.sample);
-}
-
-void detection_body::tag_status(std::size_t sample)
-{
-    gr::tag_t tag;
-    tag.key = lr_status_key();
-    tag.value = make_lr_status(d_status, nitems_read(0) * d_layout.vlen + sample);
-    tag_every_output(*this, tag, output_offset(sample));
-}
-
-void detection_body::report(status_t status, std::size_t sample)
-{
-    d_status = status;
-    tag_status(sample);
-    if (status == status_t::ok)
-        return;
-    const std::uint64_t input_sample = nitems_read(0) * d_layout.vlen + sample;
-    d_faults++;
-    d_logs[static_cast<std::size_t>(status)].warn(
+    d_report.follow(
+        d_kernel.status_changes(),
+        nitems_read(0) * d_layout.vlen + begin,
         *d_logger,
-        "from sample " + std::to_string(input_sample) + ": " + explain(status));
+        [&](std::size_t sample, const gr::tag_t& tag) { put_tag(begin + sample, tag); },
+        [this](status_t status) { return why_missing(status); });
 }
 
-std::string detection_body::explain(status_t status)
+std::string detection_body::why_missing(status_t status)
 {
-    if (status == status_t::regularised)
-        return "the channel is singular, or nearly so; regularising it";
-    if (status == status_t::non_finite)
-        return "the channel holds a NaN or an infinity; erasing";
     const pmt::pmt_t& key = d_channel_tags.key();
     if (status == status_t::no_estimate)
-        return why_no_channel(*this, key, d_layout.n_rx) + "; erasing";
+        return why_no_channel(*this, key, d_layout.n_rx);
     return "the " + pmt::symbol_to_string(key) + " tag is malformed (" +
            (d_tag_error.empty() ? "noise_cov is not positive definite" : d_tag_error) +
-           "); erasing";
+           ")";
 }
 
 void detection_body::forward_tags(int items)
@@ -311,13 +312,15 @@ void detection_body::forward_tags(int items)
     distinct_input_tags(*this, d_layout.n_rx, items, d_passing);
     for (const gr::tag_t& tag : d_passing)
         if (tag.key != csi_key() && tag.key != lr_basis_key())
-            tag_every_output(
-                *this, tag, output_offset((tag.offset - nitems_read(0)) * d_layout.vlen));
+            put_tag((tag.offset - nitems_read(0)) * d_layout.vlen, tag);
 }
 
-std::uint64_t detection_body::output_offset(std::size_t sample)
+void detection_body::put_tag(std::size_t sample, gr::tag_t tag)
 {
-    return nitems_written(0) + sample * interpolation() / d_layout.vlen;
+    for (int port = 0; port < detail()->noutputs(); port++) {
+        tag.offset = nitems_written(port) + sample * items_on(port) / d_layout.vlen;
+        add_item_tag(port, tag);
+    }
 }
 
 } // namespace gr::lrmimo

@@ -3,11 +3,10 @@
 
 #include "blocks/flat/channel_tags.h"
 #include "blocks/flat/prior_ports.h"
+#include "blocks/flat/status_report.h"
 #include "blocks/live_constellation.h"
 #include "blocks/live_options.h"
 #include "blocks/restartable.h"
-#include "blocks/throttled_log.h"
-#include <atomic>
 #include <gnuradio/lrmimo/detection_block.h>
 
 namespace gr::lrmimo {
@@ -16,7 +15,7 @@ namespace gr::lrmimo {
 struct detection_layout {
     detection_layout(int n_tx,
                      int n_rx,
-                     const digital::constellation_sptr& constellation,
+                     const constellation_list& constellations,
                      const kernel::detector_options& options,
                      int vlen);
 
@@ -25,21 +24,24 @@ struct detection_layout {
     int vlen;
 
     // As they are at the start.
-    digital::constellation_sptr constellation;
-    kernel::grid grid;
+    constellation_list constellations;
+    kernel::stream_grids grids;
     kernel::detector_options options;
-    int items_per_symbol;
+    std::vector<int> items_per_symbol; //!< of each stream
+    int most_items;
 
     gr::io_signature::sptr inputs;
     gr::io_signature::sptr outputs;
 };
 
 //! All of detector and receiver but the reading of their channel tag.
-class detection_body : public restartable<detection_block>, public live_constellation
+class detection_body : public restartable<detection_block>
 {
 public:
     detection_body(const detection_layout& layout, const pmt::pmt_t& channel_key);
 
+    constellation_list constellations() const override;
+    void set_constellations(const constellation_list& constellations) override;
     kernel::detector_options detection_options() const override;
     void set_method(method_t method) override;
     void set_list_size(int list_size) override;
@@ -75,40 +77,43 @@ protected:
     //! Hands the kernel what the setters have changed, at the start of a call.
     virtual void apply_changes();
 
-    //! Detects samples of the call that share a channel tag.
-    virtual void detect(const gr_vector_const_void_star& in,
-                        const gr_vector_void_star& out,
-                        std::size_t begin,
-                        std::size_t end);
+    //! Throws for constellations that the block cannot change to.
+    virtual void check_constellations(const kernel::stream_grids& wanted) const;
 
-    //! The output item that holds the first value for this sample of the call.
-    std::uint64_t output_offset(std::size_t sample);
-
-    //! The constellation for the call that is about to be made.
-    virtual grid_ptr wanted_grid() const { return latest_grid(); }
-
-    void check_constellation(const kernel::grid& wanted) const override;
     void forget_stream() override;
 
+    using grids_ptr = std::shared_ptr<const kernel::stream_grids>;
+
     const detection_layout d_layout;
-    grid_ptr d_grid = latest_grid(); //!< the kernel's
+    grids_ptr d_grids =
+        std::make_shared<kernel::stream_grids>(d_layout.grids); //!< the kernel's
     kernel::detector d_kernel;
 
 private:
     void adopt(const pmt::pmt_t& value);
-    void tag_status(std::size_t sample);
-    void report(status_t status, std::size_t sample);
-    std::string explain(status_t status);
+
+    //! Detects samples of the call that share a channel tag.
+    void detect(const gr_vector_const_void_star& in,
+                const gr_vector_void_star& out,
+                std::size_t begin,
+                std::size_t end);
+    std::string why_missing(status_t status);
     void forward_tags(int items);
+
+    //! On each output, at the item that holds the first value for this sample of the
+    //! call.
+    void put_tag(std::size_t sample, gr::tag_t tag);
+    int items_on(int port) const
+    {
+        return d_layout.items_per_symbol[port % d_layout.n_tx];
+    }
 
     live_options<kernel::detector_options> d_live_detection;
     channel_tags d_channel_tags;
     std::uint64_t d_position = 0; //!< of the next sample in the channel's schedule
     std::string d_tag_error;      //!< why the last channel tag could not be read
-    status_t d_status = status_t::ok;
-    bool d_owes_status = false; //!< a restart may have dropped the tag that gave it
+    status_report d_report;
     bool d_warned_of_noise = false;
-    std::array<throttled_log, choices<status_t>::names.size()> d_logs;
 
     std::vector<const cfloat*> d_in;
     std::vector<void*> d_out;
@@ -116,9 +121,10 @@ private:
     prior_ports d_priors;
     std::vector<gr::tag_t> d_passing;
 
-    mutable std::mutex d_counts_mutex;
+    mutable std::mutex d_mutex; //!< guards all below
     kernel::detector_counts d_counts;
-    std::atomic<std::uint64_t> d_faults = 0;
+    constellation_list d_constellations = d_layout.constellations;
+    grids_ptr d_latest_grids = d_grids;
 };
 
 } // namespace gr::lrmimo

@@ -11,8 +11,7 @@ class detector_impl : public detector, public detection_body
 {
 public:
     explicit detector_impl(const detection_layout& layout)
-        : sync_interpolator(
-              "detector", layout.inputs, layout.outputs, layout.items_per_symbol),
+        : sync_interpolator("detector", layout.inputs, layout.outputs, layout.most_items),
           detection_body(layout, lr_basis_key())
     {
     }
@@ -50,13 +49,13 @@ detector::sptr detector::make(int n_tx,
         vlen);
 }
 
-detector::sptr detector::make_with(int n_tx,
-                                   int n_rx,
-                                   const digital::constellation_sptr& constellation,
-                                   const kernel::detector_options& options,
-                                   int vlen)
+detector::sptr detector::make_mixed(int n_tx,
+                                    int n_rx,
+                                    const constellation_list& constellations,
+                                    const kernel::detector_options& options,
+                                    int vlen)
 {
-    const detection_layout layout(n_tx, n_rx, constellation, options, vlen);
+    const detection_layout layout(n_tx, n_rx, constellations, options, vlen);
     if (n_rx < n_tx)
         refuse("n_rx",
                n_rx,

@@ -13,6 +13,9 @@ namespace gr::lrmimo {
 class pilot_framing
 {
 public:
+    //! One payload that never ends.
+    pilot_framing() : payload(endless) {}
+
     //! A `payload_length` of 0 leaves the payload's end to the next frame tag.
     pilot_framing(std::int64_t payload_length, const std::string& frame_tag)
         : key(frame_tag.empty() ? pmt::pmt_t() : pmt::intern(frame_tag)),

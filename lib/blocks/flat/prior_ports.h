@@ -17,47 +17,58 @@ namespace gr::lrmimo {
 class prior_ports
 {
 public:
-    prior_ports(int first_port, int n_tx, int vlen)
-        : d_first_port(first_port), d_vlen(vlen), d_held(n_tx), d_places(n_tx)
+    //! `bits` are those of a symbol in each stream.
+    prior_ports(int first_port, const std::vector<int>& bits, int vlen)
+        : d_first_port(first_port),
+          d_vlen(vlen),
+          d_bits(bits),
+          d_held(bits.size()),
+          d_places(bits.size())
     {
     }
 
-    //! Asks each port for an item, unless it has given `wanted` already.
-    void forecast(int wanted, gr_vector_int& required) const
+    //! Asks each port for an item, unless it has given those of a symbol already.
+    void forecast(gr_vector_int& required) const
     {
         for (std::size_t port = d_first_port; port < required.size(); port++)
-            required[port] = items_of(d_held[port - d_first_port]) < wanted;
+            required[port] = items_of(port - d_first_port) < d_bits[port - d_first_port];
     }
 
-    //! Consumes until each port has given `wanted` items. Returns how many all have.
+    //! Consumes until each port has given the priors of `wanted` items of samples.
+    //! Returns for how many all have.
     int gather(gr::block& block,
                int wanted,
                const gr_vector_int& available,
                const gr_vector_const_void_star& in)
     {
-        int ready = wanted, port = d_first_port;
-        for (std::vector<float>& held : d_held) {
-            const int taken = std::clamp(wanted - items_of(held), 0, available[port]);
+        int ready = wanted;
+        for (std::size_t stream = 0, port = d_first_port; stream < d_held.size();
+             stream++, port++) {
+            const int taken = std::clamp(
+                wanted * d_bits[stream] - items_of(stream), 0, available[port]);
             const auto* const llrs = static_cast<const float*>(in[port]);
-            held.insert(held.end(), llrs, llrs + taken * d_vlen);
-            block.consume(port++, taken);
-            ready = std::min(ready, items_of(held));
+            d_held[stream].insert(d_held[stream].end(), llrs, llrs + taken * d_vlen);
+            block.consume(port, taken);
+            ready = std::min(ready, items_of(stream) / d_bits[stream]);
         }
         return ready;
     }
 
-    //! Each stream's priors, from this one on.
-    const float* const* from(std::size_t first)
+    //! Each stream's priors, from this sample on.
+    const float* const* from(std::size_t sample)
     {
         for (std::size_t stream = 0; stream < d_held.size(); stream++)
-            d_places[stream] = d_held[stream].data() + first;
+            d_places[stream] = d_held[stream].data() + sample * d_bits[stream];
         return d_places.data();
     }
 
+    //! Those of so many items of samples.
     void drop(int items)
     {
-        for (std::vector<float>& held : d_held)
-            held.erase(held.begin(), held.begin() + items * d_vlen);
+        for (std::size_t stream = 0; stream < d_held.size(); stream++)
+            d_held[stream].erase(d_held[stream].begin(),
+                                 d_held[stream].begin() +
+                                     items * d_vlen * d_bits[stream]);
     }
 
     void forget()
@@ -67,13 +78,11 @@ public:
     }
 
 private:
-    int items_of(const std::vector<float>& held) const
-    {
-        return int(held.size() / d_vlen);
-    }
+    int items_of(std::size_t stream) const { return int(d_held[stream].size() / d_vlen); }
 
     int d_first_port;
     std::ptrdiff_t d_vlen;
+    std::vector<int> d_bits;
     std::vector<std::vector<float>> d_held;
     std::vector<const float*> d_places;
 };

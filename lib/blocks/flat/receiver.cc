@@ -16,8 +16,7 @@ class receiver_impl : public receiver, public detection_body, public live_reduct
 {
 public:
     receiver_impl(const detection_layout& layout, const options_t& options)
-        : sync_interpolator(
-              "receiver", layout.inputs, layout.outputs, layout.items_per_symbol),
+        : sync_interpolator("receiver", layout.inputs, layout.outputs, layout.most_items),
           detection_body(layout, csi_key()),
           live_reduction(options),
           d_options(options)
@@ -40,17 +39,18 @@ public:
     }
 
 private:
-    void check_constellation(const kernel::grid& wanted) const override
+    void check_constellations(const kernel::stream_grids& wanted) const override
     {
-        detection_body::check_constellation(wanted);
-        check_power(wanted);
+        detection_body::check_constellations(wanted);
+        for (const kernel::grid& each : wanted.distinct())
+            check_power(each);
     }
 
     void apply_changes() override
     {
         detection_body::apply_changes();
-        if (d_options.symbol_energy != d_grid->power)
-            d_live_reduction.set(&options_t::symbol_energy, d_grid->power);
+        if (d_options.symbol_energy != d_grids->power)
+            d_live_reduction.set(&options_t::symbol_energy, d_grids->power);
         if (const int nodes = d_kernel.options().node_budget;
             d_options.max_nodes != nodes)
             d_live_reduction.set(&options_t::max_nodes, nodes);
@@ -96,15 +96,15 @@ private:
 
 } // namespace
 
-receiver::sptr receiver::make_with(int n_tx,
-                                   int n_rx,
-                                   const digital::constellation_sptr& constellation,
-                                   const kernel::detector_options& detection,
-                                   kernel::reducer_options reduction,
-                                   int vlen)
+receiver::sptr receiver::make_mixed(int n_tx,
+                                    int n_rx,
+                                    const constellation_list& constellations,
+                                    const kernel::detector_options& detection,
+                                    kernel::reducer_options reduction,
+                                    int vlen)
 {
-    const detection_layout layout(n_tx, n_rx, constellation, detection, vlen);
-    reduction.symbol_energy = layout.grid.power;
+    const detection_layout layout(n_tx, n_rx, constellations, detection, vlen);
+    reduction.symbol_energy = layout.grids.power;
     reduction.max_nodes = detection.node_budget;
     return gnuradio::make_block_sptr<receiver_impl>(layout, reduction);
 }

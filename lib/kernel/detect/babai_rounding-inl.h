@@ -122,7 +122,8 @@ class babai_detector final : public method
 {
 public:
     babai_detector(const detection_task& task, prepared_layout& places, bool cancels)
-        : d_filters(task, places, { cancels, true, false }), d_limits(task.grid)
+        : d_filters(task, places, { cancels, true, false }),
+          d_is_mixed(task.grids.is_mixed())
     {
         broadcasts = true;
     }
@@ -135,28 +136,37 @@ public:
 
     void detect(const tile& tile) override
     {
-        // Copies stay in registers; any store may alias the rest.
-        const layer_layout layout = d_filters.layout;
-        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization)
-        const box limits = d_limits;
+        d_is_mixed ? detect_as<true>(tile) : detect_as<false>(tile);
+    }
+
+private:
+    template <bool Mixed>
+    HWY_NOINLINE void detect_as(const tile& tile) const
+    {
+        const box same = d_filters.boxes[0];
+        const layer_layout layout = d_filters.layout; // copies stay in registers
         vec *const y = tile.y, *const cells = tile.results;
         vec* const z = y + layout.inputs * P * tile_chunks;
-        const auto slice = [&](int layer, int c, const auto& estimate) LRMIMO_LAMBDA {
-            return store_number(
-                round(layout.limits ? limits.limit(estimate) : estimate), z, layer, c);
-        };
         const auto write = [&](int stream, int c, const complex_lanes& x) LRMIMO_LAMBDA {
-            cells[c * layout.n_tx + stream] = limits.cell_of_biased(x);
+            cells[c * layout.n_tx + stream] =
+                (Mixed ? d_filters.boxes[stream] : same).cell_of_biased(x);
         };
         tile.with_matrices([&](const auto matrices) LRMIMO_LAMBDA {
+            const auto slice = [&](int layer, int c, const auto& estimate) LRMIMO_LAMBDA {
+                const auto limited = [&]() LRMIMO_LAMBDA {
+                    return (Mixed ? d_filters.box_of_layer(matrices, c, layer) : same)
+                        .limit(estimate);
+                };
+                return store_number(
+                    round(layout.limits ? limited() : estimate), z, layer, c);
+            };
             nearest_plane<P>(layout, matrices, reader_of<P>(y), slice);
             apply_transform<P>(layout, matrices, reader_of<P>(z), box::bias(), write);
         });
     }
 
-private:
     layer_filters<P> d_filters;
-    box d_limits;
+    bool d_is_mixed;
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -12,6 +12,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
+//! From grid units to the constellation's; an erasure if that is not finite.
+HWY_INLINE void write_point(const grid& grid,
+                            const complex_lanes& x,
+                            vec precision,
+                            complex_lanes& point,
+                            vec& noise_var)
+{
+    const complex_lanes zero = real_number<2>(splat(0));
+    point = add_product(
+        zero, splat_complex(grid.step * grid.rotation), x + splat_complex(grid.offset));
+    const mask is_finite = And(IsFinite(point.part[0]), IsFinite(point.part[1]));
+    point = select(is_finite, point, zero);
+    noise_var = splat(grid.step * grid.step) / precision;
+    noise_var = select(And(is_finite, noise_var < splat(erased_noise_var)),
+                       noise_var,
+                       splat(erased_noise_var));
+}
+
 //! From the costs of a symbol's points, which are negated log-likelihoods, to extrinsic
 //! LLRs.
 class demapper
@@ -19,23 +37,12 @@ class demapper
 public:
     explicit demapper(const detection_task& task)
         : priors(task),
-          d_levels{ task.grid.columns, task.grid.rows },
-          d_bits(task.grid.bits),
+          d_bits(task.grids.bits),
           d_n_tx(task.n_tx),
-          d_size(priors.classes.size()),
+          d_size(priors.room),
           d_least(d_n_tx * d_size),
-          d_along((d_levels[0] + d_levels[1]) * tile_chunks)
+          d_along(d_size * tile_chunks)
     {
-        for (int bit = 1 << (d_bits - 1); bit > 0; bit >>= 1) {
-            std::vector<int> with[2];
-            for (int index = 0; index < d_size; index++)
-                if (const label_class& points = priors.classes[index];
-                    points.known_bits & bit)
-                    with[(points.label & bit) != 0].push_back(index);
-            for (std::size_t i = 0; i < with[0].size(); i++)
-                d_pairs.push_back({ with[0][i], with[1][i] });
-            d_ends.push_back(d_pairs.size());
-        }
     }
 
     void reset() { std::fill_n(d_least.data(), d_n_tx * d_size, splat(0x1p127f)); }
@@ -52,12 +59,13 @@ public:
                           const complex_lanes& curvature,
                           const strip<2, Paths>& slope)
     {
-        const int columns = d_levels[0], rows = d_levels[1];
+        const labelling& own = priors.labels[stream];
+        const int columns = own.levels[0], rows = own.levels[1];
         vec *const by_column = d_along.data(), *const by_row =
                                                    by_column + columns * Paths;
         vec any_column[Paths], any_row[Paths];
-        along_axis<0>(stream, x, &cost, curvature, slope, by_column, any_column);
-        along_axis<1, Paths>(stream, x, nullptr, curvature, slope, by_row, any_row);
+        along_axis<0>(stream, columns, x, &cost, curvature, slope, by_column, any_column);
+        along_axis<1, Paths>(stream, rows, x, nullptr, curvature, slope, by_row, any_row);
         vec* least = &d_least[stream * d_size];
         const auto offer_class = [&](const vec* one_part,
                                      const vec* other_part) LRMIMO_LAMBDA {
@@ -66,7 +74,7 @@ public:
                 best = Min(best, one_part[path] + other_part[path]);
             *least++ = best;
         };
-        if (priors.is_by_axis) {
+        if (own.is_by_axis) {
             for (int column = 0; column < columns; column++)
                 offer_class(by_column + column * Paths, any_row);
             for (int row = 0; row < rows; row++)
@@ -86,14 +94,18 @@ public:
                         const complex_lanes& slope)
     {
         vec* const costs = &d_least[stream * d_size];
-        if (vec unused[1]; priors.is_by_axis) {
-            along_axis<0, 1>(stream, { x }, nullptr, curvature, { slope }, costs, unused);
+        const labelling& own = priors.labels[stream];
+        if (vec unused[1]; own.is_by_axis) {
+            const int columns = own.levels[0], rows = own.levels[1];
+            along_axis<0, 1>(
+                stream, columns, { x }, nullptr, curvature, { slope }, costs, unused);
             along_axis<1, 1>(stream,
+                             rows,
                              { x },
                              nullptr,
                              curvature,
                              { slope },
-                             costs + d_levels[0],
+                             costs + columns,
                              unused);
         } else {
             std::fill_n(costs, d_size, splat(0x1p127f));
@@ -101,11 +113,26 @@ public:
         }
     }
 
+    //! The same from cost_of(axis, level), if the axes are independent.
+    template <class Cost>
+    HWY_INLINE void set_levels(int stream, const Cost& cost_of)
+    {
+        const labelling& own = priors.labels[stream];
+        vec* costs = &d_least[stream * d_size];
+        vec* const by_level = own.is_by_axis ? costs : d_along.data();
+        for (int axis = 0; axis < 2; axis++)
+            for (int level = 0; level < own.levels[axis]; level++)
+                by_level[axis * own.levels[0] + level] = cost_of(axis, level);
+        for (int index = 0; !own.is_by_axis && index < own.size; index++)
+            costs[index] = by_level[own.classes[index].column] +
+                           by_level[own.levels[0] + own.classes[index].row];
+    }
+
     //! Of a stream's offers, with its priors. It must be asked before write_llrs().
     vec least_cost(int stream) const
     {
         vec least = splat(0x1p127f);
-        for (int i = 0; i < d_size; i++) {
+        for (int i = 0, size = priors.labels[stream].size; i < size; i++) {
             const vec cost = d_least[stream * d_size + i];
             least = Min(least, priors.llrs ? cost + priors.by_class(stream)[i] : cost);
         }
@@ -120,14 +147,19 @@ public:
             vec* const costs = &d_least[stream * d_size];
             if (own)
                 add_priors(stream, costs);
-            const class_pair* pair = d_pairs.data();
-            for (const int end : d_ends) {
+            const labelling& labels = priors.labels[stream];
+            const labelling::class_pair *const pairs = labels.pairs.data(), *pair = pairs;
+            for (const int end : labels.ends) {
                 vec with_zero = costs[pair->zero], with_one = costs[pair->one];
-                for (pair++; pair < d_pairs.data() + end; pair++) {
+                for (pair++; pair < pairs + end; pair++) {
                     with_zero = soft_min(with_zero, costs[pair->zero]);
                     with_one = soft_min(with_one, costs[pair->one]);
                 }
                 *out++ = own ? with_zero - with_one - *own++ : with_zero - with_one;
+            }
+            if (const int padding = d_bits - labels.bits; HWY_UNLIKELY(padding > 0)) {
+                out = std::fill_n(out, padding, splat(0));
+                own += own ? padding : 0;
             }
         }
     }
@@ -135,15 +167,10 @@ public:
     prior_costs priors; //!< to be loaded before the offers
 
 private:
-    //! Two classes that differ in a bit.
-    struct class_pair {
-        int zero;
-        int one;
-    };
-
     //! Writes the cost of each level and path, and each path's least with the priors.
     template <int Axis, int Paths>
     HWY_INLINE void along_axis(int stream,
+                               int levels,
                                const strip<2, Paths>& x,
                                const strip<1, Paths>* cost,
                                const complex_lanes& curvature,
@@ -155,8 +182,7 @@ private:
         LRMIMO_EACH (path, Paths)
             least[path] = splat(0x1p127f);
         vec place = splat(0);
-        for (int level = 0, levels = d_levels[Axis]; level < levels;
-             level++, place = place + splat(1))
+        for (int level = 0; level < levels; level++, place = place + splat(1))
             LRMIMO_EACH (path, Paths) {
                 const vec move = place - x.of[path].part[Axis];
                 const vec there = *out++ =
@@ -172,9 +198,10 @@ private:
     {
         const mask informed =
             total_magnitude(priors.llrs + stream * d_bits, d_bits) > splat(0);
-        const int split = priors.is_by_axis ? d_levels[0] : 0;
+        const labelling& own = priors.labels[stream];
+        const int split = own.is_by_axis ? own.levels[0] : 0;
         for (const auto& [begin, end] :
-             { std::pair(0, split), std::pair(split, d_size) }) {
+             { std::pair(0, split), std::pair(split, own.size) }) {
             vec least = splat(0x1p127f);
             for (int i = begin; i < end; i++)
                 least = Min(least, costs[i]);
@@ -188,12 +215,9 @@ private:
         }
     }
 
-    int d_levels[2];
     int d_bits;
     int d_n_tx;
-    int d_size;
-    std::vector<class_pair> d_pairs; //!< for each bit in turn
-    std::vector<int> d_ends;         //!< of each bit's pairs
+    int d_size; //!< between the offers of two streams
     vec_buffer d_least;
     vec_buffer d_along;
 };

@@ -28,11 +28,10 @@ public:
     early_termination(const detection_task& task,
                       const layer_filters<P>& filters,
                       prepared_layout& places)
-        : d_filters(filters),
-          d_limits(task.grid),
-          d_span(task.grid.columns + task.grid.rows),
-          d_slack(places.place(1))
+        : d_filters(filters), d_corner(task.corner_extension()), d_slack(places.place(1))
     {
+        for (const grid& each : task.grids.distinct())
+            d_span = std::max(d_span, each.columns + each.rows);
     }
 
     //! After the filters' own.
@@ -40,10 +39,8 @@ public:
     {
         const lattice_view<P> a = d_filters.factors();
         out[d_slack] = rounding_slack(a);
-        if (a.height() > a.rows()) { // the extension adds the most to a corner's distance
-            const vec corner = norm(d_limits.top) * splat(0.25f * d_filters.layout.n_tx);
-            out[d_slack] = MulAdd(a.lambda() * a.lambda(), corner, out[d_slack]);
-        }
+        if (a.height() > a.rows()) // the extension adds the most to a corner's distance
+            out[d_slack] = MulAdd(a.lambda() * a.lambda(), splat(d_corner), out[d_slack]);
     }
 
     //! Writes the SIC decisions. Every other vector's squared distance is larger by more
@@ -68,9 +65,10 @@ public:
             return store_number(nearest, z, layer, c);
         };
         const auto write = [&](int stream, int c, const complex_lanes& x) LRMIMO_LAMBDA {
-            const complex_lanes inside = d_limits.limit(x);
+            const box limits = d_filters.boxes[stream];
+            const complex_lanes inside = limits.limit(x);
             moved[c] = add_norm(moved[c], inside - x);
-            cells[c * layout.n_tx + stream] = d_limits.cell_of(inside);
+            cells[c * layout.n_tx + stream] = limits.cell_of(inside);
         };
         nearest_plane<P>(layout, matrices, reader_of<P>(y), slice);
         apply_transform<P>(layout, matrices, reader_of<P>(z), splat(0), write);
@@ -95,8 +93,8 @@ private:
     }
 
     const layer_filters<P>& d_filters;
-    box d_limits;
-    int d_span;
+    float d_corner;
+    int d_span = 0;
     int d_slack; //!< how much rounding and the extension may have changed a distance
 };
 

@@ -13,12 +13,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
-//! What both kinds of ports need to know, found once.
+//! What the ports of a detector need to know, found once.
 struct port_tables {
     explicit port_tables(const detection_task& task)
-        : io(task), limits(task.grid), by_level(splat(0), splat(0))
+        : io(task), limits(task.grids[0]), by_level(splat(0), splat(0))
     {
-        const grid& grid = task.grid;
+        const grid& grid = task.grids[0];
         writes_by_level = task.options.output == output_t::symbols &&
                           std::max(grid.columns, grid.rows) <= lanes;
         const auto point = [&](int column, int row) {
@@ -39,14 +39,13 @@ struct port_tables {
     complex_lanes by_level;
 };
 
-//! Streams in and points out. Lanes that share a matrix need not be in the samples'
+//! Complex streams in and out. Lanes that share a matrix need not be in the samples'
 //! order.
 template <int N, bool InOrder>
-class point_streams
+class complex_streams
 {
 public:
-    point_streams(const call& call, const port_tables& tables)
-        : d_limits(tables.limits), d_by_level(tables.by_level)
+    explicit complex_streams(const call& call)
     {
         LRMIMO_EACH (i, N) {
             d_in[i] = call.in[i];
@@ -65,17 +64,13 @@ public:
     }
 
     HWY_INLINE void
-    write(int /*chunk*/, std::size_t start, int stream, const complex_lanes& biased) const
+    write(int /*chunk*/, std::size_t start, int stream, const complex_lanes& x) const
     {
-        const auto part = [&](int axis) LRMIMO_LAMBDA {
-            return permute_by_low_bits(d_by_level.part[axis],
-                                       d_limits.level_of_biased(biased, axis));
-        };
         if constexpr (InOrder) {
-            write_ordered({ in_zip_order(part(0)), in_zip_order(part(1)) },
+            write_ordered({ in_zip_order(x.part[0]), in_zip_order(x.part[1]) },
                           d_out[stream] + start);
         } else {
-            const complex_lanes halves = transpose_pairs(part(0), part(1));
+            const complex_lanes halves = transpose_pairs(x.part[0], x.part[1]);
             auto* const floats = reinterpret_cast<float*>(d_out[stream] + start);
             store(halves.part[0], floats);
             store(halves.part[1], floats + lanes);
@@ -85,10 +80,73 @@ public:
     HWY_INLINE void end(int /*chunk*/, std::size_t /*start*/) const {}
 
 private:
-    box d_limits;
-    complex_lanes d_by_level;
     const cfloat* d_in[N];
     cfloat* d_out[N];
+};
+
+//! The same, where the outputs are the points nearest to what is written.
+template <int N, bool InOrder>
+class point_streams : public complex_streams<N, InOrder>
+{
+public:
+    point_streams(const call& call, const port_tables& tables)
+        : complex_streams<N, InOrder>(call),
+          d_limits(tables.limits),
+          d_by_level(tables.by_level)
+    {
+    }
+
+    HWY_INLINE void
+    write(int chunk, std::size_t start, int stream, const complex_lanes& biased) const
+    {
+        const auto part = [&](int axis) LRMIMO_LAMBDA {
+            return permute_by_low_bits(d_by_level.part[axis],
+                                       d_limits.level_of_biased(biased, axis));
+        };
+        complex_streams<N, InOrder>::write(chunk, start, stream, { part(0), part(1) });
+    }
+
+private:
+    box d_limits;
+    complex_lanes d_by_level;
+};
+
+//! Complex rows in and out, for up to two chunks.
+template <int N>
+class complex_rows
+{
+public:
+    explicit complex_rows(const call& call)
+        : d_in(reinterpret_cast<const float*>(call.in[0])),
+          d_out(static_cast<float*>(call.out[0]))
+    {
+    }
+
+    HWY_INLINE void begin(int chunk, std::size_t start)
+    {
+        rows_to_lanes(d_in + 2 * N * start, 2 * N, lanes, d_values[chunk]->part);
+    }
+
+    HWY_INLINE complex_lanes read(int chunk, std::size_t /*start*/, int column) const
+    {
+        return d_values[chunk][column];
+    }
+
+    HWY_INLINE void
+    write(int chunk, std::size_t /*start*/, int column, const complex_lanes& x)
+    {
+        d_values[chunk][column] = x;
+    }
+
+    HWY_INLINE void end(int chunk, std::size_t start) const
+    {
+        lanes_to_rows(d_values[chunk]->part, 2 * N, lanes, d_out + 2 * N * start);
+    }
+
+private:
+    const float* d_in;
+    float* d_out;
+    complex_lanes d_values[2][N];
 };
 
 //! Any layout and any output, for up to two chunks.

@@ -39,14 +39,19 @@ public:
     static int floats_for(int n_tx) { return 2 * n_tx * (n_tx + 1); }
     static int block_index(int row, int column) { return row * (row + 1) / 2 + column; }
 
-    //! Starts from sites of mean 0. The caller sets the means.
-    void start(const vec* covariance, vec site_precision, bool will_change)
+    //! Starts from sites of mean 0, with one precision or one for each. The caller sets
+    //! the means.
+    void start(const vec* covariance,
+               const vec* precisions,
+               bool has_one_each,
+               bool will_change)
     {
         const auto* const given = reinterpret_cast<const covariance_block*>(covariance);
         for (int i = 0; i < d_n; i++) {
             for (int j = will_change ? 0 : i; j <= i; j++)
                 block(i, j) = given[block_index(i, j)];
-            site(i) = { { site_precision, site_precision }, real_number<2>(splat(0)) };
+            const vec precision = precisions[has_one_each ? i : 0];
+            site(i) = { { precision, precision }, real_number<2>(splat(0)) };
         }
     }
 

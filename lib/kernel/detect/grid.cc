@@ -119,4 +119,37 @@ grid::grid(std::vector<cfloat> constellation) : points(std::move(constellation))
     bits = std::lround(std::log2(size));
 }
 
+stream_grids::stream_grids(std::vector<grid> grids)
+    : d_grids(std::move(grids)), d_given(d_grids.size())
+{
+    check_range("the number of constellations", d_given, 1, max_tx);
+    if (std::all_of(d_grids.begin(), d_grids.end(), [this](const grid& each) {
+            return each.points == d_grids[0].points;
+        })) {
+        d_grids.erase(d_grids.begin() + 1, d_grids.end());
+        rotation = d_grids[0].rotation;
+    }
+    for (const grid& each : d_grids) {
+        bits = std::max(bits, each.bits);
+        power += each.power / d_grids.size();
+    }
+    step = std::numeric_limits<double>::infinity();
+    for (const grid& each : d_grids)
+        step = std::min(step, each.step * std::sqrt(power / each.power));
+}
+
+void stream_grids::check_streams(int n_tx) const
+{
+    if (d_given != 1 && d_given != std::size_t(n_tx))
+        refuse("the number of constellations",
+               d_given,
+               "1, or one for each of the " + std::to_string(n_tx) + " streams");
+}
+
+double stream_grids::coarseness(int stream) const
+{
+    const grid& own = (*this)[stream];
+    return own.step * std::sqrt(power / own.power) / step;
+}
+
 } // namespace gr::lrmimo::kernel

@@ -24,11 +24,12 @@ template <int P>
 class k_best_search
 {
 public:
+    //! The filters must outlive this.
     k_best_search(const detection_task& task, const layer_filters<P>& filters)
-        : d_layout(filters.layout),
+        : d_filters(filters),
+          d_layout(filters.layout),
           d_weights(filters.weights),
           d_list_size(task.options.list_size),
-          d_limits(task.grid),
           d_group_size(d_layout.layers * P * tile_chunks),
           d_paths(groups_for(d_list_size) * d_group_size),
           d_origins(d_layout.layers * P),
@@ -39,8 +40,24 @@ public:
     {
     }
 
-    //! `filtered` has a strip for each layer, before cancellation. Returns the paths
-    //! kept.
+    //! Returns a strip for each layer before cancellation, which it writes behind y.
+    HWY_INLINE const vec* filter(const tile& tile) const
+    {
+        const layer_layout& layout = d_layout;
+        vec* const filtered = tile.y + layout.inputs * P * tile_chunks;
+        for (int layer = 0; layer < layout.layers; layer++) {
+            const int at = layout.row(layer);
+            strip<P> sum;
+            LRMIMO_EACH_CHUNK (c)
+                sum.of[c] = coefficient<P>(tile.matrices, c, at);
+            sum = add_row(sum, tile.matrices, at + P, tile.y, layout.inputs);
+            LRMIMO_EACH_CHUNK (c)
+                store_number(sum.of[c], filtered, layer, c);
+        }
+        return filtered;
+    }
+
+    //! Returns the paths kept.
     int search(chunk_matrices matrices, const vec* filtered, int chunk)
     {
         int alive = 1;
@@ -48,6 +65,9 @@ public:
         for (int layer = 0; layer < d_layout.layers; layer++) {
             const layer_view view{ load_number<P>(filtered, layer, chunk),
                                    matrices.values[d_weights + layer],
+                                   d_layout.limits
+                                       ? d_filters.box_of_layer(matrices, 0, layer).top
+                                       : real_number<2>(splat(0)),
                                    matrices,
                                    d_layout.row(layer) + (1 + d_layout.inputs) * P,
                                    layer,
@@ -89,6 +109,7 @@ private:
     struct layer_view {
         number<P> filtered;
         vec weight;
+        complex_lanes top; //!< of its box, if it has one
         chunk_matrices matrices;
         int feedback;
         int layer;
@@ -116,9 +137,10 @@ private:
 
     //! Inside the constellation.
     template <int Axis>
-    HWY_INLINE axis_steps limited_steps(vec nearest, vec error, vec weight) const
+    HWY_INLINE static axis_steps
+    limited_steps(vec nearest, vec error, vec weight, vec top)
     {
-        const vec top = d_limits.top.part[Axis], towards = CopySignToAbs(splat(1), error);
+        const vec towards = CopySignToAbs(splat(1), error);
         const vec second =
             select(is_outside(nearest + towards, top), Neg(towards), towards);
         const vec third =
@@ -137,10 +159,11 @@ private:
     }
 
     template <int Axis>
-    HWY_INLINE axis_steps steps_on(vec nearest, vec error, vec weight) const
+    HWY_INLINE axis_steps steps_on(vec nearest, vec error, const layer_view& view) const
     {
-        return d_layout.limits ? limited_steps<Axis>(nearest, error, weight)
-                               : free_steps<Axis>(error, weight);
+        return d_layout.limits
+                   ? limited_steps<Axis>(nearest, error, view.weight, view.top.part[Axis])
+                   : free_steps<Axis>(error, view.weight);
     }
 
     HWY_INLINE static mask is_outside(vec level, vec top)
@@ -204,7 +227,7 @@ private:
                                    const Take& take) const
     {
         const number<P> nearest =
-            round(d_layout.limits ? d_limits.limit(estimate) : estimate);
+            round(d_layout.limits ? box(view.top).limit(estimate) : estimate);
         const number<P> error = estimate - nearest;
         ivec word = first_bit(view.layer) == 0 ? splat_int(0)
                                                : bits_of(word_of(view.layer, parent));
@@ -220,9 +243,8 @@ private:
         const vec distance = MulAdd(view.weight, norm(error), d_keys[parent]);
         const ivec code =
             splat_int(parent | (no_step | no_step << step_bits) << parent_bits);
-        const axis_steps re = steps_on<0>(nearest.part[0], error.part[0], view.weight);
-        const axis_steps im =
-            steps_on<1>(nearest.part[P - 1], error.part[P - 1], view.weight);
+        const axis_steps re = steps_on<0>(nearest.part[0], error.part[0], view);
+        const axis_steps im = steps_on<1>(nearest.part[P - 1], error.part[P - 1], view);
         LRMIMO_UNROLL
         for (int b = 0; b < (P == 2 ? 3 : 1); b++) {
             LRMIMO_UNROLL
@@ -326,10 +348,10 @@ private:
         std::swap(d_words, d_next_words);
     }
 
+    const layer_filters<P>& d_filters;
     layer_layout d_layout;
     int d_weights;
     int d_list_size;
-    box d_limits;
     int d_group_size;
     vec_buffer d_paths;
     vec_buffer d_origins; //!< what a byte of 0 stands for

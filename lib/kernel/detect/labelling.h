@@ -5,6 +5,36 @@
 
 namespace gr::lrmimo::kernel {
 
+//! In grid units, where the first point is 0.
+inline std::complex<double> middle_of(const grid& grid)
+{
+    return { (grid.columns - 1) / 2.0, (grid.rows - 1) / 2.0 };
+}
+
+//! In steps: a precoder adds Gaussian integers times this.
+inline int period_of(const grid& grid) { return std::max(grid.columns, grid.rows); }
+
+//! What follows from each stream's grid, worked out once if they all have the same.
+template <class Table>
+class per_stream
+{
+public:
+    explicit per_stream(const stream_grids& grids)
+        : d_tables(grids.distinct().begin(), grids.distinct().end())
+    {
+        for (std::size_t stream = 0; stream < max_tx; stream++)
+            d_of[stream] = &d_tables[stream % d_tables.size()];
+    }
+
+    per_stream(per_stream&&) noexcept = default;
+
+    const Table& operator[](int stream) const { return *d_of[stream]; }
+
+private:
+    std::vector<Table> d_tables;
+    const Table* d_of[max_tx];
+};
+
 //! A column, a row or one cell of a grid, and the bits that all its labels share.
 struct label_class {
     int column; //!< grid::columns stands for any
@@ -44,5 +74,40 @@ inline std::vector<label_class> label_classes(const grid& grid)
             classes.push_back(class_of(grid, column, row));
     return classes;
 }
+
+//! How the bits of a grid's labels follow from its classes.
+struct labelling {
+    //! Two classes that differ in a bit.
+    struct class_pair {
+        int zero;
+        int one;
+    };
+
+    explicit labelling(const grid& grid)
+        : levels{ grid.columns, grid.rows },
+          bits(grid.bits),
+          classes(label_classes(grid)),
+          size(classes.size()),
+          is_by_axis(classes[0].row == grid.rows)
+    {
+        for (int bit = 1 << (bits - 1); bit > 0; bit >>= 1) {
+            std::vector<int> with[2];
+            for (int index = 0; index < size; index++)
+                if (const label_class& points = classes[index]; points.known_bits & bit)
+                    with[(points.label & bit) != 0].push_back(index);
+            for (std::size_t i = 0; i < with[0].size(); i++)
+                pairs.push_back({ with[0][i], with[1][i] });
+            ends.push_back(pairs.size());
+        }
+    }
+
+    int levels[2];
+    int bits;
+    std::vector<label_class> classes;
+    int size;
+    bool is_by_axis; //!< the classes are the columns and then the rows, not the cells
+    std::vector<class_pair> pairs; //!< for each bit in turn
+    std::vector<int> ends;         //!< of each bit's pairs
+};
 
 } // namespace gr::lrmimo::kernel

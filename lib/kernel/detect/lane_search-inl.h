@@ -25,13 +25,12 @@ constexpr float search_margin = 0x1p-13f;
 class lane_search
 {
 public:
-    //! The vectors that hold a tree, for each symbol: its weight, its centre, and the
-    //! share of each symbol above it.
-    static constexpr int tree_size(int symbols) { return symbols * (symbols + 2); }
+    //! The vectors that hold a tree, for each symbol: its weight, its centre, the top of
+    //! its box, and the share of each symbol above it.
+    static constexpr int tree_size(int symbols) { return symbols * (symbols + 4); }
 
-    lane_search(int symbols, const grid& grid)
+    explicit lane_search(int symbols)
         : d_symbols(symbols),
-          d_limits(grid),
           d_memory(tree_size(symbols) + 7 * symbols),
           d_levels(&d_memory[tree_size(symbols)]),
           d_next_levels(d_levels + 2 * symbols),
@@ -40,7 +39,10 @@ public:
     {
     }
 
-    vec* tree() const { return d_memory.data(); }
+    vec& weight(int symbol) const { return d_memory[tree_size(symbol)]; }
+    complex_lanes& centre(int symbol) const { return *numbers<2>(&weight(symbol) + 1); }
+    complex_lanes& top(int symbol) const { return (&centre(symbol))[1]; }
+    complex_lanes* shares(int symbol) const { return &centre(symbol) + 2; }
 
     //! On the trees in place. Rounding may have moved a distance by `slack` as well.
     void start(mask wanted, vec slack)
@@ -51,6 +53,33 @@ public:
         d_top_layer = splat(0);
         d_active = wanted;
     }
+
+    //! Each vector first has one lane for a few paths, and the hard ones then get all
+    //! lanes of `helper` in turn, up to their node budget.
+    void search(lane_search& helper, int node_budget)
+    {
+        const int paths = node_budget / nodes_a_path;
+        const int first_paths = std::min(paths, paths_a_symbol * d_symbols);
+        for (lane_set open = search_apart(first_paths); open && paths > first_paths;)
+            helper.finish_together(*this, pop_lane(open), paths - first_paths);
+    }
+
+    mask is_unfinished() const { return d_active; }
+
+    //! The lanes that have finished, with no other point within rounding of the best.
+    mask is_certain() const { return AndNot(d_active, d_runner_up > radius(d_best)); }
+
+    //! Of the best point, as box::cell_of() gives it.
+    vec cell(int symbol) const { return d_cells[symbol]; }
+
+private:
+    static constexpr float far = 0x1p100f;
+
+    //! A whole budget of paths then takes a fraction of the time of one of nodes.
+    static constexpr int nodes_a_path = 4;
+
+    //! Before a vector gets all lanes. From 3 to 5 the time is the same.
+    static constexpr int paths_a_symbol = 4;
 
     //! Each lane searches its own tree. Returns those that have not finished.
     lane_set search_apart(int passes)
@@ -84,15 +113,6 @@ public:
         if (!any(d_active))
             report_to(other, lane, best);
     }
-
-    //! The lanes that have finished, with no other point within rounding of the best.
-    mask is_certain() const { return AndNot(d_active, d_runner_up > radius(d_best)); }
-
-    //! Of the best point, as box::cell_of() gives it.
-    vec cell(int symbol) const { return d_cells[symbol]; }
-
-private:
-    static constexpr float far = 0x1p100f;
 
     HWY_INLINE vec radius(vec best) const
     {
@@ -129,17 +149,17 @@ private:
     {
         const int symbols = d_symbols;
         const complex_lanes* const path = numbers<2>(d_levels);
-        vec* row = tree();
+        vec* row = d_memory.data();
         vec distance = splat(0);
-        for (int symbol = 0; symbol < symbols; row += 3 + 2 * symbol++) {
-            const complex_lanes* const shares = numbers<2>(row + 3);
+        for (int symbol = 0; symbol < symbols; row += 5 + 2 * symbol++) {
+            const complex_lanes* const shares = numbers<2>(row + 5);
             complex_lanes centre(row[1], row[2]);
             for (int above = 0; above < symbol; above++)
                 centre = sub_product(centre, shares[above], path[above]);
             LRMIMO_EACH (axis, 2)
                 distance = visit(2 * symbol + axis,
                                  centre.part[axis],
-                                 d_limits.top.part[axis],
+                                 row[3 + axis],
                                  row[0],
                                  distance);
         }
@@ -148,8 +168,8 @@ private:
         d_runner_up = Min(d_runner_up, Max(d_best, distance));
         d_best = select(is_better, distance, d_best);
         for (int symbol = 0; symbol < symbols; symbol++)
-            d_cells[symbol] =
-                select(is_better, d_limits.cell_of(path[symbol]), d_cells[symbol]);
+            d_cells[symbol] = select(
+                is_better, box(top(symbol)).cell_of(path[symbol]), d_cells[symbol]);
     }
 
     //! To the lowest layer whose next level is inside the sphere.
@@ -211,7 +231,6 @@ private:
     }
 
     int d_symbols;
-    box d_limits;
     vec_buffer d_memory;
     vec* d_levels;         //!< of the last path, by layer
     vec* d_next_levels;    //!< the nearest not yet visited there

@@ -17,10 +17,8 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
  * \brief Hard ML decisions in single precision, for the vectors where that can prove
  * them.
  *
- * It searches the sorted columns of H itself, where the constellation is a box. Each
- * vector first has one lane for a few paths, and the hard ones then get all lanes in
- * turn. So the steps for a vector, and whether they suffice, do not depend on its
- * neighbours.
+ * It searches the sorted columns of H itself, where the constellation is a box. The
+ * steps for a vector, and whether they suffice, do not depend on its neighbours.
  */
 class lane_sphere_decoder
 {
@@ -30,15 +28,22 @@ public:
     static constexpr int most_streams = std::min(lanes, 8);
 
     explicit lane_sphere_decoder(const detection_task& task)
-        : d_paths(task.options.node_budget / nodes_a_path),
-          d_extent(std::norm(task.grid.offset) +
-                   std::norm(std::complex<double>(task.grid.columns, task.grid.rows))),
+        : d_node_budget(task.options.node_budget),
+          d_boxes(task.grids),
+          d_is_mixed(task.grids.is_mixed()),
           d_h(2 * task.n_rx * task.n_tx),
           d_factors(lattice_view<2>::vectors_for(task.n_rx, task.n_tx)),
           d_arrays{ 2, task.n_rx, task.n_tx, task.n_rx, d_h.data(), d_factors.data() },
-          d_apart(task.n_tx, task.grid),
-          d_together(task.n_tx, task.grid)
+          d_apart(task.n_tx),
+          d_together(task.n_tx)
     {
+        for (const grid& each : task.grids.distinct())
+            d_extent =
+                std::max(d_extent,
+                         std::norm(each.offset) +
+                             std::norm(std::complex<double>(each.columns, each.rows)));
+        for (int symbol = 0; symbol < task.n_tx; symbol++)
+            d_apart.top(symbol) = d_boxes[0].top;
         d_h[0] = splat(NAN);
     }
 
@@ -68,10 +73,7 @@ public:
                       MulAdd(squared_length(target, a.rows()),
                              splat(search_margin),
                              squared_error * splat(8 / search_margin)));
-        const int first_paths = std::min(d_paths, paths_a_stream * a.n());
-        for (lane_set open = d_apart.search_apart(first_paths);
-             open && d_paths > first_paths;)
-            d_together.finish_together(d_apart, pop_lane(open), d_paths - first_paths);
+        d_apart.search(d_together, d_node_budget);
 
         const mask proven = And(wanted, d_apart.is_certain());
         for (int j = 0; j < a.n(); j++)
@@ -83,12 +85,6 @@ public:
     }
 
 private:
-    //! A whole budget of paths then takes a fraction of the time of one of nodes.
-    static constexpr int nodes_a_path = 4;
-
-    //! Before a vector gets all lanes. From 3 to 5 the time is the same.
-    static constexpr int paths_a_stream = 4;
-
     HWY_NOINLINE void factor()
     {
         with_view(d_arrays, [this](const auto a) LRMIMO_LAMBDA {
@@ -97,6 +93,12 @@ private:
             d_reach =
                 squared_length(&a.h(0, 0), a.rows() * a.n()) * splat(a.n() * d_extent);
         });
+        const lattice_view<2> a(d_arrays);
+        for (int j = 0; d_is_mixed && j < a.n(); j++) {
+            complex_lanes& top = d_apart.top(a.n() - 1 - j);
+            for (int stream = 0; stream < a.n(); stream++)
+                top = select(a.order(j) == splat(stream), d_boxes[stream].top, top);
+        }
     }
 
     //! Each projection is taken off before the next, which keeps its error that of H.
@@ -108,17 +110,18 @@ private:
             for (int row = 0; row < a.rows(); row++)
                 target[row] = sub_product(target[row], centre, a.q(j)[row]);
 
-            vec* const out = d_apart.tree() + lane_search::tree_size(symbol);
-            out[0] = a.norm(j);
-            complex_lanes* const row = numbers<2>(out + 1);
-            row[0] = centre;
+            d_apart.weight(symbol) = a.norm(j);
+            d_apart.centre(symbol) = centre;
+            complex_lanes* const shares = d_apart.shares(symbol);
             for (int above = 0; above < symbol; above++)
-                row[1 + above] = a.mu(a.n() - 1 - above)[j];
+                shares[above] = a.mu(a.n() - 1 - above)[j];
         }
     }
 
-    int d_paths;     //!< that a vector may take
-    double d_extent; //!< bounds the squared size of a symbol and its offset
+    int d_node_budget;
+    stream_boxes d_boxes;
+    bool d_is_mixed;
+    double d_extent = 0; //!< bounds the squared size of a symbol and its offset
     vec_buffer d_h;
     vec_buffer d_factors;
     lattice_arrays d_arrays;

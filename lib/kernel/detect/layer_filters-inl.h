@@ -21,15 +21,19 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 
 //! Where a prepared matrix keeps its layers, numbered in the order of detection.
 struct layer_layout {
-    constexpr layer_layout(
-        int n_tx, int n_rx, reduction_t reduction, bool cancels, int first)
+    constexpr layer_layout(int n_tx,
+                           int n_rx,
+                           reduction_t reduction,
+                           bool cancels,
+                           int first,
+                           bool is_unbounded = false)
         : n_tx(n_tx),
           parts(is_real(reduction) ? 1 : 2),
           layers(2 * n_tx / parts),
           inputs(2 * n_rx / parts),
           cancels(cancels),
-          transforms(transform_of(reduction) != transform_t::identity),
-          limits(!transforms || transform_of(reduction) == transform_t::permutation),
+          transforms(!is_unbounded && transform_of(reduction) != transform_t::identity),
+          limits(!is_unbounded && transform_of(reduction) <= transform_t::permutation),
           rows(first),
           transform(row(layers)),
           end(transform + (transforms ? layers * layers * parts : 0))
@@ -65,6 +69,7 @@ struct filter_design {
     bool unbiases; //!< undo the shrinking of MMSE, where layers are limited
     bool measures; //!< keep what distances need: the weights, the gain and H
     extension mmse = extension::by_option;
+    bool is_unbounded = false; //!< the whole lattice counts, so neither U nor limits do
 };
 
 template <int P>
@@ -75,18 +80,27 @@ class layer_filters
     const extension d_mmse =
         d_task.n_rx < d_task.n_tx ? extension::always : d_design.mmse;
     const bool d_weighs = d_design.measures || d_task.per_symbol() > 0;
+    const bool d_is_mixed = d_task.grids.is_mixed();
+    int d_tops;   //!< the place of each layer's box, where it differs from lane to lane
     int d_centre; //!< the place of what moves the constellation onto the integers
     vec d_noise = splat(0);
     basis_group d_basis{ d_task.n_tx, d_task.n_rx, P == 1 };
     vec_buffer d_target{ 2 * std::size_t(d_task.n_rx + d_task.n_tx) };
 
 public:
+    const stream_boxes boxes{ d_task.grids };
+
     layer_filters(const detection_task& task,
                   prepared_layout& places,
                   filter_design design)
         : d_task(task),
           d_design(design),
-          layout(task.n_tx, task.n_rx, task.reduction, design.cancels, places.size)
+          layout(task.n_tx,
+                 task.n_rx,
+                 task.reduction,
+                 design.cancels,
+                 places.size,
+                 design.is_unbounded)
     {
         places.size = layout.end;
         weights = places.place(d_weighs ? layout.layers : 0);
@@ -94,6 +108,9 @@ public:
         d_centre = places.place(design.measures ? 2 * task.n_rx : 0);
         channel = places.place(design.measures ? 2 * task.n_rx * task.n_tx : 0);
         inverse_noise = places.place(task.per_symbol() > 0);
+        d_tops = places.place(d_is_mixed && layout.limits ? 2 * task.n_tx : 0);
+        if (d_is_mixed)
+            d_basis.mix_grids(task.grids);
     }
 
     const channel_lanes&
@@ -102,7 +119,7 @@ public:
         find_basis(source, first);
         d_basis.factor(d_mmse != extension::never, !d_design.cancels);
         const channel_lanes& loaded = d_basis.channel();
-        const vec to_grid = loaded.scale * splat(1 / d_task.grid.step);
+        const vec to_grid = loaded.scale * splat(1 / d_task.grids.step);
         with_view(d_basis.arrays(), [&](auto a) LRMIMO_LAMBDA {
             if constexpr (decltype(a)::parts == P)
                 write<decltype(a)>(to_grid, out);
@@ -117,6 +134,14 @@ public:
     //! Of the matrices prepared last.
     lattice_view<P> factors() const { return lattice_view<P>(d_basis.arrays()); }
     vec noise() const { return d_noise; } //!< its variance in grid units
+
+    //! If the layers can be limited: to what.
+    template <class Matrices>
+    HWY_INLINE box box_of_layer(const Matrices& matrices, int c, int layer) const
+    {
+        return d_is_mixed ? box(coefficient<2>(matrices, c, d_tops + 2 * layer))
+                          : boxes[0];
+    }
 
     //! If it measures: the samples of a chunk as H times a point's cell would give them.
     template <class Matrices>
@@ -147,7 +172,7 @@ private:
     vec find_noise(const reduced_channel& source, vec to_grid) const
     {
         const double assumed =
-            d_task.per_symbol() > 0 ? assumed_noise_share * d_task.grid.power : 0;
+            d_task.per_symbol() > 0 ? assumed_noise_share * d_task.grids.power : 0;
         const double noise_var = d_basis.channel().noise_var.value_or(assumed);
         vec deviation = splat(std::min(std::sqrt(noise_var), 0x1p127)) * to_grid;
         // A regularised channel resolves no more than the noise that its lambda implies.
@@ -155,7 +180,7 @@ private:
             deviation =
                 Max(deviation,
                     factors().lambda() * splat(std::sqrt(source.options.symbol_energy) /
-                                               d_task.grid.step));
+                                               d_task.grids.step));
         return clamp(deviation * deviation, splat(0x1p-80f), splat(0x1p80f));
     }
 
@@ -173,7 +198,7 @@ private:
         const float* const given = layout.transforms && source.transforms
                                        ? source.transforms + skipped
                                        : nullptr;
-        if (source.status && options.mmse == source.options.mmse)
+        if (source.status && options.mmse == source.options.mmse && !d_is_mixed)
             d_basis.adopt(given, source.status + first);
         else if (given && !source.status)
             d_basis.adopt(given, nullptr);
@@ -215,27 +240,42 @@ private:
         d_target[2 * first + (P == 2 ? 2 * index + 1 : size + index)] = value.part[1];
     }
 
-    std::complex<double> middle() const
-    {
-        return { (d_task.grid.columns - 1) / 2.0, (d_task.grid.rows - 1) / 2.0 };
-    }
-
     //! What is added to the extended y to move the constellation onto the integers.
     template <class Lattice>
     HWY_INLINE void find_target(const Lattice& a) const
     {
         const int n_rx = a.rows() * P / 2, n_tx = a.n() * P / 2;
-        const complex_lanes shift = splat_complex(-d_task.grid.offset);
+        const stream_grids& grids = d_task.grids;
+        const int alike = d_is_mixed ? 1 : n_tx; // streams that share an offset
         const complex_lanes* h = numbers<2>(d_basis.channel().h.data());
-        for (int row = 0; row < n_rx; row++, h += n_tx) {
-            complex_lanes sum = h[0];
-            for (int j = 1; j < n_tx; j++)
-                sum = sum + h[j];
-            set_target(0, row, n_rx, add_product(real_number<2>(splat(0)), sum, shift));
+        for (int row = 0; row < n_rx; row++) {
+            complex_lanes target = real_number<2>(splat(0));
+            for (int first = 0; first < n_tx; first += alike) {
+                complex_lanes sum = *h++;
+                for (int j = 1; j < alike; j++)
+                    sum = sum + *h++;
+                target = add_product(target, sum, splat_complex(-grids[first].offset));
+            }
+            set_target(0, row, n_rx, target);
         }
         if (a.height() > a.rows())
             for (int j = 0; j < n_tx; j++)
-                set_target(n_rx, j, n_tx, splat_complex(middle()) * a.lambda());
+                set_target(n_rx, j, n_tx, boxes[j].top * (a.lambda(j) * splat(0.5f)));
+    }
+
+    //! Returns the lambda, and finds the box, of the stream that a permutation U has put
+    //! in column j.
+    template <class Lattice>
+    HWY_INLINE vec stream_in(const Lattice& a, int j, complex_lanes& top) const
+    {
+        top = boxes[0].top;
+        vec lambda = a.lambda(0);
+        for (int stream = 1; d_is_mixed && stream < d_task.n_tx; stream++) {
+            const mask is_here = a.u(j)[stream].part[0] != splat(0);
+            top = select(is_here, boxes[stream].top, top);
+            lambda = select(is_here, a.lambda(stream), lambda);
+        }
+        return lambda;
     }
 
     template <class Lattice>
@@ -252,14 +292,17 @@ private:
             number<P> bias =
                 inner_product(q, numbers<P>(d_target.data()), a.height()) * to_dual;
             vec boost = splat(1), weight = a.norm(j);
+            complex_lanes top = real_number<2>(splat(0));
+            const vec lambda = layout.limits ? stream_in(a, j, top) : splat(0);
+            if (d_is_mixed && layout.limits)
+                numbers<2>(out + d_tops)[layer] = top;
             if (unbiases) {
                 // MMSE shrinks an estimate towards the middle, and limits are not shrunk.
                 const vec spread = cancels ? to_dual : squared_length(q, a.height());
-                const vec kept = NegMulAdd(a.lambda() * a.lambda(), spread, splat(1));
+                const vec kept = NegMulAdd(lambda * lambda, spread, splat(1));
                 boost = splat(1) / Max(kept, splat(0x1p-20f));
                 weight = inverse_of(spread * boost);
-                const auto mid =
-                    number<P>(splat(middle().real()), splat(middle().imag()));
+                const auto mid = number<P>(top.part[0], top.part[1]) * splat(0.5f);
                 bias = bias * boost - mid * (boost - splat(1));
             }
             if (d_weighs)

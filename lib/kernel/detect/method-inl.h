@@ -106,6 +106,11 @@ using method_ptr = std::unique_ptr<method>;
 #define LRMIMO_FACTORY(name)                                                             \
     method_ptr make_##name(const detection_task&, prepared_layout&);
 LRMIMO_METHODS(LRMIMO_FACTORY)
+LRMIMO_FACTORY(modulo_slicer)
+
+//! A pipeline for a method that is not in the table.
+using method_factory = std::function<method_ptr(const detection_task&, prepared_layout&)>;
+pipeline* new_pipeline_of(const detection_task& task, const method_factory& make);
 
 //! Makes Method<1> for the real model, and Method<2> for the complex one.
 template <template <int> class Method, class Base = method, class... Arguments>

@@ -37,6 +37,13 @@ public:
           d_extension(places.place(task.is_soft())),
           d_least_odds(places.place(task.is_soft()))
     {
+        double bits = 0, log_shares = 0;
+        for (int stream = 0; stream < task.n_tx; stream++) {
+            bits += task.grids[stream].bits;
+            log_shares += 2 * std::log(task.grids.coarseness(stream));
+        }
+        d_mean_bits = bits / task.n_tx;
+        d_mean_log_share = log_shares / task.n_tx;
     }
 
     //! After the filters' own.
@@ -51,8 +58,9 @@ public:
 
         // The extension stands for a Gaussian prior, where the list has a uniform one.
         const vec log_prior =
-            rough_log(lambda_squared / (splat(M_PI) * d_filters.noise()));
-        const vec to_uniform = (log_prior + splat(d_task.grid.bits * ln_2)) * splat(n_tx);
+            rough_log(lambda_squared / (splat(M_PI) * d_filters.noise())) +
+            splat(d_mean_log_share);
+        const vec to_uniform = (log_prior + splat(d_mean_bits * ln_2)) * splat(n_tx);
         vec below = splat(0), densest = splat(-0x1p100f);
         for (int j = 0, layer = a.n() - 1; layer >= 0; j++, layer--) {
             const vec density = d_filters.log_density(j);
@@ -62,8 +70,7 @@ public:
             below = below + density;
             densest = Max(densest, density);
         }
-        out[d_extension] =
-            lambda_squared * norm(box(d_task.grid).top) * splat(0.25f * n_tx);
+        out[d_extension] = lambda_squared * splat(d_corner);
         out[d_least_odds] =
             least_odds(below * splat(1.0f / n_tx), densest * splat(2.0f / P), log_prior);
     }
@@ -122,6 +129,9 @@ private:
     int d_log_counts; //!< of the points that a layer's nearest pruned path stands for
     int d_extension;  //!< the squared length of the extension of y
     int d_least_odds;
+    float d_corner = d_task.corner_extension();
+    float d_mean_bits;
+    float d_mean_log_share; //!< of the streams' squared lambdas
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -21,6 +21,8 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 static method_ptr make_method(const detection_task& task, prepared_layout& places)
 {
     constexpr std::array factories{ LRMIMO_METHODS(LRMIMO_FACTORY_ADDRESS) };
+    if (task.options.modulo)
+        return make_modulo_slicer(task, places);
     const bool is_linear = task.options.output == output_t::equalized;
     return factories.at(int(is_linear ? method_t::zf : task.options.method))(task,
                                                                              places);
@@ -29,9 +31,9 @@ static method_ptr make_method(const detection_task& task, prepared_layout& place
 class lane_pipeline final : public pipeline
 {
 public:
-    explicit lane_pipeline(const detection_task& task)
+    lane_pipeline(const detection_task& task, const method_factory& make)
         : d_task(task),
-          d_method(make_method(task, d_places)),
+          d_method(make(task, d_places)),
           d_whitener(d_places.place(task.whitened ? task.n_rx * (task.n_rx + 1) : 0)),
           d_cache(*d_method, d_places.size, d_whitener),
           d_io(task),
@@ -65,6 +67,15 @@ public:
         else
             detect_mixed(call, start);
         finish_backlog(call);
+    }
+
+    void prepare_all() override
+    {
+        d_cache.expect_repeats();
+        for (std::size_t first = 0; first < d_count; first += lanes) {
+            interruption_point();
+            d_cache.group_of(first);
+        }
     }
 
 private:
@@ -160,7 +171,7 @@ private:
     {
         d_interruption.step();
         d_io.read(call, d_tile.starts, d_y.data());
-        if (d_task.grid.rotation != 1.0)
+        if (d_task.grids.rotation != 1.0)
             turn_upright();
         if (d_task.whitened)
             d_tile.with_matrices([this](const auto matrices)
@@ -228,7 +239,7 @@ private:
 
     HWY_NOINLINE void turn_upright()
     {
-        const complex_lanes turn = splat_complex(std::conj(d_task.grid.rotation));
+        const complex_lanes turn = splat_complex(std::conj(d_task.grids.rotation));
         for (int row = 0; row < d_task.n_rx; row++)
             for (int c = 0; c < tile_chunks; c++) {
                 const complex_lanes y = load_number<2>(d_y.data(), row, c);
@@ -352,7 +363,15 @@ private:
     interruption_every<8> d_interruption;
 };
 
-pipeline* new_pipeline(const detection_task& task) { return new lane_pipeline(task); }
+pipeline* new_pipeline_of(const detection_task& task, const method_factory& make)
+{
+    return new lane_pipeline(task, make);
+}
+
+pipeline* new_pipeline(const detection_task& task)
+{
+    return new_pipeline_of(task, make_method);
+}
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -18,15 +18,14 @@ class prior_costs
 {
 public:
     explicit prior_costs(const detection_task& task)
-        : classes(label_classes(task.grid)),
-          is_by_axis(classes[0].row == task.grid.rows),
-          d_columns(task.grid.columns),
-          d_rows(task.grid.rows),
-          d_bits(task.grid.bits),
-          d_n_tx(task.n_tx),
-          d_by_class(task.has_priors * d_n_tx * classes.size()),
-          d_by_level(is_by_axis ? 0 : task.has_priors * d_n_tx * (d_columns + d_rows))
+        : labels(task.grids), d_bits(task.grids.bits), d_n_tx(task.n_tx)
     {
+        for (int stream = 0; stream < d_n_tx; stream++)
+            room = std::max({ room,
+                              labels[stream].size,
+                              labels[stream].levels[0] + labels[stream].levels[1] });
+        d_by_class.reserve(task.has_priors * d_n_tx * room);
+        d_by_level.reserve(task.has_priors * d_n_tx * room);
     }
 
     //! Takes the LLRs of a chunk, which must stay, or null.
@@ -34,35 +33,37 @@ public:
     {
         llrs = priors;
         for (int stream = 0; priors && stream < d_n_tx; stream++, priors += d_bits) {
-            vec* cost = &d_by_class[stream * classes.size()];
-            for (const label_class& points : classes)
-                *cost++ = cost_of(points, priors);
-            if (!is_by_axis)
+            const labelling& own = labels[stream];
+            vec* cost = &d_by_class[stream * room];
+            for (const label_class& points : own.classes)
+                *cost++ = cost_of(points, own.bits, priors);
+            if (!own.is_by_axis)
                 find_least_by_level(stream);
         }
     }
 
-    const vec* by_class(int stream) const { return &d_by_class[stream * classes.size()]; }
+    const vec* by_class(int stream) const { return &d_by_class[stream * room]; }
 
     //! Of each column (axis 0) or row, or null without priors.
     const vec* by_level(int stream, int axis) const
     {
         if (!llrs)
             return nullptr;
-        return &(is_by_axis
-                     ? d_by_class
-                     : d_by_level)[stream * (d_columns + d_rows) + axis * d_columns];
+        const labelling& own = labels[stream];
+        return &(own.is_by_axis ? d_by_class
+                                : d_by_level)[stream * room + axis * own.levels[0]];
     }
 
     //! Of a point of the grid. NaN gives that of some point.
     vec of_point(int stream, const complex_lanes& x) const
     {
-        if (is_by_axis)
-            return pick(by_level(stream, 0), x.part[0], d_columns) +
-                   pick(by_level(stream, 1), x.part[1], d_rows);
+        const labelling& own = labels[stream];
+        if (own.is_by_axis)
+            return pick(by_level(stream, 0), x.part[0], own.levels[0]) +
+                   pick(by_level(stream, 1), x.part[1], own.levels[1]);
         return pick(by_class(stream),
-                    MulAdd(x.part[0], splat(d_rows), x.part[1]),
-                    classes.size());
+                    MulAdd(x.part[0], splat(own.levels[1]), x.part[1]),
+                    own.size);
     }
 
     //! The logarithm of how much likelier the likeliest vector is than without priors.
@@ -74,16 +75,15 @@ public:
         return sum;
     }
 
-    const std::vector<label_class> classes;
-    const bool
-        is_by_axis; //!< the classes are the columns and then the rows, not the cells
+    per_stream<labelling> labels;
+    int room = 0; //!< for the classes, or the levels, of any stream
     const vec* llrs = nullptr;
 
 private:
-    vec cost_of(const label_class& points, const vec* priors) const
+    static vec cost_of(const label_class& points, int bits, const vec* priors)
     {
         vec sum = splat(0);
-        for (int bit = 1 << (d_bits - 1); bit > 0; bit >>= 1, priors++)
+        for (int bit = 1 << (bits - 1); bit > 0; bit >>= 1, priors++)
             if (points.known_bits & bit)
                 sum = sum + Max(points.label & bit ? Neg(*priors) : *priors, splat(0));
         return sum;
@@ -91,11 +91,11 @@ private:
 
     void find_least_by_level(int stream)
     {
-        vec* const by_column = &d_by_level[stream * (d_columns + d_rows)];
-        vec* const by_row = by_column + d_columns;
-        std::fill_n(by_column, d_columns + d_rows, splat(0x1p127f));
+        vec* const by_column = &d_by_level[stream * room];
+        vec* const by_row = by_column + labels[stream].levels[0];
+        std::fill_n(by_column, room, splat(0x1p127f));
         const vec* cost = by_class(stream);
-        for (const label_class& cell : classes) {
+        for (const label_class& cell : labels[stream].classes) {
             by_column[cell.column] = Min(by_column[cell.column], *cost);
             by_row[cell.row] = Min(by_row[cell.row], *cost++);
         }
@@ -109,8 +109,6 @@ private:
         return picked;
     }
 
-    int d_columns;
-    int d_rows;
     int d_bits;
     int d_n_tx;
     vec_buffer d_by_class;

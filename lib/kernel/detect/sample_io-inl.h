@@ -47,23 +47,30 @@ public:
           d_n_rx(task.n_rx),
           d_output(task.options.output),
           d_per_symbol(task.per_symbol()),
-          d_bits(task.grid.bits),
-          d_cells(task.grid.points.size()),
-          d_symbol_bytes(item_bytes(d_output) * items_per_symbol(d_output, task.grid)),
+          d_bits(task.grids.bits),
+          d_mixed_streams(task.grids.is_mixed() ? task.n_tx : 0),
+          d_cells(table_size(task.grids)),
+          d_symbol_bytes(item_bytes(d_output) * (has_bits(d_output) ? d_bits : 1)),
           d_labels(d_cells),
           d_re(d_cells),
           d_im(d_cells),
           d_flat(task.n_tx),
-          d_staging(task.n_tx * std::max(2, task.grid.bits) + 16)
+          d_staging(task.n_tx * std::max(2, d_bits) + 16),
+          d_patterns(d_output == output_t::bits ? 16 * d_cells : 0)
     {
-        for (int cell = 0; cell < d_cells; cell++) {
-            const int label = task.grid.label_of_cell[cell];
-            d_labels.set(cell, label);
-            d_re.set(cell, task.grid.points[label].real());
-            d_im.set(cell, task.grid.points[label].imag());
-            for (int bit = 0; bit < 16 && d_output == output_t::bits; bit++)
-                d_patterns.push_back(bit < d_bits ? label >> (d_bits - 1 - bit) & 1 : 0);
+        int place = 0, stream = 0;
+        for (const grid& grid : task.grids.distinct()) {
+            d_first_cells[stream++] = place;
+            for (const int label : grid.label_of_cell) {
+                d_labels.set(place, label);
+                d_re.set(place, grid.points[label].real());
+                d_im.set(place, grid.points[label].imag());
+                for (int bit = 0; bit < grid.bits && d_output == output_t::bits; bit++)
+                    d_patterns[16 * place + bit] = label >> (grid.bits - 1 - bit) & 1;
+                place++;
+            }
         }
+        d_first_cells[stream] = place;
     }
 
     //! Reads the chunks that start at these samples into strips.
@@ -104,8 +111,14 @@ public:
     }
 
     //! Writes one chunk's results: a cell for each stream, or per_symbol() floats.
-    HWY_INLINE void write(const call& call, std::size_t start, const vec* results) const
+    //! It may change them.
+    HWY_INLINE void write(const call& call, std::size_t start, vec* results) const
     {
+        for (int i = 0; d_per_symbol == 0 && i < d_mixed_streams; i++) {
+            const ivec own = splat_int(d_first_cells[i + 1] - d_first_cells[i] - 1);
+            results[i] =
+                from_bits((bits_of(results[i]) & own) + splat_int(d_first_cells[i]));
+        }
         const int count = std::min<std::size_t>(lanes, call.length - start);
         if (d_per_symbol > 0)
             write_floats(call, start, count, results);
@@ -154,6 +167,17 @@ public:
     }
 
 private:
+    //! The grids' cells follow each other, in a power of two.
+    static int table_size(const stream_grids& grids)
+    {
+        int cells = 0, size = 2;
+        for (const grid& each : grids.distinct())
+            cells += each.points.size();
+        while (size < cells)
+            size *= 2;
+        return size;
+    }
+
     HWY_NOINLINE void read_chunk(const call& call, std::size_t start, vec* y) const
     {
         const int count = std::min<std::size_t>(lanes, call.length - start);
@@ -271,14 +295,16 @@ private:
     output_t d_output;
     int d_per_symbol;
     int d_bits;
+    int d_mixed_streams;
     int d_cells;
+    int d_first_cells[max_tx + 1] = {};
     std::size_t d_symbol_bytes;
     lookup_table d_labels;
     lookup_table d_re;
     lookup_table d_im;
-    std::vector<std::uint8_t> d_patterns; //!< 16 bytes a cell: its bits, then padding
     vec_buffer d_flat;
     vec_buffer d_staging;
+    std::vector<std::uint8_t> d_patterns; //!< 16 bytes a cell: its bits, then padding
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

@@ -58,21 +58,25 @@ public:
                        double clip,
                        const float* priors)
         : d_search(search),
-          d_bits(search.d_grid.bits),
+          d_bits(search.d_grids.bits),
           d_inverse_noise(inverse_noise),
           d_clip(clip),
           d_best(distance)
     {
-        for (int stream = 0; stream < search.d_n_tx; stream++)
-            for (int bit = d_bits - 1; bit >= 0; bit--) {
-                const double prior = priors ? *priors++ : 0;
+        for (int stream = 0; stream < search.d_n_tx; stream++) {
+            const int bits = search.d_grids[stream].bits;
+            d_all_bits[stream] = (1 << bits) - 1;
+            for (int bit = 0; bit < bits; bit++) {
+                const double prior =
+                    priors ? priors[stream * d_bits + bits - 1 - bit] : 0;
                 state(stream, bit).stake = std::abs(prior) / inverse_noise;
                 d_favoured[stream] |= int(prior > 0) << bit;
                 d_staked[stream] |= int(prior != 0) << bit;
             }
+        }
         find_labels(d_best_labels);
         for (int stream = 0; stream < search.d_n_tx; stream++)
-            d_best += cost_of(stream, all_bits(), d_best_labels[stream]);
+            d_best += cost_of(stream, d_all_bits[stream], d_best_labels[stream]);
         for (bit_state& bit : search.d_bit_states)
             bit.counter_hypothesis = infinity;
         tighten();
@@ -86,7 +90,8 @@ public:
     {
         const layer& here = d_search.d_layers[index];
         const int level = d_search.d_levels[index];
-        d_fixed[here.stream][here.axis] = &d_search.d_by_level[here.axis][level];
+        d_fixed[here.stream][here.axis] =
+            &d_search.d_levels_of[here.stream].on_axis[here.axis][level];
         d_place[here.stream][here.axis] = index;
         if (d_staked[here.stream]) {
             const label_class now = fixed_bits(here.stream, index);
@@ -100,7 +105,9 @@ public:
             const int best = d_best_labels[stream];
             // A counter-hypothesis must yet pay for these.
             const int owing = ~fixed.known_bits & ~(best ^ d_favoured[stream]);
-            for (int open = (~fixed.known_bits | (fixed.label ^ best)) & all_bits(); open;
+            for (int open =
+                     (~fixed.known_bits | (fixed.label ^ best)) & d_all_bits[stream];
+                 open;
                  open &= open - 1) {
                 const bit_state& bit = state(stream, __builtin_ctz(open));
                 if (distance + (owing & open & -open ? bit.stake : 0) <
@@ -131,8 +138,9 @@ public:
 
     void write(float* llrs)
     {
-        for (int stream = 0; stream < d_search.d_n_tx; stream++)
-            for (int index = d_bits - 1; index >= 0; index--) {
+        for (int stream = 0; stream < d_search.d_n_tx; stream++, llrs += d_bits)
+            for (int last = d_search.d_grids[stream].bits - 1, index = 0; index <= last;
+                 index++) {
                 const bit_state& bit = state(stream, index);
                 const bool agrees =
                     !((d_best_labels[stream] ^ d_favoured[stream]) >> index & 1);
@@ -142,12 +150,11 @@ public:
                     bit.counter_hypothesis < limit_of(bit)
                         ? std::clamp(lead * d_inverse_noise, -d_clip, d_clip)
                         : d_clip;
-                *llrs++ = d_best_labels[stream] >> index & 1 ? size : -size;
+                llrs[last - index] = d_best_labels[stream] >> index & 1 ? size : -size;
             }
     }
 
 private:
-    int all_bits() const { return (1 << d_bits) - 1; }
     bit_state& state(int stream, int bit) const
     {
         return d_search.d_bit_states[stream * d_bits + bit];
@@ -190,9 +197,10 @@ private:
                 both.label |= fixed->known_bits & fixed->label;
                 axes++;
             }
-        if (axes == 2 && both.known_bits != all_bits()) { // some bits need both axes
-            const grid& grid = d_search.d_grid;
-            both.known_bits = all_bits();
+        if (axes == 2 &&
+            both.known_bits != d_all_bits[stream]) { // some bits need both axes
+            const grid& grid = d_search.d_grids[stream];
+            both.known_bits = d_all_bits[stream];
             both.label = grid.label_of_cell[d_fixed[stream][0]->column * grid.rows +
                                             d_fixed[stream][1]->row];
         }
@@ -203,15 +211,16 @@ private:
     {
         d_search.write_cells(labels);
         for (int stream = 0; stream < d_search.d_n_tx; stream++)
-            labels[stream] = d_search.d_grid.label_of_cell[labels[stream]];
+            labels[stream] = d_search.d_grids[stream].label_of_cell[labels[stream]];
     }
 
     sphere_search& d_search;
-    int d_bits;
+    int d_bits; //!< between two streams
     double d_inverse_noise;
     double d_clip;
     double d_best;
     double d_radius = 0;
+    int d_all_bits[max_tx] = {};
     int d_best_labels[max_tx] = {};
     int d_favoured[max_tx] = {}; //!< the label that the priors like best
     int d_staked[max_tx] = {};   //!< the bits that have a prior
@@ -219,24 +228,30 @@ private:
     int d_place[max_tx][2] = {};
 };
 
+sphere_search::level_classes::level_classes(const grid& grid)
+{
+    for (int column = 0; column < grid.columns; column++)
+        on_axis[0].push_back(class_of(grid, column, grid.rows));
+    for (int row = 0; row < grid.rows; row++)
+        on_axis[1].push_back(class_of(grid, grid.columns, row));
+}
+
 sphere_search::sphere_search(int n_tx,
                              int n_rx,
-                             const grid& constellation,
+                             const stream_grids& grids,
                              int node_budget)
-    : d_grid(constellation),
+    : d_grids(grids),
       d_n_tx(n_tx),
       d_n_rx(n_rx),
       d_node_budget(node_budget),
+      d_levels_of(grids),
       d_h(n_rx * n_tx, std::numeric_limits<float>::quiet_NaN()),
-      d_bit_states(n_tx * constellation.bits)
+      d_bit_states(n_tx * grids.bits)
 {
-    for (int column = 0; column < d_grid.columns; column++)
-        d_by_level[0].push_back(class_of(d_grid, column, d_grid.rows));
-    for (int row = 0; row < d_grid.rows; row++)
-        d_by_level[1].push_back(class_of(d_grid, d_grid.columns, row));
-
     // An axis with one level, as in PAM, is no layer.
-    const std::size_t n = n_tx * ((d_grid.columns > 1) + (d_grid.rows > 1));
+    std::size_t n = 0;
+    for (int stream = 0; stream < n_tx; stream++)
+        n += (grids[stream].columns > 1) + (grids[stream].rows > 1);
     d_layers.resize(n);
     d_q.resize(n * 2 * n_rx);
     d_mu.resize(n * n);
@@ -259,9 +274,9 @@ void sphere_search::set_channel(const cfloat* h)
     std::fill_n(shift, d_n_rx, 0);
     for (int stream = 0; stream < d_n_tx; stream++) {
         for (int row = 0; row < d_n_rx; row++)
-            shift[row] += cdouble(h[row * d_n_tx + stream]) * d_grid.offset;
+            shift[row] += cdouble(h[row * d_n_tx + stream]) * d_grids[stream].offset;
         for (int axis = 0; axis < 2; axis++) {
-            const int top = d_by_level[axis].size() - 1;
+            const int top = d_levels_of[stream].on_axis[axis].size() - 1;
             if (top == 0)
                 continue;
             double weight = 0;
@@ -291,8 +306,8 @@ double sphere_search::start_from(const cdouble* y, const int* cells)
     double distance = 0;
     for (int j = n - 1; j >= 0; j--) {
         const layer& here = d_layers[j];
-        const int cell = cells[here.stream];
-        d_levels[j] = here.axis == 0 ? cell / d_grid.rows : cell % d_grid.rows;
+        const int cell = cells[here.stream], rows = d_grids[here.stream].rows;
+        d_levels[j] = here.axis == 0 ? cell / rows : cell % rows;
         const double error = d_centres[j * n + j] - d_levels[j];
         distance += here.weight * error * error;
         if (j > 0)
@@ -341,7 +356,8 @@ void sphere_search::write_cells(int* cells) const
     std::fill_n(cells, d_n_tx, 0);
     for (std::size_t j = 0; j < d_layers.size(); j++)
         cells[d_layers[j].stream] +=
-            int(d_levels[j]) * (d_layers[j].axis == 0 ? d_grid.rows : 1);
+            int(d_levels[j]) *
+            (d_layers[j].axis == 0 ? d_grids[d_layers[j].stream].rows : 1);
 }
 
 //! Visits each layer's levels from the nearest outwards, while they are within the

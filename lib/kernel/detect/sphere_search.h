@@ -14,7 +14,7 @@ namespace gr::lrmimo::kernel {
 class sphere_search
 {
 public:
-    sphere_search(int n_tx, int n_rx, const grid& constellation, int node_budget);
+    sphere_search(int n_tx, int n_rx, const stream_grids& grids, int node_budget);
 
     //! H is in C order. Repeating the last one costs only a comparison.
     void set_channel(const cfloat* h);
@@ -23,7 +23,7 @@ public:
     bool decide(const std::complex<double>* y, int* cells);
 
     //! Exact clipped max-log LLRs, by one search that starts from `cells`. Returns the
-    //! same. With priors, which may be null, they are extrinsic.
+    //! same. With priors, which may be null, they are extrinsic. Padding is left alone.
     bool find_llrs(const std::complex<double>* y,
                    const int* cells,
                    double inverse_noise,
@@ -56,6 +56,11 @@ private:
         double stake; //!< the cost of going against its prior
     };
 
+    struct level_classes {
+        explicit level_classes(const grid& grid);
+        std::vector<label_class> on_axis[2]; //!< of each column, and of each row
+    };
+
     class nearest_point;
     class single_tree_search;
 
@@ -68,11 +73,11 @@ private:
     template <class Goal>
     bool walk(Goal& goal, int& nodes, int limit);
 
-    const grid& d_grid;
+    const stream_grids& d_grids;
     int d_n_tx;
     int d_n_rx;
     int d_node_budget;
-    std::vector<label_class> d_by_level[2]; //!< of each column, and of each row
+    per_stream<level_classes> d_levels_of;
 
     std::vector<cfloat> d_h;
     std::vector<layer> d_layers;

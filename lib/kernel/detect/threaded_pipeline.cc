@@ -28,7 +28,7 @@ std::size_t least_piece(const detection_task& task)
 class threaded_pipeline final : public pipeline
 {
 public:
-    threaded_pipeline(pipeline_factory factory, const detection_task& task)
+    threaded_pipeline(const pipeline_factory& factory, const detection_task& task)
         : d_task(task),
           d_changes(pieces_a_thread * task.options.threads),
           d_team(task.options.threads)
@@ -91,7 +91,7 @@ private:
 
         const output_t output = d_task.options.output;
         const std::size_t symbols = begin * (in_rows ? d_task.n_tx : 1);
-        const std::size_t items = symbols * items_per_symbol(output, d_task.grid);
+        const std::size_t items = symbols * (has_bits(output) ? d_task.grids.bits : 1);
         side_streams side;
         for (int i = 0; i < (in_rows ? 1 : d_task.n_tx); i++) {
             out[i] = static_cast<char*>(whole.out[i]) + items * item_bytes(output);
@@ -131,7 +131,8 @@ private:
 
 } // namespace
 
-pipeline* new_threaded_pipeline(pipeline_factory factory, const detection_task& task)
+pipeline* new_threaded_pipeline(const pipeline_factory& factory,
+                                const detection_task& task)
 {
     return task.options.threads > 1 ? new threaded_pipeline(factory, task)
                                     : factory(task);

@@ -9,8 +9,8 @@
 #define LRMIMO_TILE_INL
 #endif
 
+#include "kernel/detect/labelling.h"
 #include "kernel/simd/number-inl.h"
-#include <gnuradio/lrmimo/kernel/grid.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::lrmimo::kernel::HWY_NAMESPACE {
@@ -127,12 +127,34 @@ row_product(const Matrices& matrices, int at, const vec* strips, int length)
     return add_row(strip_of(real_number<P>(splat(0))), matrices, at, strips, length);
 }
 
+//! A box before it is spread over the lanes.
+struct box_size {
+    explicit box_size(const grid& grid)
+        : top{ float(grid.columns - 1), float(grid.rows - 1) },
+          rows(grid.rows),
+          row_bits(__builtin_ctz(grid.rows))
+    {
+    }
+
+    float top[2];
+    float rows;
+    int row_bits;
+};
+
 //! The constellation in grid units: from 0 to `top` on each axis.
 struct box {
-    explicit box(const grid& grid)
-        : top(splat(grid.columns - 1), splat(grid.rows - 1)),
-          rows(splat(grid.rows)),
-          row_bits(__builtin_ctz(grid.rows))
+    explicit box(const grid& grid) : box(box_size(grid)) {}
+
+    HWY_INLINE explicit box(const box_size& size)
+        : top(splat(size.top[0]), splat(size.top[1])),
+          rows(splat(size.rows)),
+          row_bits(size.row_bits)
+    {
+    }
+
+    //! With another size in each lane. It has no cell_of_biased().
+    HWY_INLINE explicit box(const complex_lanes& top)
+        : top(top), rows(top.part[1] + splat(1)), row_bits(0)
     {
     }
 
@@ -147,6 +169,13 @@ struct box {
     HWY_INLINE vec cell_of(const complex_lanes& x) const
     {
         return MulAdd(x.part[0], rows, x.part[1]) + splat(0x1p23f);
+    }
+
+    //! The reverse.
+    HWY_INLINE complex_lanes point_of(vec cell) const
+    {
+        const vec index = cell - splat(0x1p23f), column = Floor(index / rows);
+        return { column, NegMulAdd(column, rows, index) };
     }
 
     //! Added to a whole number, this leaves it in the float's low bits.
@@ -170,6 +199,18 @@ struct box {
     complex_lanes top;
     vec rows;
     int row_bits;
+};
+
+//! The box of each stream.
+class stream_boxes
+{
+public:
+    explicit stream_boxes(const stream_grids& grids) : d_sizes(grids) {}
+
+    HWY_INLINE box operator[](int stream) const { return box(d_sizes[stream]); }
+
+private:
+    per_stream<box_size> d_sizes;
 };
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

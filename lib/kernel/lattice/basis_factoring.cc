@@ -28,14 +28,14 @@ HWY_INLINE mask may_be_singular(const Lattice a)
     return Not(a.lambda() * a.lambda() * (splat(0.999f) - s) > least * s);
 }
 
-void basis_group::sort_regular_channel(bool extended)
+void basis_group::sort_regular_channel(bool extended, bool keeps_order)
 {
-    const auto sort = [this](bool with_lambda) HWY_ATTR {
+    const auto sort = [this, keeps_order](bool with_lambda) HWY_ATTR {
         set_extended(with_lambda);
         mask suspect;
         with_view(d_arrays, [&](const auto a) LRMIMO_LAMBDA {
             copy_channel(a);
-            orthogonalise(a, true);
+            orthogonalise(a, !keeps_order);
             suspect = may_be_singular(a);
         });
         return suspect;

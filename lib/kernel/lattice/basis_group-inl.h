@@ -10,6 +10,7 @@
 #include "kernel/lattice/double_path.h"
 #include "kernel/lattice/lattice_view-inl.h"
 #include "kernel/simd/prefetch.h"
+#include <gnuradio/lrmimo/kernel/grid.h>
 #include <gnuradio/lrmimo/kernel/reducer.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -36,6 +37,9 @@ class basis_group
 {
 public:
     basis_group(int n_tx, int n_rx, bool real_model);
+
+    //! From now on, the lattice is that of these streams, in their common step.
+    void mix_grids(const stream_grids& grids);
 
     //! Loads from matrix `first` on, and sets lambda as the options ask.
     void
@@ -76,8 +80,8 @@ public:
     }
 
     //! Regularises the lanes that are singular. Then orthogonalises [H; lambda I], or H
-    //! alone, with the shortest column first.
-    void sort_regular_channel(bool extended);
+    //! alone, with the shortest column first unless it `keeps_order`.
+    void sort_regular_channel(bool extended, bool keeps_order = false);
 
     //! Copies U aside, and brings it back in some lanes.
     void save_u();
@@ -115,6 +119,7 @@ private:
     channel_lanes d_channel;
     vec_buffer d_memory;
     vec_buffer d_scratch;
+    std::vector<float> d_lambda_shares;
     lattice_arrays d_arrays;
     vec* d_spare_u;
     vec d_swaps;

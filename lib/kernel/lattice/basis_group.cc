@@ -39,7 +39,19 @@ basis_group::basis_group(int n_tx, int n_rx, bool real_model)
     a.memory = d_memory.data();
     d_spare_u = a.memory + own;
     a.h = real_model ? d_spare_u + u_vectors() : d_channel.h.data();
+    d_lambda_shares.assign(a.columns, 1);
+    a.lambda_shares = d_lambda_shares.data();
     d_double = double_path::make(a.parts, a.rows, a.columns);
+}
+
+void basis_group::mix_grids(const stream_grids& grids)
+{
+    for (int j = 0; j < d_arrays.columns; j++)
+        d_lambda_shares[j] = grids.coarseness(j % d_channel.n_tx);
+    d_channel.column_gains.clear();
+    for (int j = 0; j < d_channel.n_tx; j++)
+        d_channel.column_gains.emplace_back(grids[j].step / grids.step *
+                                            grids[j].rotation);
 }
 
 void basis_group::load(const channel_state& source,

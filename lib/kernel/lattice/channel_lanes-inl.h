@@ -33,6 +33,8 @@ public:
     //! E|w|^2 after whitening and before scaling, if it is known.
     std::optional<double> noise_var;
 
+    std::vector<cfloat> column_gains; //!< that load() multiplies H by, if there are any
+
 private:
     void load_whiteners(const channel_state& channel, std::size_t first);
     void whiten();

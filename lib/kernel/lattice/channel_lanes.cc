@@ -33,6 +33,10 @@ void channel_lanes::load(const channel_state& channel, std::size_t first)
         whiten();
         noise_var = 1.0;
     }
+    complex_lanes* const matrix = numbers<2>(h.data());
+    for (int e = 0; !column_gains.empty() && e < n_rx * n_tx; e++)
+        matrix[e] = add_product(
+            real_number<2>(splat(0)), matrix[e], splat_complex(column_gains[e % n_tx]));
     normalise();
 }
 

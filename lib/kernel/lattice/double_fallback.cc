@@ -65,9 +65,11 @@ lane_matrix
 basis_group::lane_in(vec* array, int row_step, int column_step, int lane) const
 {
     const int floats = d_arrays.parts * lanes;
-    return {
-        &lane_of(*array, lane), floats - lanes, row_step * floats, column_step * floats
-    };
+    return { &lane_of(*array, lane),
+             floats - lanes,
+             row_step * floats,
+             column_step * floats,
+             d_arrays.lambda_shares };
 }
 
 } // namespace gr::lrmimo::kernel::HWY_NAMESPACE

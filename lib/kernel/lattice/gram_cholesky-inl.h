@@ -76,15 +76,12 @@ HWY_INLINE void exchange_in_gram(const Lattice a, int j, int k, mask here)
     });
 }
 
-//! Factors that Gram matrix plus `ridge` times I in place; may put the least pivot first.
-//! Returns the lanes whose pivots are all positive.
+//! Factors that Gram matrix in place; may put the least pivot first. Returns the lanes
+//! whose pivots are all positive.
 template <bool Sort, class Lattice>
-HWY_INLINE mask factor_gram(const Lattice a, vec ridge)
+HWY_INLINE mask factor_gram(const Lattice a)
 {
-    for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA {
-        a.norm(j) = a.norm(j) + ridge;
-        a.order(j) = splat(j);
-    });
+    for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA { a.order(j) = splat(j); });
     mask is_positive = Not(no_lanes());
     for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA {
         if constexpr (Sort)

@@ -26,7 +26,7 @@ HWY_INLINE void copy_channel(const Lattice a)
         if (a.height() > a.rows()) {
             for (int row = 0; row < a.n(); row++)
                 a.q(j)[a.rows() + row] = a.zero();
-            a.q(j)[a.rows() + j].part[0] = a.lambda();
+            a.q(j)[a.rows() + j].part[0] = a.lambda(j);
         }
     }
 }
@@ -109,9 +109,11 @@ HWY_NOINLINE void multiply_by_u(const Lattice& view)
     form_product(
         a, [&](int row, int j, const auto& entry) LRMIMO_LAMBDA { a.q(j)[row] = entry; });
     if (a.height() > a.rows())
-        for (int j = 0; j < a.n(); j++)
-            for (int k = 0; k < a.n(); k++)
-                a.q(j)[a.rows() + k] = a.u(j)[k] * a.lambda();
+        for (int k = 0; k < a.n(); k++) {
+            const vec lambda = a.lambda(k);
+            for (int j = 0; j < a.n(); j++)
+                a.q(j)[a.rows() + k] = a.u(j)[k] * lambda;
+        }
 }
 
 template <int P>

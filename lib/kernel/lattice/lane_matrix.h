@@ -26,7 +26,8 @@ struct lane_matrix {
     {
         to.setZero();
         read(to.rows() - to.cols(), to);
-        to.bottomRows(to.cols()).diagonal().setConstant(lambda);
+        for (int j = 0; j < to.cols(); j++)
+            to(to.rows() - to.cols() + j, j) = lambda * lambda_shares[j];
     }
 
     template <class Matrix>
@@ -44,6 +45,7 @@ struct lane_matrix {
     int part_step; //!< 0 for a real matrix
     int row_step;
     int column_step;
+    const float* lambda_shares; //!< see lattice_view::lambda()
 };
 
 } // namespace gr::lrmimo::kernel

@@ -18,7 +18,8 @@ struct lattice_arrays {
     int columns;
     int height; //!< rows, or rows + columns while any lane is extended
     vec* h;
-    vec* memory; //!< all the rest, as lattice_view lays it out
+    vec* memory;                          //!< all the rest, as lattice_view lays it out
+    const float* lambda_shares = nullptr; //!< of each column, if it is ever extended
 };
 
 /*!
@@ -41,9 +42,8 @@ public:
     // Field by field: GCC 14 copies the whole with one wide load, which stalls on the
     // height that was stored just before.
     explicit lattice_view(const lattice_arrays& from)
-        : d_arrays{
-              from.parts, from.rows, from.columns, from.height, from.h, from.memory
-          }
+        : d_arrays{ from.parts, from.rows,   from.columns,      from.height,
+                    from.h,     from.memory, from.lambda_shares }
     {
     }
 
@@ -65,6 +65,12 @@ public:
 
     //! The basis is [H; lambda I] U.
     HWY_INLINE vec& lambda() const { return *d_arrays.memory; }
+
+    //! With mixed constellations, each column has its own multiple of that.
+    HWY_INLINE vec lambda(int column) const
+    {
+        return lambda() * splat(d_arrays.lambda_shares[column]);
+    }
 
     //! The squared norm of a column of q.
     HWY_INLINE vec& norm(int column) const { return d_arrays.memory[1 + column]; }
@@ -117,14 +123,12 @@ HWY_INLINE void for_range(const Lattice& /*a*/, int first, int end, const Step& 
     }
 }
 
-//! Calls `step` with the view that suits the arrays: of fixed size where that pays.
+//! Calls `step` with the view that suits complex arrays: of fixed size where that pays.
 template <class Step>
-HWY_INLINE void with_view(const lattice_arrays& a, const Step& step)
+HWY_INLINE void with_complex_view(const lattice_arrays& a, const Step& step)
 {
     const int size = a.rows == a.columns ? a.rows : 0;
-    if (a.parts == 1)
-        step(lattice_view<1>(a));
-    else if (size == 2)
+    if (size == 2)
         step(lattice_view<2, 2 * is_tuned_target>(a));
     else if (size == 3)
         step(lattice_view<2, 3 * is_tuned_target>(a));
@@ -132,6 +136,16 @@ HWY_INLINE void with_view(const lattice_arrays& a, const Step& step)
         step(lattice_view<2, 4 * is_tuned_target>(a));
     else
         step(lattice_view<2>(a));
+}
+
+//! The same for any arrays.
+template <class Step>
+HWY_INLINE void with_view(const lattice_arrays& a, const Step& step)
+{
+    if (a.parts == 1)
+        step(lattice_view<1>(a));
+    else
+        with_complex_view(a, step);
 }
 
 //! 1 / norm, kept finite for a column that has vanished.

@@ -56,10 +56,10 @@ HWY_INLINE mask is_surely_regular(const Lattice a, vec longest)
     typename Lattice::storage memory;
     const Lattice copy(memory, a.n());
     for_range(a, 0, a.n(), [&](int k) LRMIMO_LAMBDA {
-        copy.norm(k) = a.norm(k);
+        copy.norm(k) = a.norm(k) + longest * splat(-32 * gram_rounding);
         for_range(a, 0, k, [&](int j) LRMIMO_LAMBDA { copy.mu(k)[j] = a.mu(k)[j]; });
     });
-    return factor_gram<false>(copy, longest * splat(-32 * gram_rounding));
+    return factor_gram<false>(copy);
 }
 
 //! The lanes that meet (5) and (6), even if their factors are off by `error`.
@@ -99,15 +99,22 @@ HWY_NOINLINE mask quick_lll_as(basis_group& group,
     for_range(
         a, 0, a.n(), [&](int j) LRMIMO_LAMBDA { longest = Max(longest, a.norm(j)); });
     mask trusted = ridge == splat(0);
-    if (any(Not(trusted))) // the ridge would hide that H is singular
+    if (any(Not(trusted))) {
+        // The ridge would hide that H is singular.
         trusted = Or(trusted, is_surely_regular(a, longest));
+        longest = longest + ridge;
+        for_range(a, 0, a.n(), [&](int j) LRMIMO_LAMBDA {
+            a.norm(j) = a.norm(j) + channel.lambda(j) * channel.lambda(j);
+            longest = Max(longest, a.norm(j));
+        });
+    }
     if (is_small<lattice>) // its sweeps have no registers to spare for this
         group.outputs[0].finish();
-    trusted = And(trusted, factor_gram<true>(a, ridge));
+    trusted = And(trusted, factor_gram<true>(a));
 
     // No squared length in the lattice is off by more than this share.
     const dual_norms dual = measure_dual(a);
-    const vec error = splat(gram_rounding) * (longest + ridge) * dual.sum;
+    const vec error = splat(gram_rounding) * longest * dual.sum;
     trusted = And(trusted, error < splat(0x1p-6f));
     if (any(Not(trusted))) {
         if (!any(trusted))

@@ -26,16 +26,6 @@ bool has_finite_sum(const cfloat* values, std::size_t count)
     return std::isfinite(sum);
 }
 
-kernel::reducer_options reducer_options_of(const py::kwargs& given, double symbol_energy)
-{
-    return { given["reduction"].cast<reduction_t>(),
-             given["delta"].cast<double>(),
-             given["mmse"].cast<bool>(),
-             symbol_energy,
-             given["max_sweeps"].cast<std::optional<int>>(),
-             given["node_budget"].cast<int>() };
-}
-
 void reduce_into(const c_array<cfloat>& h,
                  py::array basis,
                  py::array u,
@@ -67,24 +57,27 @@ py::dict detect_into(const c_array<cfloat>& h,
                      py::array out,
                      const std::optional<c_array<float>>& priors,
                      std::optional<py::array> noise_vars,
-                     const std::vector<cfloat>& points,
+                     const std::vector<std::vector<cfloat>>& points,
                      std::optional<double> noise_var,
                      const py::kwargs& given)
 {
     const int n_rx = h.shape(1), n_tx = h.shape(2);
     const py::ssize_t count = h.shape(0), hold = y.shape(1);
-    const kernel::grid grid(points);
-    const kernel::reducer_options reducing = reducer_options_of(given, grid.power);
+    const kernel::stream_grids grids(
+        std::vector<kernel::grid>(points.begin(), points.end()));
+    const kernel::reducer_options reducing = reducer_options_of(given, grids.power);
     kernel::detector detector(n_tx,
                               n_rx,
-                              grid,
+                              grids,
                               { given["method"].cast<method_t>(),
                                 given["output"].cast<output_t>(),
                                 given["list_size"].cast<int>(),
                                 given["node_budget"].cast<int>(),
                                 given["llr_clip"].cast<double>(),
                                 given["rounds"].cast<int>(),
-                                given["damping"].cast<double>() });
+                                given["damping"].cast<double>(),
+                                1,
+                                given["modulo"].cast<bool>() });
     kernel::check_options(reducing);
     auto* const results = static_cast<char*>(out.mutable_data());
     const py::ssize_t per_vector = out.size() / std::max<py::ssize_t>(count * hold, 1);
@@ -125,15 +118,9 @@ py::dict detect_into(const c_array<cfloat>& h,
             }
         }
     }
-    const kernel::detector_counts& counts = detector.counts();
-    using namespace py::literals;
-    return py::dict("vectors"_a = counts.vectors,
-                    "erased"_a = counts.erased,
-                    "regularised"_a = counts.regularised,
-                    "searched"_a = counts.searched,
-                    "exhausted"_a = counts.exhausted,
-                    "unfinished"_a = counts.unfinished,
-                    "doubts_y"_a = !is_y_finite);
+    py::dict counts = dict_of(detector.counts());
+    counts["doubts_y"] = !is_y_finite;
+    return counts;
 }
 
 py::array_t<bool>

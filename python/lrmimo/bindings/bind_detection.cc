@@ -12,6 +12,61 @@ namespace {
 const kernel::reducer_options reducer_defaults;
 const kernel::detector_options detector_defaults;
 
+using one_or_each = std::variant<gr::digital::constellation_sptr, constellation_list>;
+
+constellation_list list_of(const one_or_each& given)
+{
+    return given.index() == 0 ? constellation_list{ std::get<0>(given) }
+                              : std::get<1>(given);
+}
+
+detector::sptr make_detector(int n_tx,
+                             int n_rx,
+                             const one_or_each& constellation,
+                             method_t method,
+                             output_t output,
+                             int vlen,
+                             int list_size,
+                             double llr_clip,
+                             int node_budget,
+                             int rounds,
+                             double damping,
+                             int threads)
+{
+    return detector::make_mixed(
+        n_tx,
+        n_rx,
+        list_of(constellation),
+        { method, output, list_size, node_budget, llr_clip, rounds, damping, threads },
+        vlen);
+}
+
+receiver::sptr make_receiver(int n_tx,
+                             int n_rx,
+                             const one_or_each& constellation,
+                             reduction_t reduction,
+                             double delta,
+                             bool mmse,
+                             method_t method,
+                             output_t output,
+                             int vlen,
+                             int list_size,
+                             double llr_clip,
+                             int node_budget,
+                             int rounds,
+                             double damping,
+                             int threads,
+                             std::optional<int> max_sweeps)
+{
+    return receiver::make_mixed(
+        n_tx,
+        n_rx,
+        list_of(constellation),
+        { method, output, list_size, node_budget, llr_clip, rounds, damping, threads },
+        { reduction, delta, mmse, 1, max_sweeps },
+        vlen);
+}
+
 void bind_reduction_settings(py::module& module)
 {
     using self = reduction_settings;
@@ -63,6 +118,18 @@ void bind_detection_block(py::module& module)
         module,
         "detection_block",
         "The settings and counters that detector and receiver share.")
+        .def("constellations",
+             &self::constellations,
+             "One for all streams, or one for each.")
+        .def(
+            "set_constellation",
+            [](self& block, const one_or_each& constellation) {
+                block.set_constellations(list_of(constellation));
+            },
+            py::arg("constellation"),
+            R"(One for all streams, or a list with one for each. It acts from the next call.
+
+Raises ValueError for a change that would alter the type or the rate of a port.)")
         .def("method", &self::method, "How each vector is decided.")
         .def("list_size", &self::list_size, "The paths that kbest and auto keep.")
         .def("llr_clip", &self::llr_clip, "The largest magnitude of an LLR.")
@@ -143,12 +210,13 @@ minkowski.)")
 }
 
 //! Both constructors have the same arguments, apart from those of the reduction.
-template <class Class, class... Trailing, class... Leading>
+template <class Class, class Make, class... Trailing, class... Leading>
 void def_constructor(Class block,
+                     Make make,
                      const std::tuple<Trailing...>& trailing,
                      const Leading&... leading)
 {
-    block.def(py::init(&Class::type::make),
+    block.def(py::init(make),
               py::arg("n_tx"),
               py::arg("n_rx"),
               py::arg("constellation"),
@@ -181,7 +249,8 @@ void bind_detection(py::module& module)
             "detector",
             R"(Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
 
-constellation is any digital.constellation whose points fill a rectangular grid.
+constellation is any digital.constellation whose points fill a rectangular grid, or a list
+with one for each stream.
 method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
 "ep" makes rounds of updates, with damping. "auto" combines it with a list, and is best for LLRs.
 threads share the samples of each tag, and the output does not depend on how many there are.
@@ -190,6 +259,7 @@ output is "symbols" or "equalized" (complex), "indices" (bytes), "indices32" (in
 With "llr", n_tx optional float inputs take priors, and the outputs are then extrinsic.
 With "equalized", n_tx optional float outputs give each symbol's noise variance.
 With no usable channel the outputs are zero, and an "lr_status" tag says why.)"),
+        &make_detector,
         std::tuple());
 
     def_constructor(
@@ -204,6 +274,7 @@ method picks the detector and output what it writes; help(lrmimo.detector) lists
 and the other parameters. The symbol energy is the constellation's mean power. The
 message port "diagnostics" gives condition numbers and counts up to ten times a second.
 With "ep" and "auto", n_rx may be below n_tx if the tags give the noise.)"),
+        &make_receiver,
         std::tuple(py::arg("max_sweeps") = py::none()),
         py::arg("reduction") = reducer_defaults.reduction,
         py::arg("delta") = reducer_defaults.delta,

@@ -13,18 +13,6 @@ namespace {
 constexpr const char* rewind_doc =
     "Say that you have rewound the sources, so that the next run starts at sample 0.";
 
-std::vector<cfloat> to_training(const py::object& value, int n_tx)
-{
-    if (value.is_none())
-        return {};
-    const c_array<cfloat> array(value);
-    if (array.ndim() != 2 || array.shape(0) != n_tx || array.shape(1) < n_tx)
-        refuse("training",
-               "an array of shape " + shape_of(array),
-               "(n_tx, length), with length >= n_tx = " + std::to_string(n_tx));
-    return { array.data(), array.data() + array.size() };
-}
-
 void bind_csi_ingest(py::module& module)
 {
     const auto make = [](int n_tx,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lrmimo/kernel/types.h>
+#include <gnuradio/lrmimo/kernel/detector.h>
 #include <gnuradio/sync_block.h>
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -43,6 +43,40 @@ to_matrices(const py::object& value, const char* name, int rows, int columns)
                "one or more matrices, of shape (..., " + std::to_string(rows) + ", " +
                    std::to_string(columns) + ")");
     return { array.data(), array.data() + array.size() };
+}
+
+inline std::vector<cfloat> to_training(const py::object& value, int n_tx)
+{
+    if (value.is_none())
+        return {};
+    const c_array<cfloat> array(value);
+    if (array.ndim() != 2 || array.shape(0) != n_tx || array.shape(1) < n_tx)
+        refuse("training",
+               "an array of shape " + shape_of(array),
+               "(n_tx, length), with length >= n_tx = " + std::to_string(n_tx));
+    return { array.data(), array.data() + array.size() };
+}
+
+inline kernel::reducer_options reducer_options_of(const py::kwargs& given,
+                                                  double symbol_energy)
+{
+    return { given["reduction"].cast<reduction_t>(),
+             given["delta"].cast<double>(),
+             given["mmse"].cast<bool>(),
+             symbol_energy,
+             given["max_sweeps"].cast<std::optional<int>>(),
+             given["node_budget"].cast<int>() };
+}
+
+inline py::dict dict_of(const kernel::detector_counts& counts)
+{
+    using namespace py::literals;
+    return py::dict("vectors"_a = counts.vectors,
+                    "erased"_a = counts.erased,
+                    "regularised"_a = counts.regularised,
+                    "searched"_a = counts.searched,
+                    "exhausted"_a = counts.exhausted,
+                    "unfinished"_a = counts.unfinished);
 }
 
 } // namespace gr::lrmimo::bindings

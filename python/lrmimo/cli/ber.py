@@ -13,11 +13,13 @@ import warnings
 from typing import Any
 
 from ..channel_files import ChannelFileWarning
-from ..lrmimo_python import CODE_RATES, CODES, METHODS, REDUCTIONS
+from ..lrmimo_python import CODE_RATES, CODES, METHODS, PRECODERS, REDUCTIONS
 from . import _channel_file
 from ._long_run import add_run_options, long_run
 
 _MOST_SNRS = 1000
+_DETECTORS = "zf mmse clll-mmse-sic ml"
+_PRECODERS = "mmse-linear vblast-mmse-sic clll-mmse-sic ml"
 
 
 def _snr_values(text: str) -> list[float]:
@@ -40,13 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")  # type: ignore[attr-defined]
     parser.add_argument(
         "-d", "--detectors", nargs="+", metavar="NAME",
-        default=["zf", "mmse", "clll-mmse-sic", "ml"],
         help=f"[REDUCTION-][mmse-]{'|'.join(METHODS)}, or mmse, vblast, kbest, ml, auto; "
              f"REDUCTION is one of {', '.join(REDUCTIONS)}; then any of :list_size=N "
              "(or kbest:N), :delta=X, :max_sweeps=N, :node_budget=N, :llr_clip=X, :rounds=N, "
              ":damping=X, :iterations=N, :hard. FILE.py:FUNCTION runs your own "
              "function(H, y, constellation, noise_var) "
-             "(default: zf mmse clll-mmse-sic ml)")
+             f"(default: {_DETECTORS})")
     parser.add_argument("--snr", nargs="+", type=_snr_values, default=[_snr_values("10:2:26")],
                         metavar="DB", help="values, or FIRST:STEP:LAST (default 10:2:26)")
     parser.add_argument("-o", "--output", metavar="CSV", help="keep the results here, as they come")
@@ -54,12 +55,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="draw the curves: .png for the screen, .pdf or .svg for a journal")
 
     link = parser.add_argument_group("link")
+    link.add_argument("--downlink", action="store_true",
+                      help="precode for --n-rx users with one antenna each; -d then names "
+                           f"precoders, with the methods {', '.join(PRECODERS)} "
+                           f"(default: {_PRECODERS})")
     link.add_argument("--n-tx", type=int, metavar="N", help="default: the file's, or 4")
-    link.add_argument("--n-rx", type=int, metavar="N", help="default: the file's, or as --n-tx")
+    link.add_argument("--n-rx", "--users", type=int, metavar="N",
+                      help="default: the file's, or as --n-tx")
     link.add_argument("-c", "--constellation", default="16qam", metavar="NAME",
                       help="bpsk, qpsk, 16qam (default) to 1024qam, 4pam to 32pam")
-    link.add_argument("--coherence", type=int, default=1, metavar="N",
-                      help="vectors that share a channel (default 1)")
+    link.add_argument("--coherence", type=int, metavar="N",
+                      help="vectors that share a channel (default 1, or 64 with --downlink)")
     link.add_argument("--coded", action="store_true",
                       help="send interleaved frames of a code, as do the next two options")
     link.add_argument("--code", choices=CODES, help="default: convolutional, with K = 7")
@@ -89,7 +95,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _link_settings(args: argparse.Namespace) -> dict[str, Any]:
     settings = {name: getattr(args, name) for name in (
         "n_tx", "n_rx", "constellation", "coherence", "normalise", "coded", "seed", "iterations",
-        "estimation_error", "rx_correlation", "tx_correlation", "k_factor", "code", "code_rate")}
+        "estimation_error", "rx_correlation", "tx_correlation", "k_factor", "code", "code_rate",
+        "downlink")}
     if args.frame_bits is not None:
         if not (args.coded or args.code or args.code_rate):
             raise ValueError("--frame-bits needs --coded")
@@ -115,10 +122,11 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("--output, --plot and --channels must be different files")
     for path in args.plot:
         plotting.check_plot(path, replace_plot)
+    chosen = args.detectors or [_PRECODERS if args.downlink else _DETECTORS]
     with long_run(args) as bar:
         try:
             results = error_rates(
-                [name for text in args.detectors for name in split_names(text)],
+                [name for text in chosen for name in split_names(text)],
                 sum(args.snr, []), **_link_settings(args),
                 max_errors=args.max_errors or None, max_vectors=args.max_vectors,
                 threads=args.threads, scheduler=args.scheduler, output=args.output,

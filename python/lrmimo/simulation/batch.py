@@ -17,6 +17,7 @@ from .checks import whole_number
 from .coding import Frames
 from .counts import Counts, count_errors
 from .detectors import Detector
+from .downlink import precode, serve_users
 from .link import Link, Scenario
 from .user_functions import DetectorError
 
@@ -87,11 +88,14 @@ class Batch:
             1, np.uint64)
         channels, self._estimates = scenario.draw_channels(channels, count, int(seed) // 2)
         self._frames = Frames(link, len(self.trials), rng) if link.coded else None
-        shape = (count, link.coherence, link.n_tx)
+        shape = (count, link.coherence, link.streams)
         self._labels = (self._frames.labels.reshape(shape) if self._frames
                         else rng.integers(0, len(scenario.points), shape, np.int32))
         symbols = np.array(scenario.points, np.complex64)[self._labels]
-        self._signal = np.einsum("krt,kct->kcr", channels, symbols, order="C")
+        self._channels = channels
+        # A precoder has yet to turn a downlink's symbols into its signal.
+        self._signal = (symbols if link.downlink
+                        else np.einsum("krt,kct->kcr", channels, symbols, order="C"))
         self._noise = _complex_normal(rng, *self._signal.shape)
         self._snr_db: Optional[float] = None
 
@@ -119,6 +123,10 @@ class Batch:
     def _detect(self, detector: Detector, part: slice, gives_llrs: bool,
                 **keywords: Any) -> tuple[np.ndarray, int]:
         """The output, and for how many vectors a search ran out of nodes."""
+        if self._scenario.link.downlink:
+            return serve_users(
+                detector, self._channels[part], self._estimates[part], self._signal[part],
+                self._noise[part], self._scenario.constellation, self._noise_var, gives_llrs)
         inputs = (self._estimates[part], self._received[part], self._scenario.constellation)
         if detector.function:
             return self._scenario.functions.call(
@@ -157,7 +165,13 @@ def check_detector(scenario: Scenario, detector: Detector) -> None:
         raise ValueError(f"{detector.name}: iterations need LLRs, so leave out :hard")
     try:
         whole_number("iterations", detector.iterations, 1, MAX_ITERATIONS)
-        if not detector.function:
+        if link.downlink:
+            precode(detector, np.eye(link.n_rx, link.n_tx), np.zeros(link.n_rx),
+                    scenario.constellation, 0.01)
+            lrmimo.modulo_slice(0, 1, scenario.constellation, 1, llr_clip=detector.llr_clip)
+        elif detector.method == "linear":
+            raise ValueError("linear names a precoder; a linear detector is zf or mmse")
+        elif not detector.function:
             lrmimo.llr(np.eye(link.n_rx, link.n_tx), np.zeros(link.n_rx), scenario.constellation,
                        0.01, llr_clip=detector.llr_clip, return_counts=True, **detector.keywords())
     except ValueError as error:

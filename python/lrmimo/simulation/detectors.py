@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Iterable, Optional, Union
 
-from ..lrmimo_python import DEFAULT_DAMPING, DEFAULT_ROUNDS, METHODS, REDUCTIONS
+from ..lrmimo_python import DEFAULT_DAMPING, DEFAULT_ROUNDS, METHODS, PRECODERS, REDUCTIONS
 from .checks import refuse
 from .user_functions import (
     IN_A_FILE, Function, Functions, digest_of, name_of, run_file, takes_priors)
@@ -21,7 +21,7 @@ _ALIASES = {
     "ml": "clll-mmse-ml",
     "auto": "clll-mmse-auto",
 }
-_METHOD = "|".join(METHODS)
+_METHOD = "|".join(dict.fromkeys((*METHODS, *PRECODERS)))
 _REDUCTION = "|".join(REDUCTIONS)
 _NAME = re.compile(rf"(?:({_REDUCTION})-)?(mmse-)?({_METHOD})")
 _OPTIONS = {"list_size": int, "delta": float, "node_budget": int, "llr_clip": float,

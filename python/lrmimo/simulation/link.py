@@ -46,6 +46,11 @@ class Link:
     k_factor: float = 0.0
     code: str = CODES[0]
     code_rate: str = CODE_RATES[0]
+    downlink: bool = False  # then each of the n_rx antennas is a user's
+
+    @property
+    def streams(self) -> int:
+        return self.n_rx if self.downlink else self.n_tx
 
     @property
     def shapes_fading(self) -> bool:
@@ -62,7 +67,7 @@ class Link:
 
     @property
     def bits_per_vector(self) -> int:
-        return self.n_tx * self.bits_per_symbol
+        return self.streams * self.bits_per_symbol
 
     @property
     def channels_per_trial(self) -> int:
@@ -92,7 +97,8 @@ class Link:
                           if (value := getattr(self, name)))
         code = (f", rate {self.code_rate} {'LDPC ' * (self.code == 'ldpc')}frames of "
                 f"{self.frame_bits} bits") * self.coded
-        return (f"{self.n_rx} rx x {self.n_tx} tx, {self.constellation}, {fading}, "
+        size = "downlink, {} users x {} antennas" if self.downlink else "{} rx x {} tx"
+        return (f"{size.format(self.n_rx, self.n_tx)}, {self.constellation}, {fading}, "
                 f"coherence {self.coherence}{code}")
 
 
@@ -128,7 +134,7 @@ class Scenario:
 
     def noise_var(self, snr_db: float) -> float:
         power = float(np.mean(np.abs(self.points) ** 2))
-        return self.link.n_tx * power / 10 ** (snr_db / 10)
+        return self.link.streams * power / 10 ** (snr_db / 10)
 
 
 @functools.lru_cache(maxsize=8)
@@ -200,7 +206,7 @@ def _name_of_correlation(name: str, value: Any) -> Union[float, str]:
 def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, coherence: int,
                   channels: Any, normalise: bool, frame_bits: Optional[int], seed: int,
                   effects: Effects = Effects(), code: str = CODES[0],
-                  code_rate: str = CODE_RATES[0]) -> Scenario:
+                  code_rate: str = CODE_RATES[0], downlink: bool = False) -> Scenario:
     """Check the settings of `error_rates`; frame_bits is None for an uncoded link."""
     coder_of(str(code), str(code_rate), 8)  # which refuses their names
     matrices = None
@@ -209,7 +215,8 @@ def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, 
         n_rx, n_tx = matrices.shape[1:]
     elif normalise:
         refuse("normalise", normalise, "off for Rayleigh channels")
-    n_tx = whole_number("n_tx", min(n_rx or 4, 4) if n_tx is None else n_tx, 1, 32)
+    usual = (n_rx or 4) if downlink else min(n_rx or 4, 4)
+    n_tx = whole_number("n_tx", usual if n_tx is None else n_tx, 1, 32)
     name, points = name_and_points(constellation)
     link = Link(
         n_rx=whole_number("n_rx", n_tx if n_rx is None else n_rx, 1, 128),
@@ -227,7 +234,10 @@ def make_scenario(n_tx: Optional[int], n_rx: Optional[int], constellation: Any, 
         k_factor=_level("k_factor", effects.k_factor),
         code=str(code),
         code_rate=str(code_rate),
+        downlink=bool(downlink),
     )
+    if downlink and link.n_rx > n_tx:
+        refuse("the number of users, n_rx,", link.n_rx, f"at most that of the antennas, {n_tx}")
     scenario = Scenario(link, points, matrices, effects)
     # Let the model refuse its settings now, and not on some worker.
     scenario.draw_channels(None if matrices is None else matrices[:1], 1, 0)

@@ -15,11 +15,12 @@ from .link import Effects, Link
 from .results import Point, Results, rate_names
 from .spreadsheet import Row, read_rows
 
-FORMAT = 4
+FORMAT = 5
 _ADDED_IN_FORMAT = {
     2: ("rounds", "damping", "iterations"),
     3: ("max_sweeps", "function", "source", *Effects._fields),
     4: ("code", "code_rate"),
+    5: ("downlink",),
 }
 # A spreadsheet would take 1/2 for a date.
 _RATES = {name: float(Fraction(name)) for name in CODE_RATES}

@@ -35,7 +35,7 @@ def error_rates(
     n_tx: Optional[int] = None,
     n_rx: Optional[int] = None,
     constellation: Any = "16qam",
-    coherence: int = 1,
+    coherence: Optional[int] = None,
     channels: Any = None,
     normalise: bool = False,
     coded: bool = False,
@@ -56,6 +56,7 @@ def error_rates(
     k_factor: float = 0,
     code: Optional[str] = None,
     code_rate: Optional[str] = None,
+    downlink: bool = False,
 ) -> Results:
     """Measure bit and vector error rates, with every detector on the same random draws.
 
@@ -69,7 +70,7 @@ def error_rates(
         n_tx: the streams; by default those of `channels`, or 4.
         n_rx: the antennas; by default those of `channels`, or as many as n_tx.
         constellation: a name such as "qpsk", "64qam" or "4pam", or a digital.constellation.
-        coherence: the vectors that share a channel.
+        coherence: the vectors that share a channel; by default 1, or 64 on a downlink.
         channels: None for Rayleigh fading, or a file or an array (..., n_rx, n_tx) to draw from.
             Matrices that are not finite are left out, with a warning.
         normalise: scale each of those matrices to mean |h|^2 = 1.
@@ -94,16 +95,21 @@ def error_rates(
         k_factor: direct over scattered power, linear. These four are `channel_model`'s.
         code: "convolutional", the default, or "ldpc", as in `ofdm_tx`.
         code_rate: "1/2", the default, "2/3", "3/4" or "5/6".
+        downlink: precode for n_rx users with one antenna each, from n_tx antennas. The detectors
+            then name precoders, such as "mmse-linear" and "clll-mmse-sic", and
+            noise_var = n_rx Es / 10^(snr_db/10).
 
     Raises:
         ValueError: a setting is wrong. OSError: a file or the cluster cannot be used, or another
             run is writing `output`. DetectorError: a function failed; the counts so far are in
             `output` and in the exception's `results`.
     """
+    if coherence is None:
+        coherence = 64 if downlink else 1  # a user cannot follow a gain that changes every time
     scenario = make_scenario(n_tx, n_rx, constellation, coherence, channels, normalise,
                              frame_bits if coded or code or code_rate else None, seed,
                              Effects(estimation_error, rx_correlation, tx_correlation, k_factor),
-                             code or Link.code, code_rate or Link.code_rate)
+                             code or Link.code, code_rate or Link.code_rate, downlink)
     chosen, functions = choose_detectors(
         detectors, whole_number("iterations", iterations, 1, MAX_ITERATIONS))
     scenario.functions.update(functions)

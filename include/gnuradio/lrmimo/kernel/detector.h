@@ -33,10 +33,15 @@ struct detector_options {
     double damping =
         default_damping; //!< the share of the old estimate that an update keeps
     int threads = 1;     //!< that share a call, with the caller; no output depends on it
+
+    //! For one user of a precoder, so n_tx and n_rx are 1: the constellation repeats with
+    //! its period. The method does not matter.
+    bool modulo = false;
 };
 
 //! Refuses a value out of range, and byte indices for more than 256 points.
-LRMIMO_API void check_options(const detector_options& options, const grid& constellation);
+LRMIMO_API void check_options(const detector_options& options,
+                              const stream_grids& constellation);
 
 //! Refuses sizes out of range, and more streams than antennas except for ep and auto.
 LRMIMO_API void check_antennas(int n_tx, int n_rx, method_t method);
@@ -81,13 +86,18 @@ struct status_change {
  * and valid whatever y holds. Without a usable channel they are erasures: all zero bytes.
  * With more streams than antennas, each channel must give its noise.
  * An object serves one caller at a time.
+ *
+ * With a constellation for each stream, a stream of `bits`, LLRs or priors has its own
+ * number for each symbol. In rows, zeros pad each symbol to the longest. The symbol
+ * energy is the mean over the streams, and U is that of H with each column times its
+ * grid's step and rotation.
  */
 class LRMIMO_API detector
 {
 public:
     detector(int n_tx,
              int n_rx,
-             const grid& constellation,
+             const stream_grids& constellation,
              const detector_options& options = {});
     detector(detector&&) noexcept;
     detector& operator=(detector&&) noexcept;
@@ -99,7 +109,7 @@ public:
     void set_options(const detector_options& options);
 
     //! Likewise. The caller sees to the symbol energy, which is the channel's option.
-    void set_constellation(const grid& constellation);
+    void set_constellation(const stream_grids& constellation);
 
     //! Reduces the channel itself, with the same outputs as a reducer's results give.
     void set_channel(const channel_state& channel, const reducer_options& options);

@@ -33,4 +33,38 @@ struct LRMIMO_API grid {
     double power = 0; //!< the mean of |point|^2
 };
 
+/*!
+ * \brief The constellation of each stream: one for all, or one for each.
+ *
+ * Mixed grids share one lattice if each column of H is multiplied by its grid's step and
+ * rotation, over the common ones.
+ */
+class LRMIMO_API stream_grids
+{
+public:
+    stream_grids(const grid& for_all) : stream_grids(std::vector{ for_all }) {}
+    stream_grids(std::vector<grid> grids);
+
+    //! Refuses any other number of grids than 1 and n_tx.
+    void check_streams(int n_tx) const;
+
+    bool is_mixed() const { return d_grids.size() > 1; }
+    const grid& operator[](int stream) const { return d_grids[is_mixed() ? stream : 0]; }
+
+    //! Of each stream if they are mixed, and otherwise the only one.
+    const std::vector<grid>& distinct() const { return d_grids; }
+
+    //! How many times the common step this stream's is, at equal power; 1 or more.
+    double coarseness(int stream) const;
+
+    int bits = 0; //!< the most of any stream
+    double step = 0;
+    std::complex<double> rotation = 1;
+    double power = 0; //!< the mean over the streams
+
+private:
+    std::vector<grid> d_grids;
+    std::size_t d_given;
+};
+
 } // namespace gr::lrmimo::kernel

@@ -17,6 +17,22 @@ namespace gr::lrmimo::kernel::HWY_NAMESPACE {
 //! `list_size` suits LLRs up to this many streams. Beyond, a list leaves more to EP.
 constexpr int few_streams = 8;
 
+struct cell_labels {
+    explicit cell_labels(const grid& grid) : bits(grid.bits), table(1 << bits)
+    {
+        for (int cell = 0; cell < 1 << bits; cell++)
+            table.set(cell, grid.label_of_cell[cell]);
+    }
+
+    HWY_INLINE ivec of(vec cell) const
+    {
+        return bits_of(table(bits_of(cell) & splat_int((1 << bits) - 1)));
+    }
+
+    int bits;
+    lookup_table table;
+};
+
 class cascade final : public method
 {
 public:
@@ -29,11 +45,9 @@ public:
           d_list(make_list_method(task, places)),
           d_ep_packer(task, *d_ep, d_first_place, d_list_place),
           d_list_packer(task, *d_list, d_list_place, places.size),
-          d_labels(task.grid.points.size()),
+          d_labels(task.grids),
           d_cells(task.n_tx * tile_chunks)
     {
-        for (std::size_t cell = 0; cell < task.grid.points.size(); cell++)
-            d_labels.set(cell, task.grid.label_of_cell[cell]);
     }
 
     const channel_lanes&
@@ -90,15 +104,16 @@ private:
             clip + total_magnitude(tile.priors_of(c, per_chunk), per_chunk);
         const lane_set settled =
             lanes_in(lead * tile.matrices.get(c, d_list->inverse_noise) > needed);
-        vec* llr = tile.results + c * per_chunk;
         for (int stream = 0; stream < d_task.n_tx && settled; stream++) {
-            const ivec cell = bits_of(d_cells[c * d_task.n_tx + stream]) &
-                              splat_int(d_task.grid.points.size() - 1);
-            const ivec label = bits_of(d_labels(cell));
-            for (int bit = 1 << (d_task.grid.bits - 1); bit > 0; bit >>= 1)
+            const cell_labels& own = d_labels[stream];
+            const ivec label = own.of(d_cells[c * d_task.n_tx + stream]);
+            vec* llr = tile.results + c * per_chunk + stream * d_task.grids.bits;
+            for (int bit = 1 << (own.bits - 1); bit > 0; bit >>= 1)
                 *llr++ = select(RebindMask(float_tag(), TestBit(label, splat_int(bit))),
                                 clip,
                                 Neg(clip));
+            for (int bit = own.bits; bit < d_task.grids.bits; bit++)
+                *llr++ = splat(0);
         }
         return settled;
     }
@@ -110,7 +125,7 @@ private:
     std::unique_ptr<list_method> d_list;
     lane_packer d_ep_packer;
     lane_packer d_list_packer;
-    lookup_table d_labels;
+    per_stream<cell_labels> d_labels;
     vec_buffer d_cells;
 };
 

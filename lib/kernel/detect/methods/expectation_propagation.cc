@@ -31,6 +31,29 @@ constexpr float variance_margin = 0x1p-15f;
 //! log-odds.
 constexpr float odds_of_failure = -3;
 
+//! What EP needs of a stream's grid.
+struct grid_levels {
+    explicit grid_levels(const grid& grid)
+        : count{ grid.columns, grid.rows },
+          is_square(grid.columns == grid.rows),
+          precision(24.0f / float(count[0] * count[0] + count[1] * count[1] - 2))
+    {
+        for (int axis = 0; axis < 2; axis++) {
+            places[axis].reserve(2 * count[axis]);
+            for (int level = 0; level < count[axis]; level++) {
+                const vec x = places[axis][2 * level] =
+                    splat(level - 0.5 * (count[axis] - 1));
+                places[axis][2 * level + 1] = x * x;
+            }
+        }
+    }
+
+    int count[2];
+    bool is_square;
+    float precision;      //!< of an axis, with no samples
+    vec_buffer places[2]; //!< of each level from the middle, and its square
+};
+
 class expectation_propagation final : public ep_method
 {
 public:
@@ -42,18 +65,13 @@ public:
           d_hedges(design.hedges && design.rounds > 0 && task.is_soft()),
           d_filters(task, places, { false, false, false, extension::always }),
           d_covariance(places.place(gaussian_belief::floats_for(task.n_tx))),
-          d_site_precision(places.place(1)),
-          d_exponents(std::max(task.grid.columns, task.grid.rows)),
+          d_site_precisions(places.place(task.grids.distinct().size())),
           d_first_llrs(task.per_vector() * tile_chunks)
     {
         need_for_list = places.place(1);
-        for (int axis = 0; axis < 2; axis++) {
-            d_places[axis].reserve(2 * d_levels[axis]);
-            for (int level = 0; level < d_levels[axis]; level++) {
-                const vec x = d_places[axis][2 * level] =
-                    splat(level - 0.5 * (d_levels[axis] - 1));
-                d_places[axis][2 * level + 1] = x * x;
-            }
+        for (const grid& each : task.grids.distinct()) {
+            d_exponents.reserve(period_of(each));
+            d_updates |= each.columns != each.rows;
         }
         for (int c = 0; c < tile_chunks; c++)
             d_chunks.push_back({ gaussian_belief(task.n_tx), demapper(task) });
@@ -82,7 +100,8 @@ public:
             log_variances = log_variances + rough_log(variance * splat(2 * M_PI));
             log_density = log_density + d_filters.log_density(i);
         }
-        out[d_site_precision] = a.lambda() * a.lambda() / half_noise;
+        for (int i = 0, count = d_task.grids.distinct().size(); i < count; i++)
+            out[d_site_precisions + i] = a.lambda(i) * a.lambda(i) / half_noise;
         out[need_for_list] = NegMulAdd(splat(1.9f), log_density, log_variances) -
                              splat(d_list_threshold * a.n());
         return channel;
@@ -130,30 +149,35 @@ private:
     {
         const int n = d_task.n_tx;
         const auto keep = [&](int layer, int c, const complex_lanes& x) LRMIMO_LAMBDA {
-            return d_chunks[c].belief.mean(n - 1 - layer) = x - middle();
+            return d_chunks[c].belief.mean(n - 1 - layer) = x - middle(n - 1 - layer);
         };
         nearest_plane<2>(d_filters.layout, tile.matrices, reader_of<2>(tile.y), keep);
         for (int c = 0; c < tile.chunks; c++) {
             chunk_state& chunk = d_chunks[c];
             const vec* const prepared = tile.matrices.values[c];
-            chunk.belief.start(
-                prepared + d_covariance, prepared[d_site_precision], d_updates);
+            chunk.belief.start(prepared + d_covariance,
+                               prepared + d_site_precisions,
+                               d_task.grids.is_mixed(),
+                               d_updates);
             chunk.soft.priors.load(tile.priors_of(c, d_task.per_vector()));
-            for (int stream = 0; stream < n && (tile.priors || !d_is_square); stream++)
-                chunk.belief.set_site(stream, prior_site(chunk, stream), d_rounds == 0);
+            for (int stream = 0; stream < n && d_updates; stream++)
+                if (tile.priors || !d_levels[stream].is_square)
+                    chunk.belief.set_site(
+                        stream, prior_site(chunk, stream), d_rounds == 0);
         }
     }
 
     //! Of an axis's levels, weighted by exp(shift x - precision x^2 / 2) and their
     //! priors.
-    HWY_INLINE moments tilted_moments(const vec* priors,
+    HWY_INLINE moments tilted_moments(const grid_levels& grid,
+                                      const vec* priors,
                                       int axis,
                                       vec precision,
                                       vec shift) const
     {
         const vec curvature = precision * splat(0.5f * steps_per_nat),
                   slope = shift * splat(steps_per_nat);
-        const vec* const xs = d_places[axis].data();
+        const vec* const xs = grid.places[axis].data();
         const auto sum_over = [&](auto levels) LRMIMO_LAMBDA {
             constexpr bool is_fixed = !std::is_same_v<decltype(levels), int>;
             vec few[4], highest = splat(-0x1p127f), total = splat(0), first = total,
@@ -175,8 +199,8 @@ private:
             const vec scale = splat(1) / total, mean = first * scale;
             return moments{ mean, NegMulAdd(mean, mean, second * scale) };
         };
-        return d_levels[axis] == 4 ? sum_over(std::integral_constant<int, 4>())
-                                   : sum_over(d_levels[axis]);
+        return grid.count[axis] == 4 ? sum_over(std::integral_constant<int, 4>())
+                                     : sum_over(grid.count[axis]);
     }
 
     //! The priors' own moments. Without priors, those of a square grid are the first
@@ -184,14 +208,15 @@ private:
     HWY_NOINLINE gaussian_factor prior_site(const chunk_state& chunk, int stream) const
     {
         const prior_costs& priors = chunk.soft.priors;
-        const int bits = d_task.grid.bits;
-        const mask stays =
-            d_is_square ? total_magnitude(priors.llrs + stream * bits, bits) == splat(0)
-                        : no_lanes();
+        const grid_levels& grid = d_levels[stream];
+        const int bits = d_task.grids.bits;
+        const mask stays = grid.is_square ? total_magnitude(priors.llrs + stream * bits,
+                                                            bits) == splat(0)
+                                          : no_lanes();
         gaussian_factor site = chunk.belief.site(stream);
         for (int axis = 0; axis < 2; axis++) {
-            const moments prior =
-                tilted_moments(priors.by_level(stream, axis), axis, splat(0), splat(0));
+            const moments prior = tilted_moments(
+                grid, priors.by_level(stream, axis), axis, splat(0), splat(0));
             const vec least =
                 chunk.belief.variance(stream).part[axis] * splat(least_prior_share);
             const vec precision = splat(1) / Max(prior.variance, least);
@@ -205,6 +230,7 @@ private:
     //! Step by step for all chunks, so that none waits for its own divisions.
     HWY_NOINLINE void match_sites(int chunks, int stream, gaussian_factor* sites) const
     {
+        const grid_levels& grid = d_levels[stream];
         gaussian_factor cavities[tile_chunks];
         moments tilted[tile_chunks][2];
         for (int c = 0; c < chunks; c++)
@@ -212,7 +238,8 @@ private:
         for (int axis = 0; axis < 2; axis++)
             for (int c = 0; c < chunks; c++)
                 tilted[c][axis] =
-                    tilted_moments(d_chunks[c].soft.priors.by_level(stream, axis),
+                    tilted_moments(grid,
+                                   d_chunks[c].soft.priors.by_level(stream, axis),
                                    axis,
                                    cavities[c].precision.part[axis],
                                    cavities[c].shift.part[axis]);
@@ -227,6 +254,7 @@ private:
                                            const moments* tilted) const
     {
         const vec damping = splat(d_damping);
+        const float grid_precision = d_levels[stream].precision;
         gaussian_factor site;
         LRMIMO_EACH (axis, 2) {
             const vec precision = cavity.precision.part[axis];
@@ -234,14 +262,14 @@ private:
                                belief.variance(stream).part[axis] };
             const vec least =
                 splat(least_variance_share) *
-                ApproximateReciprocal(Max(precision, splat(d_grid_precision)));
+                ApproximateReciprocal(Max(precision, splat(grid_precision)));
             const vec wanted = Max(tilted[axis].variance, Min(least, old.variance));
             const vec variance = MulAdd(damping, old.variance - wanted, wanted);
             const vec mean =
                 MulAdd(damping, old.mean - tilted[axis].mean, tilted[axis].mean);
             site.precision.part[axis] =
                 Max(ApproximateReciprocal(variance) - precision,
-                    splat(least_precision_share * d_grid_precision));
+                    splat(least_precision_share * grid_precision));
             site.shift.part[axis] = MulSub(
                 mean, site.precision.part[axis] + precision, cavity.shift.part[axis]);
         }
@@ -253,7 +281,7 @@ private:
         for (int stream = 0; stream < d_task.n_tx; stream++) {
             const gaussian_factor cavity = chunk.belief.cavity(stream);
             chunk.soft.set(
-                stream, middle(), cavity.precision * splat(0.5f), cavity.shift);
+                stream, middle(stream), cavity.precision * splat(0.5f), cavity.shift);
         }
         chunk.soft.write_llrs(llrs);
     }
@@ -264,23 +292,22 @@ private:
             const auto [precision, shift] = belief.cavity(stream);
             const complex_lanes mean(shift.part[0] / precision.part[0],
                                      shift.part[1] / precision.part[1]);
-            cells[stream] = d_limits.cell_of(round(d_limits.limit(mean + middle())));
+            const box limits = d_filters.boxes[stream];
+            cells[stream] = limits.cell_of(round(limits.limit(mean + middle(stream))));
         }
     }
 
-    HWY_INLINE complex_lanes middle() const { return d_limits.top * splat(0.5f); }
+    HWY_INLINE complex_lanes middle(int stream) const
+    {
+        return d_filters.boxes[stream].top * splat(0.5f);
+    }
 
     const detection_task d_task;
     const int d_rounds;
     const bool d_hedges;
     const float d_damping = d_task.options.damping;
-    const int d_levels[2] = { d_task.grid.columns, d_task.grid.rows };
-    const bool d_is_square = d_levels[0] == d_levels[1];
-    const bool d_updates = d_rounds > 0 || d_task.has_priors || !d_is_square;
-
-    //! Of an axis of the grid, with no samples.
-    const float d_grid_precision =
-        24.0f / float(d_levels[0] * d_levels[0] + d_levels[1] * d_levels[1] - 2);
+    const per_stream<grid_levels> d_levels{ d_task.grids };
+    bool d_updates = d_rounds > 0 || d_task.has_priors;
 
     //! Fitted to what a list adds to EP's information, from 2x2 to 16x16. Up to 8x8, it
     //! spares about nine channels in ten until an LLR holds 0.6 bits of information.
@@ -289,10 +316,8 @@ private:
 
     layer_filters<2> d_filters;
     int d_covariance;
-    int d_site_precision;
-    box d_limits{ d_task.grid };
+    int d_site_precisions;
     std::vector<chunk_state> d_chunks;
-    vec_buffer d_places[2]; //!< of each level from the middle, and its square
     vec_buffer d_exponents;
     vec_buffer d_first_llrs;
 };

@@ -72,17 +72,7 @@ public:
     //! Filters the whole tile, and then searches one chunk at a time.
     void detect(const tile& tile) override
     {
-        const layer_layout& layout = d_filters.layout;
-        vec* const filtered = tile.y + 2 * d_task.n_rx * tile_chunks;
-        for (int layer = 0; layer < layout.layers; layer++) {
-            const int at = layout.row(layer);
-            strip<P> sum;
-            LRMIMO_EACH_CHUNK (c)
-                sum.of[c] = coefficient<P>(tile.matrices, c, at);
-            sum = add_row(sum, tile.matrices, at + P, tile.y, layout.inputs);
-            LRMIMO_EACH_CHUNK (c)
-                store_number(sum.of[c], filtered, layer, c);
-        }
+        const vec* const filtered = d_search.filter(tile);
         for (int c = 0; c < tile.chunks; c++) {
             const chunk_matrices own{ tile.matrices.values[c] };
             const int paths = d_search.search(own, filtered, c);
@@ -108,7 +98,7 @@ private:
         const int n_tx = d_task.n_tx, n_rx = d_task.n_rx;
         vec* const xs = d_x.data();
         const auto keep = [&](int stream, int c, const complex_lanes& x) LRMIMO_LAMBDA {
-            store_number(d_limits.limit(x), xs, stream, c);
+            store_number(d_filters.boxes[stream].limit(x), xs, stream, c);
         };
         apply_transform<P>(d_filters.layout, matrices, reader_of<P>(z), splat(0), keep);
         strip<1> distances = strip_of(real_number<1>(splat(0)));
@@ -140,10 +130,11 @@ private:
                 least = select(nearer[c], distance, least);
             }
             for (int stream = 0; stream < d_task.n_tx; stream++) {
+                const box limits = d_filters.boxes[stream];
                 vec cell = cells[stream];
                 LRMIMO_EACH_CHUNK (c) {
                     const complex_lanes x = load_number<2>(d_x.data(), stream, c);
-                    cell = select(nearer[c], d_limits.cell_of(x), cell);
+                    cell = select(nearer[c], limits.cell_of(x), cell);
                 }
                 cells[stream] = cell;
             }
@@ -196,10 +187,10 @@ private:
             odds[stream] = d_missed.log_odds(
                 matrices, d_soft.least_cost(stream) - pruned, prior_gain);
         d_soft.write_llrs(d_llrs.data());
-        const vec* own = d_llrs.data();
-        for (int stream = 0; stream < d_task.n_tx; stream++)
-            for (int bit = 0; bit < d_task.grid.bits; bit++, llrs++)
-                *llrs = mix_llrs(*own++, *llrs, odds[stream]);
+        for (int stream = 0, first = 0; stream < d_task.n_tx;
+             stream++, first += d_task.grids.bits)
+            for (int i = first, end = i + d_soft.priors.labels[stream].bits; i < end; i++)
+                llrs[i] = mix_llrs(d_llrs[i], llrs[i], odds[stream]);
     }
 
     //! Also keeps each stream's part of them.
@@ -222,7 +213,6 @@ private:
     missed_mass<P> d_missed;
     int d_adjoint;    //!< 2 H^H over the noise, complex, in C order
     int d_curvatures; //!< the squared length of each column over the noise
-    box d_limits{ d_task.grid };
     demapper d_soft{ d_task };
     vec_buffer d_target;
     vec_buffer d_x;

@@ -31,7 +31,7 @@ public:
               [this](const tile& open) { search_tile(open); },
               d_filters.gain,
               places.size),
-          d_search(task.n_tx, task.n_rx, task.grid, task.options.node_budget),
+          d_search(task.n_tx, task.n_rx, task.grids, task.options.node_budget),
           d_target(2 * task.n_rx),
           d_cells(task.n_tx * tile_chunks),
           d_lane_channel(task.n_rx * task.n_tx),
@@ -112,13 +112,14 @@ private:
             std::memcpy(&cells[stream],
                         &lane_of(babai_cells(tile)[c * n_tx + stream], lane),
                         sizeof(int));
-            cells[stream] &= d_task.grid.points.size() - 1;
+            cells[stream] &= d_task.grids[stream].points.size() - 1;
         }
 
         bool finished = false;
         if (d_task.is_soft()) {
             const int count = d_task.per_vector();
             float llrs[max_tx * 10], priors[max_tx * 10];
+            std::fill_n(llrs, count, 0.0f);
             for (int e = 0; e < count && tile.priors; e++)
                 priors[e] = lane_of(tile.priors[c * count + e], lane);
             finished =

@@ -56,31 +56,15 @@ private:
                     d_soft.set(
                         stream, x, { precision, precision }, real_number<2>(splat(0)));
                 else
-                    write_point(
-                        x, precision, numbers<2>(out)[stream], out[2 * n + stream]);
+                    write_point(d_task.grids[stream],
+                                x,
+                                precision,
+                                numbers<2>(out)[stream],
+                                out[2 * n + stream]);
             }
             if (d_task.is_soft())
                 d_soft.write_llrs(out);
         }
-    }
-
-    //! From grid units to the constellation's; an erasure if that is not finite.
-    HWY_INLINE void write_point(const complex_lanes& x,
-                                vec precision,
-                                complex_lanes& point,
-                                vec& noise_var) const
-    {
-        const grid& grid = d_task.grid;
-        const complex_lanes zero = real_number<2>(splat(0));
-        point = add_product(zero,
-                            splat_complex(grid.step * grid.rotation),
-                            x + splat_complex(grid.offset));
-        const mask is_finite = And(IsFinite(point.part[0]), IsFinite(point.part[1]));
-        point = select(is_finite, point, zero);
-        noise_var = splat(grid.step * grid.step) / precision;
-        noise_var = select(And(is_finite, noise_var < splat(erased_noise_var)),
-                           noise_var,
-                           splat(erased_noise_var));
     }
 
     const detection_task d_task;
