@@ -46,21 +46,23 @@ private:
 
 void append_vht(const ofdm::ieee80211::mode& sent,
                 const ofdm::ieee80211::vht_options& vht,
+                int user,
                 bytes& out)
 {
     constexpr int stbc = 0x01, txop_ps_not_allowed = 0x02, short_gi = 0x04,
                   beamformed = 0x20;
     constexpr int width = 0x40, group = 0x80, partial_aid = 0x100;
-    append_little<std::uint16_t>(out,
-                                 stbc | txop_ps_not_allowed | short_gi | beamformed |
-                                     width | group | partial_aid);
+    append_little<std::uint16_t>(
+        out,
+        stbc | txop_ps_not_allowed | short_gi | width | group |
+            (vht.is_multi_user() ? 0 : beamformed | partial_aid));
     out.push_back((sent.stbc > 0 ? stbc : 0) |
                   (vht.txop_ps_not_allowed ? txop_ps_not_allowed : 0) |
                   (sent.short_gi ? short_gi : 0) | (vht.beamformed ? beamformed : 0));
     out.push_back(std::array{ 0, 1, 4 }[sent.width / 2]);
-    append_little<std::uint32_t>(
-        out, sent.index << 4 | sent.streams()); // the first of four users
-    out.push_back(sent.ldpc);
+    append_little<std::uint32_t>(out,
+                                 unsigned(sent.index << 4 | sent.streams()) << 8 * user);
+    out.push_back(int(sent.ldpc) << user);
     out.push_back(vht.group_id);
     append_little<std::uint16_t>(out, vht.partial_aid);
 }
@@ -111,7 +113,7 @@ bytes radiotap_of(const capture_info& info)
             out, last_is_known | (*info.is_last_subframe ? is_last : 0));
     }
     if (info.sent && info.sent->is_vht())
-        append_vht(*info.sent, info.vht, header.begin(header.vht, 2));
+        append_vht(*info.sent, info.vht, info.user, header.begin(header.vht, 2));
     return header.finish();
 }
 

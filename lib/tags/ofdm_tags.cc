@@ -31,6 +31,7 @@ const fields::key csi_error_db_key("csi_error_db");
 const fields::key sender_image_db_key("sender_image_db");
 const fields::key receiver_image_db_key("receiver_image_db");
 const fields::key iterations_key("iterations");
+const fields::key user_key("user");
 const fields::key stage_key("stage");
 const fields::key cause_key("cause");
 
@@ -127,6 +128,8 @@ void add_shared_entries(pmt::pmt_t& value, const frame_result& frame)
     if (!report.receiver_image_db.empty())
         fields::add(
             value, receiver_image_db_key, fields::list_of(report.receiver_image_db));
+    if (frame.user)
+        fields::add(value, user_key, pmt::from_long(*frame.user));
     if (frame.iterations > 1)
         fields::add(value, iterations_key, pmt::from_long(frame.iterations));
     fields::add(value, clipped_key, fields::list_of(report.clipped));

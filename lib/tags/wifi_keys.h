@@ -42,6 +42,7 @@ inline const fields::key fcs("fcs");
 inline const fields::key fcs_ok("fcs_ok");
 inline const fields::key subframe("subframe");
 inline const fields::key last_subframe("last_subframe");
+inline const fields::key user("user");
 inline const fields::key stage("stage");
 
 // Only for a transmitter.

@@ -174,6 +174,7 @@ capture_info::capture_info(const pmt::pmt_t& metadata)
     if (sent && sent->is_ht() && sent->width > 2)
         refuse(keys::bandwidth.name, bandwidth, "at most 40e6 in an HT frame");
     vht = vht_options_of(entries);
+    user = entries.whole(keys::user, 0, user_positions - 1).value_or(0);
     const std::chrono::duration<double> now =
         std::chrono::system_clock::now().time_since_epoch();
     time = entries.number(keys::time).value_or(now.count());

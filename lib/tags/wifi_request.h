@@ -31,6 +31,7 @@ struct capture_info {
     double bandwidth;
     std::optional<mode> sent;
     vht_options vht;
+    int user;    //!< its position, in a frame for several
     double time; //!< the present Unix time, unless they give one
     std::optional<std::uint64_t> sample;
     std::optional<double> snr_db;

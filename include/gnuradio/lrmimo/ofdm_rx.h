@@ -27,6 +27,9 @@ struct ofdm_rx_options {
     double damping = kernel::default_damping;
     int threads = 1; //!< that decode frames, 1 to 64; no output depends on it
     std::optional<int> max_sweeps = std::nullopt;
+    //! Above 1, so many radios send at once, each with one stream. n_tx may then be 1 or
+    //! their number, and each `equalized` output is one user's.
+    int users = 1;
 };
 
 /*!
@@ -87,12 +90,15 @@ public:
     virtual void set_damping(double damping) = 0;
     virtual void set_threshold(double threshold) = 0;
 
-    //! Each frame detected is in the end delivered or dropped, unless the stream stops.
+    //! Each frame detected, or each user of it, is in the end delivered or dropped,
+    //! unless the stream stops.
     virtual std::uint64_t detected() const = 0;
     virtual std::uint64_t dropped() const = 0;
 
-    //! See ofdm_decoder.
+    //! See ofdm_decoder. With several users, the mean over those that have been heard.
     virtual double packet_error_rate() const = 0;
+    virtual double user_error_rate(int user) const = 0;
+    virtual int users() const = 0;
 
     //! Whether each frame's metadata include H, as `channel`. At first they do not.
     virtual void set_report_channel(bool report) = 0;

@@ -16,6 +16,13 @@ struct ofdm_tx_options : burst_options {
     int frame_version = 1;
     code_t code = code_t::convolutional;
     code_rate_t code_rate = code_rate_t::one_half;
+
+    //! Above 1, so many radios send at once, and this is number `user` of them.
+    int users = 1;
+    int user = 0;
+    //! Above 0, bursts start on its multiples, in samples: by their tx_time if there is a
+    //! sample rate, and otherwise because zeros fill each up to it.
+    std::int64_t turn_length = 0;
 };
 
 /*!
@@ -56,22 +63,7 @@ public:
 
     static sptr make_with(int n_tx,
                           const digital::constellation_sptr& constellation,
-                          const ofdm_tx_options& o)
-    {
-        sptr block = make(n_tx,
-                          constellation,
-                          o.layout,
-                          o.coded,
-                          o.amplitude,
-                          o.gap.value_or(default_gap),
-                          o.length_tag,
-                          o.sample_rate,
-                          o.lead_time);
-        block->set_frame_version(o.frame_version);
-        block->set_code(o.code);
-        block->set_code_rate(o.code_rate);
-        return block;
-    }
+                          const ofdm_tx_options& options);
 
     virtual bool coded() const = 0;
 

@@ -11,8 +11,11 @@ namespace gr::lrmimo::ofdm {
 class burst_clock
 {
 public:
-    burst_clock(double sample_rate, double lead_time) : d_lead_time(lead_time)
+    //! With a `turn_length`, bursts start on its multiples, in samples from the time 0.
+    burst_clock(double sample_rate, double lead_time, std::int64_t turn_length = 0)
+        : d_lead_time(lead_time), d_turn_length(turn_length)
     {
+        check_range("turn_length", turn_length, 0, 1e9);
         check_range("lead_time", lead_time, 0, 3600);
         set_sample_rate(sample_rate);
         set_radio_time(
@@ -21,6 +24,20 @@ public:
 
     double sample_rate() const { return d_sample_rate; }
     long double radio_time() const { return steady_now() + d_radio_offset; }
+
+    //! The samples of a burst that needs so many. Only zeros keep an untimed one in step.
+    std::int64_t padded(std::int64_t samples) const
+    {
+        return d_sample_rate == 0 ? std::max(samples, d_turn_length) : samples;
+    }
+
+    void check_fits(std::int64_t samples) const
+    {
+        if (d_turn_length > 0 && samples > d_turn_length)
+            refuse("its burst's length",
+                   samples,
+                   "at most turn_length, which is " + std::to_string(d_turn_length));
+    }
 
     void set_sample_rate(double sample_rate)
     {
@@ -70,9 +87,9 @@ public:
     {
         if (d_sample_rate == 0)
             return chosen;
-        const long double start = chosen
-                                      ? seconds_of(chosen)
-                                      : std::max(d_free_from, radio_time() + d_lead_time);
+        const long double start =
+            chosen ? seconds_of(chosen)
+                   : next_turn(std::max(d_free_from, radio_time() + d_lead_time));
         if (start < end_of_time)
             d_free_from =
                 std::max(d_free_from, start + samples / d_sample_rate + turnaround);
@@ -90,12 +107,20 @@ private:
     static constexpr double reset_step = 1;     //!< a greater change is no drift
     static constexpr double end_of_time = 1e12; //!< no radio will wait that long
 
+    long double next_turn(long double earliest) const
+    {
+        const long double period =
+            d_turn_length / static_cast<long double>(d_sample_rate);
+        return d_turn_length > 0 ? std::ceil(earliest / period) * period : earliest;
+    }
+
     static long double steady_now()
     {
         return seconds(std::chrono::steady_clock::now().time_since_epoch()).count();
     }
 
     double d_lead_time;
+    std::int64_t d_turn_length;
     double d_sample_rate = 0;
     long double d_radio_offset = 0;
     long double d_free_from = 0;

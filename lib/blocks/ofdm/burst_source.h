@@ -53,7 +53,9 @@ public:
     std::int64_t burst_len(int length) const final
     {
         check_range("length", length, 1, max_packet_bytes);
-        return frame_len(length) + d_gap;
+        const std::int64_t samples = frame_len(length) + d_gap;
+        const std::scoped_lock lock(d_clock_mutex);
+        return d_clock.padded(samples);
     }
 
     std::uint64_t sent() const final { return d_sent; }
@@ -68,10 +70,10 @@ public:
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) final
     {
         int made = 0;
-        while (made < room && (d_done < d_frame_len + d_gap || build_burst())) {
+        while (made < room && (d_done < d_burst_len || build_burst())) {
             if (d_done == 0)
                 tag_start(made);
-            const std::int64_t left = d_frame_len + d_gap - d_done;
+            const std::int64_t left = d_burst_len - d_done;
             const int count = std::min<std::int64_t>(room - made, left);
             for (std::size_t port = 0; port < outputs.size(); port++)
                 write(port, static_cast<cfloat*>(outputs[port]) + made, count);
@@ -125,7 +127,7 @@ private:
     //! A frame that is not all out begins again. Its gap alone is not worth a burst.
     void forget_stream() final
     {
-        d_done = d_done < d_frame_len ? 0 : d_frame_len + d_gap;
+        d_done = d_done < d_frame_len ? 0 : d_burst_len;
         queue_state = was_interrupted(*this) ? state::idle : state::finished;
     }
 
@@ -182,8 +184,12 @@ private:
     {
         while (const pmt::pmt_t pdu = next_pdu())
             try {
-                d_frame_len =
+                const std::int64_t length =
                     build_frame(pmt::car(pdu), pmt::u8vector_elements(pmt::cdr(pdu)));
+                const std::scoped_lock lock(d_clock_mutex);
+                d_clock.check_fits(length + d_gap);
+                d_frame_len = length;
+                d_burst_len = d_clock.padded(length + d_gap);
                 d_sent++;
                 d_done = 0;
                 d_scale = d_amplitude;
@@ -199,9 +205,9 @@ private:
     {
         tag(at, d_start_key, pmt::PMT_T);
         if (d_length_key)
-            tag(at, d_length_key, pmt::from_long(d_frame_len + d_gap));
+            tag(at, d_length_key, pmt::from_long(d_burst_len));
         const std::scoped_lock lock(d_clock_mutex);
-        if (const pmt::pmt_t time = d_clock.book(d_frame_len + d_gap, d_chosen_time))
+        if (const pmt::pmt_t time = d_clock.book(d_burst_len, d_chosen_time))
             tag(at, d_time_key.symbol, time);
     }
 
@@ -236,7 +242,8 @@ private:
     std::deque<pmt::pmt_t> d_waiting;
     std::size_t d_waiting_bytes = 0;
     std::int64_t d_frame_len = 0; //!< of the burst going out
-    std::int64_t d_done = d_gap;  //!< its samples written; at first, all of none
+    std::int64_t d_burst_len = 0; //!< with the zeros behind it
+    std::int64_t d_done = 0;      //!< its samples written
     float d_scale = 0;
     pmt::pmt_t d_chosen_time; //!< null unless its PDU has one
     throttled_log d_log;

@@ -6,7 +6,7 @@ namespace gr::lrmimo::ofdm {
 
 native_front::native_front(gr::block& owner,
                            logger_ptr logger,
-                           const frame_format::sptr& format,
+                           const native_formats& formats,
                            const digital::constellation_sptr& constellation,
                            std::optional<search_options> search,
                            int payload_symbols)
@@ -14,7 +14,7 @@ native_front::native_front(gr::block& owner,
       failure_port(owner),
       frame_feed(owner,
                  std::make_unique<native_reader>(
-                     format,
+                     formats,
                      [this, is_whole = search.has_value()](int bits) {
                          // A separate detector has one constellation at a time.
                          return bits == 0  ? latest_grid()
@@ -36,13 +36,17 @@ pmt::pmt_t native_front::latest_metadata() const
 
 pmt::pmt_t native_front::report(const frame_result& result)
 {
+    const std::string whose =
+        result.user ? " of user " + std::to_string(*result.user) : "";
     const auto faults = diagnose(result.report);
     for (std::size_t kind = 0; kind < faults.size(); kind++) {
         // Without a header it may have been no frame, so the fault must show twice.
         const bool shows = !faults[kind].empty();
         const bool showed = std::exchange(d_showed[kind], shows);
         if (shows && (showed || result.report.has_header))
-            d_fault_logs[kind].warn(*d_front_logger, faults[kind]);
+            d_fault_logs[kind].warn(*d_front_logger,
+                                    (result.user ? "in a frame" + whose + ": " : "") +
+                                        faults[kind]);
     }
     pmt::pmt_t metadata = frame_tag::write(result);
     {
@@ -52,10 +56,11 @@ pmt::pmt_t native_front::report(const frame_result& result)
 
     const auto drop = [&](const char* stage, const std::string& cause) {
         fail(metadata, stage, cause);
-        d_loss_log.warn(*d_front_logger, "dropped a frame: " + cause);
+        d_loss_log.warn(*d_front_logger, "dropped a frame" + whose + ": " + cause);
     };
     if (result.loss == damaged_header)
-        drop("header", "its header is damaged, or made for another layout or n_tx");
+        drop("header",
+             "its header is damaged, or made for another layout, n_tx or users");
     if (result.loss == cut_short)
         drop("cut_short", "the next began before its end, as when a radio overflows");
     if (const auto head = read_header(result.description.header);

@@ -16,7 +16,7 @@ class native_front : public live_constellation, public failure_port, public fram
 public:
     native_front(gr::block& owner,
                  logger_ptr logger,
-                 const frame_format::sptr& format,
+                 const native_formats& formats,
                  const digital::constellation_sptr& constellation,
                  std::optional<search_options> search,
                  int payload_symbols = 0);

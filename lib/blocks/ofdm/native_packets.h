@@ -22,8 +22,10 @@ public:
                  const checked_payload& payload,
                  bool is_clear)
     {
-        d_losses.record(coding.seed, payload.is_whole); // the sequence number is the seed
-        d_error_rate = d_losses.share_lost();
+        loss_window& losses = d_losses[coding.user];
+        losses.record(coding.seed, payload.is_whole); // the sequence number is the seed
+        d_error_rates[coding.user] = losses.share_lost();
+        d_heard |= 1U << coding.user;
         if (payload.is_whole)
             d_pdus.publish(metadata, payload.data.data(), coding.length);
         else
@@ -36,13 +38,21 @@ public:
                     : "its CRC is wrong");
     }
 
-    double error_rate() const { return d_error_rate; }
+    double error_rate(int user) const { return d_error_rates[user]; }
+
+    //! The mean over the users that have been heard.
+    double error_rate() const
+    {
+        return std::accumulate(d_error_rates.begin(), d_error_rates.end(), 0.0) /
+               std::max(__builtin_popcount(d_heard), 1);
+    }
 
 private:
     pdu_output& d_pdus;
     failure_port& d_failures;
-    loss_window d_losses;
-    std::atomic<double> d_error_rate{ 0 };
+    std::array<loss_window, max_ofdm_streams> d_losses; //!< of each user
+    std::array<std::atomic<double>, max_ofdm_streams> d_error_rates{};
+    std::atomic<unsigned> d_heard{ 0 }; //!< a bit for each
 };
 
 } // namespace gr::lrmimo::ofdm

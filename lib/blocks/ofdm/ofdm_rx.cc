@@ -11,9 +11,10 @@ using ofdm::decode_settings;
 class ofdm_rx_impl : public ofdm_rx
 {
 public:
-    explicit ofdm_rx_impl(const std::shared_ptr<ofdm::ofdm_rx_body>& body)
+    ofdm_rx_impl(const std::shared_ptr<ofdm::ofdm_rx_body>& body, int users)
         : gr::hier_block2("ofdm_rx", body->input_signature(), body->output_signature()),
-          d_body(body)
+          d_body(body),
+          d_users(users)
     {
         // The hierarchy keeps this pointer, so one that owned it would keep it for ever.
         const basic_block_sptr unowned(basic_block_sptr(), this);
@@ -85,7 +86,14 @@ public:
     std::uint64_t delivered() const override { return d_body->delivered(); }
     std::uint64_t dropped() const override { return d_body->failures(); }
     std::uint64_t backlogged() const override { return d_body->backlogged(); }
-    double packet_error_rate() const override { return d_body->packet_error_rate(); }
+    double packet_error_rate() const override { return d_body->packets().error_rate(); }
+    int users() const override { return d_users; }
+
+    double user_error_rate(int user) const override
+    {
+        check_range("user", user, 0, d_users - 1);
+        return d_body->packets().error_rate(user);
+    }
 
 private:
     decode_settings settings() const { return d_body->settings.get(); }
@@ -97,6 +105,7 @@ private:
     }
 
     const std::shared_ptr<ofdm::ofdm_rx_body> d_body;
+    const int d_users;
 };
 
 } // namespace
@@ -106,10 +115,19 @@ ofdm_rx::sptr ofdm_rx::make_with(int n_tx,
                                  const digital::constellation_sptr& constellation,
                                  const ofdm_rx_options& options)
 {
+    const int users = options.users;
+    check_range("users", users, 1, max_ofdm_streams);
+    if (users > 1 && n_tx != 1 && n_tx != users)
+        refuse("n_tx",
+               n_tx,
+               "1, or as many as the " + std::to_string(users) +
+                   " users, who send one stream each");
+    if (users > n_rx && users > 1)
+        refuse("users", users, "at most n_rx, which is " + std::to_string(n_rx));
     check_ofdm_ports(n_tx, n_rx);
     // The body is made first: a hierarchy that has been refused is never freed.
     const auto body = gnuradio::make_block_sptr<ofdm::ofdm_rx_body>(
-        ofdm::make_native_format(n_tx, options.layout),
+        ofdm::native_formats(users > 1 ? 1 : n_tx, options.layout, users),
         n_rx,
         constellation,
         ofdm::search_options{ options.threshold, options.max_carrier_offset },
@@ -127,7 +145,7 @@ ofdm_rx::sptr ofdm_rx::make_with(int n_tx,
     settings.set(&decode_settings::iterations, options.iterations);
     settings.set(&decode_settings::rounds, options.rounds);
     settings.set(&decode_settings::damping, options.damping);
-    return gnuradio::make_block_sptr<ofdm_rx_impl>(body);
+    return gnuradio::make_block_sptr<ofdm_rx_impl>(body, users);
 }
 
 ofdm_rx::sptr ofdm_rx::make(int n_tx,

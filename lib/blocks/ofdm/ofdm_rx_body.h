@@ -4,7 +4,6 @@
 #include "blocks/ofdm/frame_receiver.h"
 #include "blocks/ofdm/native_front.h"
 #include "blocks/ofdm/native_packets.h"
-#include "blocks/tag_forwarding.h"
 #include <deque>
 
 namespace gr::lrmimo::ofdm {
@@ -13,22 +12,25 @@ namespace gr::lrmimo::ofdm {
 class ofdm_rx_body : public native_front, public frame_receiver<gr::block>
 {
 public:
-    ofdm_rx_body(const frame_format::sptr& format,
+    ofdm_rx_body(const native_formats& formats,
                  int n_rx,
                  const digital::constellation_sptr& constellation,
                  search_options search,
                  bool equalized,
                  int threads)
-        : gr::block("ofdm_rx", ports(n_rx), ports(equalized ? format->n_tx : 0)),
-          native_front(*this, d_logger, format, constellation, search),
-          frame_receiver(*this, format->fft_len, threads)
+        : gr::block(
+              "ofdm_rx",
+              ports(n_rx),
+              ports(equalized ? formats.head->n_tx * int(formats.payloads.size()) : 0)),
+          native_front(*this, d_logger, formats, constellation, search),
+          frame_receiver(*this, formats.head->fft_len, threads)
     {
         set_tag_propagation_policy(TPP_DONT);
         settings.set(&decode_settings::streams, true);
         settings.set(&decode_settings::equalized_symbols, equalized ? INT_MAX : 0);
     }
 
-    double packet_error_rate() const { return d_packets.error_rate(); }
+    const native_packets& packets() const { return d_packets; }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -52,6 +54,7 @@ private:
     struct output {
         pmt::pmt_t metadata;
         buffer<cfloat> symbols;
+        std::optional<int> user; //!< who has a port, and so a rate, of its own
     };
 
     void deliver(frame_result& result) override
@@ -62,7 +65,7 @@ private:
                 metadata, result.description.coding, result.payload, result.is_clear);
         if (!result.equalized.empty()) {
             const std::scoped_lock lock(d_output_mutex);
-            d_outputs.push_back({ metadata, std::move(result.equalized) });
+            d_outputs.push_back({ metadata, std::move(result.equalized), result.user });
         }
     }
 
@@ -83,24 +86,27 @@ private:
 
     int write(const output& frame, int room, gr_vector_void_star& streams)
     {
-        if (d_written == 0) {
-            tag_t tag;
-            tag.key = frame_tag::key();
-            tag.value = frame.metadata;
-            tag_every_output(*this, tag, nitems_written(0));
-        }
-        const std::size_t length = frame.symbols.size() / streams.size();
+        const std::optional<int> user = frame.user;
+        const int first = user.value_or(0),
+                  count_of_ports = user ? 1 : int(streams.size());
+        const std::size_t length = frame.symbols.size() / count_of_ports;
         const int count = std::min<std::size_t>(room, length - d_written);
-        for (std::size_t stream = 0; stream < streams.size(); stream++)
-            std::copy_n(&frame.symbols[stream * length + d_written],
+        for (int port = first; port < first + count_of_ports; port++) {
+            if (d_written == 0)
+                add_item_tag(
+                    port, nitems_written(port), frame_tag::key(), frame.metadata);
+            std::copy_n(&frame.symbols[(port - first) * length + d_written],
                         count,
-                        static_cast<cfloat*>(streams[stream]));
+                        static_cast<cfloat*>(streams[port]));
+        }
         d_written = (d_written + count) % length;
         if (d_written == 0) {
             const std::scoped_lock lock(d_output_mutex);
             d_outputs.pop_front();
         }
-        return count;
+        if (user)
+            produce(*user, count);
+        return user ? WORK_CALLED_PRODUCE : count;
     }
 
     native_packets d_packets{ d_pdus, *this };

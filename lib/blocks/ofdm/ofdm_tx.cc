@@ -14,14 +14,15 @@ class ofdm_tx_impl : public burst_source<ofdm_tx>, public live_constellation
 public:
     ofdm_tx_impl(int n_tx,
                  const digital::constellation_sptr& constellation,
-                 const ofdm_layout& layout,
-                 int gap,
-                 const std::string& length_tag,
-                 const ofdm::burst_clock& clock)
+                 const ofdm_tx_options& options)
         : gr::sync_block("ofdm_tx", ports(0), ports(n_tx)),
-          burst_source(gap, length_tag, clock),
+          burst_source(options.gap.value_or(default_gap),
+                       options.length_tag,
+                       { options.sample_rate, options.lead_time, options.turn_length }),
           live_constellation(constellation),
-          d_transmitter(ofdm::make_native_format(n_tx, layout))
+          d_user(options.user),
+          d_users(options.users),
+          d_transmitter({ n_tx, options.layout, options.users }, options.user)
     {
     }
 
@@ -36,6 +37,8 @@ public:
     void set_frame_version(int version) override
     {
         check_range("frame_version", version, 1, ofdm::max_heads);
+        if (version > 1 && d_users > 1)
+            refuse("frame_version", version, "1 when there are several users");
         d_frame_version = version;
     }
 
@@ -43,8 +46,8 @@ private:
     ofdm::frame_header
     header_for(int length, int sequence, const kernel::grid& grid) const
     {
-        return { length,          sequence, d_coded, grid.bits,
-                 d_frame_version, false,    d_code,  d_rate };
+        return { length, sequence, d_coded, grid.bits, d_frame_version,
+                 false,  d_code,   d_rate,  d_user,    d_users };
     }
 
     std::int64_t frame_len(int length) const override
@@ -73,6 +76,8 @@ private:
         return d_transmitter.samples(port).data();
     }
 
+    const int d_user;
+    const int d_users;
     ofdm::native_transmitter d_transmitter;
     std::atomic<bool> d_coded{ true };
     std::atomic<code_t> d_code{ code_t::convolutional };
@@ -92,16 +97,25 @@ ofdm_tx::sptr ofdm_tx::make(int n_tx,
                             double sample_rate,
                             double lead_time)
 {
-    check_ofdm_ports(n_tx, n_tx);
-    auto block = gnuradio::make_block_sptr<ofdm_tx_impl>(
+    return make_with(
         n_tx,
         constellation,
-        layout,
-        gap,
-        length_tag,
-        ofdm::burst_clock(sample_rate, lead_time));
-    block->set_coded(coded);
-    block->set_amplitude(amplitude);
+        { { amplitude, gap, length_tag, sample_rate, lead_time }, layout, coded });
+}
+
+ofdm_tx::sptr ofdm_tx::make_with(int n_tx,
+                                 const digital::constellation_sptr& constellation,
+                                 const ofdm_tx_options& options)
+{
+    check_ofdm_ports(n_tx, n_tx);
+    check_range("users", options.users, 1, max_ofdm_streams);
+    check_range("user", options.user, 0, options.users - 1);
+    auto block = gnuradio::make_block_sptr<ofdm_tx_impl>(n_tx, constellation, options);
+    block->set_coded(options.coded);
+    block->set_amplitude(options.amplitude);
+    block->set_frame_version(options.frame_version);
+    block->set_code(options.code);
+    block->set_code_rate(options.code_rate);
     return block;
 }
 

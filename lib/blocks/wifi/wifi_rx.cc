@@ -118,7 +118,7 @@ private:
 
     void deliver(ofdm::frame_result& frame) override
     {
-        d_detected++;
+        d_detected += frame.follows_another ? 0 : 1;
         const pmt::pmt_t metadata = wifi::frame_metadata(frame, d_bandwidth);
         const bool keep_fcs = d_keep_fcs;
         for (std::size_t index = 0; index < frame.payload.pieces.size(); index++)
@@ -136,8 +136,10 @@ private:
             if (frame.loss != wifi::sounding)
                 d_failures.fail(metadata, name, cause);
         }
+        if (frame.follows_another)
+            return;
         if (!frame.report.channel.matrices.empty() &&
-            frame.loss != ofdm::damaged_header &&
+            (frame.loss != ofdm::damaged_header || frame.user) &&
             !pmt::is_null(message_subscribers(d_channels_port)))
             message_port_pub(d_channels_port, channel_message(metadata, frame));
         if (const auto& symbols = frame.equalized; !symbols.empty())

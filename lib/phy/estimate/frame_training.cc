@@ -151,6 +151,39 @@ frame_training retrain(const sample_history& samples,
     return again;
 }
 
+void align(const buffer<frame_training*>& readable,
+           const buffer<frame_training*>& others,
+           fourier& fft)
+{
+    const frame_format& f = readable[0]->format();
+    std::int64_t origin = readable[0]->origin();
+    measured_channel all{ {}, buffer<float>(readable[0]->heard.noise.size(), 0), {} };
+    buffer<cfloat> turns(f.n_used());
+    for (const frame_training* one : readable) {
+        const measured_channel& heard = one->heard;
+        f.shift_phasors(one->heard_lead - f.training_advance() + origin - one->origin(),
+                        1,
+                        turns.data(),
+                        f.n_used());
+        for (std::size_t at = 0; at < heard.gains.size(); at++) {
+            all.gains.push_back(heard.gains[at] * turns[at % f.n_used()]);
+            all.noise[at] += heard.noise[at] / float(readable.size());
+        }
+        all.erased.insert(all.erased.end(), heard.erased.begin(), heard.erased.end());
+        all.least_noise = std::max(all.least_noise, heard.least_noise);
+    }
+    origin += std::clamp(lateness_of(f, all.gains, fft), -f.cp_len, f.cp_len);
+
+    for (const auto* group : { &readable, &others })
+        for (frame_training* one : *group) {
+            const int late = origin - one->origin();
+            one->position += late;
+            one->heard_lead += late;
+            all.gains = one->heard.gains;
+            one->channel = channel_estimate(f, all, one->heard_lead, 1);
+        }
+}
+
 measured_channel
 measure_like(const sample_history& samples, const frame_training& training, fourier& fft)
 {

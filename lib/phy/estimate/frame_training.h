@@ -73,6 +73,15 @@ frame_training retrain(const sample_history& samples,
                        const std::optional<sender_image>& image,
                        fourier& fft);
 
+/*!
+ * \brief Gives the trainings of several senders one origin and one model of the noise.
+ *
+ * Both are those that suit the `readable` ones, of which there must be some.
+ */
+void align(const buffer<frame_training*>& readable,
+           const buffer<frame_training*>& others,
+           fourier& fft);
+
 //! What other samples show with this training's timing and CFO. It is linear in them.
 measured_channel
 measure_like(const sample_history& samples, const frame_training& training, fourier& fft);

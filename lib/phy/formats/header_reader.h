@@ -26,6 +26,9 @@ public:
 
     //! The format in which every frame opens.
     virtual const frame_format& head_format() const = 0;
+    //! Above 1, frames are turns. So many radios send a head one after the other, and
+    //! then their payloads at once.
+    virtual int users() const { return 1; }
     virtual wide_band band() const { return {}; }
     virtual int header_symbols() const { return head_format().header_symbols(); }
 

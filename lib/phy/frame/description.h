@@ -9,6 +9,8 @@
 
 namespace gr::lrmimo::ofdm {
 
+constexpr int max_label_bits = 10;
+
 class channel_code;
 using bytes = std::vector<std::uint8_t>;
 using grid_ptr = std::shared_ptr<const kernel::grid>;
@@ -45,6 +47,7 @@ struct checked_payload {
 struct payload_coding : code_block {
     int length = 0; //!< in bytes, as the header gives it
     int seed = 0;   //!< of the scrambler
+    int user = 0;   //!< among those that share the frame
     //! Descrambles the bits that the code gives, and checks them.
     checked_payload (*unpack)(const payload_coding&, const bit_buffer& plain) = nullptr;
     const channel_code* code = nullptr;
@@ -94,6 +97,12 @@ struct frame_description {
     //! The frame looks like one of another kind, and is lost as such if it fails its
     //! check.
     std::optional<int> suspected_loss;
+
+    //! If the streams belong to several users: their descriptions, in the order of the
+    //! streams, from the LLRs of the symbol before the payload. One whose header is
+    //! damaged has no code.
+    buffer<frame_description> (*read_users)(const frame_description& whole,
+                                            const float* llrs) = nullptr;
 
     //! The payload symbols that are sent, and detected, together.
     int span() const { return stbc > 0 ? 2 : 1; }

@@ -22,7 +22,7 @@ std::int64_t acquirer::open_frame::end() const
 
 bool acquirer::open_frame::awaits_payload() const
 {
-    return read.telling_symbols == 0 && read.head + 1 == read.heads;
+    return read.telling_symbols == 0 && read.head + 1 == read.heads && !awaits_users;
 }
 
 acquirer::acquirer(const header_reader& reader,
@@ -40,7 +40,8 @@ acquirer::acquirer(const header_reader& reader,
 acquirer::jobs
 acquirer::take(const std::vector<const void*>& streams, int first, int count)
 {
-    const std::int64_t oldest = d_samples.end() - d_start_lag - d_format.fft_len;
+    const std::int64_t oldest =
+        d_samples.end() - d_start_lag - d_format.fft_len - d_other_heads;
     d_samples.release_before(std::min(oldest, d_frame ? d_frame->begin : never) -
                              lookback(d_format));
     if (d_channelizer)
@@ -96,13 +97,13 @@ acquirer::jobs acquirer::end_stream()
     jobs last = hurry();
     if (d_channelizer)
         d_channelizer->restart();
-    d_samples = sample_history::lead_in(d_samples.n_rx(),
-                                        max_sync_lag(d_format) + lookback(d_format));
+    d_samples = sample_history::lead_in(
+        d_samples.n_rx(), max_sync_lag(d_format) + lookback(d_format) + d_other_heads);
     d_starts.clear();
     d_frame.reset();
     d_receiver_image.assign(d_samples.n_rx(), {});
     d_next_image_look = 0;
-    d_arbiter = start_arbiter(d_format);
+    d_arbiter = start_arbiter(d_format, d_reader.users());
     if (d_synchronizer)
         d_synchronizer->restart();
     return last;
@@ -126,11 +127,12 @@ void acquirer::examine(const queued_start& queued)
         d_spare_starts += !queued.is_retry;
         return;
     }
-    const bool is_thorough = d_arbiter.affords_effort(queued.due);
+    const bool is_thorough = d_arbiter.affords_effort(queued.due),
+               is_turn = d_reader.users() > 1;
     frame_training head =
         train(d_samples,
               { &f, start, d_arbiter.pause_before(start.position, longest_pause) },
-              is_thorough,
+              is_thorough && !is_turn, // whose users would each have their own canceller
               d_fft);
     heading read = d_reader.read(cells_of(head, d_reader.header_symbols()));
     const std::int64_t begin = head.position - std::int64_t(read.head) * f.head_len();
@@ -149,8 +151,19 @@ void acquirer::examine(const queued_start& queued)
             follow_receiver_image(d_samples, head, d_receiver_image);
             d_next_image_look = queued.due + symbols_between_image_looks * f.symbol_len();
         }
-        return await(
-            d_frame.emplace(open_frame{ std::move(head), std::move(read), begin }));
+        open_frame& frame =
+            d_frame.emplace(open_frame{ std::move(head), std::move(read), begin });
+        if (is_turn) {
+            join(frame, frame.head, frame.read);
+            frame.read.refusal.reset();
+            frame.awaits_users = true;
+        }
+        return await(frame);
+    }
+    if (judged == verdict::known && d_frame && d_frame->awaits_users &&
+        read.clarity > 0) {
+        join(*d_frame, std::move(head), read);
+        return;
     }
 
     if (judged != verdict::known && is_thorough) {
@@ -173,6 +186,63 @@ header_cells acquirer::cells_of(const frame_training& head, int symbols)
                : demodulated_frame(d_samples, head, symbols, symbols, d_fft).cells();
 }
 
+//! Keeps the users in order, and the first head that is found of each.
+void acquirer::join(open_frame& turn, frame_training head, const heading& read)
+{
+    const auto place =
+        std::find_if(turn.users.begin(), turn.users.end(), [&](const user_burst& other) {
+            return other.user >= read.head;
+        });
+    if (place != turn.users.end() && place->user == read.head)
+        return;
+    const int earlier_heads = read.head * d_format.head_len();
+    const std::int64_t sample = head.position - earlier_heads + d_format.cp_len / 2;
+    head.delay = d_other_heads - earlier_heads;
+    turn.users.insert(
+        place, { { sample, read.frame, read.refusal, {}, read.head }, std::move(head) });
+}
+
+//! A user that the search has missed would disturb the others, so its place is looked at.
+//! The turn then lasts as long as its longest user.
+void acquirer::gather_users(open_frame& turn)
+{
+    const frame_format& f = d_format;
+    for (int user = 0; user < d_reader.users(); user++) {
+        if (std::any_of(turn.users.begin(), turn.users.end(), [=](const user_burst& one) {
+                return one.user == user;
+            }))
+            continue;
+        const std::int64_t position = turn.begin + std::int64_t(user) * f.head_len();
+        frame_training head =
+            train(d_samples,
+                  { &f, { position, position, turn.head.cfo }, { position, position } },
+                  false,
+                  d_fft);
+        if (!(head.channel.stream_power(0) > least_user_snr * f.estimate_noise))
+            continue;
+        heading read = d_reader.read(cells_of(head, d_reader.header_symbols()));
+        if (read.clarity == 0 || read.head != user) {
+            read = { {}, 0, damaged_header };
+            read.head = user;
+        }
+        join(turn, std::move(head), read);
+    }
+    const user_burst& longest =
+        *std::max_element(turn.users.begin(),
+                          turn.users.end(),
+                          [](const user_burst& a, const user_burst& b) {
+                              const auto rank = [](const user_burst& one) {
+                                  return std::pair(one.description.format != nullptr,
+                                                   one.description.coding.symbols);
+                              };
+                              return rank(a) < rank(b);
+                          });
+    turn.head = longest.head;
+    turn.read.frame = longest.description;
+    turn.read.head = turn.read.heads - 1;
+    turn.awaits_users = false;
+}
+
 //! Sets the sample at which the frame's next step is due.
 void acquirer::await(open_frame& frame)
 {
@@ -182,7 +252,9 @@ void acquirer::await(open_frame& frame)
     // A training of its own, or a slow clock, may move the payload.
     const int reach =
         payload.format == &f ? 0 : payload.format->timing_reach / payload.width;
-    if (frame.read.refusal)
+    if (frame.awaits_users)
+        frame.due = frame.begin + d_other_heads + d_head_reach + f.cp_len;
+    else if (frame.read.refusal)
         frame.due = payload.has_useful_training
                         ? frame.head.origin() + payload.time_to(0) + reach
                         : 0;
@@ -201,6 +273,10 @@ void acquirer::advance(open_frame& frame)
         refusal || frame.awaits_payload()) {
         d_done.push_back(job_of(std::move(frame), refusal, !refusal));
         return d_frame.reset();
+    }
+    if (frame.awaits_users) {
+        gather_users(frame);
+        return await(frame);
     }
     if (read.telling_symbols > 0) {
         read = d_reader.read_on(read, cells_of(frame.head, read.telling_symbols));
@@ -230,6 +306,14 @@ void acquirer::interrupt(open_frame& frame, std::int64_t position, std::int64_t 
         return advance(frame);
     }
     d_arbiter.note_failure(now);
+    if (!frame.users.empty()) {
+        for (user_burst& user : frame.users)
+            if (!user.loss && (frame.awaits_users ||
+                               user.head.origin() + user.description.length() > position))
+                user.loss = cut_short;
+        frame.due = now;
+        return d_done.push_back(job_of(std::move(frame), {}, true));
+    }
     frame_description& whole = frame.read.frame;
     const int symbols =
         (position - frame.end()) * whole.width / whole.format->symbol_len() - 1;
@@ -244,7 +328,11 @@ void acquirer::interrupt(open_frame& frame, std::int64_t position, std::int64_t 
 frame_job acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_payload)
 {
     const bool goes_on = has_payload || frame.read.frame.has_useful_training;
-    const sample_span reach = frame.head.place.reach();
+    sample_span reach = frame.head.place.reach();
+    for (const user_burst& user : frame.users)
+        reach = { std::min(reach.begin, user.head.place.reach().begin),
+                  std::max(reach.end, user.head.place.reach().end) };
+    d_frames += std::max<std::size_t>(frame.users.size(), 1) - 1;
     const std::int64_t end =
         goes_on ? frame.due : frame.head.origin() + d_format.head_len();
     frame_job job{
@@ -253,7 +341,8 @@ frame_job acquirer::job_of(open_frame frame, std::optional<int> loss, bool has_p
         std::move(frame.head),
         d_samples.copy({ reach.begin - head_noise::max_order, std::max(reach.end, end) }),
         d_channelizer ? antenna_images(d_samples.n_rx(), image_estimate())
-                      : d_receiver_image
+                      : d_receiver_image,
+        std::move(frame.users)
     };
     job.sample *= d_reader.band().parts;
     if (goes_on && job.description.width > 1)

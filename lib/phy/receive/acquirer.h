@@ -58,6 +58,8 @@ private:
         heading read;
         std::int64_t begin; //!< of its first head
         std::int64_t due = 0;
+        buffer<user_burst> users = {}; //!< of a turn
+        bool awaits_users = false;
 
         //! With a perfect clock.
         std::int64_t end() const;
@@ -68,6 +70,8 @@ private:
     void enqueue(const frame_start& start, bool is_retry);
     void examine(const queued_start& queued);
     header_cells cells_of(const frame_training& head, int symbols);
+    void join(open_frame& turn, frame_training head, const heading& read);
+    void gather_users(open_frame& turn);
     void await(open_frame& frame);
     void advance(open_frame& frame);
     void interrupt(open_frame& frame, std::int64_t position, std::int64_t now);
@@ -82,6 +86,8 @@ private:
                        training_place::max_retiming(d_format);
     //! A start has had its turn so many samples behind its position.
     int d_start_lag = std::max(d_head_reach, max_sync_lag(d_format) + 1);
+    //! From a turn's start to its last head.
+    int d_other_heads = (d_reader.users() - 1) * d_format.head_len();
     //! Then a start can be retimed to a whole period before the training.
     bool d_has_short_periods =
         known_symbol::period_of(d_format.opening()) < d_format.fft_len;
@@ -89,7 +95,7 @@ private:
     fourier_set d_ffts{ d_format.fft_len, d_reader.band().parts };
     fourier& d_fft = d_ffts.of_size(d_format.fft_len);
     std::optional<channelizer> d_channelizer;
-    start_arbiter d_arbiter{ d_format };
+    start_arbiter d_arbiter{ d_format, d_reader.users() };
     std::optional<frame_synchronizer> d_synchronizer;
     sample_history d_samples;
     buffer<queued_start> d_starts; //!< in the order in which they are due

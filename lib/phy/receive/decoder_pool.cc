@@ -136,10 +136,11 @@ void decoder_pool::decode_next(frame_decoder& decoder, lock& held)
         d_has_work.notify_one();
     held.unlock();
     try {
-        frame_result result = decoder.decode(taken.job.value(), d_client.settings());
+        buffer<frame_result> results =
+            decoder.decode_all(taken.job.value(), d_client.settings());
         taken.job.reset();
         held.lock();
-        taken.result = std::move(result);
+        taken.results = std::move(results);
     } catch (const std::exception&) {
         held.lock();
         taken.error = std::current_exception();
@@ -156,12 +157,15 @@ void decoder_pool::deliver_ready(lock& held)
 {
     if (std::exchange(d_is_delivering, true))
         return; // that thread will come to our result
-    while (!d_entries.empty() && (d_entries.front().result || d_entries.front().error)) {
+    while (!d_entries.empty() &&
+           (!d_entries.front().results.empty() || d_entries.front().error)) {
         entry& oldest = d_entries.front();
         held.unlock();
         try {
-            oldest.result ? d_client.deliver(*oldest.result)
-                          : std::rethrow_exception(oldest.error);
+            if (oldest.error)
+                std::rethrow_exception(oldest.error);
+            for (frame_result& result : oldest.results)
+                d_client.deliver(result);
         } catch (const std::exception& error) {
             d_client.complain(error);
         }

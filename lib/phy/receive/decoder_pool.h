@@ -59,8 +59,8 @@ private:
         std::optional<frame_job> job;
         std::size_t size;
         bool is_taken = false;
-        std::optional<frame_result> result;
-        std::exception_ptr error; //!< in place of a result
+        buffer<frame_result> results; //!< none until it is decoded
+        std::exception_ptr error;     //!< in place of a result
     };
     using entries = std::list<entry, recycling_allocator<entry>>;
     using lock = std::unique_lock<std::mutex>;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/receive/frame_decoder.h"
 #include "kernel/interruption.h"
+#include "phy/receive/shared_frame.h"
 #include "phy/receive/tuning.h"
 #include "phy/report/diagnosis.h"
 #include "phy/track/refinement.h"
@@ -74,6 +75,19 @@ frame_result frame_decoder::decode(const frame_job& job, const decode_settings& 
     result.payload = std::move(chosen.payload);
     result.iterations = chosen.iterations;
     return result;
+}
+
+buffer<frame_result> frame_decoder::decode_all(const frame_job& job,
+                                               const decode_settings& settings)
+{
+    if (!job.users.empty())
+        return decode_turn(job, settings, d_detectors, fft_of(job));
+    if (job.has_payload && job.description.read_users)
+        return decode_shared_frame(
+            job, payload_training(job), settings, d_detectors, fft_of(job));
+    buffer<frame_result> only;
+    only.push_back(decode(job, settings));
+    return only;
 }
 
 std::pair<frame_result, std::optional<demodulated_frame>>

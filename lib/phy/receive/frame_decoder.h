@@ -16,6 +16,10 @@ public:
     //! An interruption_scope can cut it short.
     frame_result decode(const frame_job& job, const decode_settings& settings);
 
+    //! The same for any job, with a result for each of its users.
+    buffer<frame_result> decode_all(const frame_job& job,
+                                    const decode_settings& settings);
+
     //! For a caller that detects the payload itself. No checksum can then say whether the
     //! canceller or mending helps, so the EVM does. There is no frame if the job has no
     //! payload.

@@ -16,8 +16,14 @@ struct radio_state {
 struct found_frame {
     std::int64_t sample = 0; //!< its first
     frame_description description;
-    std::optional<int> loss; //!< see common_loss
-    radio_state radio;       //!< for the block to fill in
+    std::optional<int> loss;      //!< see common_loss
+    radio_state radio;            //!< for the block to fill in
+    std::optional<int> user = {}; //!< if several share the frame
+};
+
+//! One radio's part of a turn.
+struct user_burst : found_frame {
+    frame_training head; //!< whose delay leads to the payload
 };
 
 //! All that it takes to decode a frame, or to report on one that is already lost.
@@ -26,6 +32,7 @@ struct frame_job : found_frame {
     frame_training head;
     sample_history samples;
     antenna_images receiver_image; //!< as the frames up to this one have shown it
+    buffer<user_burst> users = {}; //!< of a turn: those that are on the air, in order
 };
 
 } // namespace gr::lrmimo::ofdm

@@ -26,6 +26,8 @@ struct frame_result : found_frame {
     int iterations = 1;       //!< that the payload took
     buffer<cfloat> equalized; //!< streams x symbols x data subcarriers, before slicing
     bool is_clear = false;    //!< the payload failed, and noise cannot explain that
+    bool follows_another =
+        false; //!< the result before is that of the same sender's frame
 };
 
 //! Works out as much about a job's frame as the settings ask for.

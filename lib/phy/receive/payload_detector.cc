@@ -11,18 +11,6 @@ auto tied(const kernel::detector_options& o)
         o.method, o.list_size, o.node_budget, o.llr_clip, o.rounds, o.damping);
 }
 
-detection_options fitted(detection_options options, const frame_description& frame)
-{
-    // One stream has no interference, even under STBC, so the linear detector is exact.
-    if (frame.coding.streams == 1)
-        options.method = method_t::zf;
-    if (options.method == method_t::zf)
-        options.reduction = reduction_t::none;
-    options.symbol_energy = frame.constellation->power;
-    options.max_nodes = options.node_budget;
-    return options;
-}
-
 //! From a stream's a and b* to what the antennas hear first, and the conjugate of what
 //! they hear second.
 buffer<cfloat>
@@ -54,6 +42,54 @@ void conjugate(float* symbols, int count, int width)
 
 } // namespace
 
+detection_options fitted(detection_options options, int streams, double symbol_energy)
+{
+    // One stream has no interference, even under STBC, so the linear detector is exact.
+    if (streams == 1)
+        options.method = method_t::zf;
+    if (options.method == method_t::zf)
+        options.reduction = reduction_t::none;
+    options.symbol_energy = symbol_energy;
+    options.max_nodes = options.node_budget;
+    return options;
+}
+
+void give_channel(kernel::detector& detector,
+                  const buffer<cfloat>& matrices,
+                  int count,
+                  double noise_var,
+                  const detection_options& options)
+{
+    if (!std::isfinite(noise_var)) // a NaN in the training spoils it
+        return detector.clear_channel(status_t::malformed);
+    kernel::channel_state state;
+    state.matrices = matrices.data();
+    state.count = count;
+    state.noise_var = noise_var;
+    detector.set_channel(state, options);
+}
+
+kernel::detector& detector_bank::detector_for(const buffer<grid_ptr>& constellations,
+                                              int n_rx,
+                                              const kernel::detector_options& options)
+{
+    constexpr std::size_t most_kept = 32; // of the many that users can combine
+    const std::pair key(n_rx, std::vector(constellations.begin(), constellations.end()));
+    if (const auto kept = d_mixed.find(key);
+        kept != d_mixed.end() && tied(kept->second.options()) == tied(options))
+        return kept->second;
+    if (d_mixed.size() == most_kept)
+        d_mixed.clear();
+    std::vector<kernel::grid> grids;
+    grids.reserve(constellations.size());
+    for (const grid_ptr& grid : constellations)
+        grids.push_back(*grid);
+    return d_mixed
+        .insert_or_assign(
+            key, kernel::detector(constellations.size(), n_rx, std::move(grids), options))
+        .first->second;
+}
+
 kernel::detector& detector_bank::detector_for(int n_tx,
                                               int n_rx,
                                               const grid_ptr& constellation,
@@ -76,7 +112,8 @@ payload_detector::payload_detector(detector_bank& bank,
                                    const float* priors)
     : d_description(description),
       d_n_rx(n_rx),
-      d_options(fitted(options, description)),
+      d_options(
+          fitted(options, description.coding.streams, description.constellation->power)),
       d_priors(priors),
       d_detector(bank.detector_for(description.span() * description.coding.streams,
                                    description.span() * n_rx,
@@ -190,14 +227,9 @@ bool payload_detector::knows_channel(const demodulated_frame& frame, int symbol)
 
 void payload_detector::set_channel(buffer<cfloat> matrices, double noise_var)
 {
-    if (!std::isfinite(noise_var)) // a NaN in the training spoils it
-        return d_detector.clear_channel(status_t::malformed);
     d_matrices = std::move(matrices);
-    kernel::channel_state state;
-    state.matrices = d_matrices.data();
-    state.count = d_description.format->n_data;
-    state.noise_var = noise_var;
-    d_detector.set_channel(state, d_options);
+    give_channel(
+        d_detector, d_matrices, d_description.format->n_data, noise_var, d_options);
 }
 
 } // namespace gr::lrmimo::ofdm

@@ -10,6 +10,16 @@ namespace gr::lrmimo::ofdm {
 struct detection_options : kernel::detector_options, kernel::reducer_options {
 };
 
+//! The options for so many streams of this mean power.
+detection_options fitted(detection_options options, int streams, double symbol_energy);
+
+//! The detector borrows the matrices.
+void give_channel(kernel::detector& detector,
+                  const buffer<cfloat>& matrices,
+                  int count,
+                  double noise_var,
+                  const detection_options& options);
+
 //! A thread's detectors, one for each size and output. Making one allocates.
 class detector_bank
 {
@@ -20,12 +30,18 @@ public:
                                    const kernel::detector_options& options,
                                    bool takes_priors);
 
+    //! With a constellation for each stream. It lasts only until the next call of this.
+    kernel::detector& detector_for(const buffer<grid_ptr>& constellations,
+                                   int n_rx,
+                                   const kernel::detector_options& options);
+
 private:
     struct entry {
         grid_ptr constellation;
         std::optional<kernel::detector> detector;
     };
     std::map<std::array<int, 5>, entry> d_entries;
+    std::map<std::pair<int, std::vector<grid_ptr>>, kernel::detector> d_mixed;
 };
 
 /*!

@@ -28,4 +28,15 @@ constexpr int symbols_between_image_looks = 32;
 // this share of its power.
 constexpr double poor_channel = 0.03;
 
+// A turn of several users, which those rooms do not have.
+constexpr double least_user_snr = 2; // over the error of its gains, if it has no header
+constexpr int refining_passes = 3;   // beyond the iterations, while they make progress
+constexpr double least_progress = 0.02; // in the users' information margins
+constexpr double worth_of_a_packet = 4; // as such a margin
+constexpr double explained_residue = 3; // times the noise
+constexpr double widest_joint_offset =
+    0.5;                                 // in spacings, between users detected together
+constexpr double hopeful_spill = 0.125;  // of a squared step: decoding is worth a try
+constexpr double harmless_spill = 0.005; // likewise: an FFT of its own would add nothing
+
 } // namespace gr::lrmimo::ofdm

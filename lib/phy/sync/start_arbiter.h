@@ -35,7 +35,11 @@ public:
         doubtful, //!< a damaged header, unless its frame turns out to have a good start
     };
 
-    explicit start_arbiter(const frame_format& f) : d_format(&f) {}
+    //! Frames are taken to have so many heads until one tells.
+    explicit start_arbiter(const frame_format& f, int heads = 1)
+        : d_format(&f), d_heads(heads)
+    {
+    }
 
     //! Takes each window of a search in turn. Once the level has moved, a burst is over.
     void note_window(search in, std::int64_t end, double energy)
@@ -94,7 +98,7 @@ private:
     std::int64_t d_frame_begin = long_ago; //!< of the latest with a good header
     std::int64_t d_frame_end = long_ago;
     double d_clarity = 1;
-    int d_heads = 1;
+    int d_heads;
     std::int64_t d_failures_paid_at =
         0; //!< the sample by which they are within the ration
     std::int64_t d_doubted = long_ago;

@@ -11,7 +11,8 @@ demodulated_frame::demodulated_frame(const sample_history& samples,
                                      int header_symbols,
                                      int symbols,
                                      fourier& fft,
-                                     symbol_decider* decider)
+                                     symbol_decider* decider,
+                                     const spatial_whitener* others)
     : d_training(std::move(training)), d_header_symbols(header_symbols)
 {
     const frame_format& f = format();
@@ -27,16 +28,17 @@ demodulated_frame::demodulated_frame(const sample_history& samples,
     // is measured on symbols that have not yet left their cyclic prefix.
     const int steady = std::min(
         symbols, 1 + int(std::max(f.cp_len / 2, 1) / likely_sfo / f.symbol_len()));
-    buffer<cfloat> pilots = transform(source, steady, 0, fft);
-    d_pilots = track_phase(d_training,
-                           pilots,
-                           { has_payload || length > first_horizon / 2,
-                             has_payload || !d_training.is_hasty });
+    buffer<cfloat> pilots = transform(source, steady, fft);
+    track_pilots(pilots,
+                 { has_payload || length > first_horizon / 2,
+                   has_payload || !d_training.is_hasty },
+                 others);
     const double followed = std::clamp(sfo(), -likely_sfo, likely_sfo);
     const bool drifts = has_payload && std::abs(followed) * length > 1;
     if (drifts || steady < symbols) {
-        pilots = transform(source, symbols, drifts ? followed : 0, fft);
-        d_pilots = track_phase(d_training, pilots, {});
+        d_followed = drifts ? followed : 0;
+        pilots = transform(source, symbols, fft);
+        track_pilots(pilots, {}, others);
     }
 
     const int observations = n_rx() * f.n_pilots;
@@ -59,12 +61,28 @@ demodulated_frame::demodulated_frame(const sample_history& samples,
     d_noise = symbol_noise(misfit(), observations);
 }
 
-//! Fills d_data, and returns the pilots, whitened and aligned. Each window slips with
-//! this SFO, and its bins are turned as if it had not.
-buffer<cfloat> demodulated_frame::transform(const sample_history& samples,
-                                            int symbols,
-                                            double sfo,
-                                            fourier& fft)
+void demodulated_frame::track_pilots(const buffer<cfloat>& pilots,
+                                     phase_effort effort,
+                                     const spatial_whitener* others)
+{
+    if (!others) {
+        d_pilots = track_phase(d_training, pilots, effort);
+        return;
+    }
+    const frame_format& f = format();
+    frame_training training = d_training;
+    buffer<cfloat> white = pilots;
+    others->apply(training.channel.gains(0, 0) + f.n_data, f.n_used());
+    for (std::size_t first = 0; first < white.size();
+         first += std::size_t(n_rx()) * f.n_pilots)
+        others->apply(&white[first], f.n_pilots);
+    d_pilots = track_phase(training, white, effort);
+}
+
+//! Fills d_data, and returns the pilots, whitened and aligned. The bins of a window that
+//! slips are turned as if it had not.
+buffer<cfloat>
+demodulated_frame::transform(const sample_history& samples, int symbols, fourier& fft)
 {
     const frame_format& f = format();
     const int n_data = f.n_data, n_pilots = f.n_pilots, antennas = n_rx();
@@ -80,9 +98,8 @@ buffer<cfloat> demodulated_frame::transform(const sample_history& samples,
     cfloat *data = d_data.data(), *pilots = all_pilots.data();
     for (int symbol = 0, slip = 0; symbol < symbols; symbol++, aligned *= step) {
         const std::int64_t window = d_training.origin() + f.symbol_window(symbol);
-        const int wanted = std::min<std::int64_t>(
-            sfo == 0 ? 0 : std::lround(-sfo * f.symbol_window(symbol)),
-            samples.end() - f.fft_len - window);
+        const int wanted = std::min<std::int64_t>(this->slip(symbol),
+                                                  samples.end() - f.fft_len - window);
         if (std::exchange(slip, wanted) != wanted)
             f.shift_phasors(-slip, phasor(turn * slip), ramp.data(), f.n_used());
 

@@ -3,6 +3,7 @@
 
 #include "phy/frame/description.h"
 #include "phy/track/channel_tracker.h"
+#include "phy/whiten/spatial_whitener.h"
 
 namespace gr::lrmimo::ofdm {
 
@@ -19,14 +20,16 @@ public:
      * \brief Transforms the first `symbols` behind the training, and tracks their pilots.
      *
      * The first `header_symbols` of them hold no payload. With a `decider` for the
-     * others, it tracks the whole channel if the pilots show that it moves.
+     * others, it tracks the whole channel if the pilots show that it moves. `others`
+     * whitens what other senders leave on the pilots.
      */
     demodulated_frame(const sample_history& samples,
                       frame_training training,
                       int header_symbols,
                       int symbols,
                       fourier& fft,
-                      symbol_decider* decider = nullptr);
+                      symbol_decider* decider = nullptr,
+                      const spatial_whitener* others = nullptr);
 
     const frame_training& training() const { return d_training; }
     const frame_format& format() const { return d_training.format(); }
@@ -34,6 +37,13 @@ public:
     int header_symbols() const { return d_header_symbols; }
     int symbols() const { return d_noise.size(); }
     double sfo() const { return d_pilots.sfo; }
+    //! The samples by which a symbol's window has followed the sender's clock.
+    int slip(int symbol) const
+    {
+        return d_followed == 0
+                   ? 0
+                   : std::lround(-d_followed * format().symbol_window(symbol));
+    }
     //! For each symbol; see misfit.h.
     const buffer<float>& misfit() const
     {
@@ -75,8 +85,10 @@ public:
     header_cells cells() const;
 
 private:
-    buffer<cfloat>
-    transform(const sample_history& samples, int symbols, double sfo, fourier& fft);
+    buffer<cfloat> transform(const sample_history& samples, int symbols, fourier& fft);
+    void track_pilots(const buffer<cfloat>& pilots,
+                      phase_effort effort,
+                      const spatial_whitener* others);
     buffer<cfloat> whitened_spectra(const buffer<cfloat>& pilots) const;
     void subtract_image(int symbol, cfloat* const* out, std::size_t offset) const;
 
@@ -84,6 +96,7 @@ private:
     int d_header_symbols;
     buffer<cfloat> d_data; //!< symbols x antennas x data subcarriers, not yet aligned
     phase_track d_pilots;
+    double d_followed = 0; //!< the SFO that the windows slip with
     std::optional<channel_track> d_movement;
     buffer<cfloat> d_mirrored; //!< decisions: payload symbols x streams x places
     buffer<float> d_noise;     //!< of each symbol, as a multiple of the training's

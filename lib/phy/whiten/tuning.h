@@ -16,4 +16,9 @@ constexpr double agreeing_noise = 1;    // [0, 0] of the pause over the training
 constexpr int max_turn_rounds = 4;      // [0, 0]
 constexpr double settled_turn = 0.003;  // [-1, -1] radians
 
+
+// The inter-carrier interference of other senders, which those rooms do not have.
+constexpr int leaking_neighbours = 6;  // on each side; the rest is 3% at the most
+constexpr double harmless_leak = 0.01; // of the noise
+
 } // namespace gr::lrmimo::ofdm

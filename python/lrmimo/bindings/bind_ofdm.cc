@@ -135,6 +135,35 @@ void bind_receiver_settings(py::module& module)
              "The PDUs that went out while a reader had 5,000 messages waiting.");
 }
 
+ofdm_tx::sptr make_ofdm_tx(int n_tx,
+                           const gr::digital::constellation_sptr& constellation,
+                           const ofdm_layout& layout,
+                           bool coded,
+                           double amplitude,
+                           int gap,
+                           const std::string& length_tag,
+                           double sample_rate,
+                           double lead_time,
+                           int frame_version,
+                           code_t code,
+                           code_rate_t code_rate,
+                           int user,
+                           int users,
+                           std::int64_t turn_length)
+{
+    return ofdm_tx::make_with(n_tx,
+                              constellation,
+                              { { amplitude, gap, length_tag, sample_rate, lead_time },
+                                layout,
+                                coded,
+                                frame_version,
+                                code,
+                                code_rate,
+                                users,
+                                user,
+                                turn_length });
+}
+
 void bind_ofdm_tx(py::module& module)
 {
     block_class<ofdm_tx, constellation_setting, burst_settings, gr::sync_block>(
@@ -143,10 +172,7 @@ void bind_ofdm_tx(py::module& module)
 A burst has tx_sob, tx_eob and a length tag on every port, and tx_time if the PDU's
 metadata do or there is a sample rate. A PDU that is not 1 to 65,535 bytes is logged,
 counted and left out. Its metadata may give bits_per_symbol, coded, code and code_rate.)")
-        .def(init_and_set(&ofdm_tx::make,
-                          &ofdm_tx::set_frame_version,
-                          &ofdm_tx::set_code,
-                          &ofdm_tx::set_code_rate),
+        .def(py::init(&make_ofdm_tx),
              "n_tx"_a,
              "constellation"_a,
              layout_argument(),
@@ -159,6 +185,9 @@ counted and left out. Its metadata may give bits_per_symbol, coded, code and cod
              "frame_version"_a = 1,
              "code"_a = code_t::convolutional,
              "code_rate"_a = code_rate_t::one_half,
+             "user"_a = 0,
+             "users"_a = 1,
+             "turn_length"_a = 0,
              R"(n_tx: streams, 1 to 8.
 coded: whether the payload has a code.
 amplitude: the RMS of each stream, 0.001 to 0.5; peaks are limited to 1.
@@ -167,7 +196,10 @@ length_tag: the key of the tag with a burst's length; "" for none.
 sample_rate: above 0, every burst gets a tx_time, at least lead_time seconds ahead.
 frame_version: 1, or 2 for a longer frame that survives impulses.
 code: "convolutional" or "ldpc". The receiver need not be told.
-code_rate: "1/2", "2/3", "3/4" or "5/6".)")
+code_rate: "1/2", "2/3", "3/4" or "5/6".
+user, users: for radios that send at once, each with an n_tx of 1 and its own user, from 0.
+turn_length: above 0, bursts start on its multiples, in samples: by tx_time if there is a
+    sample rate, and otherwise because zeros fill each up to it. A longer one is refused.)")
         .def("code", &ofdm_tx::code, "That of a PDU that names none.")
         .def("code_rate", &ofdm_tx::code_rate, "That of a PDU that names none.")
         .def("set_code", &ofdm_tx::set_code, "code"_a, "Acts from the next burst on.")
@@ -316,7 +348,8 @@ Noise gives no packets. A damaged frame is dropped and counted, and its metadata
                                     int,
                                     double,
                                     int,
-                                    std::optional<int>>),
+                                    std::optional<int>,
+                                    int>),
              "n_tx"_a,
              "n_rx"_a,
              "constellation"_a,
@@ -336,11 +369,19 @@ Noise gives no packets. A damaged frame is dropped and counted, and its metadata
              "damping"_a = kernel::default_damping,
              "threads"_a = 1,
              "max_sweeps"_a = py::none(),
+             "users"_a = 1,
              R"(The parameters are those of the parts.
 equalized: whether n_tx outputs give each stream's symbols before slicing.
 iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
 the first run only while its CRC is wrong.
-threads: that decode frames, 1 to 64. The output does not depend on it.)")
+threads: that decode frames, 1 to 64. The output does not depend on it.
+users: radios that send at once, each with one stream; n_tx is then 1 or their number. The
+metadata gain "user", and their figures are that user's own.)")
+        .def("users", &ofdm_rx::users, "The radios that send at once.")
+        .def("user_error_rate",
+             &ofdm_rx::user_error_rate,
+             "user"_a,
+             "One user's packet_error_rate.")
         .def("rounds", &ofdm_rx::rounds, as_receiver)
         .def("damping", &ofdm_rx::damping, as_receiver)
         .def("set_rounds", &ofdm_rx::set_rounds, "rounds"_a, as_receiver)

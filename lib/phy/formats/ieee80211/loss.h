@@ -32,7 +32,9 @@ constexpr std::array<loss_words, sounding + 1> losses{ {
     { "40_mhz", "it is 40 MHz wide" },
     { "80_mhz", "it is 80 MHz wide" },
     { "160_mhz", "it is 160 MHz wide" },
-    { "multi_user", "it is an 802.11ac frame for several users" },
+    { "multi_user",
+      "it is an 802.11ac frame for several users, with more streams than there are "
+      "antennas or no payload" },
     { "he", "it is a frame of 802.11ax or later" },
     { "unsupported",
       "it has an invalid MCS or one above 31, extension streams or no payload" },

@@ -160,6 +160,13 @@ void add_ht_fields(const mode& sent, const numerology& f, known_symbols& known)
         }
 }
 
+const std::vector<int>& signal_b_order(int width)
+{
+    mode bpsk{ wifi_format_t::vht };
+    bpsk.width = width;
+    return bit_order_of(bpsk);
+}
+
 frame_format::sptr make_format(const mode& sent)
 {
     const numerology f = numerology_of(sent);
@@ -199,9 +206,7 @@ std::vector<cfloat>
 signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream)
 {
     const frame_format& f = format_of(sent);
-    mode bpsk{ wifi_format_t::vht };
-    bpsk.width = sent.width;
-    const std::vector<int>& order = bit_order_of(bpsk);
+    const std::vector<int>& order = signal_b_order(sent.width);
     std::vector<cfloat> spectrum(f.fft_len);
     for (int bit = 0; bit < f.n_data; bit++)
         spectrum[f.bins[order[bit]]] = float(2 * coded[bit] - 1) *
@@ -211,6 +216,17 @@ signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream)
         spectrum[f.bins[f.n_data + pilot]] =
             f.pilot_of(0, pilot, stream) * polarity_of(signal_symbols_of_ht);
     return spectrum;
+}
+
+buffer<float> signal_b_llrs(const mode& sent, const float* llrs, int stream)
+{
+    const std::vector<int>& order = signal_b_order(sent.width);
+    const float sign = value_of(training_signs[stream][0]) *
+                       polarity_of(signal_symbols_of_ht) * format_of(sent).pilot_sign(0);
+    buffer<float> coded(order.size());
+    for (std::size_t bit = 0; bit < order.size(); bit++)
+        coded[bit] = sign * llrs[stream * order.size() + order[bit]];
+    return coded;
 }
 
 int legacy_delay(int chains, int chain)

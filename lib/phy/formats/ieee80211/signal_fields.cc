@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/formats/ieee80211/signal_fields.h"
+#include "phy/coding/packet_codec.h"
+#include "phy/coding/trellis.h"
 #include <bitset>
 
 namespace gr::lrmimo::ofdm::ieee80211 {
@@ -31,7 +33,11 @@ constexpr bit_field vht_width_field{ 0, 2 }, vht_stbc_field{ 3, 1 }, group_field
     extra_field{ 27, 1 }, vht_mcs_field{ 28, 4 }, beamformed_field{ 32, 1 },
     appended_length{ signal_bits, 12 };
 constexpr std::uint64_t vht_ones = 1ULL << 2 | 1ULL << 23 | 1ULL << 33;
-constexpr int user_positions = 4;
+constexpr std::array<int, user_positions> user_ldpc_bits{ 26, 28, 29, 30 };
+// The receiver's own notes of one user, behind the L-SIG's length.
+constexpr bit_field position_field{ signal_bits + 12, 2 },
+    user_mcs_field{ signal_bits + 14, 4 };
+constexpr int unknown_mcs = 15;
 
 //! VHT-SIG-B at each width: its length, and its bits in a null data packet.
 struct signal_b_plan {
@@ -130,46 +136,129 @@ header_bits write_vht_signal(const signal_field& field)
         legacy_length(field));
 }
 
-static std::optional<signal_field> read_vht_signal(std::uint64_t word)
+//! Of the payload, from the L-SIG's length.
+static int vht_symbols(std::uint64_t word, const mode& sent)
 {
+    const int long_symbols = (appended_length.of(word) - 1) / bytes_a_legacy_symbol + 2 -
+                             vht_head_symbols - sent.training_symbols();
+    return vht_gi_field.of(word) == 1 ? 10 * long_symbols / 9 - ambiguity_field.of(word)
+                                      : long_symbols;
+}
+
+static void add_payload(std::uint64_t word, int symbols, signal_field& field)
+{
+    const mode& sent = field.sent;
+    field.is_aggregate = true;
+    field.is_extended = sent.ldpc && extra_field.of(word) == 1;
+    symbols -= *field.is_extended ? sent.span() : 0;
+    if (symbols > 0 && symbols % sent.span() == 0 && sent.width <= max_width &&
+        sent.has_valid_mcs())
+        field.length = psdu_room(sent, symbols);
+}
+
+static std::optional<signal_field> read_users_signal(header_bits bits, signal_field field)
+{
+    mode& sent = field.sent;
+    vht_users& users = field.users;
+    for (int position = 0; position < user_positions; position++)
+        users.streams[position] =
+            streams_field.of(bits.word >> position * streams_field.count);
+    sent.vht_streams = std::accumulate(users.streams.begin(), users.streams.end(), 0);
+    if (sent.vht_streams == 0)
+        return {};
+    sent.short_gi = vht_gi_field.of(bits.word) == 1;
+    users.symbols = vht_symbols(bits.word, sent);
+    if (bits.count > position_field.first) {
+        const int position = users.position.emplace(position_field.of(bits.word));
+        sent.vht_streams = users.streams[position];
+        sent.index = user_mcs_field.of(bits.word);
+        sent.ldpc = (bits.word >> user_ldpc_bits[position] & 1) == 1;
+        add_payload(bits.word, users.symbols, field);
+    }
+    return field;
+}
+
+static std::optional<signal_field> read_vht_signal(header_bits bits)
+{
+    const std::uint64_t word = bits.word;
     signal_field field;
     mode& sent = field.sent = { wifi_format_t::vht };
     sent.width = 1 << vht_width_field.of(word);
-    field.vht.group_id = group_field.of(word);
-    if (field.vht.is_multi_user()) { // of which only the training is read
-        sent.vht_streams = 0;
-        for (int position = 0; position < user_positions; position++)
-            sent.vht_streams += streams_field.of(word >> position * streams_field.count);
-        return sent.vht_streams > 0 ? std::optional(field) : std::nullopt;
-    }
+    field.vht = { group_field.of(word), 0, txop_field.of(word) == 1 };
+    if (field.vht.is_multi_user())
+        return read_users_signal(bits, field);
 
     const int on_air = streams_field.of(word) + 1, span = vht_stbc_field.of(word) + 1;
     if (on_air % span != 0)
         return {};
     sent.vht_streams = on_air / span;
     sent.stbc = on_air - sent.vht_streams;
-    field.vht = { field.vht.group_id,
-                  aid_field.of(word),
-                  txop_field.of(word) == 1,
-                  beamformed_field.of(word) == 1 };
-    const int long_symbols = (appended_length.of(word) - 1) / bytes_a_legacy_symbol + 2 -
-                             vht_head_symbols - sent.training_symbols();
-    field.is_sounding = long_symbols == 0;
+    field.vht.partial_aid = aid_field.of(word);
+    field.vht.beamformed = beamformed_field.of(word) == 1;
+    field.is_sounding = vht_symbols(word & ~vht_gi_field.with(1), sent) == 0;
     if (field.is_sounding)
         return field;
 
     sent.index = vht_mcs_field.of(word);
     sent.short_gi = vht_gi_field.of(word) == 1;
     sent.ldpc = vht_ldpc_field.of(word) == 1;
-    field.is_aggregate = true;
-    field.is_extended = sent.ldpc && extra_field.of(word) == 1;
-    const int symbols = (sent.short_gi ? 10 * long_symbols / 9 - ambiguity_field.of(word)
-                                       : long_symbols) -
-                        (*field.is_extended ? span : 0);
-    if (symbols > 0 && symbols % span == 0 && sent.width <= max_width &&
-        sent.has_valid_mcs())
-        field.length = psdu_room(sent, symbols);
+    add_payload(word, vht_symbols(word, sent), field);
     return field;
+}
+
+//! From the LLRs of a user's streams. Each has a copy of VHT-SIG-B for each part.
+static int read_user_mcs(const mode& whole, const float* llrs, int first, int streams)
+{
+    const int count = signal_b_plans[whole.width / 2].sounding.size();
+    buffer<float> sums(coded_length(count), 0);
+    for (int stream = first; stream < first + streams; stream++) {
+        const buffer<float> coded = signal_b_llrs(whole, llrs, stream);
+        for (std::size_t bit = 0; bit < whole.width * sums.size(); bit++)
+            sums[bit % sums.size()] += coded[bit];
+    }
+    return decode_header(sums).word >> (count - user_mcs_field.count);
+}
+
+//! A user whose MCS is unknown is detected as the densest constellation.
+static buffer<frame_description> read_users(const frame_description& whole,
+                                            const float* llrs)
+{
+    const signal_field shared = read_signal(whole.header).value();
+    buffer<frame_description> users;
+    for (int position = 0, first = 0; position < user_positions;
+         first += shared.users.streams[position++]) {
+        const int streams = shared.users.streams[position];
+        if (streams == 0)
+            continue;
+        const auto header_with = [&](int mcs) {
+            return header_bits{ whole.header.word | position_field.with(position) |
+                                    user_mcs_field.with(mcs),
+                                user_mcs_field.first + user_mcs_field.count };
+        };
+        const int mcs = read_user_mcs(shared.sent, llrs, first, streams);
+        signal_field own = read_signal(header_with(mcs)).value();
+        const bool is_known = own.length > 0;
+        if (!is_known)
+            own.sent.index = max_vht_mcs - 1;
+        frame_description& user = users.emplace_back(describe(own));
+        user.header = header_with(is_known ? mcs : unknown_mcs);
+        user.format = whole.format;
+        user.coding.user = position;
+        user.coding.symbols = whole.coding.symbols;
+        user.coding.streams = streams;
+        user.coding.bit_order = &bit_order_of(own.sent);
+    }
+    return users;
+}
+
+//! Its constellation is that of VHT-SIG-B.
+frame_description describe_shared(const signal_field& field)
+{
+    frame_description frame = describe(field);
+    frame.coding.symbols = std::max(field.users.symbols, 0);
+    frame.coding.streams = field.sent.streams();
+    frame.read_users = read_users;
+    return frame;
 }
 
 header_bits write_vht_signal_b(const signal_field& field, int aggregate_length)
@@ -189,8 +278,7 @@ std::optional<signal_field> read_signal(header_bits bits)
         return read_legacy_signal(bits.word);
     if (crc_field.of(bits.word) != int(crc8(bits.word, crc_field.first)))
         return {};
-    return bits.count == signal_bits ? read_ht_signal(bits.word)
-                                     : read_vht_signal(bits.word);
+    return bits.count == signal_bits ? read_ht_signal(bits.word) : read_vht_signal(bits);
 }
 
 std::int64_t frame_len(const payload_field& field)

@@ -23,11 +23,21 @@ struct vht_options {
     bool is_multi_user() const { return group_id > 0 && group_id < to_station; }
 };
 
+constexpr int user_positions = 4;
+
+//! What VHT-SIG-A says of a frame for several users.
+struct vht_users {
+    std::array<int, user_positions> streams{};
+    int symbols = 0;
+    std::optional<int> position; //!< if the rest of the field is that one user's
+};
+
 //! What the headers of a frame announce. If they lie, its mode may not exist.
 struct signal_field : payload_field {
     bool is_sounding = false;  //!< it has no payload on purpose: a null data packet
     int extension_streams = 0; //!< of HT
     vht_options vht = {};
+    vht_users users = {};
 };
 
 header_bits write_legacy_signal(int rate_index, int length);
@@ -36,6 +46,9 @@ header_bits write_ht_signal(const signal_field& field);
 //! VHT-SIG-A, which has no length, and behind it that of the L-SIG.
 header_bits write_vht_signal(const signal_field& field);
 header_bits with_legacy_length(header_bits signal_a, int length);
+
+//! For a frame with several users: its description, which leads to theirs.
+frame_description describe_shared(const signal_field& field);
 
 //! Once, and without its tail. `aggregate_length` is in bytes, before any padding.
 header_bits write_vht_signal_b(const signal_field& field, int aggregate_length);

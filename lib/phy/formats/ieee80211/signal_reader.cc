@@ -225,13 +225,12 @@ void signal_reader::follow(heading& found,
     found.refusal = fault_of(field, d_band.parts);
     if (found.refusal)
         return;
-    const std::int64_t length = found.frame.length();
-    frame_description& frame = found.frame = describe(field);
+    const bool is_shared = field.vht.is_multi_user();
+    frame_description& frame = found.frame =
+        is_shared ? describe_shared(field) : describe(field);
     frame.header = bits;
-    if (field.vht.is_multi_user()) {
+    if (is_shared && (field.sent.streams() > d_n_rx || frame.coding.symbols == 0)) {
         found.refusal = multi_user;
-        frame.coding.symbols =
-            std::max<int>(length - frame.length(), 0) / head_format().symbol_len();
     } else if (field.is_sounding) {
         found.refusal = sounding;
     } else if (field.sent.streams() > d_n_rx) {

@@ -28,6 +28,10 @@ const frame_format& legacy_format(int width = 1);
 std::vector<cfloat>
 signal_b_spectrum(const mode& sent, const bit_buffer& coded, int stream);
 
+//! The reverse, from the LLRs of all streams x data subcarriers. They were detected as if
+//! the symbol had the pilots of the one behind it.
+buffer<float> signal_b_llrs(const mode& sent, const float* llrs, int stream);
+
 //! What the headers of a frame say of its payload.
 struct payload_field {
     mode sent;

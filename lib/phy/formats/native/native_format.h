@@ -10,10 +10,11 @@ namespace gr::lrmimo::ofdm {
 constexpr int sequence_period = 65536;
 constexpr int max_heads = 2;
 constexpr int latest_frame_version = 2 * max_heads;
-constexpr int max_bits_per_symbol = 10;
+constexpr int max_bits_per_symbol = max_label_bits;
 
 struct frame_header {
     static constexpr int size = 56; //!< in bits, with the CRC
+    static constexpr int size_in_turn = 64;
 
     int length = 0; //!< of the packet, in bytes
     int sequence = 0;
@@ -25,6 +26,8 @@ struct frame_header {
     bool second_head = false;
     code_t code = code_t::convolutional;
     code_rate_t rate = code_rate_t::one_half;
+    int user = 0;
+    int users = 1; //!< that share a turn, each with one head
 
     //! Versions 1 and 2 have so many heads. Versions 3 and 4 are the same with another
     //! code.
@@ -41,6 +44,17 @@ std::optional<frame_header> read_header(header_bits bits);
 
 //! A layout for n_tx streams, checked and filled in.
 frame_format::sptr make_native_format(int n_tx, const ofdm_layout& layout);
+
+//! The formats of a link. If users share turns, each one's payload has its own pilots.
+struct native_formats {
+    native_formats(frame_format::sptr only) : head(only), payloads{ std::move(only) } {}
+
+    //! For `users` above 1, n_tx must be 1.
+    native_formats(int n_tx, const ofdm_layout& layout, int users);
+
+    frame_format::sptr head;
+    std::vector<frame_format::sptr> payloads; //!< of each user
+};
 
 //! The payloads of a format, in any constellation.
 class native_payloads

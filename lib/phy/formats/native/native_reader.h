@@ -16,16 +16,18 @@ public:
     using constellations = std::function<grid_ptr(int bits)>;
 
     //! With `payload_symbols` above 0, frames have that many and no header.
-    native_reader(frame_format::sptr format,
+    native_reader(const native_formats& formats,
                   constellations known,
                   int payload_symbols = 0)
-        : d_payloads(std::move(format)),
+        : d_head(formats.head),
+          d_payloads(formats.payloads.begin(), formats.payloads.end()),
           d_constellations(std::move(known)),
           d_payload_symbols(payload_symbols)
     {
     }
 
-    const frame_format& head_format() const override { return d_payloads.format(); }
+    const frame_format& head_format() const override { return *d_head; }
+    int users() const override { return d_payloads.size(); }
     int header_symbols() const override
     {
         return d_payload_symbols > 0 ? 0 : head_format().header_symbols();
@@ -33,7 +35,8 @@ public:
     heading read(const header_cells& cells) const override;
 
 private:
-    native_payloads d_payloads;
+    frame_format::sptr d_head;
+    std::vector<native_payloads> d_payloads; //!< of each user
     constellations d_constellations;
     int d_payload_symbols;
 };

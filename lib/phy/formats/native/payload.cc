@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t pn_period = 32767;
 constexpr std::size_t seed_stride = 1021;
+constexpr unsigned user_stride = 4099;
 
 //! Eight periods of the shift register 1 + x^14 + x^15, packed from the highest bit down.
 const bytes& pn_sequence()
@@ -30,9 +31,12 @@ const bytes& pn_sequence()
     return sequence;
 }
 
-//! Its own inverse. Each seed starts at another place in the sequence.
-void add_sequence(std::uint8_t* data, std::size_t length, unsigned seed)
+//! Its own inverse. Each seed starts at another place in the sequence. The user also
+//! changes the last byte, so that no user's packet can pass another's CRC.
+void add_sequence(std::uint8_t* data, std::size_t length, unsigned seed, unsigned user)
 {
+    data[length - 1] ^= user;
+    seed += user * user_stride;
     for (std::size_t place = seed * seed_stride % pn_period; length > 0; place = 0) {
         const std::size_t count = std::min(length, pn_period - place);
         data = std::transform(
@@ -48,7 +52,7 @@ checked_payload descramble(const payload_coding& coding, const bit_buffer& plain
     const std::uint8_t* in = plain.data();
     for (std::uint8_t& byte : data)
         byte = pack_highest_first(std::exchange(in, in + 8));
-    add_sequence(data.data(), size, coding.seed);
+    add_sequence(data.data(), size, coding.seed, coding.user);
     const bool is_good = ends_with_crc32(data.data(), size);
     return { std::move(data), { { 0, size, is_good } }, is_good };
 }
@@ -66,7 +70,7 @@ float pn_sign(std::size_t index)
 bit_buffer scramble(const frame_header& head, bytes packet)
 {
     append_crc32(packet);
-    add_sequence(packet.data(), packet.size(), head.sequence);
+    add_sequence(packet.data(), packet.size(), head.sequence, head.user);
     bit_buffer bits(8 * packet.size());
     std::uint8_t* out = bits.data();
     for (const unsigned byte : packet)
@@ -102,6 +106,7 @@ frame_description native_payloads::describe(const frame_header& head,
     payload_coding& coding = frame.coding;
     coding.length = head.length;
     coding.seed = head.sequence;
+    coding.user = head.user;
     coding.plain_bits = 8 * (head.length + crc32_bytes);
     coding.unpack = descramble;
     coding.code = head.coded ? &code_of(head.code, head.rate) : &uncoded;

@@ -10,6 +10,7 @@ namespace gr::lrmimo::ofdm {
 namespace {
 
 constexpr int polarity_period = 127;
+constexpr int polarity_stride = 13; // between two users
 
 std::string count_of(std::size_t size)
 {
@@ -155,9 +156,9 @@ std::vector<cfloat> training_of(const numerology& f, int n_tx, const ofdm_layout
 
 //! The streams take turns, so a header needs no MIMO detection and has the diversity of
 //! every antenna. Bits are repeated until the last symbol is full.
-std::vector<header_cell> header_map_of(const numerology& f, int n_tx)
+std::vector<header_cell> header_map_of(const numerology& f, int n_tx, int size)
 {
-    const int coded_bits = coded_length(frame_header::size);
+    const int coded_bits = coded_length(size);
     const std::vector<int> bits = golden_interleaver(coded_bits);
     const float boost = std::sqrt(float(n_tx));
     std::vector<header_cell> cells;
@@ -169,22 +170,65 @@ std::vector<header_cell> header_map_of(const numerology& f, int n_tx)
     return cells;
 }
 
-} // namespace
-
-frame_format::sptr make_native_format(int n_tx, const ofdm_layout& layout)
+known_symbols known_symbols_of(const numerology& f, int n_tx, const ofdm_layout& layout)
 {
-    check_range("n_tx", n_tx, 1, max_ofdm_streams);
-    const numerology f = numerology_of(layout);
     known_symbols known;
     known.n_tx = n_tx;
     known.pilots = pilots_of(f, n_tx, layout);
     known.polarity = polarity_of(layout);
     known.preamble = preamble_of(f, layout);
     known.training = training_of(f, n_tx, layout);
-    known.header_map = header_map_of(f, n_tx);
+    known.header_map = header_map_of(f, n_tx, frame_header::size);
     // Streams delay the preamble cyclically, or they could cancel on all subcarriers.
     known.cyclic_delay = known.preamble.empty() ? 0 : std::max(1, f.cp_len / 16);
-    return frame_format::make(f, std::move(known));
+    return known;
+}
+
+} // namespace
+
+frame_format::sptr make_native_format(int n_tx, const ofdm_layout& layout)
+{
+    check_range("n_tx", n_tx, 1, max_ofdm_streams);
+    const numerology f = numerology_of(layout);
+    return frame_format::make(f, known_symbols_of(f, n_tx, layout));
+}
+
+//! A user's head is alone on the air, so it has the power of them all.
+native_formats::native_formats(int n_tx, const ofdm_layout& layout, int users)
+{
+    check_range("users", users, 1, max_ofdm_streams);
+    if (users == 1) {
+        payloads = { head = make_native_format(n_tx, layout) };
+        return;
+    }
+    if (n_tx != 1)
+        refuse(
+            "n_tx", n_tx, "1 when there are several users, since each sends one stream");
+    const numerology f = numerology_of(layout);
+    const std::vector<cfloat> pilots = pilots_of(f, users, layout);
+    ofdm_layout first = layout;
+    first.pilots.resize(std::min<std::size_t>(first.pilots.size(), f.n_pilots));
+    known_symbols known = known_symbols_of(f, 1, first);
+    known.header_map = header_map_of(f, 1, frame_header::size_in_turn);
+    const float boost = std::sqrt(float(users));
+    for (auto* symbols : { &known.preamble, &known.training })
+        for (cfloat& value : *symbols)
+            value *= boost;
+    for (header_cell& cell : known.header_map)
+        cell.one *= boost;
+    head = frame_format::make(f, known);
+
+    known.header_map.clear();
+    known.postlude = head->header_symbols() * f.symbol_len();
+    known.timing_reach = 2 * f.cp_len;
+    for (int user = 0; user < users; user++) {
+        std::copy_n(
+            &pilots[std::size_t(user) * f.n_pilots], f.n_pilots, known.pilots.begin());
+        payloads.push_back(frame_format::make(f, known));
+        std::rotate(known.polarity.begin(),
+                    known.polarity.begin() + polarity_stride % known.polarity.size(),
+                    known.polarity.end());
+    }
 }
 
 } // namespace gr::lrmimo::ofdm
