@@ -143,6 +143,9 @@ cpp_templates:
     includes: ['#include <gnuradio/lrmimo/detector.h>']
     declarations: lrmimo::detector::sptr ${id};
     make: |-
+        % if isinstance(constellation(), (list, tuple)):
+        static_assert(false, "${id}: a constellation for each stream needs a Python flowgraph");
+        % endif
         this->${id} = lrmimo::detector::make(
             ${n_tx},
             ${n_rx},
@@ -175,6 +178,8 @@ cpp_templates:
 
 documentation: |-
     Detects the transmitted streams. It uses the reduced channel in the latest "lr_basis" tag on port 0, which a CLLL Preprocessor writes. The constellation must fill a rectangular grid, as BPSK, QPSK, PAM and QAM do.
+
+    Constellation: one for all streams, or a list with one for each, such as [lrmimo.qam(4), lrmimo.qam(64)]. Each output of Bits or LLRs then runs at the rate of its own stream.
 
     Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost. Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes. Expectation Propagation (EP) refines a Gaussian belief about the symbols, in EP Rounds updates that each keep the share EP Damping of the old one; it needs the noise variance, and is best at a low SNR. Auto gives each vector to SIC, EP or K-best, as it needs, and is the one to use for log-likelihood ratios (LLRs).
 

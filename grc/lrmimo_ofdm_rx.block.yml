@@ -13,6 +13,11 @@ parameters:
     label: RX Antennas
     dtype: int
     default: '2'
+-   id: users
+    label: Users
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if users == 1 else 'none' }
 -   id: constellation
     label: Constellation
     dtype: raw
@@ -126,7 +131,7 @@ outputs:
 -   domain: stream
     label: symbols
     dtype: complex
-    multiplicity: ${ max(1, min(n_tx, 8)) }
+    multiplicity: ${ max(1, min(max(n_tx, users), 8)) }
     hide: ${ not equalized }
 -   domain: message
     id: pdus
@@ -165,6 +170,7 @@ templates:
             damping=${damping},
             threads=${threads},
             max_sweeps=${max_sweeps},
+            users=${users},
         )
     callbacks:
     - set_report_channel(${report_channel})
@@ -207,7 +213,8 @@ cpp_templates:
               int(${rounds}),
               double(${damping}),
               int(${threads}),
-              ${'std::nullopt' if max_sweeps() is None else max_sweeps} });
+              ${'std::nullopt' if max_sweeps() is None else max_sweeps},
+              int(${users}) });
     callbacks:
     - set_report_channel(${report_channel})
     - set_constellation(${constellation})
@@ -233,6 +240,8 @@ documentation: |-
     Turns the samples of all antennas into PDUs. It does the work of MIMO-OFDM Synchronizer, MIMO-OFDM Demodulator, MIMO Receiver and MIMO-OFDM Decoder, and its inputs need no tags. Each frame's header tells it whether the payload is coded.
 
     Custom Layout: leave this as None to use the standard subcarriers at the given FFT Size (a multiple of 8 from 32 to 2048) and Cyclic Prefix (up to a quarter of the FFT size). For your own subcarriers, pilots, preamble or training, give a lrmimo.ofdm_layout(...), which works in Python flowgraphs only. The transmitter and the receiver need the same number of streams, constellation and layout.
+
+    Users: above 1, so many radios send at once, each from a transmitter with one antenna and the same Users. TX Antennas is then 1 or their number. Each packet's metadata name its user and give that user's own figures, and each symbol output is one user's. A Function Probe can read user_error_rate and user_frame, with the user as the argument.
 
     Reduction, Delta, MMSE and Method choose the detector; the help of MIMO Receiver explains them. Auto gives the decoder the best log-likelihood ratios.
 

@@ -80,6 +80,21 @@ parameters:
     options: ['1', '2']
     option_labels: ['1', '2 (survives impulses)']
     hide: ${ 'part' if frame_version == 1 else 'none' }
+-   id: users
+    label: Users
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if users == 1 else 'none' }
+-   id: user
+    label: User
+    dtype: int
+    default: '0'
+    hide: ${ 'all' if users == 1 and user == 0 else 'none' }
+-   id: turn_length
+    label: Turn (samples)
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if turn_length == 0 else 'none' }
 
 inputs:
 -   domain: message
@@ -114,6 +129,9 @@ templates:
             frame_version=${frame_version},
             code=${code},
             code_rate=${code_rate},
+            user=${user},
+            users=${users},
+            turn_length=${turn_length},
         )
     callbacks:
     - set_code(${code})
@@ -131,19 +149,18 @@ cpp_templates:
         % if layout():
         static_assert(false, "${id}: a custom layout needs a Python flowgraph");
         % endif
-        this->${id} = lrmimo::ofdm_tx::make(
+        this->${id} = lrmimo::ofdm_tx::make_with(
             ${n_tx},
             ${constellation},
-            lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
-            ${coded},
-            ${amplitude},
-            ${gap},
-            "${length_tag()}",
-            ${sample_rate},
-            ${lead_time});
-        this->${id}->set_frame_version(${frame_version});
-        this->${id}->set_code(lrmimo::parse_choice<lrmimo::code_t>(${code}));
-        this->${id}->set_code_rate(lrmimo::parse_choice<lrmimo::code_rate_t>(${code_rate}));
+            { { double(${amplitude}), int(${gap}), "${length_tag()}", double(${sample_rate}), double(${lead_time}) },
+              lrmimo::ofdm_layout{ ${fft_len}, ${cp_len} },
+              ${coded},
+              int(${frame_version}),
+              lrmimo::parse_choice<lrmimo::code_t>(${code}),
+              lrmimo::parse_choice<lrmimo::code_rate_t>(${code_rate}),
+              int(${users}),
+              int(${user}),
+              std::int64_t(${turn_length}) });
     callbacks:
     - set_code(lrmimo::parse_choice<lrmimo::code_t>(${code}))
     - set_code_rate(lrmimo::parse_choice<lrmimo::code_rate_t>(${code_rate}))
@@ -169,6 +186,8 @@ documentation: |-
     Amplitude: the RMS of each stream, where 1 is full scale. Peaks reach about four times the RMS, and are limited to 1. Gap: the number of zeros that end each burst, to flush the radio's filters.
 
     Frame Version: version 2 sends the preamble, training and header twice, and interleaves the payload over the whole packet, so that it survives short bursts of interference. The receiver reads both versions without being told.
+
+    Users: above 1, so many radios with one antenna each send at once to one receiver, and User is this one's number, from 0. They must start within a cyclic prefix of each other. Turn sees to that: bursts start on its multiples, by their tx_time if there is a rate for it, and otherwise because zeros fill each burst up to a turn. A packet that does not fit a turn is refused.
 
     Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last.
 

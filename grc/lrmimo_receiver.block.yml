@@ -177,6 +177,9 @@ cpp_templates:
     includes: ['#include <gnuradio/lrmimo/receiver.h>']
     declarations: lrmimo::receiver::sptr ${id};
     make: |-
+        % if isinstance(constellation(), (list, tuple)):
+        static_assert(false, "${id}: a constellation for each stream needs a Python flowgraph");
+        % endif
         this->${id} = lrmimo::receiver::make(
             ${n_tx},
             ${n_rx},
@@ -225,6 +228,8 @@ documentation: |-
     The other reductions: Dual complex LLL and Seysen suit zero forcing. Korkine-Zolotareff and Minkowski are exact and slow, and each of their searches stops after Node Budget nodes. Max Sweeps stops the three kinds of LLL early, as hardware does; the other reductions ignore it. A basis that a limit leaves unfinished is still usable.
 
     MMSE: applies the minimum mean square error criterion, which takes the noise into account. It has an effect only if the "csi" tag gives a noise variance.
+
+    Constellation: one for all streams, or a list with one for each, such as [lrmimo.qam(4), lrmimo.qam(64)]. Each output of Bits or LLRs then runs at the rate of its own stream.
 
     Method: zero forcing (ZF) and successive interference cancellation (SIC) are the fastest. K-best keeps List Size candidate paths (1 to 64) at a fixed cost. Exact ML (maximum likelihood) keeps the SIC decision where that is provably the best. For the other vectors it runs a sphere decoder, which stops early after Node Budget nodes. Expectation Propagation (EP) refines a Gaussian belief about the symbols, in EP Rounds updates that each keep the share EP Damping of the old one; it needs the noise variance, and is best at a low SNR. Auto gives each vector to SIC, EP or K-best, as it needs, and is the one to use for log-likelihood ratios (LLRs). EP and Auto also take more streams than antennas.
 

@@ -26,7 +26,7 @@ def _detect_into(
     arg4: ArrayLike,
     arg5: Optional[ArrayLike],
     arg6: Optional[ArrayLike],
-    arg7: Sequence[complex],
+    arg7: Sequence[Sequence[complex]],
     arg8: Optional[float],
     **kwargs: Any,
 ) -> dict: ...
@@ -121,6 +121,18 @@ class constellation_setting:
 
 class detection_block(constellation_setting, gr.sync_interpolator, gr.sync_block, gr.block, gr.basic_block):
     """The settings and counters that detector and receiver share."""
+
+    def constellations(self) -> list[digital.constellation]:
+        """One for all streams, or one for each."""
+
+    def set_constellation(
+        self,
+        constellation: Union[digital.constellation, Sequence[digital.constellation]],
+    ) -> None:
+        """One for all streams, or a list with one for each. It acts from the next call.
+
+        Raises ValueError for a change that would alter the type or the rate of a port.
+        """
 
     def method(self) -> str:
         """How each vector is decided."""
@@ -236,7 +248,8 @@ class clll_preprocessor(reduction_settings, gr.sync_block, gr.block, gr.basic_bl
 class detector(detection_block, gr.block, gr.basic_block):
     """Decides n_tx streams from n_rx antennas, on the last "lr_basis" tag on port 0.
 
-    constellation is any digital.constellation whose points fill a rectangular grid.
+    constellation is any digital.constellation whose points fill a rectangular grid, or a list
+    with one for each stream.
     method is one of lrmimo.METHODS; "kbest" keeps list_size paths, and "ml" has a node_budget.
     "ep" makes rounds of updates, with damping. "auto" combines it with a list, and is best for
     LLRs.
@@ -252,7 +265,7 @@ class detector(detection_block, gr.block, gr.basic_block):
         self,
         n_tx: int,
         n_rx: int,
-        constellation: digital.constellation,
+        constellation: Union[digital.constellation, Sequence[digital.constellation]],
         method: str = 'sic',
         output: str = 'symbols',
         vlen: int = 1,
@@ -280,7 +293,7 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
         self,
         n_tx: int,
         n_rx: int,
-        constellation: digital.constellation,
+        constellation: Union[digital.constellation, Sequence[digital.constellation]],
         reduction: str = 'clll',
         delta: float = 0.99,
         mmse: bool = True,
@@ -296,6 +309,121 @@ class receiver(detection_block, reduction_settings, gr.block, gr.basic_block):
         max_sweeps: Optional[int] = None,
     ) -> None:
         """Raises ValueError for a parameter out of range."""
+
+def _precode_into(
+    arg0: ArrayLike,
+    arg1: ArrayLike,
+    arg2: ArrayLike,
+    arg3: ArrayLike,
+    arg4: Sequence[complex],
+    arg5: Optional[float],
+    **kwargs: Any,
+) -> dict: ...
+
+def _period(arg0: Sequence[complex]) -> complex: ...
+
+PRECODERS: tuple
+
+class precoder(constellation_setting, reduction_settings, gr.sync_block, gr.block, gr.basic_block):
+    """A stream of symbols for each user in, and a stream for each of n_tx antennas out.
+
+    H is users x n_tx, from "csi" tags on input 0 or messages on the port "csi". Each user hears
+    its own symbol, plus a multiple of the constellation's period, times the gain in the
+    "lr_gain"
+    tag. With no usable channel the outputs are zero, and an "lr_status" tag says why.
+    """
+
+    def __init__(
+        self,
+        n_tx: int,
+        users: int,
+        constellation: digital.constellation,
+        reduction: str = 'clll',
+        method: str = 'sic',
+        noise_var: Optional[float] = None,
+        mmse: bool = True,
+        delta: float = 0.99,
+        list_size: int = 16,
+        node_budget: int = 100000,
+        max_sweeps: Optional[int] = None,
+        vlen: int = 1,
+        frame_tag: Optional[str] = 'frame_start',
+    ) -> None:
+        """method: one of lrmimo.PRECODERS. The rest is as for lrmimo.precode, and:
+        noise_var: at a user. None takes that of each estimate.
+        mmse: whether to regularise when the noise is known.
+        frame_tag: once input 0 has had such a tag, messages and new settings wait for the next.
+        """
+
+    def method(self) -> str:
+        """How the perturbation is chosen."""
+
+    def list_size(self) -> int:
+        """The paths that kbest keeps."""
+
+    def node_budget(self) -> int:
+        """The nodes that a search may visit."""
+
+    def noise_var(self) -> Optional[float]:
+        """None if the estimates give it."""
+
+    def set_method(self, method: str) -> None:
+        """One of lrmimo.PRECODERS."""
+
+    def set_list_size(self, list_size: int) -> None:
+        """1 to 64."""
+
+    def set_node_budget(self, node_budget: int) -> None:
+        """1 to 10^9."""
+
+    def set_noise_var(self, noise_var: Optional[float]) -> None:
+        """0 or more, or None."""
+
+    def gain(self) -> float:
+        """The users' mean gain on the latest channel."""
+
+    def faults(self) -> int:
+        """How often the status changed to anything but ok."""
+
+class modulo_slicer(gr.block, gr.basic_block):
+    """The receiver of one user of a precoder: divides by its gain, folds, and slices.
+
+    It learns the gain, its phase and the noise from the pilots of a pilot_inserter ahead of the
+    precoder, and removes them. Without payload_length it reads "lr_gain" tags instead.
+    """
+
+    def __init__(
+        self,
+        constellation: digital.constellation,
+        output: str = 'symbols',
+        payload_length: Optional[int] = None,
+        user: int = 0,
+        users: int = 1,
+        training_length: int = 0,
+        training: Any = None,
+        frame_tag: Optional[str] = None,
+        subcarriers: int = 1,
+        modulo: bool = True,
+        llr_clip: float = 10.0,
+    ) -> None:
+        """output: as for detector; "equalized" is the folded symbol.
+        payload_length, users, training_length, training: as at the pilot_inserter. Use about 16
+            pilots for each subcarrier.
+        user: the precoder's input whose symbols are ours.
+        frame_tag: the key that marks each first pilot. With None, frames follow one another from
+            the first sample.
+        subcarriers: that the samples take turns on, each with a gain of its own.
+        modulo: False behind a linear precoder.
+        """
+
+    def gain(self) -> complex:
+        """The latest, of the first subcarrier."""
+
+    def noise_var(self) -> float:
+        """The latest; NaN if it is unknown."""
+
+    def rewind(self) -> None:
+        """Say that the next run starts at sample 0."""
 
 class csi_ingest(gr.block, gr.basic_block):
     """Turns channel estimates into "csi" tags on n_rx streams that it passes through."""
@@ -741,6 +869,9 @@ class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr
         frame_version: int = 1,
         code: str = 'convolutional',
         code_rate: str = '1/2',
+        user: int = 0,
+        users: int = 1,
+        turn_length: int = 0,
     ) -> None:
         """n_tx: streams, 1 to 8.
         coded: whether the payload has a code.
@@ -751,6 +882,10 @@ class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr
         frame_version: 1, or 2 for a longer frame that survives impulses.
         code: "convolutional" or "ldpc". The receiver need not be told.
         code_rate: "1/2", "2/3", "3/4" or "5/6".
+        user, users: for radios that send at once, each with an n_tx of 1 and its own user, from
+        0.
+        turn_length: above 0, bursts start on its multiples, in samples: by tx_time if there is a
+            sample rate, and otherwise because zeros fill each up to it. A longer one is refused.
         """
 
     def code(self) -> str:
@@ -895,13 +1030,23 @@ class ofdm_rx(constellation_setting, receiver_settings, gr.hier_block2_pb):
         damping: float = 0.3,
         threads: int = 1,
         max_sweeps: Optional[int] = None,
+        users: int = 1,
     ) -> None:
         """The parameters are those of the parts.
         equalized: whether n_tx outputs give each stream's symbols before slicing.
         iterations: the most passes of detection and decoding for a frame, 1 to 20. Those after
         the first run only while its CRC is wrong.
         threads: that decode frames, 1 to 64. The output does not depend on it.
+        users: radios that send at once, each with one stream; n_tx is then 1 or their number.
+        The
+        metadata gain "user", and their figures are that user's own.
         """
+
+    def users(self) -> int:
+        """The radios that send at once."""
+
+    def user_error_rate(self, user: int) -> float:
+        """One user's packet_error_rate."""
 
     def rounds(self) -> int:
         """As that of receiver."""

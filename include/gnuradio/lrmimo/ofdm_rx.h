@@ -106,6 +106,7 @@ public:
 
     //! The metadata of the latest frame, decoded or not; at first an empty dict.
     virtual pmt::pmt_t last_frame() const = 0;
+    virtual pmt::pmt_t user_frame(int user) const = 0;
 };
 
 } // namespace gr::lrmimo

@@ -28,10 +28,11 @@ native_front::native_front(gr::block& owner,
     check_power(*latest_grid());
 }
 
-pmt::pmt_t native_front::latest_metadata() const
+pmt::pmt_t native_front::latest_metadata(std::optional<int> user) const
 {
     const std::scoped_lock lock(d_latest_mutex);
-    return d_latest_metadata;
+    const auto found = d_latest_metadata.find(user);
+    return found == d_latest_metadata.end() ? pmt::make_dict() : found->second;
 }
 
 pmt::pmt_t native_front::report(const frame_result& result)
@@ -51,7 +52,7 @@ pmt::pmt_t native_front::report(const frame_result& result)
     pmt::pmt_t metadata = frame_tag::write(result);
     {
         const std::scoped_lock lock(d_latest_mutex);
-        d_latest_metadata = metadata;
+        d_latest_metadata[result.user] = d_latest_metadata[std::nullopt] = metadata;
     }
 
     const auto drop = [&](const char* stage, const std::string& cause) {

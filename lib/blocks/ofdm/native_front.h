@@ -21,8 +21,8 @@ public:
                  std::optional<search_options> search,
                  int payload_symbols = 0);
 
-    //! Of the latest frame; at first an empty dict.
-    pmt::pmt_t latest_metadata() const;
+    //! Of the latest frame, or of that user's; at first an empty dict.
+    pmt::pmt_t latest_metadata(std::optional<int> user = {}) const;
 
 protected:
     //! Returns the frame's metadata, logs the faults that it shows, and tells of its
@@ -43,7 +43,7 @@ private:
     std::array<throttled_log, fault_kinds> d_fault_logs;
     std::array<bool, fault_kinds> d_showed{};
     mutable std::mutex d_latest_mutex;
-    pmt::pmt_t d_latest_metadata = pmt::make_dict();
+    std::map<std::optional<int>, pmt::pmt_t> d_latest_metadata;
 };
 
 } // namespace gr::lrmimo::ofdm

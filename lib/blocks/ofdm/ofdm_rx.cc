@@ -89,6 +89,12 @@ public:
     double packet_error_rate() const override { return d_body->packets().error_rate(); }
     int users() const override { return d_users; }
 
+    pmt::pmt_t user_frame(int user) const override
+    {
+        check_range("user", user, 0, d_users - 1);
+        return d_users == 1 ? last_frame() : d_body->latest_metadata(user);
+    }
+
     double user_error_rate(int user) const override
     {
         check_range("user", user, 0, d_users - 1);

@@ -47,7 +47,6 @@ struct checked_payload {
 struct payload_coding : code_block {
     int length = 0; //!< in bytes, as the header gives it
     int seed = 0;   //!< of the scrambler
-    int user = 0;   //!< among those that share the frame
     //! Descrambles the bits that the code gives, and checks them.
     checked_payload (*unpack)(const payload_coding&, const bit_buffer& plain) = nullptr;
     const channel_code* code = nullptr;
@@ -59,6 +58,7 @@ struct payload_coding : code_block {
     //! Where each of a symbol's bits goes, in streams x data subcarriers x label bits.
     const std::vector<int>* bit_order = nullptr;
     bool spans_symbols = false; //!< the bits also change places between the symbols
+    int user = 0;               //!< among those that share the frame
 
     std::size_t bits_a_symbol() const { return bit_order->size(); }
 };

@@ -239,13 +239,17 @@ constexpr const char* error_rate_help =
 constexpr const char* last_frame_help =
     "The metadata of the latest frame, decoded or not; at first an empty dict.";
 
-template <class Block>
-py::dict last_frame_of(const Block& block)
+py::dict dict_of_metadata(const pmt::pmt_t& metadata)
 {
-    const pmt::pmt_t metadata = block.last_frame();
     return pmt::is_null(metadata)
                ? py::dict()
                : py::dict(py::module::import("pmt").attr("to_python")(metadata));
+}
+
+template <class Block>
+py::dict last_frame_of(const Block& block)
+{
+    return dict_of_metadata(block.last_frame());
 }
 
 void bind_parts(py::module& module)
@@ -378,6 +382,13 @@ threads: that decode frames, 1 to 64. The output does not depend on it.
 users: radios that send at once, each with one stream; n_tx is then 1 or their number. The
 metadata gain "user", and their figures are that user's own.)")
         .def("users", &ofdm_rx::users, "The radios that send at once.")
+        .def(
+            "user_frame",
+            [](const ofdm_rx& rx, int user) {
+                return dict_of_metadata(rx.user_frame(user));
+            },
+            "user"_a,
+            "One user's last_frame.")
         .def("user_error_rate",
              &ofdm_rx::user_error_rate,
              "user"_a,

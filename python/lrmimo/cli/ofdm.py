@@ -24,8 +24,11 @@ class _Link(NamedTuple):
     fft_len: int
     cp_len: Optional[int]
     widths: tuple[float, ...] = ()
+    users: int = 1
 
     def streams(self, antennas: int) -> int:
+        if self.users != 1:
+            return self.n_tx or 1
         return min(antennas, _MOST_STREAMS) if self.n_tx is None else self.n_tx
 
     def receiver(self, antennas: int, bandwidth: float, **options: Any) -> Any:
@@ -33,11 +36,12 @@ class _Link(NamedTuple):
             raise ValueError(f"--n-tx is {self.n_tx}, and each stream needs an antenna; the "
                              f"recording has {antennas}")
         return lrmimo.ofdm_rx(self.streams(antennas), antennas, lrmimo.qam(16),
-                              lrmimo.ofdm_layout(self.fft_len, self.cp_len), **options)
+                              lrmimo.ofdm_layout(self.fft_len, self.cp_len), users=self.users,
+                              **options)
 
     def alternatives(self, antennas: int) -> list[dict[str, Any]]:
         streams = [{"n_tx": count} for count in range(1, min(antennas, _MOST_STREAMS) + 1)
-                   if count != self.streams(antennas)]
+                   if count != self.streams(antennas) and self.users == 1]
         sizes = [{"fft_len": 1 << bits} for bits in range(5, 12) if 1 << bits != self.fft_len]
         sizes += [{"cp_len": self.fft_len // share} for share in (4, 8, 16)]
         return streams + sizes
@@ -47,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser, "1e6", "the link's sample rate (default: the recording's)")
     group = parser.add_argument_group("the link")
     group.add_argument("--n-tx", type=int, metavar="N", help="streams (default: one an antenna)")
+    group.add_argument("--users", type=int, default=1, metavar="N",
+                       help="radios that send at once, with one stream each (default 1)")
     group.add_argument("--qam", type=int, choices=_ORDERS, metavar="ORDER",
                        help="not needed: each frame names its own size of Gray QAM, or BPSK")
     group.add_argument("--fft-len", type=int, default=64, metavar="N", help="default: 64")
@@ -63,9 +69,9 @@ def _row(pdu: Any, spacing: float) -> str:
 
 
 def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
-    link = _Link(args.n_tx, args.fft_len, args.cp_len)
+    link = _Link(args.n_tx, args.fft_len, args.cp_len, users=args.users)
     decoding = RecordingRun(args, link.widths, 1e6)
-    if not args.n_tx and decoding.antennas > 1:
+    if not args.n_tx and args.users == 1 and decoding.antennas > 1:
         decoding.assumed.append(f"{link.streams(decoding.antennas)} streams (--n-tx)")
     rx = link.receiver(decoding.antennas, decoding.bandwidth, method=args.method,
                        iterations=args.iterations, threads=args.threads)
@@ -75,13 +81,14 @@ def _decode(args: argparse.Namespace, bar: ProgressBar) -> int:
                                                           "wb"))
 
         def take(pdu: Any) -> None:
-            print_line(_row(pdu, decoding.bandwidth / link.fft_len), bool(output))
+            user = f"{entry_of(pdu, 'user'):>6}" if args.users > 1 else ""
+            print_line(_row(pdu, decoding.bandwidth / link.fft_len) + user, bool(output))
             if output:
                 output.write(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
                 output.flush()
 
         try:
-            print_line(_ROW.format(*_HEADS), bool(output))
+            print_line(_ROW.format(*_HEADS) + "  User" * (args.users > 1), bool(output))
             decoding.decode(rx, [], bar, take, is_unwanted=lambda: bool(relay and relay.is_broken))
         finally:
             decoding.summarize(bar, [

@@ -32,7 +32,7 @@ _WITHOUT_SENDER = (0x74, 0xC4, 0xD4)
 _CAUSES = {"header": "with a damaged header", "cut_short": "cut short by the next",
            "fcs": "with a damaged payload", "streams": "with more streams than antennas",
            "40_mhz": "of 40 MHz", "80_mhz": "of 80 MHz", "160_mhz": "of 160 MHz",
-           "multi_user": "for several users", "he": "of 802.11ax or later",
+           "multi_user": "for more users than antennas", "he": "of 802.11ax or later",
            "greenfield": "in the greenfield format",
            "unsupported": "of another kind"}
 _DAMAGE = ("header", "cut_short", "fcs")

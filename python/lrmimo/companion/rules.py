@@ -88,6 +88,14 @@ def _has_paths(v: Any) -> bool:
     return v.fft_size and v.source not in ("table", "file")
 
 
+def _each_constellation(v: Any) -> Sequence[Any]:
+    return v.constellation if isinstance(v.constellation, (list, tuple)) else [v.constellation]
+
+
+def _users_of(v: Any) -> int:
+    return getattr(v, "users", 1)  # callers from before this field leave it out
+
+
 _N_TX, _N_RX = _within("n_tx", 1, 32), _within("n_rx", 1, 128)
 _AN_ANTENNA_EACH = Rule("n_rx", "from TX Antennas ({n_tx}) to 128",
                         lambda v: min(v.n_tx, 32) <= v.n_rx <= 128)
@@ -116,12 +124,21 @@ _RECEIVING = [
     Rule("iterations", "from 1 to 20", lambda v: 1 <= getattr(v, "iterations", 1) <= 20, False),
     Rule("threads", "from 1 to 64", lambda v: 1 <= getattr(v, "threads", 1) <= 64, False),
 ]
-_DETECTING = [
-    _VLEN, _GRID, *_SEARCHING, _within("threads", 1, 64),
+_OUTPUT = [
     _alone("llr_clip", "above 0 and at most 1e30", lambda clip: 0 < clip <= 1e30),
     Rule("output", "Indices (int) or Bits for more than 256 points, which do not fit a byte",
-         lambda v: v.output != "indices" or v.constellation.arity() <= 256),
+         lambda v: v.output != "indices"
+         or all(each.arity() <= 256 for each in _each_constellation(v))),
 ]
+_DETECTING = [
+    _VLEN,
+    _GRID._replace(holds=lambda v: all(map(compiled.is_rectangular_grid, _each_constellation(v)))),
+    Rule("constellation", "one for all streams, or a list of {n_tx}",
+         lambda v: len(_each_constellation(v)) in (1, v.n_tx)),
+    *_SEARCHING, _within("threads", 1, 64), *_OUTPUT,
+]
+_USERS = Rule("users", "from 1 to 8", lambda v: 1 <= _users_of(v) <= 8, False)
+_USER = Rule("user", "from 0 to one less than Users ({users})", lambda v: 0 <= v.user < v.users)
 _GIVEN_CHANNELS = [
     Rule("channels", "an array of one or more {n_rx} x {n_tx} matrices",
          lambda v: v.source != "table" or np.shape(v.channels)[-2:] == (v.n_rx, v.n_tx)),
@@ -237,6 +254,23 @@ RULES: dict[str, list[Rule]] = {
         _alone("channel_power", "a finite number above 0, or None",
                lambda power: power is None or 0 < power < math.inf),
     ],
+    "precoder": [
+        _N_TX, _VLEN, _GRID, _NOISE_VAR, *_REDUCING, _one_of("method", compiled.PRECODERS),
+        Rule("users", "from 1 to TX Antennas ({n_tx})", lambda v: 1 <= v.users <= max(v.n_tx, 1)),
+        _within("list_size", 1, 64), _within("node_budget", 1, 10**9),
+    ],
+    "modulo_slicer": [
+        _GRID, *_OUTPUT,
+        *_if(lambda v: v.gain_source == "pilots", _within("users", 1, 32), _USER,
+             _within("payload_length", 0, 10**12), _within("subcarriers", 1, 8192),
+             Rule("payload_length", "above 0 when there is no Frame Tag",
+                  lambda v: v.payload_length or v.frame_tag),
+             Rule("training_length", "0, or from Users ({users}) to 16,384",
+                  lambda v: v.training_length == 0 or v.users <= v.training_length <= 16384),
+             Rule("training_length", "two or more times Subcarriers ({subcarriers})",
+                  lambda v: (v.training_length or 2 * v.users)
+                  in range(2 * v.subcarriers, 16385, v.subcarriers))),
+    ],
     "tx_impairments": [
         *_FAULTY, _within("lost_samples", 0, 10**9), _level("leak_db"), _levels("gain_db", "n_tx"),
     ],
@@ -250,9 +284,17 @@ RULES: dict[str, list[Rule]] = {
     ],
     "ofdm_tx": [*_OFDM, _GRID, *_BURSTS, _one_of("frame_version", (1, 2)),
                 *_if(lambda v: hasattr(v, "code"), _one_of("code", compiled.CODES),
-                     _one_of("code_rate", compiled.CODE_RATES))],
+                     _one_of("code_rate", compiled.CODE_RATES)),
+                *_if(lambda v: hasattr(v, "users"), _USERS, _USER, _within("turn_length", 0, 10**9),
+                     *(Rule(field, "1 when there are several Users", holds) for field, holds in (
+                         ("n_tx", lambda v: v.users == 1 or v.n_tx == 1),
+                         ("frame_version", lambda v: v.users == 1 or v.frame_version == 1))))],
     "ofdm_rx": [*_OFDM, _AN_ANTENNA_EACH, _GRID, *_SYNCHRONIZING, *_REDUCING, *_SEARCHING,
-                *_RECEIVING],
+                *_RECEIVING, _USERS,
+                Rule("users", "at most RX Antennas ({n_rx})",
+                     lambda v: _users_of(v) <= max(v.n_rx, 1)),
+                Rule("n_tx", "1 or the number of Users",
+                     lambda v: _users_of(v) == 1 or v.n_tx in (1, v.users))],
     "ofdm_synchronizer": [*_OFDM, _AN_ANTENNA_EACH, *_SYNCHRONIZING],
     "ofdm_demodulator": [*_OFDM, _AN_ANTENNA_EACH, _GRID, _within("payload_symbols", 0, 65535)],
     "ofdm_decoder": [*_OFDM, _GRID],
