@@ -42,7 +42,7 @@ parameters:
     default: None
     hide: ${ ('part' if reduction in ('clll', 'dual', 'rlll') else 'all') if max_sweeps is None else 'none' }
 -   id: mmse
-    label: Regularise
+    label: MMSE
     dtype: bool
     default: 'True'
     options: ['True', 'False']
@@ -159,7 +159,7 @@ documentation: |-
 
     Method: Linear inverts the channel, which needs much power when that is badly conditioned. The others add the multiple of the constellation's period that needs less, and the users take it off. Cancellation is nearly as good as Least power, and with the V-BLAST order it is Tomlinson-Harashima precoding.
 
-    Regularise: lets users hear a little of each other to save power, if the noise at a user is known. Noise Variance replaces that of the estimates.
+    MMSE: regularises the inverse. It lets users hear a little of each other to save power, if the noise at a user is known. Noise Variance replaces that of the estimates.
 
     Power: the outputs together have the mean power of all inputs, to about 0.3 dB for each matrix. An "lr_gain" tag on every output gives the gain that the users then hear. Real users learn it from pilots, so put a Pilot Inserter ahead of this block and its CSI Ingest.
 

@@ -1045,6 +1045,9 @@ class ofdm_rx(constellation_setting, receiver_settings, gr.hier_block2_pb):
     def users(self) -> int:
         """The radios that send at once."""
 
+    def user_frame(self, user: int) -> dict:
+        """One user's last_frame."""
+
     def user_error_rate(self, user: int) -> float:
         """One user's packet_error_rate."""
 

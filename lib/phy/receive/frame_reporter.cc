@@ -109,7 +109,7 @@ frame_reporter::channel_of(const demodulated_frame& frame,
 buffer<double> frame_reporter::evm_db_of(const demodulated_frame& frame) const
 {
     const frame_description& description = d_job.description;
-    const int symbols = description.coding.symbols;
+    const int symbols = frame.symbols() - frame.header_symbols();
     payload_detector equalizer(d_detectors, description, frame.n_rx(), equalizing(true));
     const int span = description.span(), picks = std::min(symbols / span, evm_symbols);
     const int streams = description.coding.streams, row = span * frame.format().n_data;

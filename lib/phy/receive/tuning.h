@@ -34,9 +34,9 @@ constexpr int refining_passes = 3;   // beyond the iterations, while they make p
 constexpr double least_progress = 0.02; // in the users' information margins
 constexpr double worth_of_a_packet = 4; // as such a margin
 constexpr double explained_residue = 3; // times the noise
-constexpr double widest_joint_offset =
-    0.5;                                 // in spacings, between users detected together
-constexpr double hopeful_spill = 0.125;  // of a squared step: decoding is worth a try
+constexpr double odds_of_silence = 5;   // in nats, by its pilots, that a user has stopped
+constexpr double widest_joint_offset = 0.5; // spacings, between users detected together
+constexpr double hopeful_spill = 0.125;     // of a squared step: decoding is worth a try
 constexpr double harmless_spill = 0.005; // likewise: an FFT of its own would add nothing
 
 } // namespace gr::lrmimo::ofdm

@@ -11,7 +11,7 @@ namespace {
 
 bool is_undecoded(const sender& user)
 {
-    return user.payload && !user.payload->is_whole();
+    return user.payload && !user.payload->is_whole() && user.symbols > 0;
 }
 
 //! The share of a user's own signal that another's FFT spills over its subcarriers, over
@@ -42,15 +42,13 @@ public:
     void decode()
     {
         d_model.track(false);
-        double progress = 0;
-        for (int pass = 1; pass <= d_settings.iterations + refining_passes && is_open();
-             pass++) {
-            d_model.track(pass > 1 && d_model.is_explained());
-            detect_all(pass);
-            const double before = std::exchange(progress, progress_now());
-            if (pass >= d_settings.iterations && pass > 1 &&
-                !(progress > before + least_progress))
-                break;
+        const std::optional<silence> silent = d_model.likeliest_silence();
+        make_passes();
+        // A radio that stops early, as in an underrun, sends no point of its
+        // constellation.
+        if (silent && is_undecoded(*silent->user)) {
+            d_model.start_again(*silent);
+            make_passes();
         }
     }
 
@@ -73,9 +71,10 @@ public:
                 });
             static_cast<found_frame&>(own) = burst;
             own.head = burst.head;
-            if (!user.payload) {
+            if (!user.frame) {
                 own.head.delay = 0;
                 all.push_back(reporter.on_head());
+                all.back().loss = burst.loss.value_or(bad_checksum);
                 continue;
             }
             frame_result& result =
@@ -94,6 +93,20 @@ private:
     bool is_open() const
     {
         return std::any_of(d_senders.begin(), d_senders.end(), is_undecoded);
+    }
+
+    void make_passes()
+    {
+        double progress = 0;
+        for (int pass = 1; pass <= d_settings.iterations + refining_passes && is_open();
+             pass++) {
+            d_model.track(pass > 1 && d_model.is_explained());
+            detect_all(pass);
+            const double before = std::exchange(progress, progress_now());
+            if (pass >= d_settings.iterations && pass > 1 &&
+                !(progress > before + least_progress))
+                break;
+        }
     }
 
     double progress_now() const

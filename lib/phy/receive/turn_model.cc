@@ -80,20 +80,21 @@ void turn_model::add_copy(const sender& user, float sign)
 void turn_model::track(bool refines)
 {
     for (sender& user : senders) {
-        if (!user.payload)
+        if (!user.payload || user.symbols == 0)
             continue;
         add_copy(user, 1);
         user.copy = sample_history(d_residue.n_rx(), {});
         const spatial_whitener others = whitener_for(user, 0, true, {});
+        const user_payload& payload = *user.payload;
         demodulated_frame& frame = user.frame.emplace(
             d_residue, user.training, 0, user.symbols, d_fft, nullptr, &others);
         user.noise.resize(user.symbols);
         for (int symbol = 0; symbol < user.symbols; symbol++)
             user.noise[symbol] =
                 frame.noise_var(symbol) / user.training.channel.noise_var();
-        const user_payload& payload = *user.payload;
-        if (refines && (payload.is_whole() ||
-                        payload.soft.information_margin() >= hopeful_margins[0]))
+        if (refines && user.symbols == payload.description.coding.symbols &&
+            (payload.is_whole() ||
+             payload.soft.information_margin() >= hopeful_margins[0]))
             refine(frame,
                    payload.description,
                    payload.is_whole()
@@ -175,6 +176,9 @@ spatial_whitener turn_model::whitener_for(const sender& viewer,
                                other.doubt,
                                other.frame ? 0.0F : 1.0F,
                                std::count(columns.begin(), columns.end(), &other) > 0 });
+        else if (&other != &viewer && symbol < other.noisy_until)
+            strays.push_back(
+                { &other.gains, other.training.cfo - viewer.training.cfo, 1, 1, false });
     const frame_format& f = viewer.training.format();
     return { f,
              of_pilots ? f.n_data : 0,
@@ -222,6 +226,51 @@ bool turn_model::is_explained()
     return sum < explained_residue * d_noise_var * evm_symbols;
 }
 
+//! Where a sender's pilots are missing, the residue holds the negative of their copy.
+std::optional<silence> turn_model::likeliest_silence()
+{
+    std::optional<silence> likeliest;
+    double most = odds_of_silence;
+    for (sender& user : senders) {
+        const int length = user.training.format().fft_len;
+        double log_odds = 0;
+        for (int symbol = user.frame ? user.symbols : 0; symbol-- > 0;) {
+            const std::int64_t first = window_of(user, symbol);
+            if (first < user.copy.begin() || first + length > user.copy.end())
+                continue;
+            for (int antenna = 0; antenna < d_residue.n_rx(); antenna++) {
+                const cfloat* const copy = user.copy.at(antenna, first);
+                const cfloat* const residue = d_residue.at(antenna, first);
+                log_odds -= (2 * correlate(residue, copy, length).real() +
+                             energy_of(copy, length)) *
+                            float(length) / energy_of(residue, length);
+            }
+            if (log_odds > most) {
+                most = log_odds;
+                likeliest = { &user, symbol };
+            }
+        }
+    }
+    return likeliest;
+}
+
+void turn_model::start_again(const silence& found)
+{
+    // It stopped somewhere within a symbol of the estimate.
+    found.user->symbols = std::max(found.first_symbol - 1, 0);
+    found.user->noisy_until = found.first_symbol + 1;
+    for (sender& user : senders) {
+        if (!user.payload || user.payload->is_whole())
+            continue;
+        user.payload.emplace(user.burst->description);
+        user.doubt = 1;
+        user.frame.reset();
+        add_copy(user, 1);
+        user.copy = sample_history(d_residue.n_rx(), {});
+    }
+    track(false);
+}
+
 //! Every sender's pilots show an impulse, and only its own a fault of its own.
 float turn_model::noise_in(int symbol) const
 {
@@ -243,7 +292,8 @@ void turn_model::detect(
     for (int symbol = 0; symbol < symbols;) { // in stretches that no sender ends inside
         int end = symbols;
         for (const sender& user : senders)
-            end = user.symbols > symbol ? std::min(end, user.symbols) : end;
+            for (const int change : { user.symbols, user.noisy_until })
+                end = change > symbol ? std::min(end, change) : end;
         const spatial_whitener whitener = whitener_for(viewer, symbol, false, columns);
         buffer<const sender*> on_air;
         buffer<user_payload*> payloads;

@@ -16,14 +16,21 @@ struct sender {
     const user_burst* burst;
     frame_training training; //!< for its payload, with the windows and weights of all
     int symbols;             //!< that it may be on the air for
+    int noisy_until = 0;     //!< behind those, if it stopped early
     buffer<cfloat> gains;    //!< antennas x places, without the weights
 
-    // Only if its payload can be read.
+    // Only if its payload can be read; the frame only if that was on the air.
     std::optional<user_payload> payload;
     std::optional<demodulated_frame> frame; //!< with the others cancelled
     buffer<float> noise;                    //!< of each symbol, over the training's
     float doubt = 1;                        //!< the variance of its data about the points
     sample_history copy;                    //!< of its signal, from its pilots and points
+};
+
+//! A sender that stopped before the end of its payload.
+struct silence {
+    sender* user;
+    int first_symbol;
 };
 
 /*!
@@ -49,6 +56,12 @@ public:
 
     //! Whether the copies leave so little that the decisions can serve as training.
     bool is_explained();
+
+    //! While the copies are of pilots alone.
+    std::optional<silence> likeliest_silence();
+
+    //! Forgets all that was detected of the payloads that are not whole.
+    void start_again(const silence& found);
 
     //! The LLRs of the `columns`, up to this symbol, in the FFT of one of them. The other
     //! senders are cancelled as far as they are known, and otherwise count as noise.

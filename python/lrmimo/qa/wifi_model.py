@@ -232,6 +232,36 @@ def vht_head(length=4095, width=0, stbc=0, group=63, streams=1, mcs=0):
                       legacy_symbols(signal_points(bits + crc8(bits)) * [[1], [1j]], 1, 1)])
 
 
+def multi_user_frame(users, seed=93, false_mcs={}):
+    """VHT at 20 MHz, a chain for each stream. `users` gives a position its HT mode and its MPDU."""
+    chains = sum(mode.streams for mode, _ in users.values())
+    count = max(mode.symbols(len(mpdu) + 8) for mode, mpdu in users.values())
+    training, data, rows = [1, 2, 4, 4][chains - 1], Mode(0).data, []
+    for position, (mode, mpdu) in sorted(users.items()):
+        signal_b = number_bits((-(-len(mpdu) // 4) + 1, 16),
+                               (false_mcs.get(position, mode.index % 8), 4))
+        psdu = aggregate([mpdu]) + bytes(-len(mpdu) % 4) + bytes.fromhex("0100794e") * 9999
+        bits = np.r_[[0] * 8, crc8(signal_b), np.unpackbits(np.frombuffer(psdu, np.uint8),
+                                                            bitorder="little")]
+        bits = bits[:count * mode.data_bits] ^ scrambler(seed + position, count * mode.data_bits)
+        bits[-6:] = 0
+        head = modulate(Mode(0), encode([*signal_b, *[0] * 6]))[0]
+        rows += [np.vstack([head * (1, 1, 1, -1)[len(rows) + stream], payload])
+                 for stream, payload in enumerate(modulate(mode, encode(bits, mode.coding[1])))]
+    streams = [(users[position][0].streams if position in users else 0, 3) for position in range(4)]
+    bits = number_bits((4, 4), (9, 6), *streams, (2, 2), (0, 7), (7, 3))
+    p_matrix = np.array([np.roll(signs("+-++"), row) for row in range(chains)])[:, :training, None]
+    long_training = np.where(np.isin(np.arange(64), PILOTS % 64), p_matrix[0], p_matrix) * HT_LTF
+    symbol = np.arange(-1, count)[:, None]
+    pilots = signs("+++-")[(np.arange(4) + symbol.clip(0)) % 4] * POLARITY[(symbol + 4) % 127]
+    shifts = HT_SHIFTS[:chains]
+    return np.hstack([
+        legacy_head(legacy_signal(0, 3 * (3 + training + count)), chains),
+        legacy_symbols(signal_points(bits + crc8(bits)) * [[1], [1j]], 1, chains),
+        field(STF, shifts, 12, 16), field(long_training, shifts, 56, 16),
+        field(spectrum(data, np.array(rows)) + spectrum(PILOTS, pilots), shifts, 56, 16)])
+
+
 def rotations(width, subcarriers):
     """Of a frame of `width` times 20 MHz."""
     return {1: 1, 2: np.where(subcarriers > 0, 1j, 1),

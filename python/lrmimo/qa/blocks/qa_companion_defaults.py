@@ -11,7 +11,7 @@ import companion
 import numpy as np
 import pmt
 from every_block import BLOCK_IDS, add_block
-from flat_link import QAM16, captured_log, collect, connect, sources
+from flat_link import QAM16, captured_log, collect, connect, csi, sources
 from gnuradio import blocks, gr, lrmimo
 from wifi_harness import data_frame, transmit
 
@@ -26,6 +26,7 @@ FLAT = {
     "channel_model detector": "there is no clll_preprocessor",
     "csi_ingest clll_preprocessor detector": "no estimate has reached the clll_preprocessor",
     "receiver": "no csi tag has come",
+    "precoder": "no csi tag has come.*and no message",
 }
 PACKETS = {
     "ofdm_tx ofdm_rx": None,
@@ -104,6 +105,13 @@ class Defaults(unittest.TestCase):
                 self.assertRegex("".join(log), why_not or "^$")
                 if not why_not:
                     self.assertLess(np.mean(abs(collect(sinks) - POINTS[SENT]) > 1e-3), 0.12)
+
+    def test_the_downlink(self):
+        graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(2)]
+        connect(graph, sources(POINTS[SENT], [csi(0, np.eye(2))]), dragged_in("precoder"),
+                [dragged_in("modulo_slicer") for _ in sinks], sinks)
+        graph.run()
+        np.testing.assert_allclose(collect(sinks), POINTS[SENT], atol=1e-6)
 
     def test_chains_for_packets(self):
         for names, why_not in PACKETS.items():

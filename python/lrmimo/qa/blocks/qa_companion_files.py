@@ -26,6 +26,8 @@ class BlockDefinitions(unittest.TestCase):
     def test_each_offers_every_detector_of_the_table(self):
         with_method = {definition["id"]: field for definition in DEFINITIONS.values()
                        for field in definition["parameters"] if field["id"] == "method"}
+        self.assertEqual(with_method.pop("lrmimo_precoder")["options"],
+                         [f'"{name}"' for name in lrmimo.PRECODERS])
         self.assertEqual(set(with_method),
                          {"lrmimo_detector", "lrmimo_ofdm_rx", "lrmimo_receiver", "lrmimo_wifi_rx"})
         for block_id, field in with_method.items():
@@ -37,7 +39,8 @@ class BlockDefinitions(unittest.TestCase):
                 self.assertNotEqual(companion.block_errors(block_id, method='"other"'), [])
 
     def test_each_offers_every_reduction_of_the_table(self):
-        for block_id in ("lrmimo_clll_preprocessor", "lrmimo_ofdm_rx", "lrmimo_receiver"):
+        for block_id in ("lrmimo_clll_preprocessor", "lrmimo_ofdm_rx", "lrmimo_precoder",
+                         "lrmimo_receiver"):
             (field,) = (field for field in DEFINITIONS[f"{block_id}.block.yml"]["parameters"]
                         if field["id"] == "reduction")
             self.assertCountEqual(field["options"], [f'"{name}"' for name in lrmimo.REDUCTIONS])

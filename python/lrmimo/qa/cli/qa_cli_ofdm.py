@@ -10,6 +10,7 @@ import ofdm_air as air
 import ofdm_harness as harness
 from gnuradio import lrmimo
 from recording_harness import PROGRAM, RecordingTest, as_integers
+from uplink_air import Turns
 
 
 class Ofdm(RecordingTest):
@@ -30,6 +31,15 @@ class Ofdm(RecordingTest):
         self.assertRegex(table, r"Assumed: 2 streams \(--n-tx\)")
         self.assertEqual((self.folder / "out").read_bytes(), b"".join(self.packets))
         self.assertIn("exists", self.command("ofdm", *paths, "-o", self.folder / "out")[2])
+
+    def test_several_users(self):
+        turns = Turns(2, 2)
+        path = self.save("a.cf32", turns.air(35).T / np.float32(6))
+        status, table, errors = self.command("ofdm", path, "--antennas", 2, "--users", 2)
+        rows = np.array([line.split() for line in table.splitlines()[1:5]], float)
+        self.assertEqual((status, errors, rows[:, [1, -1, 2, 3]].tolist()), (0, "", [
+            [turn, user, len(turns.packets[user][turn]), (4, 2)[user]]
+            for turn in range(2) for user in range(2)]))
 
     def test_an_interrupted_run_saves_every_packet_that_it_counts(self):
         path, output = self.save("a.cf32", np.tile(self.samples, 1000).T), self.folder / "out"

@@ -42,12 +42,13 @@ class ReleasedFiles(unittest.TestCase):
         self.assertLess(np.load(path)["csi_error_db"][0], -40)
 
     def test_results(self):
-        for path in (STORED / f"results_v{version}.csv" for version in (1, 2, 3, 4)):
+        for path in (STORED / f"results_v{version}.csv" for version in range(1, 6)):
             rows = csv.DictReader(path.read_text().splitlines())
             for row, point in zip(rows, read_results(path).points, strict=True):
                 self.assertEqual(row["detector"], point.detector.name)
                 self.assertEqual(int(row.get("iterations", 1)), point.detector.iterations)
                 self.assertEqual(row.get("code", "convolutional"), point.link.code)
+                self.assertEqual(row.get("downlink") == "1", point.link.downlink)
                 self.assertAlmostEqual(float(row["ber"]), point.ber, places=6)
 
     def test_results_of_earlier_formats_resume(self):

@@ -132,8 +132,8 @@ class Repeatability(unittest.TestCase):
     def test_damaged_and_newer_files_are_refused_and_kept(self):
         sweep(output=self.path)
         text = self.path.read_text()
-        for damaged in ("", "a,b\n1,2\n", text[:-30], text.replace(",4\n", ",5\n"),
-                        text.replace(",0.5,4\n", ",0.9,4\n"), text.replace("convolutional", "x")):
+        for damaged in ("", "a,b\n1,2\n", text[:-30], text.replace(",5\n", ",6\n"),
+                        text.replace(",0.5,", ",0.9,"), text.replace("convolutional", "x")):
             self.path.write_text(damaged)
             with self.assertRaisesRegex(ValueError, "not a usable result file"):
                 sweep(output=self.path, resume=True)

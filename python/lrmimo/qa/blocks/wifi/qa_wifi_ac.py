@@ -58,11 +58,33 @@ class Frames(unittest.TestCase):
                 ("unsupported", dict(stbc=1, streams=2, length=18)), ("header", dict(stbc=1)),
                 ("40_mhz", dict(width=1)), ("80_mhz", dict(width=2)), ("160_mhz", dict(width=3)),
                 ("streams", dict(streams=8)), ("streams", dict(streams=3)),
-                ("multi_user", dict(group=7, streams=2)), ("cut_short", {})]
+                ("multi_user", dict(group=7, streams=4)), ("cut_short", dict(group=7, streams=2)),
+                ("cut_short", {})]
         for cause, fields in lies:
             lie = np.pad(wifi.as_burst(model.vht_head(**fields)), ((0, 0), (0, 700)))
             self.assertEqual(wifi.receive(air.indoors(self.rng, [lie, self.good], 2))[::2],
                              ([self.packet], {cause: 1}), fields)
+
+    def test_frames_for_several_users(self):
+        for plan in ({1: 7}, {0: 0, 3: 7}, {0: 12, 2: 1}, {1: 3, 2: 21}, {0: 0, 1: 2, 2: 4, 3: 5}):
+            users = {position: (model.Mode(index),
+                                model.with_fcs(wifi.data_frame(self.rng, 90 * position + 50)))
+                     for position, index in plan.items()}
+            burst = wifi.as_burst(model.multi_user_frame(users))
+            received, metadata, lost = wifi.receive(wifi.in_a_room(self.rng, [burst] * 2, 4),
+                                                    keep_fcs=True)
+            self.assertEqual((received, lost), ([mpdu for _, mpdu in users.values()] * 2, {}))
+            self.assertEqual([(told["user"], told["mcs"], told["streams"]) for told in metadata],
+                             [(user, index % 8, index // 8 + 1) for user, index in plan.items()] * 2)
+
+    def test_one_users_loss_costs_the_other_nothing(self):
+        mpdu = model.with_fcs(self.packet)
+        for first, false_mcs, cause in ((self.packet, {}, "fcs"), (mpdu, {0: 13}, "header"),
+                                        (mpdu, {0: 6}, "fcs")):
+            frame = model.multi_user_frame({0: (model.Mode(3), first), 1: (model.Mode(1), mpdu)},
+                                           false_mcs=false_mcs)
+            _, metadata, lost = wifi.receive(air.indoors(self.rng, [wifi.as_burst(frame)], 2))
+            self.assertEqual(([told["user"] for told in metadata], lost), ([1], {cause: 1}))
 
     def test_weak_frames_are_within_a_decibel_of_a_known_channel(self):
         packets = harness.random_packets(self.rng, [996] * 60)

@@ -109,11 +109,20 @@ class Waveforms(unittest.TestCase):
             self.assert_equal_between_edges(
                 send(streams, b"0", dict(options, ndp=True), streams=streams), match[0])
 
-    def test_a_frame_for_two_users_is_counted_and_gives_its_channel(self):
-        rx = lrmimo.wifi_rx(3, report_channel=True)
-        _, metadata = wifi.messages_on("channels", rx, self.heard("vht20_mu"))
-        self.assertEqual([(entries["stage"], entries["csi_shape"]) for entries in metadata],
-                         [("multi_user", (56, 3, 2))] * 3)
+    def test_a_frame_for_two_users(self):
+        mpdus = [mpdus_in(bytes(self.data[f"vht20_mu_ampdu{user}"]))[0] for user in range(2)]
+        for options in ({}, dict(iterations=3), dict(method="ml"), dict(method="zf", threads=2)):
+            received, metadata, lost = self.receive("vht20_mu", **options)
+            self.assertEqual((received, lost), (mpdus * 3, {}))
+            self.assertEqual([(entries["user"], entries["mcs"]) for entries in metadata],
+                             [(0, 1), (1, 4)] * 3)
+
+    def test_a_frame_for_two_users_gives_its_channel_once(self):
+        for n_rx, stage in ((1, "multi_user"), (3, None)):
+            rx = lrmimo.wifi_rx(n_rx, report_channel=True)
+            _, metadata = wifi.messages_on("channels", rx, self.heard("vht20_mu")[:n_rx])
+            self.assertEqual([(entries.get("stage"), entries["csi_shape"]) for entries in metadata],
+                             [(stage, (56, n_rx, 2))] * 3)
 
     def test_ldpc_with_and_without_stbc(self):
         for match in self.named(r"vht20_mcs0_ldpc_sgi(_stbc)?", 2):

@@ -104,6 +104,17 @@ class qa_wifi_tshark(gr_unittest.TestCase):
                 self.assertEqual(row, [cell if cell == "" else str(int(cell))
                                        for cell in (*cells, 1, "")], mode)
 
+    def test_it_agrees_on_each_user_of_a_frame(self):
+        rng = np.random.default_rng(7)
+        mpdu = model.with_fcs(wifi.data_frame(rng, 60))
+        frame = model.multi_user_frame({1: (model.Mode(10), mpdu), 3: (model.Mode(5), mpdu)})
+        fields = [f"radiotap.vht.{name}" for name in ("gid", "mcs.1", "nss.1", "mcs.3", "nss.3")]
+        with tempfile.NamedTemporaryFile() as file:
+            wifi.run_into(lrmimo.wifi_pcap_sink(file.name), lrmimo.wifi_rx(4),
+                          wifi.in_a_room(rng, [wifi.as_burst(frame)], 4))
+            self.assertEqual(tshark(file.name, [*fields, "_ws.malformed"]),
+                             [["9", "2", "2", "", "", ""], ["9", "", "", "5", "1", ""]])
+
 
 if __name__ == "__main__":
     gr_unittest.run(qa_wifi_tshark)
