@@ -22,6 +22,7 @@ from short_runs import short_runs
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "lrmimo" / "qa"))
 from ofdm_harness import file_sources  # noqa: E402
 from recording_harness import PROGRAM  # noqa: E402
+from uplink_air import Turns  # noqa: E402
 from wifi_harness import damaged_air, transmit  # noqa: E402
 
 ANTENNAS = 2
@@ -65,6 +66,33 @@ def long_run(samples: int) -> Iterator[Reading]:
     channel = lrmimo.channel_model(ANTENNAS, ANTENNAS, 20, 1000)
     graph = into_receiver(channel, lambda: blocks.head(gr.sizeof_gr_complex, samples))
     yield from run_through(graph, lambda: channel.nitems_written(0), samples)
+
+
+def long_downlink(samples: int) -> Iterator[Reading]:
+    """Likewise through a precoder, with a new channel in each frame, whose gain the users learn."""
+    graph, inserter = gr.top_block(), lrmimo.pilot_inserter(ANTENNAS, 240, 16)
+    table = np.random.default_rng(1).normal(size=(99, ANTENNAS, ANTENNAS, 2)) @ [1, 1j]
+    ingest = lrmimo.csi_ingest(ANTENNAS, ANTENNAS, "table", 256, table, noise_var=0.01)
+    precoder = lrmimo.precoder(ANTENNAS, ANTENNAS, QAM)
+    channel = lrmimo.channel_model(ANTENNAS, ANTENNAS, 25, 256, channels=table)
+    for user in range(ANTENNAS):
+        slicer = lrmimo.modulo_slicer(QAM, "indices", 240, user, ANTENNAS, 16)
+        graph.connect(blocks.vector_source_c(QAM.points()[user:] * 100, repeat=True),
+                      blocks.head(gr.sizeof_gr_complex, samples),
+                      *((block, user) for block in (inserter, ingest, precoder, channel)), slicer,
+                      blocks.null_sink(1))
+    yield from run_through(graph, lambda: precoder.nitems_written(0), samples)
+
+
+def long_uplink(samples: int) -> Iterator[Reading]:
+    """Readings at even steps through turns of two users, of which some are lost."""
+    turns, graph = Turns(ANTENNAS, 200), gr.top_block()
+    rx = turns.receiver(threads=2)
+    heads = [blocks.head(gr.sizeof_gr_complex, samples) for _ in range(ANTENNAS)]
+    for port, source in enumerate(file_sources(turns.air(14), repeat=True)):
+        graph.connect(source, heads[port], (rx, port))
+    yield from run_through(graph, lambda: heads[0].nitems_written(0), samples)
+    print(f"({rx.delivered():,} packets delivered, {rx.dropped():,} dropped)")
 
 
 def flood(messages: int, carriers: int) -> Iterator[Reading]:
@@ -170,6 +198,9 @@ def main() -> int:
         **{f"{count} lives of {name}": lives(run_once, count)
            for name, run_once in short_runs().items()},
         f"{samples:,} samples on each antenna, channel_model to receiver": long_run(samples),
+        f"{samples // 5:,} samples for each user, precoder to modulo_slicer":
+            long_downlink(samples // 5),
+        f"{samples // 20:,} samples of several users into ofdm_rx": long_uplink(samples // 20),
         "a file of 300 MB, packetizer to ofdm_tx": large_file(300_000, received=False),
         "a file of 300 MB, packetizer to ofdm_rx": large_file(300_000, received=True),
         "a minute of noise into wifi_rx": wifi_air(60 * 20_000_000, damaged=False),

@@ -71,6 +71,8 @@ def short_runs() -> dict[str, Callable[[], object]]:
     add("detector", add("clll_preprocessor", tagged, PORTS, PORTS), PORTS, PORTS, QAM)
     received = add("receiver", tagged, PORTS, PORTS, QAM, output="indices")
     add("error_rate", [*sent, *received], PORTS, 4)
+    precoded = add("precoder", tagged, PORTS, PORTS, QAM)
+    add("modulo_slicer", precoded[:1], QAM)
 
     add("packetizer", sent[:1])
     burst = add("ofdm_tx", [], PORTS, QAM)
@@ -81,6 +83,10 @@ def short_runs() -> dict[str, Callable[[], object]]:
     carriers = add("ofdm_demodulator", found, PORTS, PORTS, QAM)
     llrs = run_block(partial(lrmimo.receiver, PORTS, PORTS, QAM, output="llr"), carriers)
     add("ofdm_decoder", llrs, PORTS, QAM)
+    turn = [run_block(partial(lrmimo.ofdm_tx, 1, QAM, user=user, users=PORTS), [])[0]
+            for user in range(PORTS)]
+    runs["ofdm_rx for several users"] = partial(
+        run_block, partial(lrmimo.ofdm_rx, PORTS, PORTS, QAM, users=PORTS), turn)
 
     frame = add("wifi_tx", [], PORTS, 12)
     add("wifi_rx", frame, PORTS)

@@ -36,6 +36,14 @@ class FlatExamples(unittest.TestCase):
                 self.assertEqual(top, order - 1)
                 self.assertAlmostEqual(ber, point.ber, delta=0.1 * point.ber)
 
+    def test_the_downlink_and_its_slider(self):
+        meters = [f"tb.{name}_errors{user}" for name in ("lattice", "linear") for user in range(2)]
+        (*lattice, linear, _), (spoilt, *_) = (run_flowgraph(
+            FLAT / "downlink.grc", f"[meter.ber() for meter in ({', '.join(meters)})]",
+            setup=setup, until=f"{meters[0]}.vectors() > 200_000")
+            for setup in ("", "tb.set_error_db(-15)"))
+        self.assertTrue(3 * max(lattice) < linear < spoilt, (lattice, linear, spoilt))
+
     def test_live_error_rates_follow_the_slider(self):
         zf, clll_sic, has_mmse = run_flowgraph(
             FLAT / "live_error_rates.grc", setup="tb.set_snr_db(24)",

@@ -27,6 +27,13 @@ class qa_ofdm_examples(gr_unittest.TestCase):
         np.testing.assert_allclose(levels, 10 * np.log10(0.15**2 * np.array([1.91, 1.74])),
                                    atol=1)
 
+    def test_simulated_uplink(self):
+        dropped, first, second = run_flowgraph(
+            OFDM / "simulated_uplink.grc", "[tb.rx.dropped(), tb.frame_label0, tb.frame_label1]",
+            until="tb.rx.delivered() >= 30 and tb.frame_label0 and tb.frame_label1")
+        self.assertEqual(dropped, 0)
+        self.assertAlmostEqual(second[1] - first[1], 0.4, delta=0.01)
+
     def test_send_file(self):
         run_flowgraph(OFDM / "send_file.grc", "None",
                       parameters=dict(in_file=str(self.sent), out_file=str(self.received)))

@@ -66,6 +66,21 @@ class qa_ofdm_uhd(gr_unittest.TestCase):
         self.compile("uhd_rx")
         self.assert_ten_are_heard("lrmimo.ofdm_tx(2, tb.qam)")
 
+    def test_a_user_sends_on_the_turns(self):
+        self.compile("uhd_uplink_tx")
+        fates, starts = self.run_example("[list(uhd.radio.bursts), uhd.radio.starts]",
+                                         until=TEN_BURSTS, parameters=dict(user=1))
+        self.assertEqual((fates, len(set(starts))), (["sent"], len(starts)))
+        self.assertFloatTuplesAlmostEqual([(start + 0.01) % 0.02 for start in starts],
+                                          [0.01] * len(starts), places=8)
+
+    def test_the_base_station_hears_both_users(self):
+        self.compile("uhd_uplink_rx")
+        setup = "import uplink_air; uhd.radio.air.put(0.1 * uplink_air.Turns(2, 5).air(40))"
+        result = self.run_example("[tb.rx.delivered(), tb.rx.dropped()]", setup=setup,
+                                  until="tb.rx.delivered() + tb.rx.dropped() >= 10")
+        self.assertEqual(result, [10, 0])
+
     def test_wifi_receiver_delivers_what_it_hears(self):
         self.compile("wifi_uhd_rx", "wifi")
         self.assert_ten_are_heard("lrmimo.wifi_tx(2, mcs=12)")

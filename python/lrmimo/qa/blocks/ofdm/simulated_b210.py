@@ -33,6 +33,7 @@ class B210:
     def __init__(self):
         self.master_clock, self.ticks, self.channels = 16e6, 0, 1
         self.bursts = collections.Counter()
+        self.starts = []
         self.air = queue.SimpleQueue()
         self.frames = None
         self.pause = 0  # the samples for which the host reads nothing, from the first burst on
@@ -66,7 +67,8 @@ class B210:
         fate = "late" if wait < 0 else "held" if wait > 3600 else "sent"
         self.bursts["untimed" if start is None else fate] += 1
         if fate == "sent":
-            self.air.put(self.without_overflow(CABLES @ samples, sample_rate))
+            self.starts.append(start)
+            self.air.put(self.without_overflow(CABLES[:, :len(samples)] @ samples, sample_rate))
 
 
 radio = B210()
@@ -79,7 +81,7 @@ class usrp_block(gr.sync_block):
 
     def start(self):
         """The driver learns the number of channels only here, when the stream is opened."""
-        radio.channels = 2
+        radio.channels = self.channels
         radio.choose_master_clock(self.sample_rate)
         return True
 
@@ -94,12 +96,14 @@ class usrp_block(gr.sync_block):
 
     set_time_unknown_pps = set_time_now
     set_center_freq = set_antenna = set_normalized_gain = ignore
+    set_clock_source = set_time_source = ignore
 
 
 class usrp_sink(usrp_block):
     def __init__(self, address, stream, length_tag):
         super().__init__("usrp_sink", [np.complex64] * len(stream.channels), None)
         radio.open(address)
+        self.channels = len(stream.channels)
         self.length_tag, self.left = length_tag, 0
 
     def work(self, inputs, outputs):
@@ -123,6 +127,7 @@ class usrp_source(usrp_block):
     def __init__(self, address, stream):
         super().__init__("usrp_source", None, [np.complex64] * len(stream.channels))
         radio.open(address)
+        self.channels = len(stream.channels)
         self.heard = np.zeros((2, 0))
         self.random = np.random.default_rng(11)
 
