@@ -9,7 +9,6 @@ import argparse
 import sys
 from pathlib import Path
 
-import numpy as np
 from figures import print_table
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python" / "lrmimo" / "qa"))
@@ -23,10 +22,9 @@ def percent(*shares: float) -> list[str]:
 
 def beside_one_transmitter(users: int, snr_db: float, count: int) -> list[str]:
     turns, alike = Turns(users, count), Turns(users, count, orders=[16] * users)
-    return [str(users), f"{snr_db:g}", *percent(
-        turns.loss_of_one_transmitter(snr_db), turns.losses(snr_db).max(),
-        *(figure(alike.losses(snr_db, iterations=iterations))
-          for iterations in (1, 3) for figure in (np.mean, np.max)))]
+    losses = [turns.losses(snr_db), alike.losses(snr_db), alike.losses(snr_db, iterations=3)]
+    return [str(users), f"{snr_db:g}", *percent(turns.loss_of_one_transmitter(snr_db)),
+            *("{} ({})".format(*percent(each.mean(), each.max())) for each in losses)]
 
 
 def at_offsets(order: int, snr_db: float, offsets: list[float], count: int) -> list[str]:
@@ -44,9 +42,9 @@ def main() -> None:
                   for users in (2, 3, 4) for snr_db in (15, 18)]
         spans = [at_offsets(order, snr_db, offsets, count)
                  for order, snr_db in ((16, 21), (64, 28), (256, 36))]
-    print_table("Packets lost, with carriers that span 0.2 subcarrier spacings",
-                ["Users", "SNR (dB)", "One transmitter", "Worst user", "All 16-QAM: mean", "Worst",
-                 "With 3 iterations: mean", "Worst"], losses)
+    print_table("Packets lost, and by the worst user, with carriers that span 0.2 spacings",
+                ["Users", "SNR (dB)", "One transmitter", "16-QAM and QPSK", "All 16-QAM",
+                 "With 3 iterations"], losses)
     print_table("Packets lost by three users, by the span of their carriers in spacings",
                 ["", *map(str, offsets)], spans)
 

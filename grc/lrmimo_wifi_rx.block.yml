@@ -143,9 +143,9 @@ documentation: |-
 
     pdus: one PDU for each MAC frame, without its frame check sequence (FCS) unless Keep FCS is on. With Keep Bad Frames, those with a wrong FCS come too, and their fcs_ok is false. Connect Wi-Fi Pcap Sink here for Wireshark.
 
-    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. H in Metadata adds csi, the channel matrix of every subcarrier, and csi_error_db, which says how far to trust it. Connect Extract CSI of gr-ieee802-11 only if all frames are 802.11a/g on one antenna.
+    Metadata: format, mcs, rate (Mb/s), streams, snr (dB), frequency offset (Hz), sample and time, among others. A frame for several users gives the packets of each, with its position as user. H in Metadata adds csi, the channel matrix of every subcarrier, and csi_error_db, which says how far to trust it. Connect Extract CSI of gr-ieee802-11 only if all frames are 802.11a/g on one antenna.
 
-    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames that are too wide, for several users, in the greenfield format or of 802.11ax, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
+    failures: for each frame that lost anything, an empty PDU with the metadata and the cause. That includes frames that are too wide, have more streams than there are antennas, or are in the greenfield format or of 802.11ax, which the block skips. A Function Probe can read detected, delivered, backlogged, dropped and dropped_by_cause.
 
     channels: with H in Metadata, one PDU for each frame whose training was read, even if it was skipped, damaged or a null data packet. Connect Wi-Fi Channel Sink here.
 
