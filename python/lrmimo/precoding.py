@@ -65,7 +65,7 @@ def precode(
     if np.asarray(symbols).dtype.kind in "iub":
         raise ValueError("symbols holds integers; it must hold points, such as "
                          "numpy.array(constellation.points())[indices]")
-    if np.ndim(noise_var) > 0:
+    if noise_var is not None and np.ndim(noise_var) > 0:
         raise ValueError(f"the shape of noise_var is {np.shape(noise_var)}; it must be one number")
     wanted = np.ascontiguousarray(symbols, np.complex64)
     hold = vector_axis("symbols", wanted.shape, "H", batch, users, "vectors through each matrix")
@@ -116,15 +116,16 @@ def modulo_slice(
     if heard.shape[:gains.ndim] != gains.shape:
         raise ValueError(f"the shape of y is {heard.shape}; it must begin with that of gain, "
                          f"{gains.shape}")
+    shared: Any = noise_var
     covariances = None
     if noise_var is not None and np.ndim(noise_var) > 0:
         if np.shape(noise_var) != gains.shape:
             raise ValueError(f"the shape of noise_var is {np.shape(noise_var)}; it must be one "
                              f"number, or that of gain, {gains.shape}")
-        covariances = np.reshape(noise_var, (-1, 1, 1))
+        shared, covariances = None, np.reshape(noise_var, (-1, 1, 1))
     result = _detect(
         gains.reshape(-1, 1, 1), heard.reshape(gains.size, heard.size // max(gains.size, 1), 1),
-        points_of(constellation), noise_var if covariances is None else None, covariances, 1, False,
+        points_of(constellation), shared, covariances, 1, False,
         output="indices32" if noise_var is None else "llr", modulo=modulo, llr_clip=llr_clip,
         reduction="none", method="zf", mmse=False, delta=0.99, list_size=1, node_budget=1,
         rounds=0, damping=0)

@@ -192,7 +192,8 @@ modulo_slicer::sptr modulo_slicer::make(const digital::constellation_sptr& const
 {
     check_range("users", settings.users, 1, max_tx);
     check_range("user", settings.user, 0, settings.users - 1);
-    check_range("subcarriers", settings.subcarriers, 1, kernel::training::max_length / 2);
+    constexpr int most_subcarriers = kernel::training::max_length / 2;
+    check_range("subcarriers", settings.subcarriers, 1, most_subcarriers);
     const kernel::grid grid = grid_of(constellation);
     kernel::check_options(slicing(settings), grid);
     std::vector<cfloat> pilots = own_pilots(settings);

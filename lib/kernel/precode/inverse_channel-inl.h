@@ -58,7 +58,7 @@ public:
         d_adjoint.load(source.channel, first, source.options);
         d_adjoint.sort_regular_channel(true, true);
         with_complex_view(d_adjoint.arrays(),
-                          [this](const auto a) LRMIMO_LAMBDA { invert(a); });
+                          [this](const auto a) LRMIMO_LAMBDA { this->invert(a); });
 
         const channel_lanes& adjoint = d_adjoint.channel();
         reduced_channel inverse{ {}, source.options, nullptr, nullptr };

@@ -12,7 +12,7 @@ from ..channel_files.formats.text import decode_text
 from .files import PathLike
 
 _GROUPED = re.compile(r"\d{1,3}([,. '])\d{3}(\1\d{3})*")
-_TRUTHS = {"1": True, "0": False, "true": True, "false": False}
+_TRUTHS = {"1": True, "0": False, "1.0": True, "0.0": False, "true": True, "false": False}
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,8 @@ class Precode(unittest.TestCase):
         for users, antennas, ridge, reduction in (
                 (2, 2, 0, "clll"), (3, 3, 0.1, "none"), (3, 4, 0, "rlll"), (3, 3, 0.02, "seysen")):
             H, symbols = self.draw(30, users, antennas, 8)
-            tried = symbols[:, :, None] + PERIOD * np.array([*itertools.product(reach, repeat=users)])
+            perturbations = np.array([*itertools.product(reach, repeat=users)])
+            tried = symbols[:, :, None] + PERIOD * perturbations
             least = costs(H, tried, ridge).min(axis=2)
             x, gain = lrmimo.precode(H, symbols, QAM, reduction, "ml", ridge)
             found = perturbations(H, symbols, x, gain, ridge).round()
@@ -189,7 +190,8 @@ class ModuloSlice(unittest.TestCase):
             y = gain[:, None] * 2 * gaussian(rng, 30, 20)
             away = (y / gain[:, None])[..., None, None] - points[:, None] - levels * step * copies
             likelihoods = np.exp(-abs(away) ** 2 / noise_var[:, None, None, None]).sum(axis=-1)
-            bits = np.arange(len(points))[:, None] >> np.arange(len(points).bit_length() - 1)[::-1] & 1
+            shifts = np.arange(len(points).bit_length() - 1)[::-1]
+            bits = np.arange(len(points))[:, None] >> shifts & 1
             expected = np.log(likelihoods @ bits / (likelihoods @ (1 - bits)))
             found = lrmimo.modulo_slice(y, gain, points, noise_var * abs(gain) ** 2, llr_clip=50)
             assert_allclose(found, expected, atol=0.02, rtol=1e-3)

@@ -80,7 +80,8 @@ class Spreadsheets(Case):
                 {}, dict(delimiter=";", mark=","), dict(mark=",", encoding="utf-8-sig"),
                 dict(delimiter="\t", encoding="utf-16"), dict(delimiter=";", opening="sep=;\r\n"),
                 dict(delimiter=";", mark=",", bits="2,93692E+11", trials="3.000"),
-                dict(trials="3,000", node_budget="1.00E+05", hard="FALSE", n_tx="2.00")):
+                dict(trials="3,000", node_budget="1.00E+05", hard="FALSE", n_tx="2.00"),
+                dict(downlink="0.0")):
             with self.subTest(**options):
                 self.assertEqual(sweep(self.save_again(**options), 6000, resume=True), whole)
 

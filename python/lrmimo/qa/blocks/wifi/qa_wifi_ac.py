@@ -75,7 +75,7 @@ class Frames(unittest.TestCase):
                                                     keep_fcs=True)
             self.assertEqual((received, lost), ([mpdu for _, mpdu in users.values()] * 2, {}))
             self.assertEqual([(told["user"], told["mcs"], told["streams"]) for told in metadata],
-                             [(user, index % 8, index // 8 + 1) for user, index in plan.items()] * 2)
+                             [(user, mcs % 8, mcs // 8 + 1) for user, mcs in plan.items()] * 2)
 
     def test_one_users_loss_costs_the_other_nothing(self):
         mpdu = model.with_fcs(self.packet)
