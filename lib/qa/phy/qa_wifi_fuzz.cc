@@ -79,6 +79,15 @@ header_bits random_vht_signal(qa::draws& random)
     return { word | std::uint64_t(crc8(word, 34)) << 34, signal_bits };
 }
 
+//! For one or two users with a stream each, who get the MCS that chance gives them.
+header_bits random_shared_signal(qa::draws& random, int width)
+{
+    std::uint64_t word = std::uint64_t(random.below(1 << 12)) << 22 | 9 << 4 | width / 2;
+    word |= 1 << (10 + 3 * random.below(2));
+    word |= 1 << (13 + 3 * random.below(3));
+    return { word | std::uint64_t(crc8(word, 34)) << 34, signal_bits };
+}
+
 //! One that two antennas can send.
 mode random_mode(qa::draws& random, int width)
 {
@@ -117,6 +126,11 @@ antennas damaged_air(std::set<bytes>& good, int width, int count)
                 write_legacy_signal(random.below(8), random.below(4096)),
                 { std::uint64_t(random.below(1 << 21)) << 21 | random.below(1 << 21),
                   42 });
+        else if (kind < 4 && sent.is_vht() && number % 4 == 1)
+            sender.build(frame,
+                         1,
+                         write_legacy_signal(0, 1 + random.below(60)),
+                         random_shared_signal(random, width));
         else if (kind < 4)
             sender.build(frame,
                          1,
@@ -267,6 +281,10 @@ class qa_wifi_fuzz : public CppUnit::TestFixture
             qa::reception receiver(reader, n_rx);
             receiver.settings.iterations = 2;
             const auto results = receiver.receive(air, 37);
+            CPPUNIT_ASSERT(
+                std::any_of(results.begin(), results.end(), [](const auto& one) {
+                    return one.user.has_value();
+                }));
             for (const bytes& received : qa::good_pieces(results))
                 sent.erase(received);
             CPPUNIT_ASSERT(sent.empty());
