@@ -124,7 +124,7 @@ documentation: |-
 
     Gain From: the precoder's "lr_gain" tags suit a simulation. A real user is told nothing, and learns the gain, its phase and the noise from the pilots of each frame, which the block removes.
 
-    Pilots: Users, Payload and Pilots must equal TX Antennas, Payload and Pilots of the Pilot Inserter ahead of the precoder, and User is this user's input there, from 0. The pilots are perturbed like all other symbols, so use about 16. Frames follow one another from the first sample, unless you name a Frame Tag. The block tracks no phase inside a frame.
+    Pilots: Users, Payload and Pilots must equal TX Antennas, Payload and Pilots of the Pilot Inserter ahead of the precoder, and User is this user's input there, from 0. The pilots are perturbed like all other symbols, so use 16 or more. Frames follow one another from the first sample, unless you name a Frame Tag. The block tracks no phase inside a frame.
 
     Subcarriers: the samples take turns on so many, and each has its own gain. Pilots is then that number times the pilots of each.
 

@@ -187,7 +187,7 @@ documentation: |-
 
     Frame Version: version 2 sends the preamble, training and header twice, and interleaves the payload over the whole packet, so that it survives short bursts of interference. The receiver reads both versions without being told.
 
-    Users: above 1, so many radios with one antenna each send at once to one receiver, and User is this one's number, from 0. They must start within a cyclic prefix of each other. Turn sees to that: bursts start on its multiples, by their tx_time if there is a rate for it, and otherwise because zeros fill each burst up to a turn. A packet that does not fit a turn is refused.
+    Users: above 1, so many radios with one antenna each send at once to one receiver, and User is this one's number, from 0. They must start within a cyclic prefix of each other. Turn sees to that: bursts start on its multiples, by their tx_time if there is a rate for it, and otherwise because zeros fill each burst up to a turn. A packet that does not fit a turn is refused. Without packets there are no samples, so simulate an absent user with a Null Source.
 
     Tags, on every port: tx_sob and the Length Tag mark the first sample of a burst, and tx_eob marks the last.
 

@@ -161,7 +161,7 @@ documentation: |-
 
     MMSE: regularises the inverse. It lets users hear a little of each other to save power, if the noise at a user is known. Noise Variance replaces that of the estimates.
 
-    Power: the outputs together have the mean power of all inputs, to about 0.3 dB for each matrix. An "lr_gain" tag on every output gives the gain that the users then hear. Real users learn it from pilots, so put a Pilot Inserter ahead of this block and its CSI Ingest.
+    Power: the outputs together have the mean power of all inputs, as a mean over the matrices. For one matrix it is typically off by 0.3 dB, and at times by 1 dB. An "lr_gain" tag on every output gives the gain that the users then hear. Real users learn it from pilots, so put a Pilot Inserter ahead of this block and its CSI Ingest.
 
     Frame Tag: once this tag has come, messages and new settings wait for the next, so that a frame's pilots and payload share a gain.
 

@@ -56,7 +56,7 @@ def as_covariances(noise_cov: ArrayLike, count: int, n_rx: int) -> np.ndarray:
 
 def points_of(constellation: Any) -> list[complex]:
     points = constellation.points() if hasattr(constellation, "points") else constellation
-    if np.ndim(points) != 1:
+    if np.ndim(points) != 1 or any(hasattr(point, "points") for point in points):
         raise ValueError(
             f"constellation is {constellation!r}; it must be a digital.constellation, "
             "such as lrmimo.qam(16), or a list of points"

@@ -11,6 +11,9 @@ namespace gr::lrmimo {
 
 namespace {
 
+constexpr double poor_fit = 0.3; // of the error that pilots at random places would leave
+constexpr int poor_fits_to_warn = 8;
+
 kernel::detector_options slicing(const modulo_slicer_settings& settings)
 {
     kernel::detector_options options{ method_t::zf, settings.output };
@@ -89,6 +92,21 @@ private:
         }
         state.noise_var = noise / std::max(heard, 1);
         adopt(state);
+        check_fit(*state.noise_var);
+    }
+
+    //! Samples that are no pilots lie all over the period, whatever the gain.
+    void check_fit(double noise_var)
+    {
+        const double spread =
+            std::norm(d_gains[0]) * std::norm(kernel::period(d_grid)) / 6;
+        d_poor_fits = noise_var > poor_fit * spread ? d_poor_fits + 1 : 0;
+        if (d_poor_fits >= poor_fits_to_warn)
+            d_fit_log.warn(
+                *d_logger,
+                "the pilots do not fit; unless the SNR or the precoder's H is "
+                "poor, check that payload_length, training_length and users "
+                "match the pilot_inserter's, and that H holds for whole frames");
     }
 
     void adopt(const kernel::channel_state& state)
@@ -158,6 +176,8 @@ private:
     repeat_filter d_repeats;
     std::string d_error;
     status_report d_report;
+    std::uint64_t d_poor_fits = 0; //!< frames in a row
+    throttled_log d_fit_log;
 
     mutable std::mutex d_mutex; //!< guards all below
     cfloat d_gain = 0;

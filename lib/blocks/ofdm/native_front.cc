@@ -39,7 +39,10 @@ pmt::pmt_t native_front::report(const frame_result& result)
 {
     const std::string whose =
         result.user ? " of user " + std::to_string(*result.user) : "";
-    const auto faults = diagnose(result.report);
+    // A user out of step lies over the others' heads, and passes for their noise.
+    const auto faults = result.user && result.loss == cut_short
+                            ? std::array<std::string, fault_kinds>()
+                            : diagnose(result.report);
     for (std::size_t kind = 0; kind < faults.size(); kind++) {
         // Without a header it may have been no frame, so the fault must show twice.
         const bool shows = !faults[kind].empty();
@@ -63,7 +66,9 @@ pmt::pmt_t native_front::report(const frame_result& result)
         drop("header",
              "its header is damaged, or made for another layout, n_tx or users");
     if (result.loss == cut_short)
-        drop("cut_short", "the next began before its end, as when a radio overflows");
+        drop("cut_short",
+             std::string("the next began before its end, as when a radio overflows") +
+                 (result.user ? " or the users do not start together" : ""));
     if (const auto head = read_header(result.description.header);
         head && result.loss == unknown_constellation)
         drop("constellation",

@@ -16,16 +16,21 @@ public:
     {
     }
 
+    void count(const payload_coding& coding, bool has_arrived)
+    {
+        loss_window& losses = d_losses[coding.user];
+        losses.record(coding.seed, has_arrived); // the sequence number is the seed
+        d_error_rates[coding.user] = losses.share_lost();
+        d_heard |= 1U << coding.user;
+    }
+
     //! `is_clear` if noise cannot explain a wrong CRC.
     void publish(const pmt::pmt_t& metadata,
                  const payload_coding& coding,
                  const checked_payload& payload,
                  bool is_clear)
     {
-        loss_window& losses = d_losses[coding.user];
-        losses.record(coding.seed, payload.is_whole); // the sequence number is the seed
-        d_error_rates[coding.user] = losses.share_lost();
-        d_heard |= 1U << coding.user;
+        count(coding, payload.is_whole);
         if (payload.is_whole)
             d_pdus.publish(metadata, payload.data.data(), coding.length);
         else

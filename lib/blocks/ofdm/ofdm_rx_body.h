@@ -63,6 +63,8 @@ private:
         if (!result.loss || result.loss == bad_checksum)
             d_packets.publish(
                 metadata, result.description.coding, result.payload, result.is_clear);
+        else if (result.loss == cut_short && result.report.has_header)
+            d_packets.count(result.description.coding, false);
         if (!result.equalized.empty()) {
             const std::scoped_lock lock(d_output_mutex);
             d_outputs.push_back({ metadata, std::move(result.equalized), result.user });

@@ -109,7 +109,10 @@ ofdm_tx::sptr ofdm_tx::make_with(int n_tx,
 {
     check_ofdm_ports(n_tx, n_tx);
     check_range("users", options.users, 1, max_ofdm_streams);
-    check_range("user", options.user, 0, options.users - 1);
+    if (options.user < 0 || options.user >= options.users)
+        refuse("user",
+               options.user,
+               "from 0, and below users, which is " + std::to_string(options.users));
     auto block = gnuradio::make_block_sptr<ofdm_tx_impl>(n_tx, constellation, options);
     block->set_coded(options.coded);
     block->set_amplitude(options.amplitude);

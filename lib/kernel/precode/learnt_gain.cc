@@ -11,7 +11,7 @@ namespace {
 
 using cdouble = std::complex<double>;
 
-//! So many of the weakest pilots are taken to lie within so many periods of their own.
+//! So many of the weaker pilots are taken to lie within so many periods of their own.
 constexpr int anchors = 3;
 constexpr int anchor_reach = 2;
 
@@ -62,11 +62,12 @@ public:
             return std::norm(a.received) < std::norm(b.received);
         });
         const std::size_t count = d_pilots.size();
-        for (std::size_t anchor = 0; anchor < std::min<std::size_t>(anchors, count);
-             anchor++)
+        for (std::size_t anchor = 0; anchor < anchors; anchor++)
             for (int re = -anchor_reach; re <= anchor_reach; re++)
                 for (int im = -anchor_reach; im <= anchor_reach; im++) {
-                    const auto [received, sent] = d_pilots[anchor];
+                    // The very weakest of many owe that to their noise.
+                    const auto [received, sent] = d_pilots[std::max(
+                        std::min(anchor, count - 1), (2 * anchor + 1) * count / 16)];
                     const cdouble guess = received / (sent + d_period * cdouble(re, im));
                     const gain_fit tried = fit(fit(guess, count / 2 + 1).gain, count);
                     best = tried.misfit < best.misfit ? tried : best;

@@ -56,7 +56,13 @@ public:
     buffer<frame_result> results()
     {
         d_model.track(false);
+        const auto [first, last] = std::minmax_element(
+            d_job.users.begin(),
+            d_job.users.end(),
+            [](const user_burst& a, const user_burst& b) { return a.sample < b.sample; });
+        const std::int64_t latest_in_step = first->sample + d_job.head.format().cp_len;
         const bool is_disturbed =
+            last->sample > latest_in_step ||
             !std::all_of(d_senders.begin(), d_senders.end(), [](const sender& user) {
                 return user.payload && user.payload->is_whole();
             });
@@ -81,6 +87,8 @@ public:
                 all.emplace_back(reporter.on(user.frame.value(), &as_it_is));
             if (is_disturbed) // and not distorted
                 result.report.steady_sinr_db = result.report.channel.snr_db;
+            if (burst.sample > latest_in_step)
+                result.report.late_by = burst.sample - first->sample;
             if (!user.payload->is_whole())
                 result.loss = bad_checksum;
             result.payload = std::move(user.payload->payload);

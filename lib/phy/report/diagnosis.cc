@@ -104,6 +104,10 @@ std::array<std::string, fault_kinds> diagnose(const frame_report& report)
         has_rank_one(report.channel))
         found[rank_one] = "the channel has rank 1, so the streams cannot be told apart; "
                           "move the antennas apart or send one stream";
+    if (report.late_by > 0)
+        found[late_user] = "it starts " + std::to_string(report.late_by) +
+                           " samples after another user, which is more than the cyclic "
+                           "prefix; give the radios a common time, or raise cp_len";
     return found;
 }
 

@@ -12,6 +12,7 @@ enum fault {
     rank_one,
     imbalanced_sender,
     imbalanced_receiver,
+    late_user,
     fault_kinds
 };
 

@@ -40,6 +40,9 @@ struct frame_report {
     //! Of each stream and each antenna, against its signal; empty if none was found.
     buffer<double> sender_image_db;
     buffer<double> receiver_image_db;
+
+    //! The samples behind a turn's first user, if the cyclic prefix is shorter.
+    int late_by = 0;
 };
 
 //! The figures that are worked out only for those who want them.

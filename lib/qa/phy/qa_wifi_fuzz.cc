@@ -126,10 +126,10 @@ antennas damaged_air(std::set<bytes>& good, int width, int count)
                 write_legacy_signal(random.below(8), random.below(4096)),
                 { std::uint64_t(random.below(1 << 21)) << 21 | random.below(1 << 21),
                   42 });
-        else if (kind < 4 && sent.is_vht() && number % 4 == 1)
+        else if (kind < 4 && sent.is_vht() && number % 8 < 6)
             sender.build(frame,
                          1,
-                         write_legacy_signal(0, 1 + random.below(60)),
+                         write_legacy_signal(0, 18 + 3 * random.below(4)),
                          random_shared_signal(random, width));
         else if (kind < 4)
             sender.build(frame,

@@ -44,7 +44,9 @@ class _Link(NamedTuple):
                    if count != self.streams(antennas) and self.users == 1]
         sizes = [{"fft_len": 1 << bits} for bits in range(5, 12) if 1 << bits != self.fft_len]
         sizes += [{"cp_len": self.fft_len // share} for share in (4, 8, 16)]
-        return streams + sizes
+        users = [{"users": count} for count in range(1, min(antennas, _MOST_STREAMS) + 1)
+                 if count != self.users and not self.n_tx]
+        return streams + users + sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -40,6 +40,7 @@ class Ofdm(RecordingTest):
         self.assertEqual((status, errors, rows[:, [1, -1, 2, 3]].tolist()), (0, "", [
             [turn, user, len(turns.packets[user][turn]), (4, 2)[user]]
             for turn in range(2) for user in range(2)]))
+        self.assertIn("--users 2", "".join(self.command("ofdm", path, "--antennas", 2)[1:]))
 
     def test_an_interrupted_run_saves_every_packet_that_it_counts(self):
         path, output = self.save("a.cf32", np.tile(self.samples, 1000).T), self.folder / "out"

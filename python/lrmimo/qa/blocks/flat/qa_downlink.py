@@ -160,6 +160,26 @@ class User(Case):
                                                 modulo=method != "linear")
             self.assertTrue(0.005 < told and learnt < 1.6 * told, (method, told, learnt))
 
+    def test_more_pilots_do_no_harm_where_noise_makes_the_weakest(self):
+        points = np.array(lrmimo.qam(4).points())
+        errors = []
+        for pilots in (16, 128):
+            training = lrmimo.training_matrix(1, pilots)[0]
+            sent = np.hstack([np.tile(training, (300, 1)), points[self.labels(300, 1) % 4]])
+            periods = self.rng.choice([0, 0, 0, 1, -1, 1j, -1j], sent.shape)
+            heard = 1j * (sent + np.sqrt(8) * periods + 0.45 * gaussian(self.rng, *sent.shape))
+            block = lrmimo.modulo_slicer(lrmimo.qam(4), "symbols", 1, training_length=pilots)
+            out = run([sources(heard.reshape(-1, 1)), block], 1, "symbols").out
+            errors.append(np.mean(abs(out[:, 0] - sent[:, -1]) > 0.1))
+        self.assertLess(errors[1], min(errors[0], 0.08), errors)  # a known gain gives 0.052
+
+    def test_pilots_in_the_wrong_place_are_reported(self):
+        heard = self.link(100, 16, 22)[..., 0].ravel()
+        right, wrong = (slice_at_a_user(heard, users=4, payload_length=length, training_length=16)
+                        for length in (48, 50))
+        self.assertEqual(right.log, [])
+        self.assertIn("the pilots do not fit", wrong.log[0])
+
     def test_each_subcarrier_learns_its_own_gain(self):
         heard = self.link(30, 64, 40, users=2, subcarriers=4)
         self.assertEqual(self.told_and_learnt(heard, 64, subcarriers=4), [0, 0])

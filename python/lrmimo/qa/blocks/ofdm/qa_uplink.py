@@ -76,7 +76,9 @@ class Independence(unittest.TestCase):
                 part[:] = fault(part)
             with self.subTest(name):
                 found = arrived(turns, 22)
-                self.assertGreaterEqual(found[~spoilt].sum(), whole[~spoilt].sum())
+                # A symbol that breaks off spreads over all subcarriers, and can only be nulled.
+                self.assertGreaterEqual(found[~spoilt].sum() + (name == "stops"),
+                                        whole[~spoilt].sum())
                 self.assertEqual(found[spoilt].any(), name == "no_preamble")  # the others give it
 
     def test_any_users_may_be_absent(self):
@@ -144,6 +146,18 @@ class Reports(unittest.TestCase):
             symbols = np.array(sink.data())
             errors = abs(symbols[symbols != 0, None] - lrmimo.qam(order).points()).min(axis=1)
             self.assertTrue(len(errors) > 500 and np.mean(errors) < 0.05)
+
+    def test_a_user_out_of_step_is_named_and_counted(self):
+        for delay, words in ((22, r"user 1: it starts 2\d samples after"),
+                             (1000, "the users do not start together")):
+            turns = Turns(2, 10)
+            turns.delays[:] = 0, delay
+            rx = turns.receiver()
+            with captured_log() as log:
+                harness.receive(rx, turns.air(35))
+            self.assertRegex("".join(log), words)
+            self.assertNotRegex("".join(log), "dead antenna")
+        self.assertGreater(rx.user_error_rate(0), 0.5)
 
     def test_a_receiver_for_another_number_of_users_says_so(self):
         samples = Turns(2, 3).air(35)
