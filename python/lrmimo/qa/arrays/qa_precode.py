@@ -83,8 +83,8 @@ class Precode(unittest.TestCase):
         for users, antennas, ridge, reduction in (
                 (2, 2, 0, "clll"), (3, 3, 0.1, "none"), (3, 4, 0, "rlll"), (3, 3, 0.02, "seysen")):
             H, symbols = self.draw(30, users, antennas, 8)
-            perturbations = np.array([*itertools.product(reach, repeat=users)])
-            tried = symbols[:, :, None] + PERIOD * perturbations
+            periods = np.array([*itertools.product(reach, repeat=users)])
+            tried = symbols[:, :, None] + PERIOD * periods
             least = costs(H, tried, ridge).min(axis=2)
             x, gain = lrmimo.precode(H, symbols, QAM, reduction, "ml", ridge)
             found = perturbations(H, symbols, x, gain, ridge).round()
