@@ -407,11 +407,11 @@ class modulo_slicer(gr.block, gr.basic_block):
         llr_clip: float = 10.0,
     ) -> None:
         """output: as for detector; "equalized" is the folded symbol.
-        payload_length, users, training_length, training: as at the pilot_inserter. Use about 16
-            pilots for each subcarrier.
+        payload_length, users, training_length, training: as at the pilot_inserter. Use 16 or
+        more pilots for each subcarrier.
         user: the precoder's input whose symbols are ours.
         frame_tag: the key that marks each first pilot. With None, frames follow one another from
-            the first sample.
+        the first sample.
         subcarriers: that the samples take turns on, each with a gain of its own.
         modulo: False behind a linear precoder.
         """
@@ -885,7 +885,7 @@ class ofdm_tx(constellation_setting, burst_settings, gr.sync_block, gr.block, gr
         user, users: for radios that send at once, each with an n_tx of 1 and its own user, from
         0.
         turn_length: above 0, bursts start on its multiples, in samples: by tx_time if there is a
-            sample rate, and otherwise because zeros fill each up to it. A longer one is refused.
+        sample rate, and otherwise because zeros fill each up to it. A longer one is refused.
         """
 
     def code(self) -> str:

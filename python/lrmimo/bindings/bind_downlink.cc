@@ -165,11 +165,11 @@ precoder, and removes them. Without payload_length it reads "lr_gain" tags inste
              "modulo"_a = true,
              "llr_clip"_a = kernel::default_llr_clip,
              R"(output: as for detector; "equalized" is the folded symbol.
-payload_length, users, training_length, training: as at the pilot_inserter. Use about 16
-    pilots for each subcarrier.
+payload_length, users, training_length, training: as at the pilot_inserter. Use 16 or
+more pilots for each subcarrier.
 user: the precoder's input whose symbols are ours.
 frame_tag: the key that marks each first pilot. With None, frames follow one another from
-    the first sample.
+the first sample.
 subcarriers: that the samples take turns on, each with a gain of its own.
 modulo: False behind a linear precoder.)")
         .def("gain", &modulo_slicer::gain, "The latest, of the first subcarrier.")

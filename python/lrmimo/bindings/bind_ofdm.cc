@@ -199,7 +199,7 @@ code: "convolutional" or "ldpc". The receiver need not be told.
 code_rate: "1/2", "2/3", "3/4" or "5/6".
 user, users: for radios that send at once, each with an n_tx of 1 and its own user, from 0.
 turn_length: above 0, bursts start on its multiples, in samples: by tx_time if there is a
-    sample rate, and otherwise because zeros fill each up to it. A longer one is refused.)")
+sample rate, and otherwise because zeros fill each up to it. A longer one is refused.)")
         .def("code", &ofdm_tx::code, "That of a PDU that names none.")
         .def("code_rate", &ofdm_tx::code_rate, "That of a PDU that names none.")
         .def("set_code", &ofdm_tx::set_code, "code"_a, "Acts from the next burst on.")
